@@ -1,0 +1,105 @@
+package rollcall.agent;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.report.Order;
+import rollcall.report.Report;
+import rollcall.report.Voice;
+import rollcall.wire.Frame;
+import rollcall.wire.Payload;
+
+/** Watches links and reports their hosts. The thread that owns the timeline owns it. */
+public final class Agent {
+  private final Timeline timeline;
+  private final Consumer<Report> reports;
+  private final Map<String, Link> links = new LinkedHashMap<>();
+  private final Notebook notebook = new Notebook();
+  private final RandomGenerator random;
+
+  /** An Agent with no links yet. The generator makes the nonces of its questions. */
+  public Agent(Timeline timeline, RandomGenerator random, Consumer<Report> reports) {
+    this.timeline = timeline;
+    this.random = random;
+    this.reports = reports;
+  }
+
+  /** Adds a link, which counts as down until told otherwise. Its probes go to {@code frames}. */
+  public void watch(LinkSettings settings, Consumer<byte[]> frames) {
+    links.put(
+        settings.name(),
+        new Link(settings, timeline, notebook, new Prober(timeline, random, frames), reports));
+  }
+
+  /** Takes a watched interface's present state. */
+  public void status(String link, LinkStatus status) {
+    link(link).update(status);
+  }
+
+  /** Takes a frame captured on a watched link. */
+  public void frame(String link, Frame frame) {
+    Link heardOn = link(link);
+    if (frame.payload() instanceof Payload.Dhcp4Request request) {
+      // Unless a relay vouches for it, a request for another card is not that host's own word.
+      if (request.client().isUnicast()
+          && (request.relayed() || request.client().equals(frame.sender()))) {
+        overhear(
+            request.client(), Notebook.Page.of(Voice.DHCP4, request.name(), request.identity()));
+      }
+      return;
+    }
+    if (frame.onLink() && frame.payload() instanceof Payload.Dhcp6Request request) {
+      overhear(frame.sender(), Notebook.Page.of(Voice.DHCP6, request.name(), request.identity()));
+    } else if (frame.onLink()
+        && frame.payload() instanceof Payload.Registration registration
+        && registration.address().equals(frame.source())) {
+      overhear(frame.sender(), Notebook.Page.of(Voice.DHCP6, registration.name(), null));
+    }
+    heardOn.hear(frame);
+  }
+
+  /** Takes a row of the kernel's neighbour table. */
+  public void neighbour(String link, Address address, Mac mac) {
+    link(link).neighbour(address, mac);
+  }
+
+  /** Takes the present content of all lease files. */
+  public void leases(List<Lease> leases) {
+    notebook.replace(
+        leases,
+        this::tell,
+        (address, lease) -> links.values().forEach(link -> link.leased(address, lease)));
+  }
+
+  /** Carries out a Resolver's order. What it remembers of a link that is not watched is gone. */
+  public void order(Order order) {
+    Link link = links.get(order.link());
+    if (link != null) {
+      link.obey(order);
+    } else if (order instanceof Order.Resume) {
+      reports.accept(new Report.LinkState(order.link(), List.of()));
+    } else if (order instanceof Order.Recall recall) {
+      reports.accept(Report.HostState.absent(order.link(), recall.mac()));
+    }
+  }
+
+  private void overhear(Mac mac, Notebook.Page news) {
+    notebook.overhear(mac, news);
+    tell(mac, news);
+  }
+
+  private void tell(Mac mac, Notebook.Page news) {
+    links.values().forEach(link -> link.dhcpNews(mac, news));
+  }
+
+  private Link link(String name) {
+    return requireNonNull(links.get(name), name);
+  }
+}

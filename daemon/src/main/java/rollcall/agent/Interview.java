@@ -1,0 +1,125 @@
+package rollcall.agent;
+
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.Label;
+import rollcall.net.NameSource;
+import rollcall.net.ReverseName;
+import rollcall.report.Kind;
+import rollcall.report.Voice;
+import rollcall.wire.Payload;
+
+/** Asks a station for its name, and keeps track of which of its answers to believe. */
+final class Interview {
+  /** Waits after each round of questions. A host with no name at their end has none. */
+  private static final long[] WAITS = {1000, 2000, 2000};
+
+  /** An mDNS query holds this many addresses; LLMNR takes them one at a time. */
+  private static final int ADDRESSES_ASKED = 4;
+
+  /** What WebRTC calls a host in order to hide its address. */
+  private static final Pattern UUID_NAME =
+      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
+  private final Station station;
+  private final Map<Voice, Payload.Binding> believed = new EnumMap<>(Voice.class);
+  private final Set<Voice> answered = EnumSet.noneOf(Voice.class);
+  private long due = Timeline.NEVER;
+  private int round;
+  private int rounds;
+  private boolean over;
+
+  Interview(Station station) {
+    this.station = station;
+  }
+
+  /** Starts asking, again and again if nothing is known of the host's name. */
+  void begin(long now, boolean thorough) {
+    if (due == Timeline.NEVER || thorough) {
+      due = now;
+      round = 0;
+      rounds = thorough || !over ? WAITS.length : 1;
+      answered.clear();
+    }
+  }
+
+  /** The host is back on the link, perhaps under a new name. */
+  void rejoined() {
+    believed.clear();
+    begin(0, true);
+  }
+
+  long due() {
+    return due;
+  }
+
+  /** Whether the host has had its time to give a name. */
+  boolean isOver() {
+    return over;
+  }
+
+  /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
+  void step(long now, @Nullable Prober prober) {
+    Address contact = station.contact();
+    if (round == rounds) {
+      over = true;
+      due = Timeline.NEVER;
+      return;
+    }
+    if (prober != null && contact != null && answered.isEmpty()) {
+      prober.askNodeName(station.mac, contact);
+      // Avahi stops answering for its link-local address once it has another.
+      List<Name> names =
+          station.candidates.stream()
+              .filter(candidate -> candidate.confirmed)
+              .sorted(
+                  Comparator.comparing((Candidate candidate) -> candidate.address.isLinkLocal())
+                      .thenComparing(candidate -> candidate.evidence.kind() == Kind.TEMPORARY))
+              .limit(ADDRESSES_ASKED)
+              .map(candidate -> ReverseName.of(candidate.address))
+              .toList();
+      prober.askDns(station.mac, NameSource.MDNS, Type.PTR, names);
+      prober.askDns(
+          station.mac, NameSource.LLMNR, Type.PTR, List.of(names.get(round % names.size())));
+    }
+    due = now + WAITS[round++];
+  }
+
+  /**
+   * Whether this is the voice's first answer since asking began, and so worth a further question.
+   */
+  boolean isFirstAnswer(Voice voice) {
+    return due != Timeline.NEVER && answered.add(voice);
+  }
+
+  /**
+   * Takes a record that ties a name to one of the station's own addresses. A host may have many
+   * aliases, so another name replaces the believed one only if it is at least as well founded.
+   */
+  boolean offer(Voice voice, Payload.Binding binding) {
+    String name = binding.text();
+    if (UUID_NAME.matcher(Label.stem(name)).matches()) {
+      return false;
+    }
+    Payload.Binding current = believed.get(voice);
+    boolean same = current != null && current.name().equals(binding.name());
+    if (current == null
+        || binding.reverse()
+        || (!same && !current.reverse() && binding.ofSender())) {
+      believed.put(voice, binding);
+      station.claim(voice, name);
+      return true;
+    }
+    return same;
+  }
+}

@@ -1,0 +1,103 @@
+package rollcall.agent;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.Prefix;
+
+/**
+ * The prefixes in which a link's addresses may be published. One that leaves a running interface
+ * goes at once; one lost with the link, or not yet back after a start, has a grace.
+ */
+final class LinkPrefixes {
+  static final Prefix LINK_LOCAL = new Prefix(new Address(Address.LINK_LOCAL_HIGH, 0), 10);
+  private static final long GRACE = 300_000;
+
+  private final List<Prefix> configured;
+  private final Timeline timeline;
+  private final Timeline.Timer expiry;
+  private final Runnable onChange;
+  private final Map<Prefix, Long> graced = new LinkedHashMap<>();
+  private List<Prefix> live = List.of();
+  private List<Prefix> all = List.of();
+
+  LinkPrefixes(List<Prefix> configured, Timeline timeline, Runnable onChange) {
+    this.configured = configured;
+    this.timeline = timeline;
+    this.onChange = onChange;
+    this.expiry = timeline.timer(this::review);
+  }
+
+  List<Prefix> all() {
+    return all;
+  }
+
+  /** Those that the link has at this moment, without the link-local one. */
+  List<Prefix> routable() {
+    return live.stream().filter(prefix -> !prefix.equals(LINK_LOCAL)).toList();
+  }
+
+  boolean contains(Address address) {
+    return Prefix.anyContains(all, address);
+  }
+
+  boolean isGraced(Address address) {
+    return graced.keySet().stream().anyMatch(prefix -> prefix.contains(address));
+  }
+
+  void update(LinkStatus status) {
+    List<Prefix> before = live;
+    live =
+        status.running()
+            ? Stream.concat(
+                    Stream.of(LINK_LOCAL),
+                    configured.isEmpty() ? inUse(status.addresses()) : configured.stream())
+                .distinct()
+                .toList()
+            : List.of();
+    grace(status.running() ? List.of() : before);
+  }
+
+  void grace(List<Prefix> prefixes) {
+    prefixes.forEach(prefix -> graced.putIfAbsent(prefix, timeline.now() + GRACE));
+    review();
+  }
+
+  private static Stream<Prefix> inUse(List<LinkStatus.OwnAddress> addresses) {
+    return addresses.stream()
+        .filter(own -> !own.address().isLinkLocal())
+        .filter(
+            own ->
+                !own.deprecated()
+                    || addresses.stream()
+                        .noneMatch(
+                            other ->
+                                !other.deprecated() && sameScope(other.address(), own.address())))
+        .map(LinkStatus.OwnAddress::prefix);
+  }
+
+  private static boolean sameScope(Address one, Address other) {
+    return one.isLinkLocal() == other.isLinkLocal() && one.isUniqueLocal() == other.isUniqueLocal();
+  }
+
+  private void review() {
+    graced
+        .entrySet()
+        .removeIf(waiting -> waiting.getValue() <= timeline.now() || isReplaced(waiting.getKey()));
+    expiry.set(graced.values().stream().min(Long::compare).orElse(Timeline.NEVER));
+    List<Prefix> present = Stream.concat(live.stream(), graced.keySet().stream()).toList();
+    if (!Set.copyOf(present).equals(Set.copyOf(all))) {
+      all = present;
+      onChange.run();
+    }
+  }
+
+  private boolean isReplaced(Prefix old) {
+    return live.stream()
+        .anyMatch(prefix -> !configured.isEmpty() || sameScope(prefix.base(), old.base()));
+  }
+}

@@ -1,0 +1,135 @@
+package rollcall.agent;
+
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import org.xbill.DNS.Name;
+import rollcall.loop.Timeline;
+import rollcall.loop.TokenBucket;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.Prefix;
+import rollcall.wire.Probes;
+
+/** Sends one link's probes, within the budget for those that may go unanswered. */
+final class Prober {
+  private final Timeline timeline;
+  private final RandomGenerator random;
+  private final Consumer<byte[]> frames;
+  private final TokenBucket budget = new TokenBucket(4096, 10);
+
+  /** For MACs with a second sign of life, once the budget is spent. */
+  private final TokenBucket reserve = new TokenBucket(1024, 10);
+
+  private LinkStatus status = LinkStatus.DOWN;
+  private Address linkLocal = Address.UNSPECIFIED;
+  private long nonce;
+  private long formerNonce;
+
+  Prober(Timeline timeline, RandomGenerator random, Consumer<byte[]> frames) {
+    this.timeline = timeline;
+    this.random = random;
+    this.frames = frames;
+    nonce = random.nextLong();
+    formerNonce = nonce;
+  }
+
+  void update(LinkStatus status) {
+    this.status = status;
+    linkLocal =
+        status.addresses().stream()
+            .map(LinkStatus.OwnAddress::address)
+            .filter(Address::isLinkLocal)
+            .findFirst()
+            .orElse(new Address(Address.LINK_LOCAL_HIGH, status.mac().eui64()));
+  }
+
+  /** Replies to a multicast query come late, so the former nonce stays good. */
+  void renewNonce() {
+    formerNonce = nonce;
+    nonce = random.nextLong();
+  }
+
+  boolean isOurs(long replyNonce) {
+    return replyNonce == nonce || replyNonce == formerNonce;
+  }
+
+  /** Pays for a probe of an address that may not exist. */
+  boolean afford(boolean secondSign) {
+    return budget.take(timeline.now()) || (secondSign && reserve.take(timeline.now()));
+  }
+
+  void refund(int probes) {
+    budget.refund(probes);
+  }
+
+  void solicit(Mac mac, Address target) {
+    send(to(mac).solicitation(target));
+  }
+
+  /** Asks the whole link who has an address. */
+  void seek(Address target) {
+    solicit(Probes.groupMac(target.solicitedNode()), target);
+  }
+
+  /** Asks every host to speak, from the link-local address and from each prefix. */
+  void callAll(List<Prefix> prefixes) {
+    Mac everyone = Probes.groupMac(Address.ALL_NODES);
+    send(to(everyone).nodeName(Address.ALL_NODES, nonce));
+    send(to(everyone).echo(Address.ALL_NODES));
+    sources(prefixes)
+        .forEach(
+            source -> send(new Probes(status.mac(), source, everyone).echo(Address.ALL_NODES)));
+  }
+
+  /**
+   * Has a host show the source that it prefers in each prefix. The solicitation first puts our MAC
+   * in its cache, as a firewall may keep this machine's kernel from answering for it.
+   */
+  void askSource(Mac mac, Address known, List<Prefix> prefixes) {
+    for (Address source : sources(prefixes)) {
+      Probes probes = new Probes(status.mac(), source, mac);
+      send(probes.solicitation(known));
+      send(probes.echo(known.solicitedNode()));
+    }
+  }
+
+  void askGroups(Mac mac, Address known) {
+    send(to(mac).listenerQuery(known));
+  }
+
+  void askNodeName(Mac mac, Address subject) {
+    send(to(mac).nodeName(subject, nonce));
+  }
+
+  void askNodeAddresses(Mac mac, Address subject) {
+    send(to(mac).nodeAddresses(subject, nonce));
+  }
+
+  void askDns(Mac mac, NameSource protocol, int type, List<Name> names) {
+    send(to(mac).nameQuery(protocol, (int) nonce, type, names));
+  }
+
+  /** One of our addresses in each prefix that has one. */
+  private List<Address> sources(List<Prefix> prefixes) {
+    return prefixes.stream()
+        .flatMap(
+            prefix ->
+                status.addresses().stream()
+                    .map(LinkStatus.OwnAddress::address)
+                    .filter(own -> !own.isLinkLocal() && prefix.contains(own))
+                    .limit(1))
+        .toList();
+  }
+
+  private Probes to(Mac mac) {
+    return new Probes(status.mac(), linkLocal, mac);
+  }
+
+  private void send(byte[] frame) {
+    if (status.running()) {
+      frames.accept(frame);
+    }
+  }
+}

@@ -1,0 +1,88 @@
+package rollcall.agent;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.report.Report;
+import rollcall.report.Voice;
+
+/** A MAC on one link, and what is known of it there. */
+final class Station {
+  final Mac mac;
+  final List<Candidate> candidates = new ArrayList<>(2);
+  private final Timeline.Timer timer;
+
+  Notebook.Page said;
+
+  /** Whether it has shown more life than DAD for one address, which is all that a flood shows. */
+  boolean secondSign;
+
+  boolean router;
+  long lastHeard = Timeline.LONG_AGO;
+  long lastAlive = Timeline.LONG_AGO;
+  long lastVisit = Timeline.NEVER;
+  long nextVisit = Timeline.NEVER;
+
+  /** Made with its first confirmed address, so that a flood of strangers stays small. */
+  @Nullable Interview interview;
+
+  @Nullable Inquiry inquiry;
+  Report.@Nullable HostState reported;
+
+  Station(Mac mac, Notebook.Page said, Timeline timeline, Consumer<Station> attend) {
+    this.mac = mac;
+    this.said = said;
+    this.timer = timeline.timer(() -> attend.accept(this));
+  }
+
+  void wakeBy(long moment) {
+    timer.setBy(moment);
+  }
+
+  void sleep() {
+    timer.set(Timeline.NEVER);
+  }
+
+  @Nullable Candidate find(Address address) {
+    for (Candidate candidate : candidates) {
+      if (candidate.address.equals(address)) {
+        return candidate;
+      }
+    }
+    return null;
+  }
+
+  boolean has(Address address) {
+    Candidate candidate = find(address);
+    return candidate != null && candidate.confirmed;
+  }
+
+  /** The confirmed address to put questions to: the link-local one if there is one. */
+  @Nullable Address contact() {
+    Address contact = null;
+    for (Candidate candidate : candidates) {
+      if (candidate.confirmed && (contact == null || candidate.address.isLinkLocal())) {
+        contact = candidate.address;
+      }
+    }
+    return contact;
+  }
+
+  /** Whether one of its link-local addresses has this address's interface id. */
+  boolean sharesLinkLocalId(Address address) {
+    for (Candidate candidate : candidates) {
+      if (candidate.address.isLinkLocal() && candidate.address.low() == address.low()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void claim(Voice voice, String name) {
+    said = new Notebook.Page(voice.add(said.claims(), name), said.client());
+  }
+}

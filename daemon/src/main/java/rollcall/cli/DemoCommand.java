@@ -1,0 +1,20 @@
+package rollcall.cli;
+
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import rollcall.control.Failure;
+import rollcall.lab.Demo;
+
+/** {@code rollcall demo}. */
+@Command(
+    description =
+        "Builds a throwaway LAN with real BIND and shows its hosts being named. Needs root.")
+final class DemoCommand extends Subcommand {
+  @Override
+  void run(Main rollcall) throws Failure, IOException {
+    if (!Demo.run(rollcall.out())) {
+      throw new Failure(
+          Failure.FAILED, "some hosts were not named in time; the daemon's log is above.");
+    }
+  }
+}

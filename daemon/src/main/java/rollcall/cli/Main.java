@@ -1,0 +1,169 @@
+package rollcall.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.gson.JsonParseException;
+import java.io.BufferedWriter;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import rollcall.config.ConfigException;
+import rollcall.config.Overrides;
+import rollcall.config.Settings;
+import rollcall.config.SettingsFile;
+import rollcall.control.Failure;
+import rollcall.net.Text;
+import rollcall.net.Version;
+
+/** The {@code rollcall} command. */
+@Command(
+    name = "rollcall",
+    description = "Gives every IPv6 host a name in DNS, with nothing installed on the host.",
+    scope = CommandLine.ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.class,
+    synopsisSubcommandLabel = "COMMAND")
+public final class Main implements CommandLine.IVersionProvider {
+  /** In the order of the help. Only the one that is named gets built, as each costs time. */
+  private static final Map<String, Supplier<Object>> COMMANDS = new LinkedHashMap<>();
+
+  static {
+    COMMANDS.put("run", RunCommand::new);
+    COMMANDS.put("demo", DemoCommand::new);
+    COMMANDS.put("replay", ReplayCommand::new);
+    COMMANDS.put("hosts", DaemonCommand.Hosts::new);
+    COMMANDS.put("show", DaemonCommand.Show::new);
+    COMMANDS.put("status", DaemonCommand.Status::new);
+    COMMANDS.put("pin", DaemonCommand.PinName::new);
+    COMMANDS.put("unpin", DaemonCommand.Unpin::new);
+    COMMANDS.put("forget", DaemonCommand.Forget::new);
+    COMMANDS.put("export", DaemonCommand.Export::new);
+  }
+
+  @Option(
+      names = {"-c", "--config"},
+      paramLabel = "FILE",
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "The configuration (default: /etc/rollcall/rollcall.toml).")
+  private @Nullable Path config;
+
+  private final PrintWriter out;
+  private final PrintWriter err;
+
+  /** For picocli, which makes one to ask for the version. */
+  public Main() {
+    this(writer(FileDescriptor.out), writer(FileDescriptor.err));
+  }
+
+  Main(PrintWriter out, PrintWriter err) {
+    this.out = out;
+    this.err = err;
+  }
+
+  /** Runs a command and exits with its status. */
+  public static void main(String[] arguments) {
+    System.exit(new Main().execute(arguments));
+  }
+
+  int execute(String... arguments) {
+    CommandLine line = new CommandLine(this);
+    boolean named = arguments.length > 0 && COMMANDS.containsKey(arguments[0]);
+    COMMANDS.forEach(
+        (name, command) -> {
+          if (!named || name.equals(arguments[0])) {
+            line.addSubcommand(name, command.get());
+          }
+        });
+    line.setOut(out).setErr(err).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
+    line.setParameterExceptionHandler(
+        (problem, all) -> {
+          CommandLine.UnmatchedArgumentException.printSuggestions(problem, err);
+          return fail(
+              Failure.USAGE,
+              problem.getMessage()
+                  + "; see "
+                  + problem.getCommandLine().getCommandSpec().qualifiedName()
+                  + " --help.");
+        });
+    line.setExecutionExceptionHandler((problem, command, parsed) -> report(problem));
+    if (arguments.length == 0) {
+      line.usage(err);
+    }
+    int status = arguments.length == 0 ? Failure.USAGE : line.execute(arguments);
+    boolean lost = out.checkError();
+    err.flush();
+    return lost && status == 0 ? Failure.FAILED : status;
+  }
+
+  private int report(Exception problem) throws Exception {
+    if (problem instanceof Failure failure) {
+      return fail(failure.status(), problem.getMessage());
+    }
+    if (problem instanceof ConfigException) {
+      return fail(Failure.USAGE, problem.getMessage());
+    }
+    if (problem instanceof IOException || problem instanceof UncheckedIOException) {
+      return fail(Failure.FAILED, problem.getMessage());
+    }
+    if (problem instanceof JsonParseException) {
+      return fail(Failure.FAILED, "the daemon's answer broke off; its log may say why.");
+    }
+    throw problem;
+  }
+
+  private int fail(int status, @Nullable String message) {
+    String.valueOf(message).lines().forEach(this::warn);
+    return status;
+  }
+
+  void warn(String message) {
+    err.println("rollcall: " + Text.printable(message));
+    err.flush();
+  }
+
+  PrintWriter out() {
+    return out;
+  }
+
+  /** The file that was named, or the usual one if it is there or may be. */
+  Optional<Path> configFile() {
+    return Optional.ofNullable(config)
+        .or(() -> Optional.of(Settings.DEFAULT_FILE).filter(file -> !Files.notExists(file)));
+  }
+
+  boolean hasNamedConfig() {
+    return config != null;
+  }
+
+  Settings settings(Overrides overrides) throws ConfigException {
+    Optional<Path> file = configFile();
+    return file.isPresent()
+        ? SettingsFile.read(file.get(), overrides)
+        : SettingsFile.defaults(overrides);
+  }
+
+  @Override
+  public String[] getVersion() {
+    return new String[] {"rollcall " + Version.get()};
+  }
+
+  /** UTF-8 whatever the locale, which a service seldom has. */
+  private static PrintWriter writer(FileDescriptor descriptor) {
+    return new PrintWriter(
+        new BufferedWriter(
+            new OutputStreamWriter(new FileOutputStream(descriptor), UTF_8), 1 << 15));
+  }
+}

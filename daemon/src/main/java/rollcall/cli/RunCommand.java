@@ -1,0 +1,74 @@
+package rollcall.cli;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import rollcall.config.ConfigException;
+import rollcall.config.Overrides;
+import rollcall.config.Settings;
+import rollcall.control.Failure;
+import rollcall.service.Logging;
+import rollcall.service.Service;
+
+/** {@code rollcall run}. */
+@Command(description = "Runs the daemon in the foreground. With -i it needs no configuration.")
+final class RunCommand extends Subcommand {
+  @Option(
+      names = {"-i", "--interface"},
+      paramLabel = "IFACE",
+      description = "An interface to watch; may be repeated.")
+  private List<String> interfaces = new ArrayList<>();
+
+  @Option(
+      names = "--zone",
+      paramLabel = "ZONE",
+      description = "The zone for the names (default: home.arpa).")
+  private @Nullable String zone;
+
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIR",
+      description = "Where state is kept (default: /var/lib/rollcall).")
+  private @Nullable Path stateDir;
+
+  @Option(
+      names = "--control-socket",
+      paramLabel = "PATH",
+      description = "Where commands reach it (default: /run/rollcall/control.sock).")
+  private @Nullable Path controlSocket;
+
+  @Override
+  void run(Main rollcall) throws Failure, ConfigException, IOException, InterruptedException {
+    if (interfaces.isEmpty() && rollcall.configFile().isEmpty()) {
+      throw new Failure(
+          Failure.USAGE,
+          "there is no "
+              + Settings.DEFAULT_FILE
+              + "; name the interface to watch, as in: rollcall run -i br0");
+    }
+    Settings settings =
+        rollcall.settings(
+            new Overrides(
+                interfaces,
+                Optional.ofNullable(zone),
+                Optional.ofNullable(stateDir),
+                Optional.ofNullable(controlSocket)));
+    Service.requireInterfaces(interfaces);
+    Logging.apply(settings.log());
+    Service service = Service.start(settings);
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () -> {
+                  service.close();
+                  // A stop that was asked for is a success, though the JVM would report the signal.
+                  Runtime.getRuntime().halt(0);
+                }));
+    Thread.currentThread().join();
+  }
+}

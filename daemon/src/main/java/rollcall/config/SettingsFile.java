@@ -1,0 +1,173 @@
+package rollcall.config;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import org.tomlj.Toml;
+import org.tomlj.TomlParseResult;
+import rollcall.agent.LinkSettings;
+import rollcall.net.Endpoint;
+import rollcall.net.Prefix;
+import rollcall.net.Text;
+import rollcall.resolver.Policy;
+
+/** Reads the configuration file. */
+public final class SettingsFile {
+  private static final int SIZE_LIMIT = 16 << 20;
+  private static final List<Endpoint> DEFAULT_LISTEN =
+      List.of(new Endpoint("::1", 5300), new Endpoint("127.0.0.1", 5300));
+
+  private SettingsFile() {}
+
+  /** The settings in a file. */
+  public static Settings read(Path file, Overrides overrides) throws ConfigException {
+    return parse(text(file), file, overrides);
+  }
+
+  /** Where the daemon with this file listens, even if other settings in it have since gone bad. */
+  public static Path controlSocket(Path file) throws ConfigException {
+    Problems problems = new Problems(file);
+    Optional<Path> socket =
+        new Table(toml(text(file), problems), "", 0, problems)
+            .optional("control_socket", Form.path(file));
+    if (socket.isEmpty()) {
+      problems.raise();
+    }
+    return socket.orElse(Settings.DEFAULT_SOCKET);
+  }
+
+  private static String text(Path file) throws ConfigException {
+    try {
+      return Text.readFile(file, SIZE_LIMIT);
+    } catch (IOException e) {
+      throw new ConfigException(
+          "cannot read the configuration " + file + ": " + Text.cause(e) + ".");
+    }
+  }
+
+  /** The settings with no file: an Agent, a Resolver and the DNS listener. */
+  public static Settings defaults(Overrides overrides) throws ConfigException {
+    return parse("[resolver]\n[dns]\n", Settings.DEFAULT_FILE, overrides);
+  }
+
+  /** The settings in the text of a file. */
+  public static Settings parse(String text, Path file, Overrides overrides) throws ConfigException {
+    Problems problems = new Problems(file);
+    TomlParseResult toml = toml(text, problems);
+    problems.raise();
+    Table root = new Table(toml, "", 0, problems);
+    Form<Path> path = Form.path(file);
+    Optional<Path> stateDir = root.optional("state_dir", path);
+    Optional<Path> socket = root.optional("control_socket", path);
+    Table agent = root.tableOrEmpty("agent");
+    List<LinkSettings> links =
+        links(agent, flags(overrides.interfaces(), "--interface", Form.INTERFACE));
+    if (root.has("agent") && links.isEmpty() && !agent.hasProblems()) {
+      agent.complain(
+          "interfaces", "names no interface; list the LAN's, as in interfaces = [\"br0\"]");
+    }
+    Table resolver = root.tableOrEmpty("resolver");
+    Policy policy =
+        ResolverSettings.policy(
+            resolver,
+            flags(overrides.zone().stream().toList(), "--zone", Form.ZONE).stream().findFirst());
+    Settings settings =
+        new Settings(
+            overrides.stateDir().or(() -> stateDir).orElse(Path.of("/var/lib/rollcall")),
+            overrides.controlSocket().or(() -> socket).orElse(Settings.DEFAULT_SOCKET),
+            links,
+            agent.list("lease_files", path).orElse(List.of()),
+            Optional.of(policy).filter(on -> root.has("resolver") || !links.isEmpty()),
+            resolver.table("update").flatMap(update -> ResolverSettings.updates(update, path)),
+            root.table("dns")
+                .map(dns -> dns.list("listen", Form.endpoint(53)).orElse(DEFAULT_LISTEN))
+                .orElse(List.of()),
+            log(root.tableOrEmpty("log")));
+    root.rejectUnknown();
+    problems.raise();
+    return settings;
+  }
+
+  private static TomlParseResult toml(String text, Problems problems) {
+    TomlParseResult toml;
+    try {
+      toml = Toml.parse(text);
+    } catch (RuntimeException | StackOverflowError e) {
+      problems.add(0, "this is not TOML");
+      return Toml.parse("");
+    }
+    // Later errors on a line are mostly echoes of its first.
+    Set<Integer> lines = new HashSet<>();
+    toml.errors().stream()
+        .filter(error -> lines.add(error.position().line()))
+        .limit(20)
+        .forEach(
+            error ->
+                problems.add(error.position().line(), "not valid TOML: " + error.getMessage()));
+    return toml;
+  }
+
+  private static <T> List<T> flags(List<String> values, String flag, Form<T> form)
+      throws ConfigException {
+    List<T> parsed = new ArrayList<>();
+    for (String value : values) {
+      parsed.add(
+          form.parser()
+              .apply(value)
+              .orElseThrow(
+                  () ->
+                      new ConfigException(
+                          flag
+                              + " must be "
+                              + form.allowed()
+                              + ", not \""
+                              + Text.printable(value)
+                              + "\".")));
+    }
+    return parsed;
+  }
+
+  private static List<LinkSettings> links(Table agent, List<String> chosen) {
+    boolean probe = agent.optional("probe", Form.BOOLEAN).orElse(true);
+    Duration interval =
+        agent
+            .optional("sweep_interval", Form.duration("100ms", "7d"))
+            .orElse(Duration.ofMinutes(5));
+    Map<String, LinkSettings> links = new LinkedHashMap<>();
+    Function<String, LinkSettings> plain =
+        name -> new LinkSettings(name, List.of(), probe, interval);
+    agent
+        .list("interfaces", Form.INTERFACE)
+        .orElse(List.of())
+        .forEach(name -> links.put(name, plain.apply(name)));
+    Set<String> detailed = new HashSet<>();
+    for (Table link : agent.tables("link")) {
+      Optional<String> name = link.required("interface", Form.INTERFACE);
+      List<Prefix> prefixes = link.list("prefixes", Form.PREFIX).orElse(List.of());
+      boolean probed = link.optional("probe", Form.BOOLEAN).orElse(probe);
+      if (name.isPresent() && !detailed.add(name.get())) {
+        link.complain(
+            "interface", "\"" + name.get() + "\" has another [[agent.link]] above; join the two");
+      }
+      name.ifPresent(
+          present -> links.put(present, new LinkSettings(present, prefixes, probed, interval)));
+    }
+    return chosen.isEmpty()
+        ? List.copyOf(links.values())
+        : chosen.stream().distinct().map(name -> links.computeIfAbsent(name, plain)).toList();
+  }
+
+  private static Settings.Log log(Table log) {
+    return new Settings.Log(
+        log.optional("level", Form.choice(List.of(Settings.Level.values())))
+            .orElse(Settings.Level.INFO));
+  }
+}

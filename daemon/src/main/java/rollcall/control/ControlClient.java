@@ -1,0 +1,55 @@
+package rollcall.control;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.Reader;
+import java.net.BindException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A command's end of the control socket. */
+public final class ControlClient {
+  private static final Pattern STATUS = Pattern.compile("([0-3]) ?(.*)");
+
+  private ControlClient() {}
+
+  /** Sends a request, and returns the JSON of its result for the caller to read and close. */
+  public static Reader call(Path socket, Request request) throws Failure, IOException {
+    SocketChannel channel = connect(socket);
+    channel.write(ByteBuffer.wrap(request.toLine().getBytes(UTF_8)));
+    channel.shutdownOutput();
+    BufferedReader in = new BufferedReader(Channels.newReader(channel, UTF_8), 1 << 15);
+    Matcher status = STATUS.matcher(Objects.toString(in.readLine(), ""));
+    if (status.matches() && status.group(1).equals("0")) {
+      return in;
+    }
+    in.close();
+    throw status.matches()
+        ? new Failure(Integer.parseInt(status.group(1)), status.group(2))
+        : new Failure(Failure.FAILED, "the daemon did not answer; its log may say why.");
+  }
+
+  private static SocketChannel connect(Path socket) throws Failure {
+    try {
+      return SocketChannel.open(UnixDomainSocketAddress.of(socket));
+    } catch (IOException e) {
+      boolean denied =
+          e instanceof BindException || String.valueOf(e.getMessage()).contains("denied");
+      throw new Failure(
+          Failure.FAILED,
+          denied
+              ? "no permission to use " + socket + "; run this with sudo."
+              : "rollcall is not running: nothing answers on "
+                  + socket
+                  + "; start it, or name its configuration with -c.");
+    }
+  }
+}

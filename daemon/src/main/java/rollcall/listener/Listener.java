@@ -1,0 +1,129 @@
+package rollcall.listener;
+
+import java.io.BufferedInputStream;
+import java.io.DataInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.Inet4Address;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketAddress;
+import java.net.StandardProtocolFamily;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.util.Deque;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import rollcall.loop.Threads;
+
+/** Serves DNS over UDP and TCP at one address. */
+public final class Listener implements AutoCloseable {
+  /** With this many connections open, a new one displaces the oldest. */
+  private static final int CONNECTION_LIMIT = 64;
+
+  private static final int IDLE_MILLIS = 10_000;
+
+  private final Responder responder;
+  private final DatagramChannel udp;
+  private final ServerSocket tcp;
+  private final Deque<Socket> connections = new ConcurrentLinkedDeque<>();
+
+  private Listener(Responder responder, DatagramChannel udp, ServerSocket tcp) {
+    this.responder = responder;
+    this.udp = udp;
+    this.tcp = tcp;
+  }
+
+  /** Binds the address and starts answering. */
+  public static Listener open(InetSocketAddress address, Responder responder) throws IOException {
+    Listener listener =
+        new Listener(
+            responder,
+            DatagramChannel.open(
+                address.getAddress() instanceof Inet4Address
+                    ? StandardProtocolFamily.INET
+                    : StandardProtocolFamily.INET6),
+            new ServerSocket());
+    try {
+      listener.udp.bind(address);
+      listener.tcp.setReuseAddress(true);
+      listener.tcp.bind(address);
+    } catch (IOException e) {
+      listener.close();
+      throw e;
+    }
+    Threads.start("dns-udp", listener::serveDatagrams);
+    Threads.start("dns-tcp", listener::accept);
+    return listener;
+  }
+
+  private void serveDatagrams() {
+    ByteBuffer buffer = ByteBuffer.allocateDirect(4096);
+    while (udp.isOpen()) {
+      try {
+        SocketAddress client = udp.receive(buffer.clear());
+        byte[] request = new byte[buffer.flip().remaining()];
+        buffer.get(request);
+        Optional<byte[]> reply = responder.respond(request, false);
+        if (reply.isPresent()) {
+          udp.send(buffer.clear().put(reply.get()).flip(), client);
+        }
+      } catch (IOException e) {
+        // The client cannot be reached, or the listener is closing.
+      }
+    }
+  }
+
+  private void accept() {
+    while (!tcp.isClosed()) {
+      try {
+        Socket socket = tcp.accept();
+        Socket oldest = connections.size() >= CONNECTION_LIMIT ? connections.poll() : null;
+        if (oldest != null) {
+          oldest.close();
+        }
+        connections.add(socket);
+        Threads.start("dns-client", () -> converse(socket));
+      } catch (IOException e) {
+        Threads.pause(100);
+      }
+    }
+  }
+
+  private void converse(Socket socket) {
+    try (socket) {
+      socket.setSoTimeout(IDLE_MILLIS);
+      socket.setTcpNoDelay(true);
+      DataInputStream in =
+          new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1024));
+      while (true) {
+        byte[] reply =
+            responder
+                .respond(in.readNBytes(in.readUnsignedShort()), true)
+                .orElseThrow(EOFException::new);
+        socket
+            .getOutputStream()
+            .write(
+                ByteBuffer.allocate(2 + reply.length)
+                    .putShort((short) reply.length)
+                    .put(reply)
+                    .array());
+      }
+    } catch (IOException e) {
+      // The client has finished, gone idle or sent no DNS.
+    } finally {
+      connections.remove(socket);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (udp;
+        tcp) {
+      for (Socket socket : connections) {
+        socket.close();
+      }
+    }
+  }
+}

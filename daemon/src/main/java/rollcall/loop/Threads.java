@@ -1,0 +1,36 @@
+package rollcall.loop;
+
+/** Starts and awaits the threads at the daemon's edges. */
+public final class Threads {
+  private static final long PATIENCE_MILLIS = 1000;
+
+  private Threads() {}
+
+  /** Starts a thread that does not keep the JVM alive. */
+  public static Thread start(String name, Runnable work) {
+    Thread thread = new Thread(work, name);
+    thread.setDaemon(true);
+    thread.start();
+    return thread;
+  }
+
+  /** Gives a thread that was told to stop a moment to do so. */
+  public static void await(Thread thread) {
+    try {
+      thread.join(PATIENCE_MILLIS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Sleeps; false if interrupted. */
+  public static boolean pause(long millis) {
+    try {
+      Thread.sleep(millis);
+      return true;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package rollcall.net;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Where a server listens: an address or a name, and a port. */
+public record Endpoint(String host, int port) {
+  private static final Pattern SPELLING =
+      Pattern.compile("(?:\\[([^]%]+)(%[\\w.-]+)?]|([A-Za-z0-9][\\w.-]*))(?::(\\d{1,5}))?");
+
+  /** Reads {@code [::1]:53}, {@code 192.0.2.1:53} or {@code name:53}, the port optional. */
+  public static Optional<Endpoint> parse(String text, int defaultPort) {
+    if (Address.parse(text).isPresent()) {
+      return Optional.of(new Endpoint(text, defaultPort));
+    }
+    Matcher parts = SPELLING.matcher(text);
+    if (!parts.matches() || (parts.group(1) != null && Address.parse(parts.group(1)).isEmpty())) {
+      return Optional.empty();
+    }
+    String host =
+        parts.group(1) == null
+            ? parts.group(3)
+            : parts.group(1) + Objects.toString(parts.group(2), "");
+    int port = parts.group(4) == null ? defaultPort : Integer.parseInt(parts.group(4));
+    return port >= 1 && port <= 0xffff ? Optional.of(new Endpoint(host, port)) : Optional.empty();
+  }
+
+  /** Its socket addresses; a name is looked up now. */
+  public List<InetSocketAddress> resolve() throws UnknownHostException {
+    return Arrays.stream(InetAddress.getAllByName(host))
+        .map(address -> new InetSocketAddress(address, port))
+        .toList();
+  }
+
+  @Override
+  public String toString() {
+    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+  }
+}

@@ -1,0 +1,49 @@
+package rollcall.net;
+
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** A 48-bit hardware address, which is what rollcall means by a host. */
+public record Mac(long bits) implements Comparable<Mac> {
+  private static final Pattern SPELLING =
+      Pattern.compile("\\p{XDigit}{2}([:-]\\p{XDigit}{2}){5}|\\p{XDigit}{4}(\\.\\p{XDigit}{4}){2}");
+
+  /** Reads a MAC written with colons, dashes or Cisco's dots. */
+  public static Optional<Mac> parse(String text) {
+    return SPELLING.matcher(text).matches()
+        ? Optional.of(new Mac(Long.parseLong(text.replaceAll("[:.-]", ""), 16)))
+        : Optional.empty();
+  }
+
+  /** Whether a card can have this address: it is neither a group nor all zeros. */
+  public boolean isUnicast() {
+    return bits != 0 && (bits & 1L << 40) == 0;
+  }
+
+  /** Whether it is locally administered, as the private addresses of phones are. */
+  public boolean isLocal() {
+    return (bits & 1L << 41) != 0;
+  }
+
+  /** The modified EUI-64 interface id (RFC 4291, appendix A). */
+  public long eui64() {
+    return ((bits >>> 24) << 40 | 0xfffeL << 24 | (bits & 0xffffff)) ^ (1L << 57);
+  }
+
+  /** The six octets. */
+  public byte[] toBytes() {
+    return ByteBuffer.allocate(6).putShort((short) (bits >>> 32)).putInt((int) bits).array();
+  }
+
+  @Override
+  public int compareTo(Mac other) {
+    return Long.compare(bits, other.bits);
+  }
+
+  @Override
+  public String toString() {
+    return HexFormat.ofDelimiter(":").formatHex(toBytes());
+  }
+}

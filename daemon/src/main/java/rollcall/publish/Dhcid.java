@@ -1,0 +1,66 @@
+package rollcall.publish;
+
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.stream.Stream;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.DHCIDRecord;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import rollcall.net.DhcpIdentity;
+import rollcall.net.Sha256;
+import rollcall.zone.Entry;
+
+/** The data of a DHCID record, by which DHCP servers know whose a name is (RFC 4701). */
+record Dhcid(String hex) {
+  private static final byte SHA_256 = 1;
+
+  /** RFC 4701, section 3.5. */
+  static Dhcid of(DhcpIdentity identity, Name name) {
+    byte[] data =
+        ByteBuffer.allocate(35)
+            .putShort((short) identity.type())
+            .put(SHA_256)
+            .put(Sha256.of(identity.octets(), name.toWireCanonical()))
+            .array();
+    return new Dhcid(HexFormat.of().formatHex(data));
+  }
+
+  static Dhcid of(DHCIDRecord record) {
+    return new Dhcid(HexFormat.of().formatHex(record.getData()));
+  }
+
+  /** The one that the host's DHCPv4 server would write, as far as can be told. */
+  static Dhcid preferred(Entry entry) {
+    return of(identities(entry).findFirst().orElseThrow(), entry.name());
+  }
+
+  boolean matches(Entry entry) {
+    return identities(entry).anyMatch(identity -> equals(of(identity, entry.name())));
+  }
+
+  /** Whether it was written in ignorance of an identity that is known now. */
+  boolean isOutdated(Entry entry) {
+    boolean fromMac = equals(of(DhcpIdentity.of(entry.owners().get(0)), entry.name()));
+    return (entry.dhcp().v4() != null || fromMac) && !equals(preferred(entry));
+  }
+
+  /** Best first. Most clients that send an identifier make it of their MAC, type and all. */
+  private static Stream<DhcpIdentity> identities(Entry entry) {
+    Stream<DhcpIdentity> seen =
+        Stream.concat(Stream.ofNullable(entry.dhcp().v4()), Stream.ofNullable(entry.dhcp().v6()));
+    return Stream.concat(
+        seen,
+        entry.owners().stream()
+            .map(DhcpIdentity::of)
+            .flatMap(card -> Stream.of(card, DhcpIdentity.ofClientId(card.octets()))));
+  }
+
+  byte[] data() {
+    return HexFormat.of().parseHex(hex);
+  }
+
+  Record toRecord(Name name, long ttl) {
+    return new DHCIDRecord(name, DClass.IN, ttl, data());
+  }
+}

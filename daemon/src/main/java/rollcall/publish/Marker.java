@@ -1,0 +1,115 @@
+package rollcall.publish;
+
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.TXTRecord;
+import rollcall.net.Address;
+import rollcall.net.Label;
+import rollcall.net.NameSource;
+import rollcall.net.Owner;
+import rollcall.net.Sha256;
+import rollcall.net.Text;
+
+/**
+ * The TXT at {@code <label>._rollcall.<zone>} that says whose a name is and which of its records
+ * rollcall wrote.
+ *
+ * @param records for each such record, its type and a digest of its data
+ */
+record Marker(Owner owner, NameSource source, Set<String> records) {
+  private static final String FAMILY = "v=rollcall";
+  private static final String VERSION = FAMILY + "1";
+  private static final String AAAA = "aaaa=";
+  private static final String DHCID = "dhcid=";
+  private static final Name SUBDOMAIN = Name.fromConstantString("_rollcall");
+
+  static Name nameFor(Name name) {
+    return Name.fromConstantString(
+        name.getLabelString(0) + "." + SUBDOMAIN + "." + new Name(name, 1));
+  }
+
+  /** The name that a marker's own name is for, if it is one in this zone. */
+  static Optional<Name> subjectOf(Name markerName, Name zone) {
+    return markerName.labels() == zone.labels() + 2
+        ? Label.firstOf(markerName)
+            .map(label -> label.in(zone))
+            .filter(name -> nameFor(name).equals(markerName))
+        : Optional.empty();
+  }
+
+  /** Whether it is a marker of any version. */
+  static boolean isMarker(TXTRecord record) {
+    return record.getStrings().stream().limit(1).anyMatch(first -> first.startsWith(FAMILY));
+  }
+
+  /** Reads a marker of this version. Fields that it does not know are passed over. */
+  static Optional<Marker> parse(TXTRecord record) {
+    List<String> strings = record.getStrings();
+    if (strings.isEmpty() || !strings.get(0).equals(VERSION)) {
+      return Optional.empty();
+    }
+    NameSource source =
+        field(strings, "source=")
+            .flatMap(text -> Text.constant(NameSource.class, text))
+            .orElse(NameSource.DNS);
+    Set<String> records =
+        strings.stream()
+            .filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID))
+            .collect(Collectors.toSet());
+    return field(strings, "mac=")
+        .flatMap(Owner::parse)
+        .map(
+            owner ->
+                new Marker(
+                    owner, strings.contains("pinned=yes") ? NameSource.PINNED : source, records));
+  }
+
+  private static Optional<String> field(List<String> strings, String key) {
+    return strings.stream()
+        .filter(text -> text.startsWith(key))
+        .map(text -> text.substring(key.length()))
+        .findFirst();
+  }
+
+  static String itemFor(Address address) {
+    return AAAA + digest(address.toBytes());
+  }
+
+  static String itemFor(Dhcid dhcid) {
+    return DHCID + digest(dhcid.data());
+  }
+
+  private static String digest(byte[] data) {
+    return HexFormat.of().formatHex(Sha256.of(data), 0, 4);
+  }
+
+  boolean pinned() {
+    return source == NameSource.PINNED;
+  }
+
+  boolean lists(Address address) {
+    return records.contains(itemFor(address));
+  }
+
+  boolean listsAnyDhcid() {
+    return records.stream().anyMatch(item -> item.startsWith(DHCID));
+  }
+
+  TXTRecord toRecord(Name markerName, long ttl) {
+    List<String> strings =
+        new ArrayList<>(
+            List.of(
+                VERSION,
+                "mac=" + owner,
+                "pinned=" + (pinned() ? "yes" : "no"),
+                "source=" + Text.spelling(source)));
+    records.stream().sorted().forEach(strings::add);
+    return new TXTRecord(markerName, DClass.IN, ttl, strings);
+  }
+}

@@ -1,0 +1,52 @@
+package rollcall.publish;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.net.Owner;
+import rollcall.zone.Entry;
+
+/** A name that the table has, or that may still be in DNS. */
+final class NameJob {
+  final Name name;
+  @Nullable Entry entry;
+
+  /** The owners whose marker on it is ours to change, as the ledger has them. */
+  List<Owner> traces = List.of();
+
+  /** Whether it is believed absent, so that it can be written without a read. */
+  boolean fresh = true;
+
+  /** Whether the Resolver knows of its marker, by having written it or been told. */
+  boolean known;
+
+  /** Whether the server has said that it is in use. A read cannot tell that from a wildcard. */
+  boolean inUse;
+
+  /** Whether DNS was last seen to agree with the entry. */
+  boolean settled;
+
+  /** A pin takes a name from another pin only once, or two Resolvers would never stop. */
+  boolean tookOver;
+
+  /** Whether its records have been compared with the configured TTL in this run. */
+  boolean timed;
+
+  @Nullable Marker lastSent;
+  int conflicts;
+  boolean warned;
+
+  NameJob(Name name) {
+    this.name = name;
+  }
+
+  boolean isOwnedBy(Owner owner) {
+    return entry != null && entry.owners().stream().anyMatch(mac -> Owner.of(mac).equals(owner));
+  }
+
+  boolean mayChange(Marker marker) {
+    return traces.contains(marker.owner())
+        || isOwnedBy(marker.owner())
+        || (entry != null && entry.pinned() && !(marker.pinned() && tookOver));
+  }
+}

@@ -1,0 +1,187 @@
+package rollcall.publish;
+
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Type;
+import rollcall.net.Address;
+import rollcall.net.NameSource;
+import rollcall.net.Owner;
+import rollcall.zone.Entry;
+
+/** Works out the one edit that takes a name from what the server holds toward its entry. */
+final class NamePlan {
+  /** What the plan comes to. */
+  enum Verdict {
+    /** The name is as it should be, or is not ours and not wanted. */
+    SETTLED,
+    /** It is wanted and is someone else's. */
+    TAKEN,
+    /** The edit claims a name in which we have nothing yet. */
+    ENTER,
+    /** The edit brings a name of ours up to date. */
+    AMEND,
+    /** The edit removes all that is ours, after which another host may enter. */
+    VACATE
+  }
+
+  final Edit edit = new Edit();
+  final Verdict verdict;
+
+  /** The marker that the edit leaves. */
+  @Nullable Marker marker;
+
+  List<Address> deleted = List.of();
+
+  private final NameJob job;
+  private final NameState seen;
+  private final long ttl;
+  private final Name name;
+  private final Name markerName;
+  private final List<Address> own;
+  private final boolean retime;
+
+  NamePlan(NameJob job, NameState seen, long ttl) {
+    this.job = job;
+    this.seen = seen;
+    this.ttl = ttl;
+    name = job.name;
+    markerName = Marker.nameFor(name);
+    own = seen.marked();
+    retime = !job.timed && seen.markerSet().stream().anyMatch(record -> record.getTTL() != ttl);
+    verdict = decide(job.entry, seen.marker());
+  }
+
+  private Verdict decide(@Nullable Entry entry, @Nullable Marker found) {
+    if (found == null ? !seen.markerSet().isEmpty() : !job.mayChange(found)) {
+      return entry == null ? Verdict.SETTLED : Verdict.TAKEN;
+    }
+    if (found == null) {
+      edit.requireNo(markerName, Type.TXT);
+      return entry == null || entry.isEmpty() ? Verdict.SETTLED : write(entry, null);
+    }
+    edit.requireExactly(seen.markerSet());
+    boolean handover =
+        entry != null
+            && !job.isOwnedBy(found.owner())
+            && Collections.disjoint(own, entry.addresses());
+    if (entry == null || handover) {
+      deleteAddresses(own);
+      keepDhcid(
+          isDhcidOurs(null, found) ? seen.dhcid() : null, seen.addresses().size() > own.size());
+      deleteMarker();
+      return Verdict.VACATE;
+    }
+    return write(entry, found);
+  }
+
+  private Verdict write(Entry entry, @Nullable Marker found) {
+    Dhcid dhcid = isDhcidOurs(entry, found) ? seen.dhcid() : null;
+    boolean entering =
+        own.isEmpty() && dhcid == null && (found == null || !entry.addresses().isEmpty());
+    boolean consentGone =
+        found != null && found.pinned() && !entry.pinned() && dhcid == null && !own.isEmpty();
+    if (consentGone || (entering && job.inUse && (!entry.pinned() || seen.alias()))) {
+      return Verdict.TAKEN;
+    }
+    boolean creating = entering && !job.inUse;
+    List<Address> present = creating ? List.of() : seen.addresses();
+    List<Address> added =
+        entry.addresses().stream()
+            .filter(address -> !present.contains(address) || (retime && own.contains(address)))
+            .toList();
+    if (creating) {
+      requireVacant(found != null);
+    } else if (own.isEmpty() && dhcid != null) {
+      // RFC 4703, section 5.3.2.
+      edit.requireExactly(List.of(dhcid.toRecord(name, ttl)));
+    } else {
+      // BIND skips an add beside a CNAME and still answers NOERROR.
+      edit.requireNo(name, Type.CNAME);
+    }
+    deleteAddresses(own.stream().filter(address -> !entry.addresses().contains(address)).toList());
+    added.forEach(address -> edit.add(aaaa(address)));
+    boolean lost = found != null && found.listsAnyDhcid() && seen.dhcid() == null && !entering;
+    boolean outdated =
+        dhcid != null && !seen.hasA() && own.containsAll(present) && dhcid.isOutdated(entry);
+    if (!entry.addresses().isEmpty() && (creating || lost || outdated)) {
+      keepDhcid(dhcid, false);
+      dhcid = Dhcid.preferred(entry);
+      edit.add(dhcid.toRecord(name, ttl));
+    } else if (!keepDhcid(dhcid, !added.isEmpty() || present.size() > deleted.size())) {
+      dhcid = null;
+    }
+    Stream<Address> written =
+        entry.addresses().stream()
+            .filter(address -> own.contains(address) || added.contains(address));
+    mark(
+        entry,
+        found,
+        Stream.concat(written.map(Marker::itemFor), Stream.ofNullable(dhcid).map(Marker::itemFor))
+            .collect(Collectors.toSet()));
+    if (!edit.changesAnything()) {
+      return Verdict.SETTLED;
+    }
+    return creating ? Verdict.ENTER : Verdict.AMEND;
+  }
+
+  /** A name that we hold may have been given other records meanwhile, such as an SSHFP. */
+  private void requireVacant(boolean held) {
+    if (held) {
+      IntStream.of(Type.A, Type.AAAA, Type.CNAME, Type.DHCID, Type.NS)
+          .forEach(type -> edit.requireNo(name, type));
+    } else {
+      edit.requireUnused(name);
+    }
+  }
+
+  private void mark(Entry entry, @Nullable Marker found, Set<String> records) {
+    boolean sameOwner = found != null && job.isOwnedBy(found.owner());
+    Owner owner = found != null && sameOwner ? found.owner() : Owner.of(entry.owners().get(0));
+    boolean recovered = found != null && !found.pinned() && entry.source() == NameSource.DNS;
+    marker =
+        new Marker(owner, found != null && recovered ? found.source() : entry.source(), records);
+    if (retime || !marker.equals(found)) {
+      deleteMarker();
+      edit.add(marker.toRecord(markerName, ttl));
+    }
+  }
+
+  private boolean isDhcidOurs(@Nullable Entry entry, @Nullable Marker found) {
+    Dhcid dhcid = seen.dhcid();
+    return dhcid != null
+        && ((found != null && found.records().contains(Marker.itemFor(dhcid)))
+            || (entry != null && dhcid.matches(entry)));
+  }
+
+  /** RFC 4703, section 5.5: the DHCID goes with a name's last address. Says whether it stays. */
+  private boolean keepDhcid(@Nullable Dhcid dhcid, boolean aaaaLeft) {
+    if (dhcid == null || aaaaLeft || seen.hasA()) {
+      return dhcid != null;
+    }
+    edit.requireNo(name, Type.A);
+    edit.delete(dhcid.toRecord(name, ttl));
+    return false;
+  }
+
+  private void deleteAddresses(List<Address> addresses) {
+    deleted = addresses;
+    addresses.forEach(address -> edit.delete(aaaa(address)));
+  }
+
+  private void deleteMarker() {
+    seen.markerSet().stream().filter(Marker::isMarker).forEach(edit::delete);
+  }
+
+  private Record aaaa(Address address) {
+    return new AAAARecord(name, DClass.IN, ttl, address.toBytes());
+  }
+}

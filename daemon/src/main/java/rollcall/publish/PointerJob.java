@@ -1,0 +1,43 @@
+package rollcall.publish;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.net.Address;
+import rollcall.zone.Trace;
+
+/** An address that should have a PTR, or may still have one. */
+final class PointerJob {
+  final Address address;
+  final Lane<PointerJob> lane;
+
+  /** The name that it should point to, once that name is settled. */
+  @Nullable NameJob wanted;
+
+  /** The PTRs that it may have, as the ledger has them. */
+  List<Trace.Pointed> traces = List.of();
+
+  /** Whether it has been read in this run. */
+  boolean read;
+
+  /** Whether that read found nothing and nothing was sent since, so that it needs no other. */
+  boolean vacant;
+
+  /** Whether it is to be read even though nothing is wanted of it. */
+  boolean sought;
+
+  /** Whether its PTR was as it should be when last seen. */
+  boolean settled;
+
+  boolean timed;
+  int conflicts;
+
+  PointerJob(Address address, Lane<PointerJob> lane) {
+    this.address = address;
+    this.lane = lane;
+  }
+
+  boolean has(Name target, boolean ours) {
+    return traces.contains(new Trace.Pointed(address, target, ours));
+  }
+}

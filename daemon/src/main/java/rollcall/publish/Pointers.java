@@ -1,0 +1,354 @@
+package rollcall.publish;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Type;
+import rollcall.net.Address;
+import rollcall.net.Label;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+import rollcall.zone.Entry;
+import rollcall.zone.Ledger;
+import rollcall.zone.MarkedName;
+import rollcall.zone.Trace;
+
+/**
+ * Keeps the PTR records. They have no marker of their own: one is ours if the ledger says so or,
+ * when the ledger is lost, if the marker of the name that it leads to covers its address.
+ */
+final class Pointers {
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+  private static final int CONFLICTS_ALLOWED = 5;
+
+  private final long ttl;
+  private final Ledger ledger;
+
+  private final Function<Name, Target> targets;
+  private final LongSupplier clock;
+  private final Supplier<Names> names;
+  private final List<Prefix> narrowZones;
+  private final Map<Prefix, Lane<PointerJob>> lanes = new LinkedHashMap<>();
+  private final Map<Address, PointerJob> jobs = new HashMap<>();
+
+  Pointers(
+      long ttl,
+      Ledger ledger,
+      Servers servers,
+      Function<Name, Target> targets,
+      LongSupplier clock,
+      Supplier<Names> names) {
+    this.ttl = ttl;
+    this.ledger = ledger;
+
+    this.targets = targets;
+    this.clock = clock;
+    this.names = names;
+    narrowZones =
+        servers.zones().keySet().stream()
+            .map(ReverseName::prefix)
+            .flatMap(Optional::stream)
+            .filter(prefix -> prefix.length() > 64)
+            .sorted(Comparator.comparingInt(Prefix::length).reversed())
+            .toList();
+  }
+
+  Collection<Lane<PointerJob>> lanes() {
+    return lanes.values();
+  }
+
+  void restore(Trace.Pointed trace) {
+    PointerJob job = job(trace.address());
+    job.traces = Stream.concat(job.traces.stream(), Stream.of(trace)).toList();
+    job.lane.queue(job, false);
+  }
+
+  /** Follows a name's new entry. An address that it gains waits for {@link #release}. */
+  void follow(NameJob name, @Nullable Entry before, boolean restored) {
+    List<Address> wanted = name.entry == null ? List.of() : name.entry.pointers();
+    for (Address address : before == null ? List.<Address>of() : before.pointers()) {
+      PointerJob job = jobs.get(address);
+      if (job != null && name.equals(job.wanted) && !wanted.contains(address)) {
+        job.wanted = null;
+        job.lane.queue(job, true);
+        dropIfIdle(job);
+      }
+    }
+    for (Address address : wanted) {
+      PointerJob job = job(address);
+      job.settled = name.equals(job.wanted) ? job.settled : restored && job.has(name.name, true);
+      job.wanted = name;
+    }
+  }
+
+  /** The entry's name is in DNS, so its PTRs may lead there. */
+  void release(Entry entry) {
+    for (Address address : entry.pointers()) {
+      PointerJob job = job(address);
+      if (!job.settled || !job.read) {
+        job.lane.queue(job, !job.settled);
+      }
+    }
+  }
+
+  /**
+   * A marked AAAA is going, and with it any PTR that leads to its name and is not known foreign.
+   */
+  void adopt(Address address, Name name) {
+    if (!address.isLinkLocal() && !jobs.containsKey(address)) {
+      seek(address);
+      trace(job(address), name, true);
+    }
+  }
+
+  void seek(Address address) {
+    PointerJob job = job(address);
+    job.sought = true;
+    job.lane.queue(job, true);
+  }
+
+  /**
+   * Reads the PTRs of addresses that are new to these names, and returns the marked names there.
+   */
+  List<MarkedName> scout(List<NameJob> batch) {
+    Map<Lane<PointerJob>, List<PointerJob>> unread =
+        batch.stream()
+            .flatMap(name -> Stream.ofNullable(name.entry))
+            .flatMap(entry -> entry.pointers().stream())
+            .map(this::job)
+            .filter(job -> !job.read && job.traces.isEmpty())
+            .collect(
+                Collectors.groupingBy(job -> job.lane, LinkedHashMap::new, Collectors.toList()));
+    List<MarkedName> found = new ArrayList<>();
+    unread.forEach(
+        (lane, some) -> {
+          try {
+            if (lane.prepare()) {
+              read(lane.target, some, found);
+            }
+          } catch (Setback e) {
+            // Forward names do not wait for a reverse zone.
+            lane.rest(e);
+          }
+        });
+    return found;
+  }
+
+  private PointerJob job(Address address) {
+    return jobs.computeIfAbsent(
+        address,
+        same -> {
+          Prefix subnet =
+              narrowZones.stream()
+                  .filter(zone -> zone.contains(address))
+                  .findFirst()
+                  .orElse(new Prefix(address, 64));
+          return new PointerJob(
+              address,
+              lanes.computeIfAbsent(
+                  subnet,
+                  base -> new Lane<>(targets.apply(ReverseName.of(base)), clock, this::round)));
+        });
+  }
+
+  private void dropIfIdle(PointerJob job) {
+    if (job.wanted == null && !job.sought && job.traces.isEmpty()) {
+      jobs.remove(job.address);
+      job.lane.forget(job);
+    }
+  }
+
+  /**
+   * Each job's PTRs, or the CNAME in their place. Marked names that are news go to {@code found}.
+   */
+  private Map<PointerJob, List<Record>> read(
+      Target target, List<PointerJob> some, List<MarkedName> found) throws Setback {
+    List<Name> owners = some.stream().map(job -> ReverseName.of(job.address)).toList();
+    List<Message> replies =
+        target.ask(owners.stream().map(owner -> Target.question(owner, Type.PTR)).toList());
+    Map<PointerJob, List<Record>> present = new LinkedHashMap<>();
+    Map<Name, List<PointerJob>> untraced = new LinkedHashMap<>();
+    for (int i = 0; i < some.size(); i++) {
+      PointerJob job = some.get(i);
+      List<Record> records = Target.answers(replies.get(i), owners.get(i), Record.class);
+      present.put(job, records);
+      if (job.traces.isEmpty()
+          && records.size() == 1
+          && records.get(0) instanceof PTRRecord pointer) {
+        untraced.computeIfAbsent(pointer.getTarget(), name -> new ArrayList<>()).add(job);
+      }
+    }
+    recognise(untraced, found);
+    present.forEach(
+        (job, records) -> {
+          job.read = true;
+          job.vacant = records.isEmpty();
+        });
+    return present;
+  }
+
+  private void recognise(Map<Name, List<PointerJob>> untraced, List<MarkedName> found)
+      throws Setback {
+    for (Lane<NameJob> lane : names.get().lanes()) {
+      List<Name> inZone =
+          untraced.keySet().stream()
+              .filter(
+                  name -> lane.equals(names.get().laneOf(name)) && Label.firstOf(name).isPresent())
+              .toList();
+      List<NameState> states = NameState.read(lane.target, inZone);
+      for (int i = 0; i < inZone.size(); i++) {
+        Name name = inZone.get(i);
+        Marker marker = states.get(i).marker();
+        for (PointerJob job : requireNonNull(untraced.get(name))) {
+          if (marker != null && (marker.lists(job.address) || isPointerOnly(job, marker))) {
+            trace(job, name, true);
+          }
+        }
+        states
+            .get(i)
+            .asMarked(name)
+            .filter(marked -> !names.get().isKnown(name))
+            .ifPresent(found::add);
+      }
+    }
+  }
+
+  private static boolean isPointerOnly(PointerJob job, Marker marker) {
+    NameJob name = job.wanted;
+    return name != null
+        && name.entry != null
+        && name.isOwnedBy(marker.owner())
+        && !name.entry.addresses().contains(job.address);
+  }
+
+  private void round(Lane<PointerJob> lane, List<PointerJob> all) throws Setback {
+    List<PointerJob> batch =
+        all.stream().filter(job -> job.wanted == null || job.wanted.settled).toList();
+    List<MarkedName> found = new ArrayList<>();
+    Map<PointerJob, List<Record>> present =
+        read(lane.target, batch.stream().filter(job -> !job.vacant).toList(), found);
+    if (!names.get().show(found).isEmpty()) {
+      batch.forEach(job -> lane.queue(job, true));
+      return;
+    }
+    Batch likely = new Batch(lane.target);
+    Batch doubtful = new Batch(lane.target);
+    for (PointerJob job : batch) {
+      job.sought = false;
+      job.vacant = false;
+      plan(job, present.getOrDefault(job, List.of()), likely, doubtful);
+    }
+    likely.send(ledger);
+    doubtful.send(ledger);
+  }
+
+  private void plan(PointerJob job, List<Record> present, Batch likely, Batch doubtful) {
+    Name wanted = job.wanted == null ? null : job.wanted.name;
+    Name owner = ReverseName.of(job.address);
+    List<Record> ours =
+        present.stream()
+            .filter(record -> record instanceof PTRRecord && job.has(targetOf(record), true))
+            .toList();
+    List<Name> foreign =
+        present.stream().filter(record -> !ours.contains(record)).map(Pointers::targetOf).toList();
+    boolean retime =
+        !job.timed && foreign.isEmpty() && ours.stream().anyMatch(record -> record.getTTL() != ttl);
+    job.timed = true;
+    // What answers may be a wildcard, and only an update's prerequisite can tell.
+    boolean contested =
+        ours.isEmpty()
+            && !foreign.isEmpty()
+            && !foreign.stream().allMatch(name -> job.has(name, false));
+    boolean there = ours.stream().anyMatch(record -> targetOf(record).equals(wanted));
+    boolean write = wanted != null && (there ? retime : foreign.isEmpty() || contested);
+    Edit edit = new Edit();
+    ours.stream()
+        .filter(record -> retime || !targetOf(record).equals(wanted))
+        .forEach(edit::delete);
+    if (wanted != null && write) {
+      edit.requireNo(owner, Type.CNAME);
+      if (ours.isEmpty()) {
+        edit.requireNo(owner, Type.PTR);
+      } else {
+        edit.requireExactly(ours);
+      }
+      edit.add(new PTRRecord(owner, DClass.IN, ttl, wanted));
+      // Should the reply be lost, a PTR made by hand must not pass for ours.
+      if (!foreign.contains(wanted)) {
+        trace(job, wanted, true);
+      }
+    }
+    Name kept = write || there ? wanted : null;
+    if (!edit.changesAnything()) {
+      settle(job, kept, foreign);
+      return;
+    }
+    (contested ? doubtful : likely)
+        .add(
+            edit,
+            false,
+            result -> {
+              if (result == Batch.Result.DONE) {
+                settle(job, kept, contested ? List.of() : foreign);
+              } else if (contested && result == Batch.Result.CONFLICT) {
+                if (!foreign.contains(wanted)) {
+                  LOG.info("{} has a PTR that rollcall did not write, which stays", job.address);
+                }
+                settle(job, null, foreign);
+              } else if (result != Batch.Result.REFUSED && job.conflicts++ < CONFLICTS_ALLOWED) {
+                job.lane.queue(job, true);
+              }
+            });
+  }
+
+  private static Name targetOf(Record record) {
+    return record instanceof PTRRecord pointer
+        ? pointer.getTarget()
+        : record instanceof CNAMERecord alias ? alias.getTarget() : Name.root;
+  }
+
+  private void settle(PointerJob job, @Nullable Name ours, List<Name> foreign) {
+    List<Trace.Pointed> kept =
+        job.wanted == null
+            ? List.of()
+            : Stream.concat(
+                    Stream.ofNullable(ours).map(name -> new Trace.Pointed(job.address, name, true)),
+                    foreign.stream().map(name -> new Trace.Pointed(job.address, name, false)))
+                .toList();
+    job.traces.stream().filter(trace -> !kept.contains(trace)).forEach(ledger::remove);
+    kept.stream().filter(trace -> !job.traces.contains(trace)).forEach(ledger::add);
+    job.traces = kept;
+    job.settled = true;
+    job.conflicts = 0;
+    dropIfIdle(job);
+  }
+
+  private void trace(PointerJob job, Name target, boolean ours) {
+    if (!job.has(target, ours)) {
+      Trace.Pointed trace = new Trace.Pointed(job.address, target, ours);
+      job.traces = Stream.concat(job.traces.stream(), Stream.of(trace)).toList();
+      ledger.add(trace);
+    }
+  }
+}

@@ -1,0 +1,18 @@
+package rollcall.publish;
+
+/** A server could not be talked to. The message says what happened and what to do. */
+public final class ServerFault extends Exception {
+  private static final long serialVersionUID = 1;
+
+  private final String kind;
+
+  /** A fault; those of one kind are logged once. */
+  public ServerFault(String kind, String message) {
+    super(message, null, false, false);
+    this.kind = kind;
+  }
+
+  String kind() {
+    return kind;
+  }
+}

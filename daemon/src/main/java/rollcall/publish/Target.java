@@ -1,0 +1,158 @@
+package rollcall.publish;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Flags;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.SOARecord;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+
+/** A forward zone of ours, or the reverse names of one /64, on its server. */
+final class Target {
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
+  final Name base;
+  final Route route;
+  private @Nullable Name apex;
+  private boolean absenceTold;
+
+  Target(Name base, Route route) {
+    this.base = base;
+    this.route = route;
+  }
+
+  /** Whether the server has been seen to have a zone for these names. */
+  boolean isFound() {
+    return apex != null;
+  }
+
+  /** The zone on the server that holds these names. */
+  Name apex() {
+    return requireNonNull(apex);
+  }
+
+  /** Looks the zone up by its SOA, and returns the serial; nothing if there is no reverse zone. */
+  OptionalLong locate() throws Setback {
+    Message reply = exchange(List.of(question(base, Type.SOA))).get(0);
+    Optional<SOARecord> soa =
+        Stream.concat(
+                reply.getSection(Section.ANSWER).stream(),
+                reply.getSection(Section.AUTHORITY).stream())
+            .filter(SOARecord.class::isInstance)
+            .map(SOARecord.class::cast)
+            .filter(
+                found ->
+                    reply.getHeader().getFlag(Flags.AA)
+                        && base.subdomain(found.getName())
+                        && !isPlaceholder(found))
+            .findFirst();
+    if (soa.isPresent()) {
+      apex = soa.get().getName();
+      if (absenceTold) {
+        LOG.info(
+            "the DNS server {} now has the reverse zone {}",
+            route.server.address(),
+            apex.toString(true));
+      }
+      absenceTold = false;
+      route.succeed("serve " + base, "serves " + base.toString(true) + " again");
+      return OptionalLong.of(soa.get().getSerial());
+    }
+    Optional<Prefix> reverse = ReverseName.prefix(base);
+    if (reverse.isEmpty() || apex != null || reply.getRcode() == Rcode.SERVFAIL) {
+      throw notServed(reply);
+    }
+    if (!absenceTold) {
+      LOG.warn(
+          "the DNS server {} has no reverse zone for {}, so those addresses get no PTR; add the"
+              + " zone {} or one above it",
+          route.server.address(),
+          reverse.get(),
+          base.toString(true));
+    }
+    absenceTold = true;
+    return OptionalLong.empty();
+  }
+
+  /** BIND answers for private and documentation prefixes from built-in empty zones (RFC 6303). */
+  private static boolean isPlaceholder(SOARecord soa) {
+    return soa.getSerial() == 0 && soa.getAdmin().equals(Name.root);
+  }
+
+  static Message question(Name name, int type) {
+    Message query = new Message(0);
+    query.addRecord(Record.newRecord(name, type, DClass.IN), Section.QUESTION);
+    return query;
+  }
+
+  /** Asks about names in the zone. Each reply is an answer, a denial or a referral. */
+  List<Message> ask(List<Message> questions) throws Setback {
+    List<Message> replies = questions.isEmpty() ? List.of() : exchange(questions);
+    for (Message reply : replies) {
+      boolean alias = !reply.getSection(Section.ANSWER).isEmpty();
+      if (reply.getRcode() != Rcode.NOERROR && reply.getRcode() != Rcode.NXDOMAIN && !alias) {
+        throw notServed(reply);
+      }
+    }
+    return replies;
+  }
+
+  /** The reply's answers of one class of record, if they are at the name that was asked. */
+  static <R extends Record> List<R> answers(Message reply, Name name, Class<R> type) {
+    return reply.getSection(Section.ANSWER).stream()
+        .filter(record -> record.getName().equals(name))
+        .filter(type::isInstance)
+        .map(type::cast)
+        .toList();
+  }
+
+  List<Message> exchange(List<Message> requests) throws Setback {
+    return route.call(server -> server.exchange(requests));
+  }
+
+  void accepted() {
+    route.succeed("update " + apex(), "takes updates to " + apex().toString(true) + " again");
+  }
+
+  Setback refused(int rcode) {
+    String types = base.subdomain(ReverseName.IP6_ARPA) ? "PTR" : "AAAA, DHCID and TXT";
+    String advice =
+        rcode == Rcode.SERVFAIL
+            ? "its log says why, often a folder that it cannot write its journal to"
+            : "allow the key to update " + types + " records there";
+    return route.fail(
+        "update " + apex(),
+        Rcode.string(rcode),
+        "answers "
+            + Rcode.string(rcode)
+            + " to updates of "
+            + apex().toString(true)
+            + "; "
+            + advice);
+  }
+
+  private Setback notServed(Message reply) {
+    return route.fail(
+        "serve " + base,
+        "not served",
+        "does not serve "
+            + base.toString(true)
+            + " to this key ("
+            + Rcode.string(reply.getRcode())
+            + "); make it the primary for that zone");
+  }
+}

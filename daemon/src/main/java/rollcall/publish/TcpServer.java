@@ -1,0 +1,294 @@
+package rollcall.publish;
+
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Flags;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.TSIG;
+import org.xbill.DNS.TSIGRecord;
+import org.xbill.DNS.Type;
+import rollcall.net.Endpoint;
+import rollcall.net.Text;
+
+/**
+ * Talks to a DNS server over one TCP connection, signing every request and verifying every reply.
+ * dnsjava's own clients do not do: they return replies that fail TSIG, and share their connections.
+ * One thread uses it; any other may close it.
+ */
+public final class TcpServer implements DnsServer, AutoCloseable {
+  private static final int CONNECT_MILLIS = 2000;
+
+  /** The wait for a reply doubles after each time-out, so that a slow server is still served. */
+  private static final int FIRST_PATIENCE = 4000;
+
+  private static final int LONGEST_PATIENCE = 32_000;
+
+  /** Questions in flight. Their bytes fit a socket's buffer, so writing cannot block on reading. */
+  private static final int WINDOW = 64;
+
+  private record Connection(Socket socket, DataInputStream in, DataOutputStream out) {}
+
+  private final Endpoint endpoint;
+  private final Key key;
+  private volatile @Nullable Connection connection;
+  private int patience = FIRST_PATIENCE;
+  private int nextId = ThreadLocalRandom.current().nextInt(0x10000);
+
+  /** A server that is connected to when first needed. */
+  public TcpServer(Endpoint endpoint, Key key) {
+    this.endpoint = endpoint;
+    this.key = key;
+  }
+
+  @Override
+  public String address() {
+    return endpoint.toString();
+  }
+
+  @Override
+  public List<Message> exchange(List<Message> requests) throws ServerFault {
+    return attempt(
+        open -> {
+          List<Message> replies = new ArrayList<>(requests.size());
+          for (int from = 0; from < requests.size(); from += WINDOW) {
+            replies.addAll(
+                window(open, requests.subList(from, Math.min(requests.size(), from + WINDOW))));
+          }
+          return replies;
+        });
+  }
+
+  @Override
+  public boolean transfer(Name zone, Consumer<Record> records) throws ServerFault {
+    try {
+      return attempt(open -> receiveZone(open, zone, records));
+    } finally {
+      close();
+    }
+  }
+
+  private interface Dialogue<T> {
+    T hold(Connection connection) throws IOException, ServerFault;
+  }
+
+  /** Servers close idle connections, so one failure of an old connection means nothing. */
+  private <T> T attempt(Dialogue<T> dialogue) throws ServerFault {
+    while (true) {
+      Connection old = connection;
+      try {
+        return dialogue.hold(old == null ? connect() : old);
+      } catch (SocketTimeoutException e) {
+        boolean connected = connection != null;
+        close();
+        patience = connected ? Math.min(LONGEST_PATIENCE, 2 * patience) : patience;
+        throw unreachable("no answer in time");
+      } catch (IOException e) {
+        close();
+        if (old == null) {
+          throw unreachable(
+              e instanceof EOFException
+                  ? "it closed the connection"
+                  : e instanceof UnknownHostException
+                      ? "its name does not resolve"
+                      : Text.cause(e));
+        }
+      } catch (ServerFault e) {
+        close();
+        throw e;
+      }
+    }
+  }
+
+  private ServerFault unreachable(String cause) {
+    return new ServerFault(
+        "unreachable",
+        "cannot talk to the DNS server "
+            + endpoint
+            + ": "
+            + cause
+            + "; changes wait until it is back");
+  }
+
+  private Connection connect() throws IOException {
+    IOException failure = new UnknownHostException();
+    for (InetSocketAddress address : endpoint.resolve()) {
+      Socket socket = new Socket();
+      try {
+        socket.connect(address, CONNECT_MILLIS);
+        socket.setTcpNoDelay(true);
+        Connection opened =
+            new Connection(
+                socket,
+                new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1 << 15)),
+                new DataOutputStream(new BufferedOutputStream(socket.getOutputStream(), 1 << 15)));
+        connection = opened;
+        return opened;
+      } catch (IOException e) {
+        socket.close();
+        failure = e;
+      }
+    }
+    throw failure;
+  }
+
+  private List<Message> window(Connection open, List<Message> requests)
+      throws IOException, ServerFault {
+    int firstId = nextId;
+    List<TSIGRecord> signatures = new ArrayList<>();
+    for (Message request : requests) {
+      signatures.add(write(open, request));
+    }
+    open.out().flush();
+    Map<Integer, Message> replies = new TreeMap<>();
+    while (replies.size() < requests.size()) {
+      byte[] wire = read(open);
+      Message reply = new Message(wire);
+      int index = (reply.getHeader().getID() - firstId) & 0xffff;
+      if (index >= requests.size()
+          || !reply.getHeader().getFlag(Flags.QR)
+          || replies.put(index, reply) != null) {
+        throw new IOException("it answered what was not asked");
+      }
+      if (!isPlainRefusal(reply)) {
+        check(reply, key.signer().verify(reply, wire, signatures.get(index)));
+      }
+    }
+    return List.copyOf(replies.values());
+  }
+
+  private boolean receiveZone(Connection open, Name zone, Consumer<Record> records)
+      throws IOException, ServerFault {
+    TSIGRecord signature =
+        write(open, Message.newQuery(Record.newRecord(zone, Type.AXFR, DClass.IN)));
+    open.out().flush();
+    TSIG.StreamVerifier verifier = new TSIG.StreamVerifier(key.signer(), signature);
+    int soas = 0;
+    while (soas < 2) {
+      byte[] wire = read(open);
+      Message reply = new Message(wire);
+      if (reply.getRcode() != Rcode.NOERROR) {
+        return false;
+      }
+      List<Record> answers = reply.getSection(Section.ANSWER);
+      soas += (int) answers.stream().filter(record -> record.getType() == Type.SOA).count();
+      check(reply, verifier.verify(reply, wire, soas >= 2));
+      answers.forEach(records);
+    }
+    return true;
+  }
+
+  private TSIGRecord write(Connection open, Message request) throws IOException {
+    request.getHeader().setID(nextId);
+    nextId = (nextId + 1) & 0xffff;
+    byte[] unsigned = request.toWire();
+    TSIGRecord signature = key.signer().generate(request, unsigned, Rcode.NOERROR, null);
+    byte[] trailer = signature.toWire(Section.ADDITIONAL);
+    ByteBuffer.wrap(unsigned)
+        .putShort(10, (short) (request.getHeader().getCount(Section.ADDITIONAL) + 1));
+    open.out().writeShort(unsigned.length + trailer.length);
+    open.out().write(unsigned);
+    open.out().write(trailer);
+    return signature;
+  }
+
+  private byte[] read(Connection open) throws IOException {
+    open.socket().setSoTimeout(patience);
+    byte[] wire = new byte[open.in().readUnsignedShort()];
+    open.in().readFully(wire);
+    return wire;
+  }
+
+  /** Some servers do not sign a refusal. Believing a forged one can only delay a change. */
+  private static boolean isPlainRefusal(Message reply) {
+    return reply.getTSIG() == null
+        && (reply.getRcode() == Rcode.REFUSED || reply.getRcode() == Rcode.NOTAUTH);
+  }
+
+  private void check(Message reply, int verdict) throws ServerFault {
+    TSIGRecord signature = reply.getTSIG();
+    int error = signature == null ? Rcode.NOERROR : signature.getError();
+    String server = "the DNS server " + endpoint;
+    if (signature != null
+        && (error == Rcode.BADTIME || (error == Rcode.NOERROR && verdict == Rcode.BADTIME))) {
+      long skew = Instant.now().getEpochSecond() - serverTime(signature);
+      throw new ServerFault(
+          "time",
+          server
+              + " says BADTIME: this machine's clock is "
+              + Math.abs(skew)
+              + " s "
+              + (skew > 0 ? "ahead of" : "behind")
+              + " the server's; set both by NTP");
+    }
+    if (error == Rcode.BADKEY) {
+      throw new ServerFault(
+          "key",
+          server
+              + " says BADKEY: it does not know the key \""
+              + key
+              + "\", or does not allow it here; give it the key from key_file");
+    }
+    if (error != Rcode.NOERROR) {
+      throw new ServerFault(
+          "secret",
+          server
+              + " says "
+              + Rcode.TSIGstring(error)
+              + ": its secret for the key \""
+              + key
+              + "\" is not the one in key_file; give both the same");
+    }
+    if (verdict != Rcode.NOERROR) {
+      throw new ServerFault(
+          "forged",
+          server
+              + " sent a reply that fails TSIG with the key \""
+              + key
+              + "\", which is ignored; check that it is the right server and has this key");
+    }
+  }
+
+  /** RFC 8945, section 5.2.3. */
+  private static long serverTime(TSIGRecord signature) {
+    byte[] other = signature.getOther();
+    return other != null && other.length == 6
+        ? new BigInteger(1, other).longValue()
+        : signature.getTimeSigned().getEpochSecond();
+  }
+
+  @Override
+  public void close() {
+    Connection open = connection;
+    connection = null;
+    if (open != null) {
+      try {
+        open.socket().close();
+      } catch (IOException e) {
+        // There is nothing more to do with it either way.
+      }
+    }
+  }
+}

@@ -1,0 +1,126 @@
+package rollcall.replay;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import rollcall.agent.Agent;
+import rollcall.agent.LinkSettings;
+import rollcall.agent.LinkStatus;
+import rollcall.loop.Timeline;
+import rollcall.net.Mac;
+import rollcall.net.Prefix;
+import rollcall.net.Text;
+import rollcall.resolver.HostView;
+import rollcall.resolver.Memory;
+import rollcall.resolver.Policy;
+import rollcall.resolver.Resolver;
+import rollcall.wire.FrameDecoder;
+import rollcall.wire.LinkType;
+import rollcall.wire.MalformedException;
+
+/** The host table that a capture yields. Each VLAN is a link, and no host ages for its silence. */
+public final class Replay {
+  /** Time after the last frame for DAD to pass and for a name to be given up on. */
+  private static final long EPILOGUE = 30_000;
+
+  private static final Duration NO_SWEEPS = Duration.ofDays(365_000);
+  private static final long LAST_DATE = Instant.parse("2500-01-01T00:00:00Z").toEpochMilli();
+  private static final String AGENT = "local";
+
+  private final Timeline timeline = new Timeline();
+  private final Resolver resolver;
+  private final Agent agent;
+  private final Map<Integer, String> links = new HashMap<>();
+  private final Map<Integer, Long> unreadable = new TreeMap<>();
+  private long frames;
+  private long malformed;
+  private long lastDate = -1;
+
+  /** The hosts, and anything that the user should know about the file. */
+  public record Result(List<HostView> hosts, List<String> warnings) {}
+
+  private Replay(Policy policy) {
+    resolver = new Resolver(policy, timeline, List.of(), Memory.NONE, Memory.Rows.EMPTY);
+    agent = new Agent(timeline, new SplittableRandom(0), report -> resolver.report(AGENT, report));
+  }
+
+  /**
+   * Replays a capture.
+   *
+   * @throws IOException if it is no capture at all
+   */
+  public static Result of(InputStream capture, Policy policy) throws IOException {
+    return new Replay(policy).run(new CaptureFile(capture));
+  }
+
+  private Result run(CaptureFile file) {
+    List<String> warnings = new ArrayList<>();
+    try {
+      for (CaptureFile.Packet packet = file.next(); packet != null; packet = file.next()) {
+        frames++;
+        advance(Math.max(0, Math.min(LAST_DATE, packet.millis())));
+        hear(packet);
+      }
+    } catch (IOException e) {
+      warnings.add(Text.cause(e) + " after " + frames + " frames; this is what they hold");
+    }
+    timeline.advanceTo(timeline.now() + EPILOGUE);
+    unreadable.forEach(
+        (type, count) ->
+            warnings.add(
+                count
+                    + " frames have link type "
+                    + type
+                    + ", which is not Ethernet or Linux cooked, and were skipped"));
+    if (malformed > 0) {
+      warnings.add(
+          malformed + " of " + frames + " frames are malformed or truncated, and were dropped");
+    }
+    return new Result(resolver.desk().hosts(), warnings);
+  }
+
+  /** A step back is jitter if small, and else the start of another capture in a joined file. */
+  private void advance(long date) {
+    if (lastDate >= 0 && date > lastDate) {
+
+      timeline.advanceTo(Math.min(LAST_DATE, timeline.now() + date - lastDate));
+    } else if (lastDate - date < 1000 && lastDate >= 0) {
+      return;
+    }
+    lastDate = date;
+    timeline.setDate(date);
+  }
+
+  private void hear(CaptureFile.Packet packet) {
+    Optional<LinkType> type = LinkType.of(packet.linkType());
+    if (type.isEmpty()) {
+      unreadable.merge(packet.linkType(), 1L, Long::sum);
+      return;
+    }
+    try {
+      FrameDecoder.decode(type.get(), packet.bytes())
+          .ifPresent(frame -> agent.frame(links.computeIfAbsent(frame.vlan(), this::watch), frame));
+    } catch (MalformedException e) {
+      malformed++;
+    }
+  }
+
+  private String watch(int vlan) {
+    String name = vlan == 0 ? "capture" : "vlan" + vlan;
+    agent.watch(
+        new LinkSettings(name, List.of(Prefix.ANY), false, NO_SWEEPS),
+        frame -> {
+          throw new IllegalStateException("a replay sends nothing");
+        });
+    agent.status(name, new LinkStatus(true, new Mac(0), List.of(), ""));
+    return name;
+  }
+}

@@ -1,0 +1,23 @@
+package rollcall.report;
+
+import java.util.List;
+import rollcall.net.Mac;
+import rollcall.net.Prefix;
+
+/** A Resolver's request to an Agent. */
+public sealed interface Order {
+  /** The name of the link's interface. */
+  String link();
+
+  /** The link had these prefixes when the Agent was last heard from. */
+  record Resume(String link, List<Prefix> prefixes) implements Order {}
+
+  /** The host had these addresses, by the state file or by DNS; watch them as confirmed. */
+  record Recall(String link, Mac mac, List<Sighting> addresses) implements Order {}
+
+  /** The host or one of its addresses has turned up elsewhere; drop what does not answer now. */
+  record Recheck(String link, Mac mac) implements Order {}
+
+  /** Forget the host until it shows itself again. */
+  record Drop(String link, Mac mac) implements Order {}
+}

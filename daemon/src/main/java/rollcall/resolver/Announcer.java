@@ -1,0 +1,128 @@
+package rollcall.resolver;
+
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.Name;
+import rollcall.net.Address;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+import rollcall.net.Text;
+import rollcall.zone.Entry;
+import rollcall.zone.EntrySink;
+
+/** Turns changed seats into entries, and logs one line for each record that comes or goes. */
+final class Announcer {
+  private static final Logger LOG = LoggerFactory.getLogger(Resolver.class);
+
+  private record Slot(Name zone, Label label) {}
+
+  private record Cause(Host host, String reason) {}
+
+  private final List<EntrySink> sinks;
+  private final Function<Name, Registry> registries;
+  private final Map<Slot, Entry> announced = new HashMap<>();
+  private Map<Slot, Cause> changed = new LinkedHashMap<>();
+
+  Announcer(List<EntrySink> sinks, Function<Name, Registry> registries) {
+    this.sinks = sinks;
+    this.registries = registries;
+  }
+
+  /** The entry for the seat's present name may have changed. The first reason given stands. */
+  void touch(Seat seat, String reason) {
+    changed.putIfAbsent(new Slot(seat.zone, seat.label), new Cause(seat.host, reason));
+  }
+
+  void seek(Host host, List<Address> addresses) {
+    sinks.forEach(sink -> sink.seek(host.mac, addresses));
+  }
+
+  Stream<Entry> entries() {
+    return announced.values().stream();
+  }
+
+  /** Hands out what has changed, and says whether that was anything. */
+  boolean flush(boolean logged) {
+    boolean any = false;
+    for (Map.Entry<Slot, Cause> change : changed.entrySet()) {
+      Slot slot = change.getKey();
+      Entry before = announced.get(slot);
+      List<Seat> seats = registries.apply(slot.zone()).holders(slot.label());
+      Entry after =
+          seats.isEmpty()
+              ? null
+              : entry(before == null ? seats.get(0).name() : before.name(), seats);
+      if (Objects.equals(before, after)) {
+        continue;
+      }
+      any = true;
+      if (after != null) {
+        announced.put(slot, after);
+        sinks.forEach(sink -> sink.put(after));
+      } else if (before != null) {
+        announced.remove(slot);
+        sinks.forEach(sink -> sink.remove(before.name()));
+      }
+      if (logged && LOG.isInfoEnabled()) {
+        log("removed", before, after, change.getValue());
+        log("added", after, before, change.getValue());
+      }
+    }
+    // Clearing costs as much as the largest change ever did.
+    changed = changed.isEmpty() ? changed : new LinkedHashMap<>();
+    return any;
+  }
+
+  private static Entry entry(Name name, List<Seat> seats) {
+    Seat first = seats.get(0);
+    if (seats.size() == 1) {
+      return new Entry(
+          name,
+          List.of(first.host.mac),
+          first.wish.source(),
+          first.addresses,
+          first.pointers,
+          first.host.dhcp);
+    }
+    return new Entry(
+        name,
+        seats.stream().map(seat -> seat.host.mac).distinct().toList(),
+        first.wish.source(),
+        seats.stream().flatMap(seat -> seat.addresses.stream()).distinct().toList(),
+        seats.stream().flatMap(seat -> seat.pointers.stream()).distinct().toList(),
+        first.host.dhcp);
+  }
+
+  private static void log(String verb, @Nullable Entry in, @Nullable Entry notIn, Cause cause) {
+    if (in == null) {
+      return;
+    }
+    String links =
+        cause.host().presences.stream()
+            .map(presence -> presence.place.link())
+            .collect(Collectors.joining(","));
+    Mac mac = in.owners().contains(cause.host().mac) ? cause.host().mac : in.owners().get(0);
+    for (Address address : in.addresses()) {
+      if (notIn == null || !notIn.addresses().contains(address)) {
+        LOG.info(
+            "{} name={} address={} mac={} link={} source={} reason=\"{}\"",
+            verb,
+            in.name().toString(true),
+            address,
+            mac,
+            links.isEmpty() ? "-" : links,
+            Text.spelling(in.source()),
+            cause.reason());
+      }
+    }
+  }
+}

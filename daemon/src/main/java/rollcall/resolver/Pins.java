@@ -1,0 +1,64 @@
+package rollcall.resolver;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import rollcall.net.Address;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+
+/** The pins in force: those of the configuration, and those made by command. */
+final class Pins {
+  private final Map<Mac, Pin> configured = new HashMap<>();
+  private final Map<Address, Pin> byAddress = new HashMap<>();
+  private final Map<Mac, Pin> commanded = new HashMap<>();
+  private final Map<Label, Pin> byName = new HashMap<>();
+
+  Pins(List<Pin> pins) {
+    for (Pin pin : pins) {
+      pin.macs().forEach(mac -> configured.put(mac, pin));
+      pin.addresses().forEach(address -> byAddress.put(address, pin));
+      byName.put(pin.name(), pin);
+    }
+  }
+
+  @Nullable Pin of(Mac mac) {
+    return configured.getOrDefault(mac, commanded.get(mac));
+  }
+
+  @Nullable Pin of(Address address) {
+    return byAddress.get(address);
+  }
+
+  @Nullable Pin named(Label name) {
+    return byName.get(name);
+  }
+
+  boolean isConfigured(Mac mac) {
+    return configured.containsKey(mac);
+  }
+
+  /**
+   * Adds a pin made by command, unless the MAC is in the configuration or the name is spoken for.
+   */
+  boolean add(Mac mac, Pin pin) {
+    Pin other = byName.get(pin.name());
+    if (isConfigured(mac) || (other != null && !other.equals(commanded.get(mac)))) {
+      return false;
+    }
+    remove(mac);
+    commanded.put(mac, pin);
+    byName.put(pin.name(), pin);
+    return true;
+  }
+
+  /** Removes the MAC's pin if it was made by command. */
+  @Nullable Pin remove(Mac mac) {
+    Pin pin = commanded.remove(mac);
+    if (pin != null) {
+      byName.remove(pin.name());
+    }
+    return pin;
+  }
+}

@@ -1,0 +1,242 @@
+package rollcall.resolver;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.net.Owner;
+import rollcall.net.Prefix;
+import rollcall.report.Sighting;
+import rollcall.zone.EntrySink;
+
+/**
+ * The hosts, and the steps that follow any change to one: its addresses are placed, its seats
+ * reviewed, and the result is saved and then announced.
+ */
+final class Table {
+  /** Dates and silences, which no record depends on, are saved this often and at a stop. */
+  private static final long CHECKPOINT = Duration.ofHours(1).toMillis();
+
+  final Policy policy;
+  final Pins pins;
+  final AddressBook book = new AddressBook();
+  final Placing placing;
+  final Seating seating;
+
+  private final Timeline timeline;
+  private final Memory memory;
+  private final Consumer<Host> onContested;
+  private final Map<Mac, Host> hosts = new LinkedHashMap<>();
+  private final Map<Owner, Host> byOwner = new HashMap<>();
+
+  /** In the order in which they went offline. */
+  private final Set<Host> offline = new LinkedHashSet<>();
+
+  private Set<Mac> changed = new LinkedHashSet<>();
+  private final Set<Mac> aged = new LinkedHashSet<>();
+  private final Map<Mac, Optional<Pin>> changedPins = new HashMap<>();
+  private final Map<Place, List<Prefix>> changedPrefixes = new HashMap<>();
+  private final Timeline.Timer checkpoint;
+  private long serviceOffset;
+
+  Table(
+      Policy policy,
+      Timeline timeline,
+      List<EntrySink> sinks,
+      Memory memory,
+      Consumer<Host> onContested) {
+    this.policy = policy;
+    this.timeline = timeline;
+    this.memory = memory;
+    this.onContested = onContested;
+    pins = new Pins(policy.pins());
+    placing = new Placing(policy, pins, book);
+    seating = new Seating(policy, pins, sinks, host -> changed.add(host.mac));
+    checkpoint = timeline.timer(this::checkpoint);
+    checkpoint.set(timeline.now() + CHECKPOINT);
+  }
+
+  /** Holds run on this clock, which stands still while the Resolver is down. */
+  long serviceClock() {
+    return timeline.now() + serviceOffset;
+  }
+
+  Collection<Host> hosts() {
+    return hosts.values();
+  }
+
+  @Nullable Host host(Mac mac) {
+    return hosts.get(mac);
+  }
+
+  @Nullable Host host(Owner owner) {
+    return byOwner.get(owner);
+  }
+
+  void restore(Memory.Rows rows, Consumer<Host> onTimer) {
+    serviceOffset = rows.serviceClock() - timeline.now();
+    placing.prefixes().putAll(rows.prefixes());
+    rows.pins().forEach((mac, pin) -> pin.ifPresent(present -> pins.add(mac, present)));
+    List<SavedHost> saved =
+        rows.hosts().values().stream()
+            .flatMap(Optional::stream)
+            .sorted(Comparator.comparingLong(SavedHost::offlineSince))
+            .toList();
+    saved.forEach(row -> add(row.revive(timeline, onTimer)));
+    // Names that stay go first, so that a change of settings takes none from its holder.
+    for (boolean unchanged : new boolean[] {true, false}) {
+      for (SavedHost row : saved) {
+        row.seats()
+            .forEach(seat -> seating.restore(requireNonNull(host(row.mac())), seat, unchanged));
+      }
+    }
+    List.copyOf(hosts.values()).forEach(host -> review(host, "restored"));
+    saved.stream()
+        .filter(
+            row ->
+                hosts.containsKey(row.mac())
+                    && row.equals(SavedHost.of(hosts.get(row.mac()), timeline)))
+        .forEach(row -> changed.remove(row.mac()));
+    save();
+    seating.announcer().flush(false);
+  }
+
+  void add(Host host) {
+    hosts.put(host.mac, host);
+    byOwner.put(Owner.of(host.mac), host);
+  }
+
+  /**
+   * Makes room for one more host, if need be by dropping the unpinned one that is longest offline.
+   */
+  boolean makeRoom() {
+    if (hosts.size() >= policy.maxHosts()) {
+      offline.stream()
+          .filter(
+              host ->
+                  pins.of(host.mac) == null
+                      && host.seats.stream().allMatch(seat -> seat.addressPin == null))
+          .findFirst()
+          .ifPresent(host -> remove(host, Registry.Release.LAPSED, "the table is full"));
+    }
+    return hosts.size() < policy.maxHosts();
+  }
+
+  void remove(Host host, Registry.Release why, String reason) {
+    hosts.remove(host.mac);
+    byOwner.remove(Owner.of(host.mac));
+    offline.remove(host);
+    changed.add(host.mac);
+    host.timer.set(Timeline.NEVER);
+    seating.removeAll(host, why, reason);
+    book.book(host, List.of(), onContested, this::inherit);
+  }
+
+  void review(Host host, String reason) {
+    long now = serviceClock();
+    changed.add(host.mac);
+    List<Address> wanted =
+        host.presences.stream()
+            .filter(presence -> !presence.gone)
+            .flatMap(
+                presence ->
+                    presence.addresses.stream()
+                        .map(Sighting::address)
+                        .filter(
+                            address ->
+                                !address.isLinkLocal()
+                                    && placing.isOnLink(presence.place, address)))
+            .distinct()
+            .toList();
+    book.book(host, wanted, onContested, this::inherit);
+    if (host.isOnline()) {
+      host.offlineSince = Timeline.NEVER;
+      offline.remove(host);
+    } else {
+      host.offlineSince = Math.min(host.offlineSince, now);
+      offline.add(host);
+    }
+    long next = seating.review(host, placing.of(host), now, reason);
+    if (host.seats.isEmpty()) {
+      next = seating.holdEnd(host, host.offlineSince);
+    }
+    if (next <= now) {
+      remove(host, Registry.Release.LAPSED, "its hold ended");
+    } else if (next != Timeline.NEVER) {
+      host.timer.setBy(next - serviceOffset);
+    }
+  }
+
+  private void inherit(Host heir) {
+    review(heir, "its former owner gave the address up");
+  }
+
+  /** Something has changed that is worth saving only in time. */
+  void age(Host host) {
+    aged.add(host.mac);
+  }
+
+  void pinChanged(Mac mac, Optional<Pin> pin) {
+    changedPins.put(mac, pin);
+  }
+
+  /** Sets a link's prefixes, and says whether that changed them. */
+  boolean setPrefixes(Place place, List<Prefix> prefixes) {
+    List<Prefix> before =
+        prefixes.isEmpty()
+            ? placing.prefixes().remove(place)
+            : placing.prefixes().put(place, prefixes);
+    if (Set.copyOf(prefixes).equals(before == null ? Set.of() : Set.copyOf(before))) {
+      return false;
+    }
+    changedPrefixes.put(place, prefixes);
+    return true;
+  }
+
+  /** Ends an event, and says whether it changed any record. The state goes ahead of DNS. */
+  boolean commit() {
+    save();
+    return seating.announcer().flush(true);
+  }
+
+  void checkpoint() {
+    checkpoint.set(timeline.now() + CHECKPOINT);
+    changed.addAll(aged);
+    aged.clear();
+    if (changed.isEmpty() && !offline.isEmpty()) {
+      memory.save(new Memory.Rows(serviceClock(), Map.of(), Map.of(), Map.of()));
+    }
+    save();
+  }
+
+  private void save() {
+    if (changed.isEmpty() && changedPins.isEmpty() && changedPrefixes.isEmpty()) {
+      return;
+    }
+    Map<Mac, Optional<SavedHost>> rows = new LinkedHashMap<>();
+    changed.forEach(
+        mac ->
+            rows.put(
+                mac,
+                Optional.ofNullable(hosts.get(mac)).map(host -> SavedHost.of(host, timeline))));
+    memory.save(
+        new Memory.Rows(
+            serviceClock(), rows, Map.copyOf(changedPins), Map.copyOf(changedPrefixes)));
+    changed = new LinkedHashSet<>();
+    changedPins.clear();
+    changedPrefixes.clear();
+  }
+}

@@ -1,0 +1,113 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import rollcall.agent.LinkSettings;
+import rollcall.agent.LinkStatus;
+import rollcall.loop.Threads;
+import rollcall.os.Capture;
+import rollcall.os.Device;
+import rollcall.wire.Frame;
+import rollcall.wire.FrameDecoder;
+import rollcall.wire.LinkType;
+import rollcall.wire.MalformedException;
+
+/** The capture on one watched interface, whichever device has that name at the moment. */
+final class Tap {
+  private static final Logger LOG = LoggerFactory.getLogger(Tap.class);
+
+  /** ICMPv6, also behind MLD's hop-by-hop header; mDNS, LLMNR and DHCP. Routed data stays out. */
+  private static final String FILTER =
+      "(ip6 and (ip6[6] = 58 or ip6[6] = 0)) or (udp and (port 5353 or port 5355 or port 546 or"
+          + " port 547 or dst port 67))";
+
+  /** Without probes, the first packet of a connection shows which source a host picks. */
+  private static final String OPENINGS = " or (ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02)";
+
+  final LinkSettings settings;
+  final LongAdder frames = new LongAdder();
+  final LongAdder malformed = new LongAdder();
+  final LongAdder sent = new LongAdder();
+  volatile LinkStatus status = LinkStatus.DOWN;
+
+  private final Consumer<Frame> onFrame;
+  private final Runnable onFailure;
+  private volatile @Nullable Capture capture;
+  private volatile int index;
+
+  Tap(LinkSettings settings, Consumer<Frame> onFrame, Runnable onFailure) {
+    this.settings = settings;
+    this.onFrame = onFrame;
+    this.onFailure = onFailure;
+  }
+
+  /** The kernel's index of the device being captured on; zero if there is none. */
+  int index() {
+    return capture == null ? 0 : index;
+  }
+
+  void open(Device device) throws IOException {
+    close();
+    Capture opened = Capture.open(device.name(), settings.probe() ? FILTER : FILTER + OPENINGS);
+    index = device.index();
+    capture = opened;
+    Threads.start("capture-" + device.name(), () -> read(opened));
+  }
+
+  void send(byte[] frame) {
+    Capture open = capture;
+    try {
+      if (open != null) {
+        open.send(frame);
+        sent.increment();
+      }
+    } catch (IOException e) {
+      // A lost probe is repeated, and a lost interface is reported by netlink.
+      LOG.debug("{}", e.getMessage());
+    }
+  }
+
+  private void read(Capture from) {
+    try {
+      for (byte[] bytes = from.read(); bytes != null; bytes = from.read()) {
+        frames.increment();
+        decode(bytes);
+      }
+    } catch (IOException e) {
+      LOG.debug("{}", e.getMessage());
+      if (from.equals(capture)) {
+        index = 0;
+      }
+      onFailure.run();
+    }
+  }
+
+  private void decode(byte[] bytes) {
+    try {
+      // A trunk also delivers the tagged frames of other links.
+      FrameDecoder.decode(LinkType.ETHERNET, bytes)
+          .filter(frame -> frame.vlan() == 0)
+          .ifPresent(onFrame);
+    } catch (MalformedException e) {
+      malformed.increment();
+      if (malformed.sum() == 1) {
+        LOG.info(
+            "dropped a malformed frame on {} ({}); rollcall status counts them from here on",
+            settings.name(),
+            e.getMessage());
+      }
+    }
+  }
+
+  void close() {
+    Capture open = capture;
+    capture = null;
+    if (open != null) {
+      open.close();
+    }
+  }
+}

@@ -1,0 +1,242 @@
+package rollcall.store;
+
+import java.sql.ResultSet;
+import java.sql.SQLDataException;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.TextParseException;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.DhcpClient;
+import rollcall.net.DhcpIdentity;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.Owner;
+import rollcall.net.Prefix;
+import rollcall.net.Text;
+import rollcall.report.Evidence;
+import rollcall.report.Sighting;
+import rollcall.report.Voice;
+import rollcall.resolver.Memory;
+import rollcall.resolver.Pin;
+import rollcall.resolver.Place;
+import rollcall.resolver.Recovered;
+import rollcall.resolver.SavedHost;
+import rollcall.zone.Trace;
+
+/** Reads the whole state from the tables of {@link Schema}. */
+final class RowReader {
+  private static final Pattern IDENTITY = Pattern.compile("([0-2]):((?:\\p{XDigit}{2})*+)");
+
+  private final Database database;
+
+  /** Many rows spell the same zones and links, which one object each can stand for. */
+  private final Map<Object, Object> shared = new HashMap<>();
+
+  private record Seen(Mac mac, Place place) {}
+
+  RowReader(Database database) {
+    this.database = database;
+  }
+
+  Memory.Rows rows() throws SQLException {
+    Map<Mac, Optional<Pin>> pins = new LinkedHashMap<>();
+    database.query(
+        "SELECT * FROM pin",
+        row ->
+            pins.put(
+                mac(row),
+                Optional.of(
+                    new Pin(
+                        label(row, "name"),
+                        List.of(mac(row)),
+                        List.of(),
+                        row.getBoolean("keep")))));
+    Map<Place, List<Prefix>> prefixes = new LinkedHashMap<>();
+    database.query(
+        "SELECT * FROM prefix",
+        row -> add(prefixes, place(row), parse(row, "prefix", Prefix::parse)));
+    return new Memory.Rows(
+        Long.parseLong(database.value("SELECT coalesce(max(service_millis), 0) FROM clock")),
+        hosts(),
+        pins,
+        prefixes);
+  }
+
+  List<Trace> traces() throws SQLException {
+    List<Trace> traces = new ArrayList<>();
+    database.query(
+        "SELECT * FROM marker",
+        row -> traces.add(new Trace.Marked(name(row, "name"), parse(row, "owner", Owner::parse))));
+    database.query(
+        "SELECT * FROM pointer",
+        row ->
+            traces.add(
+                new Trace.Pointed(
+                    parse(row, "address", Address::parse),
+                    name(row, "target"),
+                    row.getBoolean("ours"))));
+    database.query(
+        "SELECT * FROM stray",
+        row ->
+            traces.add(
+                new Trace.Stray(
+                    name(row, "name"), parse(row, "owner", Owner::parse), row.getLong("waited"))));
+    return traces;
+  }
+
+  private Map<Mac, Optional<SavedHost>> hosts() throws SQLException {
+    Map<Mac, Map<Voice, String>> claims = new HashMap<>();
+    database.query(
+        "SELECT * FROM claim",
+        row ->
+            claims.put(
+                mac(row),
+                constant(row, "voice", Voice.class)
+                    .add(
+                        claims.getOrDefault(mac(row), Map.of()),
+                        parse(row, "name", Optional::of))));
+    Map<Seen, List<Sighting>> addresses = new HashMap<>();
+    database.query(
+        "SELECT * FROM address",
+        row ->
+            add(
+                addresses,
+                new Seen(mac(row), place(row)),
+                new Sighting(
+                    parse(row, "address", Address::parse),
+                    constant(row, "evidence", Evidence.class))));
+    Map<Mac, List<SavedHost.SavedPresence>> presences = new HashMap<>();
+    database.query(
+        "SELECT * FROM presence",
+        row ->
+            add(
+                presences,
+                mac(row),
+                new SavedHost.SavedPresence(
+                    place(row),
+                    List.copyOf(addresses.getOrDefault(new Seen(mac(row), place(row)), List.of())),
+                    row.getLong("silence"),
+                    row.getBoolean("gone"))));
+    Map<Mac, List<SavedHost.SavedSeat>> seats = new HashMap<>();
+    database.query(
+        "SELECT * FROM seat",
+        row ->
+            add(
+                seats,
+                mac(row),
+                new SavedHost.SavedSeat(
+                    share(name(row, "zone"), Name.class),
+                    row.getString("address_pin").isEmpty() ? null : label(row, "address_pin"),
+                    label(row, "wanted"),
+                    label(row, "label"),
+                    row.getLong("ticket"),
+                    row.getBoolean("twin"),
+                    moment(row, "idle_since"))));
+    Map<Mac, Optional<SavedHost>> hosts = new LinkedHashMap<>();
+    database.query(
+        "SELECT * FROM host",
+        row -> {
+          Mac mac = mac(row);
+          Recovered recovered =
+              row.getString("recovered_label") == null
+                  ? null
+                  : new Recovered(
+                      label(row, "recovered_label"),
+                      constant(row, "recovered_source", NameSource.class));
+          hosts.put(
+              mac,
+              Optional.of(
+                  new SavedHost(
+                      mac,
+                      Instant.ofEpochSecond(row.getLong("first_seen")),
+                      Instant.ofEpochSecond(row.getLong("last_seen")),
+                      claims.getOrDefault(mac, Map.of()),
+                      DhcpClient.UNKNOWN.with(
+                          new DhcpClient(identity(row, "dhcp4"), identity(row, "dhcp6"))),
+                      row.getBoolean("asked"),
+                      recovered,
+                      moment(row, "offline_since"),
+                      presences.getOrDefault(mac, List.of()),
+                      seats.getOrDefault(mac, List.of()))));
+        });
+    return hosts;
+  }
+
+  private static <K, V> void add(Map<K, List<V>> lists, K key, V value) {
+    lists.computeIfAbsent(key, same -> new ArrayList<>(2)).add(value);
+  }
+
+  private <T> T share(T value, Class<T> type) {
+    return type.cast(shared.computeIfAbsent(value, same -> value));
+  }
+
+  private Place place(ResultSet row) throws SQLException {
+    return share(new Place(row.getString("agent"), row.getString("link")), Place.class);
+  }
+
+  private static Mac mac(ResultSet row) throws SQLException {
+    return parse(row, "mac", Mac::parse);
+  }
+
+  private static Label label(ResultSet row, String column) throws SQLException {
+    return parse(row, column, Label::parse);
+  }
+
+  private static Name name(ResultSet row, String column) throws SQLException {
+    return parse(
+        row,
+        column,
+        text -> {
+          try {
+            return Optional.of(Name.fromString(text, Name.root));
+          } catch (TextParseException e) {
+            return Optional.empty();
+          }
+        });
+  }
+
+  private static <E extends Enum<E>> E constant(ResultSet row, String column, Class<E> type)
+      throws SQLException {
+    return parse(row, column, text -> Text.constant(type, text));
+  }
+
+  private static long moment(ResultSet row, String column) throws SQLException {
+    return row.getObject(column) == null ? Timeline.NEVER : row.getLong(column);
+  }
+
+  private static @Nullable DhcpIdentity identity(ResultSet row, String column) throws SQLException {
+    return row.getString(column) == null
+        ? null
+        : parse(
+            row,
+            column,
+            text ->
+                Optional.of(IDENTITY.matcher(text))
+                    .filter(Matcher::matches)
+                    .map(
+                        parts ->
+                            new DhcpIdentity(Integer.parseInt(parts.group(1)), parts.group(2))));
+  }
+
+  private static <T> T parse(ResultSet row, String column, Function<String, Optional<T>> parser)
+      throws SQLException {
+    Optional<T> value = Optional.ofNullable(row.getString(column)).flatMap(parser);
+    if (value.isEmpty()) {
+      throw new SQLDataException("a bad value in the column " + column);
+    }
+    return value.get();
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Keeps the Resolver's table and the Publisher's traces in SQLite. Writes trail the in-memory table
+ * and come ahead of DNS.
+ */
+@NullMarked
+package rollcall.store;
+
+import org.jspecify.annotations.NullMarked;

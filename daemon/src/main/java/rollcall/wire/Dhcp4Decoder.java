@@ -1,0 +1,93 @@
+package rollcall.wire;
+
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
+import rollcall.net.DhcpIdentity;
+import rollcall.net.Mac;
+import rollcall.net.Text;
+
+/** Reads a DHCPv4 client's name and identity (RFC 2131, 2132, 3396 and 4702). */
+final class Dhcp4Decoder {
+  private static final int BOOTREQUEST = 1;
+  private static final int ETHERNET_WITH_SIX_OCTETS = 0x0106;
+  private static final long MAGIC_COOKIE = 0x63825363L;
+  private static final int PAD = 0;
+  private static final int HOST_NAME = 12;
+  private static final int OVERLOAD = 52;
+  private static final int CLIENT_ID = 61;
+  private static final int CLIENT_FQDN = 81;
+  private static final int END = 255;
+  private static final int FQDN_IN_DNS_FORM = 0x04;
+  private static final int MAX_OPTION = 512;
+  private static final byte[] ABSENT = {};
+
+  private Dhcp4Decoder() {}
+
+  static Payload decode(Cursor in) throws MalformedException {
+    if (in.u8() != BOOTREQUEST || in.u16() != ETHERNET_WITH_SIX_OCTETS) {
+      return FrameDecoder.PLAIN;
+    }
+    in.skip(21);
+    boolean relayed = in.u32() != 0;
+    Mac client = in.take(16).mac();
+    Cursor serverName = in.take(64);
+    Cursor file = in.take(128);
+    if (in.u32() != MAGIC_COOKIE) {
+      return FrameDecoder.PLAIN;
+    }
+    Map<Integer, byte[]> options = new HashMap<>();
+    collect(in, options);
+    int overload = options.containsKey(OVERLOAD) ? new Cursor(options.get(OVERLOAD)).u8() : 0;
+    if ((overload & 1) != 0) {
+      collect(file, options);
+    }
+    if ((overload & 2) != 0) {
+      collect(serverName, options);
+    }
+    byte[] clientId = options.getOrDefault(CLIENT_ID, ABSENT);
+    return new Payload.Dhcp4Request(
+        client,
+        relayed,
+        name(options),
+        clientId.length == 0 ? DhcpIdentity.of(client) : DhcpIdentity.ofClientId(clientId));
+  }
+
+  /** RFC 3396: the parts of an option that comes more than once are joined. */
+  private static void collect(Cursor in, Map<Integer, byte[]> options) throws MalformedException {
+    while (in.hasMore()) {
+      int code = in.u8();
+      if (code == END) {
+        return;
+      }
+      if (code == PAD) {
+        continue;
+      }
+      Cursor value = in.take(in.u8());
+      if (code == HOST_NAME || code == OVERLOAD || code == CLIENT_ID || code == CLIENT_FQDN) {
+        byte[] before = options.getOrDefault(code, ABSENT);
+        if (before.length + value.remaining() > MAX_OPTION) {
+          throw new MalformedException("an overlong DHCP option");
+        }
+        options.put(
+            code,
+            ByteBuffer.allocate(before.length + value.remaining())
+                .put(before)
+                .put(value.rest())
+                .array());
+      }
+    }
+  }
+
+  /** RFC 4702, section 4: the FQDN option outranks the host name. */
+  private static String name(Map<Integer, byte[]> options) throws MalformedException {
+    String name = "";
+    if (options.containsKey(CLIENT_FQDN)) {
+      Cursor fqdn = new Cursor(options.get(CLIENT_FQDN));
+      int flags = fqdn.u8();
+      fqdn.skip(2);
+      name = (flags & FQDN_IN_DNS_FORM) != 0 ? fqdn.dottedName() : Text.decode(fqdn.rest());
+    }
+    return name.isEmpty() ? Text.decode(options.getOrDefault(HOST_NAME, ABSENT)) : name;
+  }
+}

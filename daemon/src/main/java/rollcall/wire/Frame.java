@@ -1,0 +1,21 @@
+package rollcall.wire;
+
+import rollcall.net.Address;
+import rollcall.net.Mac;
+
+/**
+ * A decoded frame. An IPv4 packet has unspecified addresses here.
+ *
+ * @param sender all zeros where the link layer names none
+ * @param receiver all zeros where the link layer names none
+ * @param vlan the innermost tag's id, or zero
+ * @param onLink whether the packet cannot have been routed, so that the sender is its author
+ */
+public record Frame(
+    Mac sender,
+    Mac receiver,
+    int vlan,
+    Address source,
+    Address destination,
+    boolean onLink,
+    Payload payload) {}

@@ -1,0 +1,145 @@
+package rollcall.wire;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+
+/** Reads neighbour discovery (RFC 4861), MLD (RFC 3810), echoes and Node Information (RFC 4620). */
+final class Icmp6Decoder {
+  static final int ECHO_REQUEST = 128;
+  static final int LISTENER_QUERY = 130;
+  static final int SOLICITATION = 135;
+  static final int NODE_QUERY = 139;
+  static final int QTYPE_NAME = 2;
+  static final int QTYPE_ADDRESSES = 3;
+
+  /** The data of rollcall's echoes: its name in ASCII. */
+  static final long ECHO_MARK = 0x726f6c6c63616c6cL;
+
+  private static final int ECHO_REPLY = 129;
+  private static final int LISTENER_REPORT_V1 = 131;
+  private static final int ROUTER_SOLICITATION = 133;
+  private static final int ADVERTISEMENT = 136;
+  private static final int REDIRECT = 137;
+  private static final int NODE_REPLY = 140;
+  private static final int LISTENER_REPORT_V2 = 143;
+  private static final int TARGET_LINK_LAYER_ADDRESS = 2;
+  private static final int MODE_IS_EXCLUDE = 2;
+
+  private Icmp6Decoder() {}
+
+  static boolean isNeighbourDiscovery(int type) {
+    return type >= ROUTER_SOLICITATION && type <= REDIRECT;
+  }
+
+  static Payload decode(Cursor in, Address source, Address destination, int hopLimit)
+      throws MalformedException {
+    int type = in.u8();
+    int code = in.u8();
+    in.skip(2);
+    if (isNeighbourDiscovery(type) && (hopLimit != 255 || code != 0)) {
+      throw new MalformedException("neighbour discovery that may have been routed");
+    }
+    return switch (type) {
+      case SOLICITATION -> solicitation(in, source, destination);
+      case ADVERTISEMENT -> advertisement(in);
+      case ECHO_REQUEST -> FrameDecoder.OPENING;
+      case ECHO_REPLY -> {
+        in.skip(4);
+        yield in.remaining() == 8 && in.u64() == ECHO_MARK
+            ? new Payload.GroupEchoReply()
+            : FrameDecoder.PLAIN;
+      }
+      case LISTENER_REPORT_V1 -> {
+        in.skip(4);
+        yield report(List.of(in.address()), true);
+      }
+      case LISTENER_REPORT_V2 -> listenerReport(in);
+      case NODE_REPLY -> code == 0 ? nodeReply(in) : FrameDecoder.PLAIN;
+      default -> FrameDecoder.PLAIN;
+    };
+  }
+
+  /** RFC 4861, section 7.1.1. */
+  private static Payload solicitation(Cursor in, Address source, Address destination)
+      throws MalformedException {
+    in.skip(4);
+    Address target = target(in);
+    targetMac(in);
+    if (source.equals(Address.UNSPECIFIED) && !destination.equals(destination.solicitedNode())) {
+      throw new MalformedException("DAD not sent to a solicited-node group");
+    }
+    return new Payload.Solicitation(target);
+  }
+
+  /** RFC 4861, section 7.1.2. */
+  private static Payload advertisement(Cursor in) throws MalformedException {
+    int flags = in.u8();
+    in.skip(3);
+    return new Payload.Advertisement(
+        target(in), (flags & 0x40) != 0, (flags & 0x80) != 0, targetMac(in));
+  }
+
+  private static Address target(Cursor in) throws MalformedException {
+    Address target = in.address();
+    if (!target.isAssignable()) {
+      throw new MalformedException("a target that no host can have");
+    }
+    return target;
+  }
+
+  /** Checks the form of all options, and returns the target's MAC if one gives it. */
+  private static @Nullable Mac targetMac(Cursor options) throws MalformedException {
+    Mac mac = null;
+    while (options.hasMore()) {
+      int type = options.u8();
+      Cursor value = options.take(options.u8() * 8 - 2);
+      if (type == TARGET_LINK_LAYER_ADDRESS) {
+        mac = value.mac();
+      }
+    }
+    return mac;
+  }
+
+  private static Payload listenerReport(Cursor in) throws MalformedException {
+    in.skip(2);
+    List<Address> groups = new ArrayList<>();
+    for (int left = in.u16(); left > 0; left--) {
+      int type = in.u8();
+      int auxiliaryWords = in.u8();
+      int sources = in.u16();
+      Address group = in.address();
+      in.skip(sources * 16 + auxiliaryWords * 4);
+      if (type == MODE_IS_EXCLUDE) {
+        groups.add(group);
+      }
+    }
+    return report(groups, !groups.isEmpty());
+  }
+
+  private static Payload report(List<Address> groups, boolean current) {
+    return new Payload.ListenerReport(
+        groups.stream().filter(group -> group.equals(group.solicitedNode())).toList(), current);
+  }
+
+  private static Payload nodeReply(Cursor in) throws MalformedException {
+    int qtype = in.u16();
+    in.skip(2);
+    long nonce = in.u64();
+    if (qtype == QTYPE_NAME) {
+      in.skip(4);
+      return new Payload.NodeName(nonce, in.dottedName());
+    }
+    if (qtype != QTYPE_ADDRESSES) {
+      return FrameDecoder.PLAIN;
+    }
+    List<Address> addresses = new ArrayList<>();
+    while (in.hasMore()) {
+      in.skip(4);
+      addresses.add(in.address());
+    }
+    return new Payload.NodeAddresses(nonce, addresses);
+  }
+}

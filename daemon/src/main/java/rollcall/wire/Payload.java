@@ -1,0 +1,82 @@
+package rollcall.wire;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.net.Address;
+import rollcall.net.DhcpIdentity;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.Text;
+
+/** What a frame says, reduced to the fields that rollcall uses. */
+public sealed interface Payload {
+  /**
+   * Traffic that tells only who sent it.
+   *
+   * @param opensExchange whether the sender chose its source address, as it does for a TCP SYN, and
+   *     did not just answer from the one that was called
+   */
+  record Traffic(boolean opensExchange) implements Payload {}
+
+  /** A neighbour solicitation; from the unspecified address it is DAD. */
+  record Solicitation(Address target) implements Payload {}
+
+  /** A neighbour advertisement, with the MAC of its target link-layer address option. */
+  record Advertisement(Address target, boolean solicited, boolean router, @Nullable Mac mac)
+      implements Payload {}
+
+  /** A reply to an echo that rollcall sent to a group, so from a source that the host chose. */
+  record GroupEchoReply() implements Payload {}
+
+  /**
+   * The solicited-node groups in an MLD report.
+   *
+   * @param current whether it answers a query, and does not just announce a change
+   */
+  record ListenerReport(List<Address> groups, boolean current) implements Payload {}
+
+  /** A successful Node Information reply to a name query; the name may be empty. */
+  record NodeName(long nonce, String name) implements Payload {}
+
+  /** A successful Node Information reply to an address query. */
+  record NodeAddresses(long nonce, List<Address> addresses) implements Payload {}
+
+  /** A DHCPv4 client's request, straight from it or through a relay; the name may be empty. */
+  record Dhcp4Request(Mac client, boolean relayed, String name, DhcpIdentity identity)
+      implements Payload {}
+
+  /** A DHCPv6 client's own message, with the addresses that it says it has leased. */
+  record Dhcp6Request(String name, @Nullable DhcpIdentity identity, List<Address> leased)
+      implements Payload {}
+
+  /** A DHCPv6 server's reply, with the non-temporary addresses that it grants. */
+  record Dhcp6Reply(List<Address> leased) implements Payload {}
+
+  /** A host registering an address or, with a lifetime of zero, giving it up (RFC 9686). */
+  record Registration(Address address, boolean valid, String name) implements Payload {}
+
+  /** What an mDNS or LLMNR message asserts, without the questions and hearsay in it. */
+  record NameRecords(NameSource protocol, List<Binding> bindings) implements Payload {}
+
+  /**
+   * One record that ties a name to an address.
+   *
+   * @param address null where the record is about the sender's IPv4 address or has none
+   * @param ofSender whether it is about the address that the message came from
+   * @param reverse whether it is a PTR, which gives the one true name where aliases are many
+   */
+  record Binding(Name name, @Nullable Address address, boolean ofSender, boolean reverse) {
+    /** The name as the host spelt it, without DNS escapes. */
+    public String text() {
+      StringJoiner text = new StringJoiner(".");
+      for (int i = 0; i < name.labels() - 1; i++) {
+        byte[] label = name.getLabel(i);
+        text.add(Text.decode(Arrays.copyOfRange(label, 1, label.length)));
+      }
+      return text.toString();
+    }
+  }
+}

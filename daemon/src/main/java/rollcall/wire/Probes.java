@@ -1,0 +1,126 @@
+package rollcall.wire;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+
+/**
+ * Builds the Ethernet frames that an Agent sends, from one MAC and address to one MAC. A question
+ * for a group goes to a single card this way (RFC 6085) and disturbs no other.
+ */
+public record Probes(Mac from, Address source, Mac to) {
+  private static final Address MDNS_GROUP = Address.linkGroup(0xfb);
+  private static final Address LLMNR_GROUP = Address.linkGroup(0x10003);
+
+  /** Not 5353, so that an mDNS responder answers at once and by unicast (RFC 6762, section 6.7). */
+  private static final int QUERY_PORT = 53700;
+
+  private static final int ALL_LINK_SITE_AND_GLOBAL = 0x3a;
+  private static final int LISTENER_DELAY_MILLIS = 100;
+
+  /** Router Alert for MLD, then two octets of padding (RFC 2711). */
+  private static final long ROUTER_ALERT_HEADER = 0x3a00_0502_0000_0100L;
+
+  /** The MAC of an IPv6 multicast group (RFC 2464, section 7). */
+  public static Mac groupMac(Address group) {
+    return new Mac(0x3333L << 32 | (group.low() & 0xffffffffL));
+  }
+
+  /** A neighbour solicitation. It carries our MAC, so the answer needs no look-up of its own. */
+  public byte[] solicitation(Address target) {
+    ByteBuffer body = icmp(Icmp6Decoder.SOLICITATION, 28).putInt(0).put(target.toBytes());
+    body.putShort((short) 0x0101).put(from.toBytes());
+    return frame(to.isUnicast() ? target : target.solicitedNode(), FrameDecoder.ICMPV6, 255, body);
+  }
+
+  /** An echo to a group, whose replies decode as {@link Payload.GroupEchoReply}. */
+  public byte[] echo(Address group) {
+    return frame(
+        group,
+        FrameDecoder.ICMPV6,
+        255,
+        icmp(Icmp6Decoder.ECHO_REQUEST, 12).putInt(1).putLong(Icmp6Decoder.ECHO_MARK));
+  }
+
+  /** An MLDv2 general query to one host (RFC 3810, section 5.1.15), with the default timers. */
+  public byte[] listenerQuery(Address host) {
+    ByteBuffer body = icmp(Icmp6Decoder.LISTENER_QUERY, 24).putShort((short) LISTENER_DELAY_MILLIS);
+    body.put(24, (byte) 2).put(25, (byte) 125);
+    return frame(host, FrameDecoder.HOP_BY_HOP, 1, body);
+  }
+
+  /** A Node Information query for a name. BSD answers only if the subject is the destination. */
+  public byte[] nodeName(Address subject, long nonce) {
+    return nodeQuery(subject, Icmp6Decoder.QTYPE_NAME, 0, nonce);
+  }
+
+  /** A Node Information query for all unicast addresses. */
+  public byte[] nodeAddresses(Address subject, long nonce) {
+    return nodeQuery(subject, Icmp6Decoder.QTYPE_ADDRESSES, ALL_LINK_SITE_AND_GLOBAL, nonce);
+  }
+
+  /** An mDNS or LLMNR query; LLMNR allows just one name. */
+  public byte[] nameQuery(NameSource protocol, int id, int type, List<Name> names) {
+    boolean mdns = protocol == NameSource.MDNS;
+    int length = 20 + names.stream().mapToInt(name -> name.length() + 4).sum();
+    ByteBuffer body = ByteBuffer.allocate(length).putShort((short) QUERY_PORT);
+    body.putShort((short) (mdns ? NameDecoder.MDNS_PORT : NameDecoder.LLMNR_PORT));
+    body.putShort((short) length).putShort((short) 0);
+    body.putShort((short) id).putInt(names.size()).putShort((short) 0).putInt(0);
+    names.forEach(
+        name -> body.put(name.toWire()).putShort((short) type).putShort((short) DClass.IN));
+    return frame(mdns ? MDNS_GROUP : LLMNR_GROUP, FrameDecoder.UDP, 255, body);
+  }
+
+  private byte[] nodeQuery(Address subject, int qtype, int flags, long nonce) {
+    ByteBuffer body =
+        icmp(Icmp6Decoder.NODE_QUERY, 28).putShort((short) qtype).putShort((short) flags);
+    return frame(subject, FrameDecoder.ICMPV6, 255, body.putLong(nonce).put(subject.toBytes()));
+  }
+
+  private static ByteBuffer icmp(int type, int bodyLength) {
+    return ByteBuffer.allocate(4 + bodyLength).putInt(type << 24);
+  }
+
+  @SuppressWarnings("ByteBufferBackingArray") // Every body here comes from ByteBuffer.allocate.
+  private byte[] frame(Address destination, int nextHeader, int hopLimit, ByteBuffer body) {
+    boolean udp = nextHeader == FrameDecoder.UDP;
+    body.putShort(
+        udp ? 6 : 2,
+        checksum(destination, udp ? FrameDecoder.UDP : FrameDecoder.ICMPV6, body.array()));
+    int length = body.capacity() + (nextHeader == FrameDecoder.HOP_BY_HOP ? 8 : 0);
+    ByteBuffer frame = ByteBuffer.allocate(54 + length).put(to.toBytes()).put(from.toBytes());
+    frame.putShort((short) FrameDecoder.ETHERTYPE_IPV6).putInt(6 << 28).putShort((short) length);
+    frame
+        .put((byte) nextHeader)
+        .put((byte) hopLimit)
+        .put(source.toBytes())
+        .put(destination.toBytes());
+    if (nextHeader == FrameDecoder.HOP_BY_HOP) {
+      frame.putLong(ROUTER_ALERT_HEADER);
+    }
+    return frame.put(body.array()).array();
+  }
+
+  /** RFC 8200, section 8.1. */
+  private short checksum(Address destination, int protocol, byte[] body) {
+    int sum =
+        protocol + body.length + sum(source.toBytes()) + sum(destination.toBytes()) + sum(body);
+    while (sum >>> 16 != 0) {
+      sum = (sum & 0xffff) + (sum >>> 16);
+    }
+    return (short) (sum == 0xffff && protocol == FrameDecoder.UDP ? sum : ~sum);
+  }
+
+  private static int sum(byte[] bytes) {
+    int sum = 0;
+    for (int i = 0; i < bytes.length; i++) {
+      sum += Byte.toUnsignedInt(bytes[i]) << (i % 2 == 0 ? 8 : 0);
+    }
+    return sum;
+  }
+}

@@ -1,0 +1,18 @@
+package rollcall.zone;
+
+import java.util.List;
+import org.xbill.DNS.Name;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+
+/** Follows the Resolver's table. It is called on the Resolver's thread and must not block. */
+public interface EntrySink {
+  /** A name is new or has changed. */
+  void put(Entry entry);
+
+  /** A name is free. */
+  void remove(Name name);
+
+  /** A host has these addresses and no name, unless the zone remembers one for it. */
+  default void seek(Mac mac, List<Address> addresses) {}
+}

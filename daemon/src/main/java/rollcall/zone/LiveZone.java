@@ -1,0 +1,164 @@
+package rollcall.zone;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.NSRecord;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.SOARecord;
+import org.xbill.DNS.Type;
+import rollcall.net.Address;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+
+/**
+ * Answers DNS questions from the Resolver's table, as the authority for its zones and for the
+ * reverse names of its links. One thread changes it; any number may ask.
+ */
+public final class LiveZone implements EntrySink {
+  /** Short, as a name that is missing now may belong to a host that is just joining. */
+  private static final long NEGATIVE_TTL = 5;
+
+  private static final Name SERVER = Name.fromConstantString("localhost.");
+  private static final Name CONTACT = Name.fromConstantString("nobody.invalid.");
+
+  private final List<Name> zones;
+  private final long ttl;
+  private final Map<Name, Entry> names = new ConcurrentHashMap<>();
+  private final ConcurrentNavigableMap<Address, Name> pointers = new ConcurrentSkipListMap<>();
+  private volatile List<Prefix> prefixes = List.of();
+  private final AtomicLong serial;
+
+  /** The reply's code and sections. A refusal has no records and no authority. */
+  public record Answer(int rcode, List<Record> answers, List<Record> authority) {
+    static final Answer REFUSED = new Answer(Rcode.REFUSED, List.of(), List.of());
+  }
+
+  /** An empty record set whose serial counts its changes, from the one given. */
+  public LiveZone(Collection<Name> zones, Duration ttl, long firstSerial) {
+    this.zones = List.copyOf(zones);
+    this.ttl = ttl.toSeconds();
+    this.serial = new AtomicLong(firstSerial);
+  }
+
+  /** Sets the prefixes whose reverse names it answers for. */
+  public void serveReverse(List<Prefix> served) {
+    prefixes = List.copyOf(served);
+  }
+
+  @Override
+  public void put(Entry entry) {
+    Entry before = names.put(entry.name(), entry);
+    entry.pointers().forEach(address -> pointers.put(address, entry.name()));
+    unpoint(before, entry.pointers());
+  }
+
+  @Override
+  public void remove(Name name) {
+    unpoint(names.remove(name), List.of());
+  }
+
+  private void unpoint(@Nullable Entry before, List<Address> kept) {
+    if (before != null) {
+      before.pointers().stream()
+          .filter(address -> !kept.contains(address))
+          .forEach(address -> pointers.remove(address, before.name()));
+    }
+    serial.incrementAndGet();
+  }
+
+  /** Answers a question in class IN. The records carry the name as it was asked. */
+  public Answer answer(Name name, int type) {
+    if (name.subdomain(ReverseName.IP6_ARPA)) {
+      return reverse(name, type);
+    }
+    Optional<Name> apex =
+        zones.stream().filter(name::subdomain).max(Comparator.comparingInt(Name::labels));
+    if (apex.isEmpty()) {
+      return Answer.REFUSED;
+    }
+    Entry entry = names.get(name);
+    List<Record> records =
+        entry == null
+            ? List.of()
+            : entry.addresses().stream()
+                .<Record>map(address -> new AAAARecord(name, DClass.IN, ttl, address.toBytes()))
+                .toList();
+    return reply(
+        name, type, apex.get(), records, zones.stream().anyMatch(zone -> zone.subdomain(name)));
+  }
+
+  private Answer reverse(Name name, int type) {
+    // A prefix that ends inside a nibble is served as the zones of the next whole nibble.
+    for (Prefix served : prefixes) {
+      int apexLabels = (served.length() + 3) / 4 + ReverseName.IP6_ARPA.labels();
+      Name apex = name.labels() < apexLabels ? null : new Name(name, name.labels() - apexLabels);
+      if (apex != null
+          && ReverseName.prefix(apex)
+              .filter(prefix -> served.contains(prefix.base()))
+              .isPresent()) {
+        Optional<Prefix> asked = ReverseName.prefix(name);
+        Name target =
+            asked
+                .filter(prefix -> prefix.length() == 128)
+                .map(prefix -> pointers.get(prefix.base()))
+                .orElse(null);
+        List<Record> records =
+            target == null ? List.of() : List.of(new PTRRecord(name, DClass.IN, ttl, target));
+        return reply(name, type, apex, records, asked.filter(this::hasPointerBelow).isPresent());
+      }
+    }
+    return Answer.REFUSED;
+  }
+
+  private boolean hasPointerBelow(Prefix prefix) {
+    Address first = pointers.ceilingKey(prefix.base());
+    return first != null && prefix.contains(first);
+  }
+
+  /** A name with nothing but names below it exists too (RFC 8020, section 2). */
+  private Answer reply(Name name, int type, Name apex, List<Record> own, boolean hasNamesBelow) {
+    List<Record> records = new ArrayList<>(own);
+    if (name.equals(apex)) {
+      records.add(soa(name, ttl));
+      records.add(new NSRecord(name, DClass.IN, ttl, SERVER));
+    }
+    List<Record> answers =
+        records.stream().filter(record -> type == Type.ANY || record.getType() == type).toList();
+    if (!answers.isEmpty()) {
+      return new Answer(Rcode.NOERROR, answers, List.of());
+    }
+    return new Answer(
+        records.isEmpty() && !hasNamesBelow ? Rcode.NXDOMAIN : Rcode.NOERROR,
+        List.of(),
+        List.of(soa(apex, Math.min(ttl, NEGATIVE_TTL))));
+  }
+
+  private Record soa(Name apex, long recordTtl) {
+    return new SOARecord(
+        apex,
+        DClass.IN,
+        recordTtl,
+        SERVER,
+        CONTACT,
+        serial.get() & 0xffffffffL,
+        3600,
+        600,
+        604_800,
+        Math.min(ttl, NEGATIVE_TTL));
+  }
+}

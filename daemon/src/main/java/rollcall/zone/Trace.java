@@ -1,0 +1,17 @@
+package rollcall.zone;
+
+import org.xbill.DNS.Name;
+import rollcall.net.Address;
+import rollcall.net.Owner;
+
+/** Something that the Publisher must remember across a crash, so as to leave no record behind. */
+public sealed interface Trace {
+  /** The name may have a marker for this owner that is ours to change. */
+  record Marked(Name name, Owner owner) implements Trace {}
+
+  /** The address may have this PTR, which we wrote or, if not {@code ours}, must leave alone. */
+  record Pointed(Address address, Name target, boolean ours) implements Trace {}
+
+  /** The name has had a marker of no known host for this many milliseconds of running time. */
+  record Stray(Name name, Owner owner, long waited) implements Trace {}
+}

@@ -1,0 +1,47 @@
+package rollcall.os;
+
+import java.io.IOException;
+import rollcall.os.NetlinkSocket.Notice;
+
+/** Follows changes to the kernel's interfaces, IPv6 addresses and neighbours. */
+public final class KernelMonitor {
+  private static final int RTMGRP_LINK = 0x1;
+  private static final int RTMGRP_NEIGH = 0x4;
+  private static final int RTMGRP_IPV6_IFADDR = 0x100;
+
+  /** Hears of changes on the thread that called {@link #follow}. */
+  public interface Observer {
+    /** Interfaces or their addresses may have changed; {@link KernelTables} has the new state. */
+    void devicesChanged();
+
+    /** A neighbour was added or changed. */
+    void neighbourSeen(Neighbour neighbour);
+  }
+
+  private final NetlinkSocket socket;
+
+  /** Subscribes at once, so that no change after this call is missed. */
+  public KernelMonitor() throws IOException {
+    socket = new NetlinkSocket(RTMGRP_LINK | RTMGRP_NEIGH | RTMGRP_IPV6_IFADDR);
+  }
+
+  /** Reports changes until {@link #stop}, then frees the socket. */
+  public void follow(Observer observer) throws IOException {
+    try (socket) {
+      while (socket.await()) {
+        for (Notice notice : socket.receive()) {
+          if (notice.type() == KernelTables.RTM_NEWNEIGH) {
+            KernelTables.neighbour(notice).ifPresent(observer::neighbourSeen);
+          } else if (notice.type() != KernelTables.RTM_DELNEIGH) {
+            observer.devicesChanged();
+          }
+        }
+      }
+    }
+  }
+
+  /** Makes {@link #follow} return. */
+  public void stop() {
+    socket.wake();
+  }
+}

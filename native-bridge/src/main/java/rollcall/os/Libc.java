@@ -1,0 +1,51 @@
+package rollcall.os;
+
+import com.sun.jna.LastErrorException;
+import com.sun.jna.Native;
+import com.sun.jna.NativeLong;
+import com.sun.jna.Platform;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/** The C library calls that Java lacks. Each throws {@link LastErrorException} on failure. */
+final class Libc {
+  static final int EINTR = 4;
+  static final int ENOBUFS = 105;
+
+  private static boolean registered;
+
+  private Libc() {}
+
+  /** Binds the calls; must come before any of them. */
+  static synchronized void require() throws IOException {
+    if (registered) {
+      return;
+    }
+    try {
+      Native.register(Libc.class, Platform.C_LIBRARY_NAME);
+      registered = true;
+    } catch (LinkageError e) {
+      throw new IOException(
+          "native code cannot be loaded from the temporary folder; set"
+              + " ROLLCALL_JAVA_OPTS=-Djna.tmpdir=DIR to a folder that is writable and not mounted"
+              + " noexec.",
+          e);
+    }
+  }
+
+  static native int socket(int domain, int type, int protocol) throws LastErrorException;
+
+  static native int bind(int fd, byte[] address, int length) throws LastErrorException;
+
+  static native NativeLong write(int fd, byte[] buffer, NativeLong length)
+      throws LastErrorException;
+
+  static native NativeLong read(int fd, ByteBuffer buffer, NativeLong length)
+      throws LastErrorException;
+
+  static native int poll(ByteBuffer fds, NativeLong count, int timeout) throws LastErrorException;
+
+  static native int eventfd(int initial, int flags) throws LastErrorException;
+
+  static native int close(int fd);
+}

@@ -1,0 +1,158 @@
+package rollcall.os;
+
+import com.sun.jna.LastErrorException;
+import com.sun.jna.NativeLong;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** A NETLINK_ROUTE socket, as in netlink(7). One thread uses it; any other may {@link #wake} it. */
+final class NetlinkSocket implements AutoCloseable {
+  /** Not the kernel's: stands for notifications that were lost because the socket was full. */
+  static final int OVERRUN = -1;
+
+  private static final int AF_NETLINK = 16;
+  private static final int SOCK_RAW = 3;
+  private static final int CLOEXEC = 0x80000;
+  private static final short POLLIN = 1;
+  private static final int HEADER = 16;
+  private static final int NLMSG_ERROR = 2;
+  private static final int NLMSG_DONE = 3;
+  private static final short DUMP_REQUEST = 0x301;
+
+  /** One message without its header. The body is valid until the socket's next read. */
+  record Notice(int type, ByteBuffer body) {
+    /** The attributes after the body's fixed part, by type. */
+    Map<Integer, ByteBuffer> attributes(int fixedLength) {
+      Map<Integer, ByteBuffer> found = new HashMap<>();
+      for (int at = fixedLength; at + 4 <= body.limit(); ) {
+        int length = Short.toUnsignedInt(body.getShort(at));
+        if (length < 4 || at + length > body.limit()) {
+          break;
+        }
+        found.put(body.getShort(at + 2) & 0x3fff, slice(body, at + 4, length - 4));
+        at += align(length);
+      }
+      return found;
+    }
+  }
+
+  private final int fd;
+  private final int wakeFd;
+  private final ByteBuffer buffer =
+      ByteBuffer.allocateDirect(1 << 16).order(ByteOrder.nativeOrder());
+  private final ByteBuffer pollFds = ByteBuffer.allocateDirect(16).order(ByteOrder.nativeOrder());
+  private boolean closed;
+
+  /** Opens a socket that hears the multicast groups in the given mask. */
+  NetlinkSocket(int groups) throws IOException {
+    Libc.require();
+    try {
+      fd = Libc.socket(AF_NETLINK, SOCK_RAW | CLOEXEC, 0);
+      byte[] address = allocate(12).putShort((short) AF_NETLINK).putInt(8, groups).array();
+      Libc.bind(fd, address, address.length);
+      wakeFd = Libc.eventfd(0, CLOEXEC);
+    } catch (LastErrorException e) {
+      throw failure(e);
+    }
+    pollFds.putInt(0, fd).putShort(4, POLLIN).putInt(8, wakeFd).putShort(12, POLLIN);
+  }
+
+  /** Asks for a whole table of one address family and passes on each row. */
+  void dump(int type, int family, Consumer<Notice> rows) throws IOException {
+    ByteBuffer request = ByteBuffer.allocate(HEADER + 16).order(ByteOrder.nativeOrder());
+    request.putInt(request.capacity()).putShort((short) type).putShort(DUMP_REQUEST);
+    request.put(HEADER, (byte) family);
+    try {
+      Libc.write(fd, request.array(), new NativeLong(request.capacity()));
+    } catch (LastErrorException e) {
+      throw failure(e);
+    }
+    while (true) {
+      for (Notice notice : receive()) {
+        if (notice.type() == NLMSG_DONE) {
+          return;
+        }
+        if (notice.type() == NLMSG_ERROR || notice.type() == OVERRUN) {
+          throw new IOException("netlink did not complete a dump of type " + type);
+        }
+        rows.accept(notice);
+      }
+    }
+  }
+
+  /** Waits until there is something to receive; false once woken. */
+  boolean await() throws IOException {
+    while (true) {
+      try {
+        Libc.poll(pollFds, new NativeLong(2), -1);
+        return pollFds.getShort(14) == 0;
+      } catch (LastErrorException e) {
+        if (e.getErrorCode() != Libc.EINTR) {
+          throw failure(e);
+        }
+      }
+    }
+  }
+
+  /** The messages of one datagram. */
+  List<Notice> receive() throws IOException {
+    int size;
+    try {
+      size = Libc.read(fd, buffer, new NativeLong(buffer.capacity())).intValue();
+    } catch (LastErrorException e) {
+      return switch (e.getErrorCode()) {
+        case Libc.EINTR -> List.of();
+        case Libc.ENOBUFS -> List.of(new Notice(OVERRUN, allocate(0)));
+        default -> throw failure(e);
+      };
+    }
+    List<Notice> notices = new ArrayList<>();
+    for (int at = 0; at + HEADER <= size; ) {
+      int length = buffer.getInt(at);
+      if (length < HEADER || at + length > size) {
+        break;
+      }
+      notices.add(new Notice(buffer.getShort(at + 4), slice(buffer, at + HEADER, length - HEADER)));
+      at += align(length);
+    }
+    return notices;
+  }
+
+  /** Ends this and every later {@link #await}. */
+  synchronized void wake() {
+    if (!closed) {
+      Libc.write(wakeFd, allocate(8).putLong(1).array(), new NativeLong(8));
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      Libc.close(fd);
+      Libc.close(wakeFd);
+    }
+  }
+
+  private static int align(int length) {
+    return (length + 3) & ~3;
+  }
+
+  private static ByteBuffer allocate(int size) {
+    return ByteBuffer.allocate(size).order(ByteOrder.nativeOrder());
+  }
+
+  private static ByteBuffer slice(ByteBuffer whole, int from, int length) {
+    return whole.slice(from, length).order(ByteOrder.nativeOrder());
+  }
+
+  private static IOException failure(LastErrorException cause) {
+    return new IOException("netlink failed: " + cause.getMessage(), cause);
+  }
+}
