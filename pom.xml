@@ -22,6 +22,14 @@
 
   <dependencyManagement>
     <dependencies>
+      <!-- Keeps jqwik on the same JUnit Platform as Jupiter. -->
+      <dependency>
+        <groupId>org.junit</groupId>
+        <artifactId>junit-bom</artifactId>
+        <version>5.14.5</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
       <!-- Newer than the versions that pcap4j names. -->
       <dependency>
         <groupId>net.java.dev.jna</groupId>
@@ -45,7 +53,6 @@
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>
-      <version>5.14.5</version>
       <scope>test</scope>
     </dependency>
     <dependency>

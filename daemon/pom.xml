@@ -112,6 +112,11 @@
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <environmentVariables>
+            <ROLLCALL_PEERS>${maven.multiModuleProjectDirectory}/.cache/peers</ROLLCALL_PEERS>
+          </environmentVariables>
+        </configuration>
         <executions>
           <execution>
             <goals>

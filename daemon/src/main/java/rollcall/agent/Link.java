@@ -24,6 +24,9 @@ final class Link {
 
   private static final long ALIVE_PACE = 1000;
 
+  /** Lets one probe serve many calls for the same host. */
+  private static final long CALL_DELAY = 250;
+
   private final LinkSettings settings;
   private final Timeline timeline;
   private final Notebook notebook;
@@ -125,6 +128,13 @@ final class Link {
       Station station = roster.station(recheck.mac());
       if (station != null) {
         station.candidates.forEach(candidate -> trials.doubt(candidate, timeline.now()));
+      }
+    } else if (order instanceof Order.Call call) {
+      Station station = roster.station(call.mac());
+      if (station != null && settings.probe()) {
+        station.lastAlive = Math.min(station.lastAlive, timeline.now() - ALIVE_PACE + CALL_DELAY);
+        station.candidates.forEach(
+            candidate -> trials.routine(candidate, timeline.now() + CALL_DELAY));
       }
     } else if (order instanceof Order.Drop drop) {
       notebook.forget(drop.mac());
@@ -279,7 +289,7 @@ final class Link {
         station.lastVisit == Timeline.NEVER ? sweeper.firstVisit(station.mac) : sweeper.nextVisit();
     station.lastVisit = now;
     if (settings.probe()) {
-      station.candidates.forEach(trials::routine);
+      station.candidates.forEach(candidate -> trials.routine(candidate, now));
     }
     if (!silent) {
       interview(station).begin(now, false);

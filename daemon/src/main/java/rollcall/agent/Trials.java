@@ -149,10 +149,10 @@ final class Trials {
     }
   }
 
-  /** A sweep has come round to the address. */
-  void routine(Candidate candidate) {
+  /** The address is asked for, with no suspicion, at the given moment. */
+  void routine(Candidate candidate, long at) {
     if (candidate.confirmed && candidate.due == Timeline.NEVER) {
-      candidate.begin(Candidate.Trial.ROUTINE, timeline.now());
+      candidate.begin(Candidate.Trial.ROUTINE, at);
     }
   }
 

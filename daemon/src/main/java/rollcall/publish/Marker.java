@@ -1,11 +1,12 @@
 package rollcall.publish;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
@@ -20,14 +21,19 @@ import rollcall.net.Text;
  * The TXT at {@code <label>._rollcall.<zone>} that says whose a name is and which of its records
  * rollcall wrote.
  *
- * @param records for each such record, its type and a digest of its data
+ * @param records for each such record, its type and a digest of its data; sorted, with spaces
+ *     between
  */
-record Marker(Owner owner, NameSource source, Set<String> records) {
+record Marker(Owner owner, NameSource source, String records) {
   private static final String FAMILY = "v=rollcall";
   private static final String VERSION = FAMILY + "1";
   private static final String AAAA = "aaaa=";
   private static final String DHCID = "dhcid=";
   private static final Name SUBDOMAIN = Name.fromConstantString("_rollcall");
+
+  static Marker of(Owner owner, NameSource source, Stream<String> records) {
+    return new Marker(owner, source, records.sorted().distinct().collect(Collectors.joining(" ")));
+  }
 
   static Name nameFor(Name name) {
     return Name.fromConstantString(
@@ -58,16 +64,13 @@ record Marker(Owner owner, NameSource source, Set<String> records) {
         field(strings, "source=")
             .flatMap(text -> Text.constant(NameSource.class, text))
             .orElse(NameSource.DNS);
-    Set<String> records =
-        strings.stream()
-            .filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID))
-            .collect(Collectors.toSet());
+    Stream<String> records =
+        strings.stream().filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID));
     return field(strings, "mac=")
         .flatMap(Owner::parse)
         .map(
             owner ->
-                new Marker(
-                    owner, strings.contains("pinned=yes") ? NameSource.PINNED : source, records));
+                of(owner, strings.contains("pinned=yes") ? NameSource.PINNED : source, records));
   }
 
   private static Optional<String> field(List<String> strings, String key) {
@@ -98,7 +101,7 @@ record Marker(Owner owner, NameSource source, Set<String> records) {
   }
 
   boolean listsAnyDhcid() {
-    return records.stream().anyMatch(item -> item.startsWith(DHCID));
+    return records.contains(DHCID);
   }
 
   TXTRecord toRecord(Name markerName, long ttl) {
@@ -109,7 +112,7 @@ record Marker(Owner owner, NameSource source, Set<String> records) {
                 "mac=" + owner,
                 "pinned=" + (pinned() ? "yes" : "no"),
                 "source=" + Text.spelling(source)));
-    records.stream().sorted().forEach(strings::add);
+    Arrays.stream(records.split(" ", -1)).filter(item -> !item.isEmpty()).forEach(strings::add);
     return new TXTRecord(markerName, DClass.IN, ttl, strings);
   }
 }

@@ -32,6 +32,9 @@ final class NameJob {
   /** Whether its records have been compared with the configured TTL in this run. */
   boolean timed;
 
+  /** The marker that it had when last settled, which stands in for one that has been lost. */
+  @Nullable Marker written;
+
   @Nullable Marker lastSent;
   int conflicts;
   boolean warned;

@@ -2,8 +2,6 @@ package rollcall.publish;
 
 import java.util.Collections;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -55,17 +53,39 @@ final class NamePlan {
     this.ttl = ttl;
     name = job.name;
     markerName = Marker.nameFor(name);
-    own = seen.marked();
+    Marker found = seen.markerSet().isEmpty() ? lostMarker() : seen.marker();
+    own = found == null ? List.of() : seen.addresses().stream().filter(found::lists).toList();
+    marker = found;
     retime = !job.timed && seen.markerSet().stream().anyMatch(record -> record.getTTL() != ttl);
-    verdict = decide(job.entry, seen.marker());
+    verdict = decide(job.entry, found);
+  }
+
+  /** What a marker that someone has deleted would have said, if that can be told. */
+  private @Nullable Marker lostMarker() {
+    Entry entry = job.entry;
+    Dhcid dhcid = seen.dhcid();
+    if (job.written != null
+        || !job.known
+        || entry == null
+        || dhcid == null
+        || !dhcid.matches(entry)) {
+      return job.written;
+    }
+    return Marker.of(
+        Owner.of(entry.owners().get(0)),
+        entry.source(),
+        entry.addresses().stream().map(Marker::itemFor));
   }
 
   private Verdict decide(@Nullable Entry entry, @Nullable Marker found) {
     if (found == null ? !seen.markerSet().isEmpty() : !job.mayChange(found)) {
+      marker = null;
       return entry == null ? Verdict.SETTLED : Verdict.TAKEN;
     }
-    if (found == null) {
+    if (seen.markerSet().isEmpty()) {
       edit.requireNo(markerName, Type.TXT);
+    }
+    if (found == null) {
       return entry == null || entry.isEmpty() ? Verdict.SETTLED : write(entry, null);
     }
     edit.requireExactly(seen.markerSet());
@@ -78,6 +98,7 @@ final class NamePlan {
       keepDhcid(
           isDhcidOurs(null, found) ? seen.dhcid() : null, seen.addresses().size() > own.size());
       deleteMarker();
+      marker = null;
       return Verdict.VACATE;
     }
     return write(entry, found);
@@ -125,8 +146,7 @@ final class NamePlan {
     mark(
         entry,
         found,
-        Stream.concat(written.map(Marker::itemFor), Stream.ofNullable(dhcid).map(Marker::itemFor))
-            .collect(Collectors.toSet()));
+        Stream.concat(written.map(Marker::itemFor), Stream.ofNullable(dhcid).map(Marker::itemFor)));
     if (!edit.changesAnything()) {
       return Verdict.SETTLED;
     }
@@ -143,13 +163,13 @@ final class NamePlan {
     }
   }
 
-  private void mark(Entry entry, @Nullable Marker found, Set<String> records) {
+  private void mark(Entry entry, @Nullable Marker found, Stream<String> records) {
     boolean sameOwner = found != null && job.isOwnedBy(found.owner());
     Owner owner = found != null && sameOwner ? found.owner() : Owner.of(entry.owners().get(0));
     boolean recovered = found != null && !found.pinned() && entry.source() == NameSource.DNS;
     marker =
-        new Marker(owner, found != null && recovered ? found.source() : entry.source(), records);
-    if (retime || !marker.equals(found)) {
+        Marker.of(owner, found != null && recovered ? found.source() : entry.source(), records);
+    if (retime || !marker.equals(seen.marker())) {
       deleteMarker();
       edit.add(marker.toRecord(markerName, ttl));
     }

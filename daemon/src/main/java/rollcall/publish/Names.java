@@ -150,8 +150,7 @@ final class Names {
       NamePlan plan = new NamePlan(job, state, ttl);
       job.timed = true;
       if (plan.verdict == NamePlan.Verdict.SETTLED) {
-        settle(
-            job, state.marker() != null && job.mayChange(state.marker()) ? state.marker() : null);
+        settle(job, plan.marker);
       } else if (plan.verdict == NamePlan.Verdict.TAKEN) {
         job.settled = false;
         taken.add(requireNonNull(job.entry));
@@ -209,6 +208,7 @@ final class Names {
         && (plan.verdict != NamePlan.Verdict.VACATE || job.entry == null)) {
       settle(job, plan.marker);
     } else if (result != Batch.Result.REFUSED && job.conflicts++ < CONFLICTS_ALLOWED) {
+      job.written = result == Batch.Result.DONE ? null : job.written;
       job.inUse |= contested && result == Batch.Result.CONFLICT;
       queue(job, true);
     } else if (!job.warned) {
@@ -231,6 +231,7 @@ final class Names {
     }
     job.traces = marker == null ? List.of() : List.of(marker.owner());
     job.known = marker != null;
+    job.written = marker;
     job.lastSent = null;
     job.conflicts = 0;
     job.warned = false;

@@ -37,6 +37,13 @@ final class PointerJob {
     this.lane = lane;
   }
 
+  /** Whether a PTR to this name has yet to be judged. One that was there before the name is not. */
+  boolean isNews(Name target) {
+    return !has(target, true)
+        && !has(target, false)
+        && !(read && wanted != null && wanted.name.equals(target));
+  }
+
   boolean has(Name target, boolean ours) {
     return traces.contains(new Trace.Pointed(address, target, ours));
   }

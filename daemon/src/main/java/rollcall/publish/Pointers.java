@@ -116,9 +116,14 @@ final class Pointers {
    * A marked AAAA is going, and with it any PTR that leads to its name and is not known foreign.
    */
   void adopt(Address address, Name name) {
-    if (!address.isLinkLocal() && !jobs.containsKey(address)) {
-      seek(address);
-      trace(job(address), name, true);
+    if (!address.isLinkLocal()) {
+      PointerJob job = job(address);
+      if (!job.has(name, false) && !job.has(name, true) && !job.lane.target.isAbsent()) {
+        trace(job, name, true);
+        job.vacant = false;
+        job.lane.queue(job, true);
+      }
+      dropIfIdle(job);
     }
   }
 
@@ -193,9 +198,9 @@ final class Pointers {
       PointerJob job = some.get(i);
       List<Record> records = Target.answers(replies.get(i), owners.get(i), Record.class);
       present.put(job, records);
-      if (job.traces.isEmpty()
-          && records.size() == 1
-          && records.get(0) instanceof PTRRecord pointer) {
+      if (records.size() == 1
+          && records.get(0) instanceof PTRRecord pointer
+          && job.isNews(pointer.getTarget())) {
         untraced.computeIfAbsent(pointer.getTarget(), name -> new ArrayList<>()).add(job);
       }
     }

@@ -40,6 +40,11 @@ final class Target {
     return apex != null;
   }
 
+  /** Whether the server has been seen to have none. */
+  boolean isAbsent() {
+    return absenceTold;
+  }
+
   /** The zone on the server that holds these names. */
   Name apex() {
     return requireNonNull(apex);

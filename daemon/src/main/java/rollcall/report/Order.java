@@ -18,6 +18,9 @@ public sealed interface Order {
   /** The host or one of its addresses has turned up elsewhere; drop what does not answer now. */
   record Recheck(String link, Mac mac) implements Order {}
 
+  /** Say soon whether the host is there, as another one wants its name. */
+  record Call(String link, Mac mac) implements Order {}
+
   /** Forget the host until it shows itself again. */
   record Drop(String link, Mac mac) implements Order {}
 }

@@ -6,7 +6,6 @@ import java.net.IDN;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -16,18 +15,17 @@ import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Text;
+import rollcall.report.Order;
 import rollcall.zone.Entry;
 
 /** What the admin's commands do with the table. It belongs to the Resolver's thread. */
 public final class Desk {
   private final Table table;
   private final Timeline timeline;
-  private final BiConsumer<Host, Presence> onForgotten;
 
-  Desk(Table table, Timeline timeline, BiConsumer<Host, Presence> onForgotten) {
+  Desk(Table table, Timeline timeline) {
     this.table = table;
     this.timeline = timeline;
-    this.onForgotten = onForgotten;
   }
 
   /** Every host, in no particular order. */
@@ -93,7 +91,7 @@ public final class Desk {
     for (Host host : hosts) {
       Pin pin = table.pins.remove(host.mac);
       table.remove(host, Registry.Release.FREED, "forgotten");
-      host.presences.forEach(presence -> onForgotten.accept(host, presence));
+      table.orders.give(host, Order.Drop::new);
       if (pin != null) {
         table.pinChanged(host.mac, Optional.empty());
         table.seating.repin(pin.name());

@@ -1,6 +1,5 @@
 package rollcall.resolver;
 
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +36,7 @@ public final class Resolver implements Arbiter {
 
   private final Timeline timeline;
   private final Table table;
-  private final Map<String, Consumer<Order>> agents = new HashMap<>();
+
   private final Consumer<Host> onTimer = this::wake;
   private final TokenBucket fullWarnings = new TokenBucket(1, 3_600_000);
   private final TokenBucket dampingWarnings = new TokenBucket(10, 60_000);
@@ -46,21 +45,18 @@ public final class Resolver implements Arbiter {
   public Resolver(
       Policy policy, Timeline timeline, List<EntrySink> sinks, Memory memory, Memory.Rows saved) {
     this.timeline = timeline;
-    table = new Table(policy, timeline, sinks, memory, this::recheck);
+    table = new Table(policy, timeline, sinks, memory);
     table.restore(saved, onTimer);
   }
 
   /** The commands that look at the table or change it by hand. */
   public Desk desk() {
-    return new Desk(
-        table,
-        timeline,
-        (host, presence) -> order(presence.place, new Order.Drop(presence.place.link(), host.mac)));
+    return new Desk(table, timeline);
   }
 
   /** Connects an Agent, and reminds it of what it last reported. Orders must not call back. */
   public void connect(String agent, Consumer<Order> orders) {
-    agents.put(agent, orders);
+    table.orders.connect(agent, orders);
     table
         .placing
         .prefixes()
@@ -168,7 +164,8 @@ public final class Resolver implements Arbiter {
               .toList();
       if (!missing.isEmpty()) {
         presence.addresses = Stream.concat(presence.addresses.stream(), missing.stream()).toList();
-        order(presence.place, new Order.Recall(presence.place.link(), host.mac, missing));
+        table.orders.give(
+            presence.place, new Order.Recall(presence.place.link(), host.mac, missing));
       }
     }
   }
@@ -186,7 +183,7 @@ public final class Resolver implements Arbiter {
       }
     }
     if (presence == null || presence.gone) {
-      recheck(host);
+      table.orders.give(host, Order.Recheck::new);
       host.presences.removeIf(former -> former.gone);
       presence = new Presence(place);
       host.presences.add(presence);
@@ -204,7 +201,7 @@ public final class Resolver implements Arbiter {
                 + " name; raise resolver.max_hosts",
             mac);
       }
-      order(place, new Order.Drop(place.link(), mac));
+      table.orders.give(place, new Order.Drop(place.link(), mac));
       return null;
     }
     Host host = new Host(mac, Moment.now(timeline), timeline, onTimer);
@@ -303,7 +300,7 @@ public final class Resolver implements Arbiter {
     table.age(host);
     if (presence.silence >= table.policy.lifetimes().offlineAfter().toMillis()) {
       leave(host, presence);
-      order(place, new Order.Drop(place.link(), host.mac));
+      table.orders.give(place, new Order.Drop(place.link(), host.mac));
       table.review(host, "silent for longer than offline_after");
     }
   }
@@ -314,19 +311,5 @@ public final class Resolver implements Arbiter {
     }
     table.review(host, "its hold ended");
     table.commit();
-  }
-
-  private void recheck(Host host) {
-    host.presences.stream()
-        .filter(presence -> !presence.gone)
-        .forEach(
-            presence -> order(presence.place, new Order.Recheck(presence.place.link(), host.mac)));
-  }
-
-  private void order(Place place, Order order) {
-    Consumer<Order> agent = agents.get(place.agent());
-    if (agent != null) {
-      agent.accept(order);
-    }
   }
 }

@@ -16,6 +16,7 @@ import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.NameSource;
+import rollcall.report.Order;
 import rollcall.zone.EntrySink;
 import rollcall.zone.MarkedName;
 
@@ -29,7 +30,7 @@ final class Seating {
   private final Map<Name, Registry> registries = new HashMap<>();
   private long tickets;
 
-  Seating(Policy policy, Pins pins, List<EntrySink> sinks, Consumer<Host> onChange) {
+  Seating(Policy policy, Pins pins, List<EntrySink> sinks, Orders orders, Consumer<Host> onChange) {
     this.policy = policy;
     this.pins = pins;
     this.onChange = onChange;
@@ -43,6 +44,11 @@ final class Seating {
               (seat, reason) -> {
                 announcer.touch(seat, reason);
                 onChange.accept(seat.host);
+                if (seat.isWaiting() && !seat.twin) {
+                  registry(zone)
+                      .holders(seat.wish.label())
+                      .forEach(holder -> orders.give(holder.host, Order.Call::new));
+                }
               }));
     }
   }

@@ -19,6 +19,7 @@ import rollcall.net.Address;
 import rollcall.net.Mac;
 import rollcall.net.Owner;
 import rollcall.net.Prefix;
+import rollcall.report.Order;
 import rollcall.report.Sighting;
 import rollcall.zone.EntrySink;
 
@@ -32,13 +33,14 @@ final class Table {
 
   final Policy policy;
   final Pins pins;
+  final Orders orders = new Orders();
   final AddressBook book = new AddressBook();
   final Placing placing;
   final Seating seating;
 
   private final Timeline timeline;
   private final Memory memory;
-  private final Consumer<Host> onContested;
+  private final Consumer<Host> onContested = host -> orders.give(host, Order.Recheck::new);
   private final Map<Mac, Host> hosts = new LinkedHashMap<>();
   private final Map<Owner, Host> byOwner = new HashMap<>();
 
@@ -52,19 +54,14 @@ final class Table {
   private final Timeline.Timer checkpoint;
   private long serviceOffset;
 
-  Table(
-      Policy policy,
-      Timeline timeline,
-      List<EntrySink> sinks,
-      Memory memory,
-      Consumer<Host> onContested) {
+  Table(Policy policy, Timeline timeline, List<EntrySink> sinks, Memory memory) {
     this.policy = policy;
     this.timeline = timeline;
     this.memory = memory;
-    this.onContested = onContested;
+
     pins = new Pins(policy.pins());
     placing = new Placing(policy, pins, book);
-    seating = new Seating(policy, pins, sinks, host -> changed.add(host.mac));
+    seating = new Seating(policy, pins, sinks, orders, host -> changed.add(host.mac));
     checkpoint = timeline.timer(this::checkpoint);
     checkpoint.set(timeline.now() + CHECKPOINT);
   }

@@ -1,0 +1,106 @@
+package rollcall.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.lab.LanHost;
+import rollcall.lab.Machine;
+import rollcall.lab.Program;
+import rollcall.loop.Threads;
+import rollcall.net.ReverseName;
+import rollcall.sim.Packets;
+
+class CrashIT {
+  @RegisterExtension final RealNetwork net = new RealNetwork();
+
+  @Test
+  void aFewKillsUnderChurnLoseNoNameAndLeaveNoOrphan() {
+    kill(6);
+  }
+
+  @Test
+  @Tag("slow")
+  void aHundredKillsUnderChurnLoseNoNameAndLeaveNoOrphan() {
+    kill(100);
+  }
+
+  private void kill(int rounds) {
+    // With no transfers, nothing but the state file can lead to an orphan.
+    net.router.sh(
+        "cp named.conf open.conf; sed -i 's/allow-transfer { key rollcall; }/allow-transfer { none;"
+            + " }/' named.conf");
+    net.start("sweep_interval = '1s'");
+    net.nsupdate("add crowd-3.home.arpa 300 TXT mine", "add www.home.arpa 300 AAAA 2001:db8::80");
+    LanHost first = net.join("pi");
+    net.expect("pi", first);
+    LanHost second = net.join("pi");
+    net.expect("pi-2", second);
+    Stream.of(first, second).forEach(host -> host.machine().sh("busybox killall busybox || true"));
+    Machine machine = net.lab.machine("crowd");
+    net.lan.plug(machine, "eth0");
+    machine.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
+    Program crowd = RealNetwork.startMain(machine, Crowd.class, "40");
+
+    Random random = new Random(9);
+    for (int round = 0; round < rounds; round++) {
+      Threads.pause(random.nextInt(3500));
+      net.rollcall.daemon().end("KILL");
+      if (round % 6 == 2) {
+        net.bind.program().end("TERM");
+      } else if (round % 6 == 4) {
+        net.bind.start();
+      }
+      net.rollcall.launch();
+    }
+    net.bind.program().end("TERM");
+    machine.write("calm", "");
+    crowd.awaitReady(() -> crowd.log().contains("calm"));
+    net.router.sh("cp open.conf named.conf");
+    net.bind.start();
+
+    Map<String, String> truth =
+        new HashMap<>(
+            Map.of(
+                "pi",
+                "2001:db8:1::5eff:fe10:1",
+                "pi-2",
+                "2001:db8:1::5eff:fe10:2",
+                "router",
+                "2001:db8:1::1"));
+    crowd
+        .log()
+        .lines()
+        .filter(line -> line.startsWith("final"))
+        .map(line -> line.split(" "))
+        .forEach(words -> truth.put(words[1].equals("crowd-3") ? "crowd-3-2" : words[1], words[2]));
+    List<String> expected =
+        new ArrayList<>(List.of("crowd-3.home.arpa. TXT", "www.home.arpa. AAAA 2001:db8::80"));
+    truth.forEach(
+        (name, address) ->
+            expected.addAll(
+                List.of(
+                    name + ".home.arpa. AAAA " + address,
+                    name + ".home.arpa. DHCID",
+                    name + "._rollcall.home.arpa. TXT",
+                    ReverseName.of(Packets.address(address)) + " PTR " + name + ".home.arpa.")));
+    assertThat(truth).hasSize(43);
+    Duration took =
+        RealNetwork.eventually(
+            () ->
+                assertThat(
+                        net.zone().stream().map(line -> line.replaceFirst("(TXT|DHCID) .*", "$1")))
+                    .containsExactlyInAnyOrderElementsOf(expected));
+    System.out.println("DNS was right " + took.toMillis() + " ms after BIND returned");
+    assertThat(net.log("ERROR")).isEmpty();
+    assertThat(net.log("pi")).noneMatch(line -> line.contains("removed"));
+  }
+}

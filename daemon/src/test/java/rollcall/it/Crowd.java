@@ -1,0 +1,107 @@
+package rollcall.it;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import rollcall.loop.Threads;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.os.Capture;
+import rollcall.sim.FakeHost;
+import rollcall.sim.Packets;
+
+/** Simulated hosts behind eth0, which do DAD and answer solicitations and Node Information. */
+public final class Crowd {
+  private static final long PREFIX = 0x2001_0db8_0001_0000L;
+
+  private final Capture capture;
+  private final Map<Mac, FakeHost> hosts = new LinkedHashMap<>();
+  private final ScheduledExecutorService later = Executors.newSingleThreadScheduledExecutor();
+
+  private Crowd(Capture capture) {
+    this.capture = capture;
+  }
+
+  /** Takes how many hosts join, and changes them at random until a file named "calm" appears. */
+  public static void main(String[] arguments) throws IOException {
+    Crowd crowd = new Crowd(Capture.open("eth0", "icmp6"));
+    Threads.start("answer", crowd::answer);
+    List<FakeHost> all =
+        IntStream.range(0, Integer.parseInt(arguments[0]))
+            .mapToObj(
+                i ->
+                    new FakeHost(new Mac(0x020000000000L + i))
+                        .named("crowd-" + i, NameSource.NODE_INFO))
+            .toList();
+    all.forEach(host -> crowd.join(host, 0));
+    System.out.println("ready");
+    Random random = new Random(1);
+    for (int change = 1; !Files.exists(Path.of("calm")); change++) {
+      FakeHost host = all.get(change % all.size());
+      host.name =
+          random.nextBoolean() ? host.name : "crowd-" + (host.mac.bits() & 0xffffff) + "x" + change;
+      crowd.join(host, random.nextInt(3));
+      Threads.pause(100);
+    }
+    Threads.pause(1500);
+    all.forEach(
+        host ->
+            host.addresses.stream()
+                .filter(address -> !address.isLinkLocal())
+                .forEach(address -> System.out.println("final " + host.name + " " + address)));
+    System.out.println("calm");
+  }
+
+  private synchronized void join(FakeHost host, long variant) {
+    Address address = new Address(PREFIX, ((variant + 1) << 48) | (host.mac.bits() & 0xffff));
+    hosts.put(host.mac, host);
+    host.addresses.clear();
+    send(Packets.dad(host.mac, host.linkLocal));
+    send(Packets.dad(host.mac, address));
+    later.schedule(
+        () -> {
+          synchronized (this) {
+            host.addresses.addAll(List.of(host.linkLocal, address));
+          }
+        },
+        1,
+        TimeUnit.SECONDS);
+  }
+
+  private void answer() {
+    try {
+      for (byte[] frame = capture.read(); frame != null; frame = capture.read()) {
+        hear(frame);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private synchronized void hear(byte[] frame) {
+    Stream<FakeHost> hearers =
+        (frame[0] & 1) != 0
+            ? hosts.values().stream()
+            : Stream.ofNullable(hosts.get(FakeHost.macAt(frame, 0)));
+    hearers.forEach(host -> host.hear(frame).forEach(this::send));
+  }
+
+  private void send(byte[] frame) {
+    try {
+      capture.send(frame);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+package rollcall.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.lab.LanHost;
+import rollcall.lab.Machine;
+import rollcall.lab.Program;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.os.Capture;
+import rollcall.sim.Packets;
+
+class FloodIT {
+  @RegisterExtension final RealNetwork net = new RealNetwork();
+
+  @Test
+  void aFloodOfForgedDadPublishesNothingAndStarvesNoRealHost() throws IOException {
+    net.start("");
+    Machine forger = net.lab.machine("forger");
+    String port = net.lan.plug(forger, "eth0");
+    forger.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
+    net.router.sh("bridge link set dev " + port + " learning off");
+    Program flood = RealNetwork.startMain(forger, Flood.class);
+    flood.awaitReady(() -> flood.log().contains("every MAC"));
+
+    LanHost real = net.join("real");
+    real.awaitStable(1);
+    Duration took = RealNetwork.eventually(() -> net.assertNamed("real", real.addresses(false)));
+    flood.awaitReady(() -> flood.log().split("every MAC", -1).length > 3);
+    JsonObject link = net.json("status").getAsJsonArray("links").get(0).getAsJsonObject();
+    long peak = RealNetwork.kilobytes(net.rollcall.daemon(), "VmHWM");
+    System.out.println(
+        "named "
+            + took.toMillis()
+            + " ms after its address; peak "
+            + peak
+            + " kB; "
+            + link
+            + "; "
+            + flood.log().lines().toList());
+
+    assertThat(link.get("frames").getAsLong())
+        .isGreaterThan(300_000)
+        .isGreaterThan(5 * link.get("probes").getAsLong());
+    assertThat(net.zone()).allMatch(line -> line.contains("real") || line.contains("router"));
+    assertThat(peak).isLessThan(256 * 1000);
+    assertThat(net.rollcall.daemon().log().length()).isLessThan(100_000);
+  }
+
+  /** Sends 40,000 DAD frames a second, from 300,000 MACs in turn. */
+  public static final class Flood {
+    private Flood() {}
+
+    public static void main(String[] arguments) throws IOException {
+      try (Capture capture = Capture.open("eth0", "less 1")) {
+        System.out.println("ready");
+        long start = System.nanoTime();
+        for (long sent = 1; ; sent++) {
+          Mac mac = new Mac(0x060000000000L + sent % 300_000);
+          capture.send(Packets.dad(mac, new Address(0x2001_0db8_0001_0000L, mac.eui64())));
+          if (sent % 100 == 0) {
+            LockSupport.parkNanos(start + sent * 25_000 - System.nanoTime());
+          }
+          if (sent % 300_000 == 0) {
+            System.out.println(
+                "every MAC, at "
+                    + sent * 1_000_000_000 / (System.nanoTime() - start)
+                    + " frames a second");
+          }
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,65 @@
+package rollcall.it;
+
+import rollcall.lab.Bind;
+import rollcall.lab.Machine;
+import rollcall.lab.Program;
+
+/** Kea's DHCPv4 and DHCPv6 servers on the router, with DHCP-DDNS updating the same BIND. */
+public final class Kea {
+  private Kea() {}
+
+  public static Program startDdns(Machine router) {
+    String domain =
+        "{\"name\": \"%s.\", \"key-name\": \"rollcall\", \"dns-servers\": [{\"ip-address\":"
+            + " \"::1\"}]}";
+    return start(
+        router,
+        "kea-dhcp-ddns",
+        "DHCP_DDNS_STARTED",
+        """
+        {"DhcpDdns": {"tsig-keys": [{"name": "rollcall", "algorithm": "HMAC-SHA256", "secret": "%s"}],
+          "forward-ddns": {"ddns-domains": [%s]}, "reverse-ddns": {"ddns-domains": [%s]}}}
+        """
+            .formatted(
+                router.sh("grep secret tsig.key").split("\"")[1],
+                domain.formatted("home.arpa"),
+                domain.formatted(Bind.REVERSE_ZONE)));
+  }
+
+  /** Renewals come every two seconds, and each one updates DNS. */
+  static Program startDhcp(Machine router, int version) {
+    router.sh("ip address replace 192.0.2.1/24 dev br1");
+    return start(
+        router,
+        "kea-dhcp" + version,
+        "DHCP" + version + "_STARTED",
+        """
+        {"Dhcp%d": {"interfaces-config": {"interfaces": ["br1"]}, "renew-timer": 2, %s
+          "lease-database": {"type": "memfile", "name": "%s"},
+          "dhcp-ddns": {"enable-updates": true}, "ddns-qualifying-suffix": "home.arpa.",
+          "subnet%1$d": [{"id": 1, "interface": "br1", "subnet": "%s", "pools": [{"pool": "%s"}]}]}}
+        """
+            .formatted(
+                version,
+                version == 6 ? "\"server-id\": {\"type\": \"LL\", \"persist\": false}," : "",
+                router.path("leases" + version + ".csv"),
+                version == 4 ? "192.0.2.0/24" : "2001:db8:1::/64",
+                version == 4 ? "192.0.2.100-192.0.2.199" : "2001:db8:1::1000-2001:db8:1::1fff"));
+  }
+
+  private static Program start(Machine router, String name, String started, String settings) {
+    router.write(name + ".json", settings);
+    String folder = router.path(".").normalize().toString();
+    Program program =
+        router.start(
+            name,
+            "env",
+            "KEA_PIDFILE_DIR=/run",
+            "KEA_LOCKFILE_DIR=/run",
+            "KEA_DHCP_DATA_DIR=" + folder,
+            name,
+            "-c",
+            name + ".json");
+    return program.awaitReady(() -> program.log().contains(started));
+  }
+}

@@ -1,0 +1,209 @@
+package rollcall.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import rollcall.lab.LanHost;
+import rollcall.lab.Program;
+import rollcall.lab.Shell;
+import rollcall.loop.Threads;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.os.Capture;
+import rollcall.sim.Packets;
+
+class MainJobIT {
+  @RegisterExtension final RealNetwork net = new RealNetwork();
+
+  /**
+   * A bridge that snoops MLD, with a querier, and a router that accepts nothing from it but DHCP.
+   */
+  private void harden() {
+    net.router.sh(
+        """
+        ip link set br1 type bridge mcast_snooping 1 mcast_querier 1 mcast_mld_version 2 mcast_query_response_interval 100 mcast_startup_query_interval 100
+        nft 'add table ip6 wall; add chain ip6 wall input { type filter hook input priority 0; }'
+        nft add rule ip6 wall input iifname br1 udp dport 547 accept
+        nft add rule ip6 wall input iifname br1 drop
+        """);
+  }
+
+  @Test
+  void sevenHostsJoinAndEachHasExactlyItsStableAddresses() {
+    net.lan.serveDhcp();
+    Program dumpcap = net.router.start("tshark", "dumpcap", "-q", "-i", "br1", "-w", "lan.pcapng");
+    dumpcap.awaitReady(() -> Files.exists(net.router.path("lan.pcapng")));
+    net.start("");
+    SevenHosts hosts = new SevenHosts(net);
+    hosts.join();
+    hosts.expectAll();
+    hosts.assertNoTemporaryEverReachedBind();
+    assertThat(net.json("hosts").getAsJsonArray("hosts"))
+        .extracting(host -> host.getAsJsonObject().get("source").getAsString())
+        .containsExactly("node-info", "llmnr", "generated", "mdns", "dhcp", "dhcp", "dhcp", "self");
+    assertThat(net.log("WARN")).isEmpty();
+
+    // The peer that admins use today.
+    RealNetwork.eventually(
+        () ->
+            assertThat(hosts.byName.keySet())
+                .filteredOn(
+                    name -> !net.bind.dig("-p 5354 " + name + ".lan.example AAAA").isEmpty())
+                .containsExactly("printer", "nas"));
+
+    // Others judge our probes, and the responder that only these tests have.
+    assertThat(
+            net.router.sh(
+                "ping -c 1 -N name "
+                    + hosts
+                        .byName
+                        .get("bsd")
+                        .machine()
+                        .sh("ip -6 -brief address show dev eth0 scope link")
+                        .replaceAll("(?s).*(fe80[^/]*).*", "$1%br1")))
+        .contains("bsd.example");
+    dumpcap.end("TERM");
+    String tshark =
+        "tshark -r lan.pcapng -o udp.check_checksum:TRUE -T fields -e _ws.col.Protocol -e"
+            + " icmpv6.type -Y 'eth.src == 02:00:5e:00:00:01 && (icmpv6 || mdns || llmnr) && %s'";
+    String faulty = "(_ws.malformed || icmpv6.checksum.status == 0 || udp.checksum.status == 0)";
+    assertThat(net.router.sh(tshark.formatted("!" + faulty)).lines().map(String::strip))
+        .contains("ICMPv6\t135", "ICMPv6\t128", "ICMPv6\t130", "ICMPv6\t139", "MDNS", "LLMNR");
+    assertThat(net.router.sh(tshark.formatted(faulty))).isEmpty();
+
+    // A replay of the same traffic comes to the same names.
+    assertThat(net.json("replay", "lan.pcapng").getAsJsonArray("hosts"))
+        .extracting(host -> host.getAsJsonObject().get("name").getAsString())
+        .containsAll(hosts.byName.keySet());
+  }
+
+  @Test
+  void sevenHostsJoinASnoopingBridgeBehindAClosedFirewall() {
+    harden();
+    net.lan.serveDhcp();
+    net.start("");
+    SevenHosts hosts = new SevenHosts(net);
+    hosts.join();
+    hosts.expectAll();
+    hosts.assertNoTemporaryEverReachedBind();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void sevenHostsThatWereUpBeforeTheDaemon(boolean hardened) {
+    net.lan.serveDhcp();
+    SevenHosts hosts = new SevenHosts(net);
+    hosts.join();
+    RealNetwork.eventually(
+        () -> assertThat(net.router.sh("cat dnsmasq.leases")).contains("printer", "phone", "nas"));
+    RealNetwork.eventually(
+        () ->
+            assertThat(
+                    hosts.byName.values().stream()
+                        .mapToInt(host -> host.addresses(true).size())
+                        .sum())
+                .isEqualTo(3));
+    if (hardened) {
+      harden();
+    }
+    net.router.sh("ip -6 neighbour flush dev br1");
+    net.start("lease_files = ['dnsmasq.leases']");
+    LanHost phone = hosts.byName.get("phone");
+    hosts.byName.entrySet().stream()
+        .filter(host -> host.getValue() != phone)
+        .forEach(host -> net.expect(host.getKey(), host.getValue()));
+
+    // No question draws a stable address from a host that speaks only DHCPv4. It shows when used.
+    assertThat(net.json("show", "phone").toString()).contains("\"temporary\"");
+    phone
+        .machine()
+        .run(
+            "ping",
+            "-c",
+            "1",
+            "-W",
+            "1",
+            "-I",
+            phone.addresses(false).iterator().next(),
+            "2001:db8:1::1");
+    hosts.expectAll();
+    hosts.assertNoTemporaryEverReachedBind();
+  }
+
+  @Test
+  void aFailedDadAForeignPrefixAndJunkPublishNothing() {
+    net.start("");
+    LanHost owner = net.join("owner");
+    owner.machine().sh("ip address add 2001:db8:1::53/64 dev eth0");
+    owner.awaitStable(2);
+    net.expect("owner", owner);
+
+    LanHost late = net.join("late\u001b[2J\nINFO forged");
+    late.machine()
+        .sh(
+            "ip address add 2001:db8:1::53/64 dev eth0; ip address add 2001:db8:bad::5/64 dev"
+                + " eth0");
+    RealNetwork.startMain(late.machine(), Junk.class);
+    late.awaitStable(2);
+    assertThat(late.machine().sh("ip address show dev eth0 dadfailed")).contains("2001:db8:1::53");
+    RealNetwork.eventually(
+        () -> net.assertNamed("late-2j-info-forged", Set.of("2001:db8:1::5eff:fe10:2")));
+    RealNetwork.eventually(
+        () ->
+            assertThat(net.rollcall.run("show", late.mac()).out())
+                .contains("2001:db8:bad::5", "outside the link's prefixes", "\\u001b"));
+    net.expect("owner", owner);
+    assertThat(net.router.sh("named-journalprint home.arpa.zone.jnl"))
+        .doesNotContain("2001:db8:bad");
+    assertThat(
+            net.json("status")
+                .getAsJsonArray("links")
+                .get(0)
+                .getAsJsonObject()
+                .get("malformed")
+                .getAsInt())
+        .isGreaterThan(100);
+    assertThat(net.log("malformed")).hasSize(1);
+    assertThat(net.rollcall.daemon().log() + net.rollcall.run("hosts", "--json").out())
+        .doesNotContain("\u001b", "internal error");
+  }
+
+  @Test
+  void theDemoShowsItAll() {
+    Shell.Result demo = net.router.run(RealNetwork.LAUNCHER.get(0), "demo");
+    assertThat(demo.orFail())
+        .containsPattern("dig \\+short alices-ipad.home.arpa AAAA\n2001:db8:1:");
+    assertThat(net.router.sh("cat /proc/[0-9]*/comm")).doesNotContain("named", "avahi");
+  }
+
+  /** Sends every truncation of some good frames. */
+  public static final class Junk {
+    private Junk() {}
+
+    public static void main(String[] arguments) throws IOException {
+      Mac mac = Packets.mac("02:00:5e:66:66:66");
+      Address address = Packets.address("fe80::66");
+      try (Capture capture = Capture.open("eth0", "less 1")) {
+        for (byte[] frame :
+            List.of(
+                Packets.dad(mac, address),
+                Packets.dhcp4(mac, "junk"),
+                Packets.mdns(mac, address, Packets.aaaa("junk.local", address)))) {
+          for (int length = 14; length < frame.length; length++) {
+            capture.send(Arrays.copyOf(frame, length));
+          }
+        }
+      }
+      System.out.println("ready");
+      Threads.pause(60_000);
+    }
+  }
+}

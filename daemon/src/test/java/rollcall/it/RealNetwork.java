@@ -1,0 +1,201 @@
+package rollcall.it;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import rollcall.lab.Bind;
+import rollcall.lab.Lab;
+import rollcall.lab.Lan;
+import rollcall.lab.LanHost;
+import rollcall.lab.Machine;
+import rollcall.lab.Program;
+import rollcall.lab.Rollcall;
+import rollcall.lab.Shell;
+
+/** Gives each test a router with one LAN, in namespaces, and shows the logs if the test fails. */
+public final class RealNetwork implements BeforeEachCallback, AfterEachCallback {
+  public static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
+  public static final List<String> LAUNCHER = List.of(ROOT.resolve("bin/rollcall").toString());
+
+  /** The tables that make the router update the BIND beside it. They come last. */
+  public static final String TO_BIND =
+      "[resolver.update]\nserver = '[::1]:53'\nkey_file = 'tsig.key'\n";
+
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+  public Lab lab;
+  public Machine router;
+  public Lan lan;
+  public Bind bind;
+  public Rollcall rollcall;
+
+  private int hosts;
+
+  @Override
+  public void beforeEach(ExtensionContext context) throws IOException {
+    Optional<String> obstacle = Lab.obstacle();
+    if (obstacle.isPresent() && System.getenv("CI") == null) {
+      System.err.println("SKIPPED " + context.getDisplayName() + ": " + obstacle.get());
+      Assumptions.abort(obstacle.get());
+    }
+    open();
+  }
+
+  public void open() throws IOException {
+    lab = Lab.open();
+    router = lab.machine("router");
+    lan = new Lan(lab, router, 1);
+    bind = new Bind(router);
+    rollcall = new Rollcall(router, LAUNCHER);
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) throws IOException {
+    if (lab == null) {
+      return;
+    }
+    try (Lab closing = lab;
+        Stream<Path> files = Files.walk(router.path("..").normalize(), 2)) {
+      for (Path log :
+          files
+              .filter(
+                  file ->
+                      file.toString().endsWith(".log")
+                          && context.getExecutionException().isPresent())
+              .toList()) {
+        List<String> lines = Files.readAllLines(log, ISO_8859_1);
+        System.err.println(
+            "--- "
+                + log
+                + "\n"
+                + String.join("\n", lines.subList(Math.max(0, lines.size() - 40), lines.size())));
+      }
+    }
+  }
+
+  /** Starts BIND, and the daemon with these further lines in [agent] and below. */
+  public void start(String settings) {
+    bind.start();
+    watch(settings);
+  }
+
+  /** Starts only the daemon. */
+  public void watch(String settings) {
+    rollcall.configure("[agent]\ninterfaces = ['br1']\n" + settings + "\n" + TO_BIND).start();
+  }
+
+  public LanHost host(String name, LanHost.Addressing addressing) {
+    return lan.host(name, "02:00:5e:10:00:%02x".formatted(++hosts), addressing);
+  }
+
+  /**
+   * An EUI-64 host that has joined and asks DHCP under this name, whether or not a server answers.
+   */
+  public LanHost join(String name) {
+    return host("host", LanHost.Addressing.EUI64).join().dhcp4(name);
+  }
+
+  /** Runs a class of the tests as a program on a machine. */
+  public static Program startMain(Machine machine, Class<?> main, String... arguments) {
+    Program program =
+        machine.start(
+            main.getSimpleName(),
+            Stream.concat(Rollcall.likeThisJvm(main.getName()).stream(), Stream.of(arguments))
+                .toArray(String[]::new));
+    return program.awaitReady(() -> program.log().contains("ready"));
+  }
+
+  /** Waits until the assertions hold, and returns how long that took. */
+  public static Duration eventually(Runnable assertions) {
+    long start = System.nanoTime();
+    boolean held =
+        Shell.eventually(
+            PATIENCE,
+            () -> {
+              try {
+                assertions.run();
+                return true;
+              } catch (AssertionError e) {
+                return false;
+              }
+            });
+    if (!held) {
+      assertions.run();
+    }
+    return Duration.ofNanos(System.nanoTime() - start);
+  }
+
+  /** Waits until the name, under home.arpa, has exactly the host's stable addresses, with PTRs. */
+  public void expect(String name, LanHost host) {
+    host.awaitStable(1);
+    eventually(() -> assertNamed(name, host.addresses(false)));
+  }
+
+  public void assertNamed(String name, Set<String> addresses) {
+    assertThat(bind.dig(name + ".home.arpa AAAA")).as("the AAAA of %s", name).isEqualTo(addresses);
+    addresses.forEach(
+        address ->
+            assertThat(bind.dig("-x " + address))
+                .as("the PTR of %s", address)
+                .containsExactly(name + ".home.arpa."));
+  }
+
+  /** Every record in BIND but SOA and NS, as "name TYPE data". */
+  public List<String> zone() {
+    return router
+        .sh(
+            "dig @::1 +noall +answer +nosplit -k tsig.key home.arpa AXFR "
+                + Bind.REVERSE_ZONE
+                + " AXFR")
+        .lines()
+        .map(line -> line.split("\\s+", 5))
+        .filter(fields -> fields.length == 5 && !List.of("SOA", "NS", "TSIG").contains(fields[3]))
+        .map(fields -> fields[0] + " " + fields[3] + " " + fields[4])
+        .sorted()
+        .toList();
+  }
+
+  /** Changes BIND as an admin would. */
+  public void nsupdate(String... updates) {
+    for (String update : updates) {
+      router.write("nsupdate.txt", "server ::1\nupdate " + update + "\nsend\n");
+      router.sh("nsupdate -k tsig.key nsupdate.txt");
+    }
+  }
+
+  public List<String> log(String containing) {
+    return rollcall.daemon().log().lines().filter(line -> line.contains(containing)).toList();
+  }
+
+  public JsonObject json(String... arguments) {
+    return JsonParser.parseString(
+            rollcall
+                .run(
+                    Stream.concat(Stream.of(arguments), Stream.of("--json")).toArray(String[]::new))
+                .orFail())
+        .getAsJsonObject();
+  }
+
+  /** A line of a process's status in /proc, such as VmHWM, in kB. */
+  public static long kilobytes(Program program, String field) throws IOException {
+    return Files.readAllLines(Path.of("/proc/" + program.pid() + "/status")).stream()
+        .filter(line -> line.startsWith(field))
+        .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
+        .findFirst()
+        .orElseThrow();
+  }
+}

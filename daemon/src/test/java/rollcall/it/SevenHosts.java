@@ -1,0 +1,67 @@
+package rollcall.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import rollcall.lab.Bind;
+import rollcall.lab.LanHost;
+import rollcall.net.ReverseName;
+import rollcall.sim.Packets;
+
+/** One real Linux host of each kind that rollcall must name. */
+final class SevenHosts {
+  final Map<String, LanHost> byName = new LinkedHashMap<>();
+
+  private final RealNetwork net;
+
+  SevenHosts(RealNetwork net) {
+    this.net = net;
+    byName.put("printer", net.host("a", LanHost.Addressing.EUI64));
+    byName.put("bsd", net.host("b", LanHost.Addressing.OPAQUE));
+    byName.put("laptop", net.host("laptop", LanHost.Addressing.PRIVATE));
+    byName.put("phone", net.host("d", LanHost.Addressing.PRIVATE));
+    byName.put("desktop", net.host("desktop", LanHost.Addressing.PRIVATE));
+    byName.put("nas", net.host("nas", LanHost.Addressing.EUI64));
+    byName.put("host-100007", net.host("g", LanHost.Addressing.EUI64));
+  }
+
+  void join() {
+    // A capture needs its interface up, so this one comes up with IPv6 off.
+    LanHost bsd = byName.get("bsd");
+    bsd.machine().sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
+    RealNetwork.startMain(bsd.machine(), NodeInfoResponder.class, bsd.mac(), "bsd.example");
+    byName.get("laptop").avahi();
+    byName.get("desktop").resolved();
+    bsd.machine().sh("echo 0 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6");
+    byName.values().forEach(LanHost::join);
+    byName.get("printer").dhcp4("printer");
+    byName.get("phone").dhcp4("phone");
+    byName.get("nas").dhcp6();
+    byName.forEach((name, host) -> host.awaitStable(name.equals("nas") ? 2 : 1));
+  }
+
+  void expectAll() {
+    byName.forEach(net::expect);
+  }
+
+  /** BIND's journals hold every record that was ever added, however briefly. */
+  void assertNoTemporaryEverReachedBind() {
+    String journals =
+        net.router.sh(
+            "named-journalprint home.arpa.zone.jnl; named-journalprint "
+                + Bind.REVERSE_ZONE
+                + ".zone.jnl");
+    List<String> temporary =
+        byName.values().stream().flatMap(host -> host.addresses(true).stream()).toList();
+    assertThat(temporary).hasSize(3);
+    assertThat(journals)
+        .contains(byName.get("laptop").addresses(false))
+        .doesNotContain(temporary)
+        .doesNotContain(
+            temporary.stream()
+                .map(address -> ReverseName.of(Packets.address(address)).toString())
+                .toList());
+  }
+}

@@ -1,0 +1,197 @@
+package rollcall.sim;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.ReverseName;
+
+/** A host's network stack, as far as an Agent can tell: frames in, frames out. */
+public final class FakeHost {
+  public final Mac mac;
+
+  /** The addresses that have passed DAD. */
+  public final Set<Address> addresses = new LinkedHashSet<>();
+
+  public final Set<Address> temporary = new HashSet<>();
+  public final Set<Address> tentative = new HashSet<>();
+  public final Set<NameSource> speaks = EnumSet.noneOf(NameSource.class);
+  public String name = "";
+  public Address linkLocal;
+  public boolean answersEcho = true;
+  public boolean prefersStable;
+  public boolean awake = true;
+
+  public FakeHost(Mac mac) {
+    this.mac = mac;
+    linkLocal = new Address(Address.LINK_LOCAL_HIGH, mac.eui64());
+  }
+
+  public FakeHost named(String claimed, NameSource... sources) {
+    name = claimed;
+    speaks.addAll(List.of(sources));
+    return this;
+  }
+
+  public Address eui64(long prefix) {
+    return new Address(prefix, mac.eui64());
+  }
+
+  /** Its replies to a frame. */
+  public List<byte[]> hear(byte[] frame) {
+    ByteBuffer in = ByteBuffer.wrap(frame);
+    if (!awake
+        || frame.length < 62
+        || in.getChar(12) != 0x86dd
+        || !((frame[0] & 1) != 0 || macAt(frame, 0).equals(mac))) {
+      return List.of();
+    }
+    Mac peer = macAt(frame, 6);
+    Address source = addressAt(frame, 22);
+    Address destination = addressAt(frame, 38);
+    boolean forUs =
+        addresses.contains(destination)
+            || destination.equals(Address.ALL_NODES)
+            || addresses.stream().anyMatch(own -> own.solicitedNode().equals(destination));
+    if (frame[20] == 17) {
+      return answerName(frame, peer, source);
+    }
+    if (!forUs) {
+      return List.of();
+    }
+    if (frame[20] == 0) {
+      return frame[62] == (byte) 130 ? List.of(groups()) : List.of();
+    }
+    return switch (frame[54] & 0xff) {
+      case 135 ->
+          !addresses.contains(addressAt(frame, 62))
+              ? List.of()
+              : List.of(
+                  source.equals(Address.UNSPECIFIED)
+                      ? Packets.advertisement(
+                          mac, Packets.GROUP, addressAt(frame, 62), Address.ALL_NODES)
+                      : Packets.advertisement(mac, peer, addressAt(frame, 62), source));
+      case 128 ->
+          answersEcho
+              ? List.of(
+                  Packets.ipv6(
+                      mac,
+                      peer,
+                      sourceFor(source),
+                      source,
+                      58,
+                      Packets.bytes("8100 0000", Arrays.copyOfRange(frame, 58, frame.length))))
+              : List.of();
+      case 139 ->
+          speaks.contains(NameSource.NODE_INFO)
+                  && source.isLinkLocal()
+                  && addressAt(frame, 70).equals(destination)
+              ? List.of(
+                  Packets.ipv6(
+                      mac,
+                      peer,
+                      destination.isMulticast() ? linkLocal : destination,
+                      source,
+                      58,
+                      nodeReply(frame)))
+              : List.of();
+      default -> List.of();
+    };
+  }
+
+  public static Mac macAt(byte[] frame, int at) {
+    return new Mac(ByteBuffer.wrap(frame).getLong(at) >>> 16);
+  }
+
+  private static Address addressAt(byte[] frame, int at) {
+    return Address.of(Arrays.copyOfRange(frame, at, at + 16));
+  }
+
+  /** RFC 6724: the same prefix, then temporary before stable, then the newest. */
+  private Address sourceFor(Address peer) {
+    List<Address> near = addresses.stream().filter(own -> own.high() == peer.high()).toList();
+    List<Address> liked =
+        near.stream().filter(own -> temporary.contains(own) != prefersStable).toList();
+    List<Address> best = liked.isEmpty() ? near : liked;
+    return best.isEmpty() ? linkLocal : best.get(best.size() - 1);
+  }
+
+  private byte[] groups() {
+    List<byte[]> records =
+        Stream.concat(addresses.stream(), tentative.stream())
+            .map(Address::solicitedNode)
+            .distinct()
+            .map(group -> Packets.bytes("0200 0000", group))
+            .toList();
+    return Packets.ipv6(
+        mac,
+        Packets.GROUP,
+        linkLocal,
+        Address.linkGroup(0x16),
+        58,
+        Packets.bytes(
+            "8f00 0000 0000", Packets.u16(records.size()), Packets.bytes(records.toArray())));
+  }
+
+  private byte[] nodeReply(byte[] query) {
+    byte[] data =
+        query[59] == 2
+            ? Packets.bytes("00000000", Packets.labels(name), "00")
+            : Packets.bytes(
+                addresses.stream()
+                    .filter(own -> !temporary.contains(own))
+                    .map(own -> Packets.bytes("00000000", own))
+                    .toArray());
+    return Packets.bytes("8c00 0000", Arrays.copyOfRange(query, 58, 70), data);
+  }
+
+  private List<byte[]> answerName(byte[] frame, Mac peer, Address source) {
+    int port = ByteBuffer.wrap(frame).getChar(56);
+    if (!(port == 5353 && speaks.contains(NameSource.MDNS))
+        && !(port == 5355 && speaks.contains(NameSource.LLMNR))) {
+      return List.of();
+    }
+    String own = port == 5353 ? name + ".local" : name;
+    List<Record> answers = new ArrayList<>();
+    try {
+      for (Record question :
+          new Message(Arrays.copyOfRange(frame, 62, frame.length)).getSection(Section.QUESTION)) {
+        if (question.getType() == Type.PTR
+            && ReverseName.address(question.getName()).filter(addresses::contains).isPresent()) {
+          answers.add(new PTRRecord(question.getName(), DClass.IN, 10, Packets.name(own)));
+        } else if (question.getType() == Type.AAAA
+            && question.getName().equals(Packets.name(own))) {
+          addresses.forEach(address -> answers.add(Packets.aaaa(own, address)));
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return answers.isEmpty()
+        ? List.of()
+        : List.of(
+            Packets.ipv6(
+                mac,
+                peer,
+                linkLocal,
+                source,
+                17,
+                Packets.udp(port, ByteBuffer.wrap(frame).getChar(54), Packets.response(answers))));
+  }
+}

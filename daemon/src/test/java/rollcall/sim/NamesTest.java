@@ -1,0 +1,230 @@
+package rollcall.sim;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static rollcall.sim.Site.MINUTE;
+import static rollcall.sim.Site.SECOND;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.xbill.DNS.Type;
+import rollcall.agent.Lease;
+import rollcall.net.Address;
+import rollcall.net.NameSource;
+
+class NamesTest {
+  private Site site = Site.running("");
+
+  private FakeHost joined(FakeHost host) {
+    site.lan.join(host);
+    site.pass(8 * SECOND);
+    return host;
+  }
+
+  private void announce(FakeHost host, String name) {
+    Address address = host.eui64(site.lan.prefix);
+    site.lan.send(Packets.mdns(host.mac, address, Packets.aaaa(name + ".local", address)));
+    site.pass(SECOND);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      textBlock =
+          """
+          Alice's iPad | alices-ipad
+          Alice’s iPad | alices-ipad
+          Phone-... | phone
+          X9-Phone:) | x9-phone
+          build_box | build-box
+          12;3;1;1.07 | 12-3-1-1
+          web01.corp.example. | web01
+          nas.local | nas
+          "PRINTER\0" | printer
+          Büro-PC | buro-pc
+          打印机 | xn--wlr595avud
+          "" | host-005301
+          * | host-005301
+          ??? | host-005301
+          WPAD | host-005301
+          isatap.example | host-005301
+          localhost | host-005301
+          Android_0123456789abcdef0123456789ABCDEF | host-005301
+          """)
+  void claimsAreCleaned(String claimed, String published) {
+    assertThat(site.nameOf(joined(site.host(claimed)))).isEqualTo(published);
+  }
+
+  @Test
+  void latin1IsReadToo() {
+    FakeHost host = site.host("");
+    site.lan.send(
+        Packets.dhcp4(
+            host.mac, 1, host.mac, false, Packets.option4(12, "Büro-PC".getBytes(ISO_8859_1))));
+    assertThat(site.nameOf(joined(host))).isEqualTo("buro-pc");
+  }
+
+  @Test
+  void aLongNameIsCutToFitAlsoWithItsNumber() {
+    assertThat(site.nameOf(joined(site.host("a".repeat(80))))).isEqualTo("a".repeat(63));
+    assertThat(site.nameOf(joined(site.host("a".repeat(70))))).isEqualTo("a".repeat(61) + "-2");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      textBlock =
+          """
+          invalid_names = 'drop' | Smart Bulb | host-005301
+          invalid_names = 'drop' | NAS.lan | nas
+          reserved = ['WWW'] | www | host-005301
+          nameless = 'skip' | ??? | ""
+          pinned_only = true | nas | ""
+          name_sources = ['mdns'] | nas | host-005301
+          """)
+  void settingsGovernWhatIsPublished(String setting, String claimed, String published) {
+    site = Site.running("[resolver]\n" + setting);
+    assertThat(site.nameOf(joined(site.host(claimed)))).isEqualTo(published);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"DHCP", "NODE_INFO", "MDNS", "LLMNR"})
+  void eachSourceNamesAHostWithNoGeneratedNameFirst(NameSource source) {
+    FakeHost host = joined(site.host("").named("Study", source));
+    assertThat(site.nameOf(host)).isEqualTo("study");
+    assertThat(site.view(host).source()).isEqualTo(source);
+    assertThat(site.everPublished("host-")).isFalse();
+  }
+
+  @Test
+  void aGeneratedNameComesAfterFiveSecondsAndGivesWay() {
+    FakeHost host = site.lan.join(site.host(""));
+    site.pass(5 * SECOND);
+    assertThat(site.nameOf(host)).isEmpty();
+    site.pass(3 * SECOND);
+    assertThat(site.nameOf(host)).isEqualTo("host-005301");
+    announce(host, "late");
+    assertThat(site.nameOf(host)).isEqualTo("late");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      textBlock =
+          """
+          ['dhcp', 'mdns'] | by-dhcp | by-dhcp
+          ['mdns', 'dhcp'] | by-dhcp | by-mdns
+          ['dhcp', 'mdns'] | iPhone | by-mdns
+          ['dhcp'] | iPhone | iphone
+          """)
+  void sourcesCountInOrderButDeviceTypesLast(String order, String claimed, String published) {
+    site = Site.running("[resolver]\nname_sources = " + order);
+    FakeHost host = joined(site.host(claimed));
+    announce(host, "by-mdns");
+    assertThat(site.nameOf(host)).isEqualTo(published);
+  }
+
+  @Test
+  void avahisDriftIsNoRename() {
+    FakeHost host = joined(site.host(""));
+    Stream.of("foo", "foo-2", "foo-3").forEach(name -> announce(host, name));
+    assertThat(site.nameOf(host)).isEqualTo("foo");
+    announce(host, "bar");
+    assertThat(site.nameOf(host)).isEqualTo("bar");
+  }
+
+  @Test
+  void aNameIsNotAHostsIfItOnlyAsksRelaysOrEchoesIt() {
+    FakeHost other = joined(site.host(""));
+    FakeHost host = joined(site.host(""));
+    site.lan.send(Packets.llmnrQuery(host.mac, host.linkLocal, "fileserver", Type.AAAA));
+    site.lan.send(
+        Packets.mdns(
+            host.mac, host.linkLocal, Packets.aaaa("sleeper.local", other.eui64(site.lan.prefix))));
+    site.lan.send(
+        Packets.dhcp4(host.mac, 2, host.mac, false, Packets.option4(12, "echoed".getBytes(UTF_8))));
+    site.lan.send(
+        Packets.dhcp4(
+            host.mac, 1, other.mac, false, Packets.option4(12, "borrowed".getBytes(UTF_8))));
+    site.pass(MINUTE);
+    assertThat(List.of(site.nameOf(other), site.nameOf(host)))
+        .containsExactly("host-005301", "host-005302");
+
+    site.lan.send(
+        Packets.dhcp4(
+            host.mac, 1, other.mac, true, Packets.option4(12, "relayed".getBytes(UTF_8))));
+    site.lan.send(Packets.llmnrQuery(host.mac, host.linkLocal, "DESKTOP-1A2B", Type.ANY));
+    site.pass(SECOND);
+    assertThat(List.of(site.nameOf(other), site.nameOf(host)))
+        .containsExactly("relayed", "desktop-1a2b");
+  }
+
+  @Test
+  void aNameHeardLongBeforeTheAddressCounts() {
+    FakeHost host = site.host("");
+    site.lan.send(
+        Packets.udp4(
+            host.mac,
+            "e00000fb",
+            5353,
+            5353,
+            Packets.response(List.of(ModelDns.parse("early.local A 192.0.2.7")))));
+    site.pass(20 * MINUTE);
+    assertThat(site.nameOf(joined(host))).isEqualTo("early");
+  }
+
+  @Test
+  void leaseFilesNameByMacOrByLeasedAddress() {
+    FakeHost four = joined(site.host(""));
+    FakeHost six = site.lan.present(site.host(""), site.lan.address(0x1234));
+    six.answersEcho = false;
+    site.withAgent(
+        agent ->
+            agent.leases(
+                List.of(
+                    new Lease(four.mac, null, "four", null),
+                    new Lease(null, site.lan.address(0x1234), "six", null))));
+    site.pass(SECOND);
+    assertThat(site.nameOf(four)).isEqualTo("four");
+    assertThat(site.nameOf(site.lan.address(0x1234))).isEqualTo("six");
+  }
+
+  @Test
+  void pinsWinForCardsAndForSingleAddresses() {
+    site =
+        Site.running(
+            """
+            [[resolver.host]]
+            name = 'nas'
+            mac = ['00:00:5e:00:53:02', '00:00:5e:00:53:03']
+            [[resolver.host]]
+            name = 'www'
+            address = ['2001:db8:1::80']
+            """);
+    FakeHost squatter = joined(site.host("nas"));
+    FakeHost wired = site.host("other");
+    site.lan.join(wired, wired.eui64(site.lan.prefix), site.lan.address(0x80));
+    FakeHost wireless = joined(site.host(""));
+    assertThat(Stream.of(squatter, wired, wireless).map(site::nameOf))
+        .containsExactly("nas-2", "nas", "nas");
+    assertThat(site.nameOf(site.lan.address(0x80))).isEqualTo("www");
+  }
+
+  @Test
+  void aSubnetHasItsOwnZoneAndItsOwnNames() {
+    site =
+        Site.running("[[resolver.subnet]]\nprefix = '2001:db8:2::/64'\nzone = 'guest.home.arpa'");
+    FakeHost guest = site.annex.join(site.host("laptop"));
+    site.pass(5 * SECOND);
+    assertThat(site.nameOf(joined(site.host("laptop")))).isEqualTo("laptop");
+    assertThat(site.nameOf(guest.eui64(site.annex.prefix))).isEqualTo("laptop.guest");
+  }
+}

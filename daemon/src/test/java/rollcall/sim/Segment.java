@@ -1,0 +1,150 @@
+package rollcall.sim;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import rollcall.agent.LinkStatus;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.wire.Frame;
+import rollcall.wire.FrameDecoder;
+import rollcall.wire.LinkType;
+import rollcall.wire.MalformedException;
+
+/** A link in virtual time: the router's interface and the hosts that are plugged in. */
+public final class Segment {
+  public final String name;
+  public final long prefix;
+  public final Mac routerMac;
+  public final List<LinkStatus.OwnAddress> own = new ArrayList<>();
+  public final Map<Mac, FakeHost> hosts = new LinkedHashMap<>();
+
+  /** All that the Agent has sent. */
+  public final List<byte[]> probes = new ArrayList<>();
+
+  public boolean running = true;
+
+  private final Site site;
+  private final Map<FakeHost, Integer> plugs = new HashMap<>();
+
+  Segment(Site site, int number) {
+    this.site = site;
+    name = "br" + number;
+    prefix = 0x2001_0db8_0000_0000L | (long) number << 16;
+    routerMac = new Mac(0x02005e000000L + number);
+    own.add(new LinkStatus.OwnAddress(new Address(Address.LINK_LOCAL_HIGH, 1), 64, false, false));
+    own.add(new LinkStatus.OwnAddress(new Address(prefix, 1), 64, false, false));
+  }
+
+  public Address address(long id) {
+    return new Address(prefix, id);
+  }
+
+  /** Tells the Agent of changes to {@link #own} and {@link #running}. */
+  public void update() {
+    site.withAgent(
+        agent ->
+            agent.status(
+                name,
+                new LinkStatus(
+                    running, routerMac, running ? List.copyOf(own) : List.of(), "router")));
+  }
+
+  /** Plugs a host in. It does DAD for its link-local address, DHCP, and DAD for the others. */
+  public FakeHost join(FakeHost host, Address... addresses) {
+    plug(host);
+    configure(host, host.linkLocal, 0);
+    if (host.speaks.contains(NameSource.DHCP)) {
+      send(Packets.dhcp4(host.mac, host.name));
+    }
+    List<Address> all = addresses.length == 0 ? List.of(host.eui64(prefix)) : List.of(addresses);
+    for (int i = 0; i < all.size(); i++) {
+      configure(host, all.get(i), 1200 + 950 * i / Math.max(1, all.size() - 1));
+    }
+    return host;
+  }
+
+  /** Plugs in a host that did its DAD where nobody saw it. */
+  public FakeHost present(FakeHost host, Address... addresses) {
+    plug(host);
+    host.addresses.add(host.linkLocal);
+    host.addresses.addAll(addresses.length == 0 ? List.of(host.eui64(prefix)) : List.of(addresses));
+    return host;
+  }
+
+  private void plug(FakeHost host) {
+    leave(host);
+    hosts.put(host.mac, host);
+  }
+
+  public void leave(FakeHost host) {
+    hosts.remove(host.mac);
+    plugs.merge(host, 1, Integer::sum);
+    host.addresses.clear();
+    host.tentative.clear();
+  }
+
+  /**
+   * Has the host start DAD after a delay, and take the address a second later if nobody objects.
+   */
+  public void configure(FakeHost host, Address address, long delay) {
+    int plug = plugs.get(host);
+    site.after(
+        delay,
+        () -> {
+          boolean free =
+              hosts.values().stream()
+                  .noneMatch(
+                      other -> other != host && other.awake && other.addresses.contains(address));
+          if (plug == plugs.get(host)) {
+            hosts.values().forEach(other -> other.tentative.remove(address));
+            host.tentative.add(address);
+            send(Packets.dad(host.mac, address));
+          }
+          site.after(
+              1000,
+              () -> {
+                if (plug == plugs.get(host) && host.tentative.remove(address) && free) {
+                  host.addresses.add(address);
+                }
+              });
+        });
+  }
+
+  /** Puts a frame on the link, where the Agent and the hosts hear it. */
+  public void send(byte[] frame) {
+    if (running) {
+      site.withAgent(agent -> decode(frame).ifPresent(decoded -> agent.frame(name, decoded)));
+      deliver(frame);
+    }
+  }
+
+  void probe(byte[] frame) {
+    probes.add(frame);
+    deliver(frame);
+  }
+
+  private void deliver(byte[] frame) {
+    Stream<FakeHost> hearers =
+        (frame[0] & 1) != 0
+            ? hosts.values().stream()
+            : Stream.ofNullable(hosts.get(FakeHost.macAt(frame, 0)));
+    hearers
+        .filter(host -> !host.mac.equals(FakeHost.macAt(frame, 6)))
+        .toList()
+        .forEach(host -> host.hear(frame).forEach(reply -> site.after(1, () -> send(reply))));
+  }
+
+  private static Optional<Frame> decode(byte[] frame) {
+    try {
+      return FrameDecoder.decode(LinkType.ETHERNET, frame);
+    } catch (MalformedException e) {
+      throw new AssertionError(e);
+    }
+  }
+}
