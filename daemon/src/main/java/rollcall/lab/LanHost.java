@@ -10,6 +10,7 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A Linux host on a {@link Lan}, running real client software. */
 public final class LanHost {
@@ -29,6 +30,7 @@ public final class LanHost {
   private final String name;
   private final String mac;
   private final String port;
+  private @Nullable Program udhcpc;
 
   LanHost(Machine machine, String name, String mac, Addressing addressing, String port) {
     this.machine = machine;
@@ -83,28 +85,37 @@ public final class LanHost {
             "udhcpc.sh",
             "#!/bin/sh\n[ \"$1\" != bound ] || ip address replace \"$ip/24\" dev \"$interface\"\n");
     machine.sh("chmod +x " + script);
-    machine.start(
-        "udhcpc",
-        Stream.concat(
-                Stream.of(
-                    "busybox",
-                    "udhcpc",
-                    "-f",
-                    "-q",
-                    "-i",
-                    "eth0",
-                    "-T",
-                    "1",
-                    "-t",
-                    "30",
-                    "-n",
-                    "-s",
-                    script.toString(),
-                    "-x",
-                    "12:" + HexFormat.of().formatHex(claimed.getBytes(UTF_8))),
-                Stream.of(options))
-            .toArray(String[]::new));
+    stopDhcp4();
+    udhcpc =
+        machine.start(
+            "udhcpc",
+            Stream.concat(
+                    Stream.of(
+                        "busybox",
+                        "udhcpc",
+                        "-f",
+                        "-q",
+                        "-i",
+                        "eth0",
+                        "-T",
+                        "1",
+                        "-t",
+                        "30",
+                        "-n",
+                        "-s",
+                        script.toString(),
+                        "-x",
+                        "12:" + HexFormat.of().formatHex(claimed.getBytes(UTF_8))),
+                    Stream.of(options))
+                .toArray(String[]::new));
     return this;
+  }
+
+  /** Stops a DHCPv4 client that is still asking. */
+  public void stopDhcp4() {
+    if (udhcpc != null) {
+      udhcpc.end("KILL");
+    }
   }
 
   /** Gets a DHCPv6 lease with ISC's dhclient, sending its host name as an FQDN. */

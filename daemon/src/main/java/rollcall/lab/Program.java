@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 
 /** A program running in a {@link Machine}. */
 public final class Program {
@@ -50,16 +51,20 @@ public final class Program {
     return entry.children().findFirst().orElseThrow().pid();
   }
 
-  /** Sends it a signal, such as {@code HUP}. */
+  /** Sends it a signal, such as {@code HUP}, if it is still running. */
   public void signal(String name) {
-    Shell.run(List.of("sh", "-c", "kill -" + name + " " + pid())).orFail();
+    Shell.eventually(PATIENCE, () -> !isAlive() || entry.children().findAny().isPresent());
+    // nsenter stops when its child does, and wakes the child when it is woken itself.
+    Stream<ProcessHandle> targets =
+        name.equals("CONT")
+            ? Stream.concat(entry.children(), Stream.of(entry.toHandle()))
+            : entry.children();
+    targets.forEach(target -> Shell.run(List.of("sh", "-c", "kill -" + name + " " + target.pid())));
   }
 
   /** Sends it a signal that ends it, and returns its exit status. */
   public int end(String signal) {
-    if (isAlive()) {
-      signal(signal);
-    }
+    signal(signal);
     if (!Shell.eventually(PATIENCE, () -> !isAlive())) {
       throw Shell.failure(log.getFileName() + " shows a program that did not end: " + log());
     }

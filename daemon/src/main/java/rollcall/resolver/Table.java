@@ -40,7 +40,7 @@ final class Table {
 
   private final Timeline timeline;
   private final Memory memory;
-  private final Consumer<Host> onContested = host -> orders.give(host, Order.Recheck::new);
+
   private final Map<Mac, Host> hosts = new LinkedHashMap<>();
   private final Map<Owner, Host> byOwner = new HashMap<>();
 
@@ -139,7 +139,7 @@ final class Table {
     changed.add(host.mac);
     host.timer.set(Timeline.NEVER);
     seating.removeAll(host, why, reason);
-    book.book(host, List.of(), onContested, this::inherit);
+    book.book(host, List.of(), this::contest, this::inherit);
   }
 
   void review(Host host, String reason) {
@@ -158,7 +158,7 @@ final class Table {
                                     && placing.isOnLink(presence.place, address)))
             .distinct()
             .toList();
-    book.book(host, wanted, onContested, this::inherit);
+    book.book(host, wanted, this::contest, this::inherit);
     if (host.isOnline()) {
       host.offlineSince = Timeline.NEVER;
       offline.remove(host);
@@ -175,6 +175,10 @@ final class Table {
     } else if (next != Timeline.NEVER) {
       host.timer.setBy(next - serviceOffset);
     }
+  }
+
+  private void contest(Host owner) {
+    orders.give(owner, Order.Recheck::new);
   }
 
   private void inherit(Host heir) {

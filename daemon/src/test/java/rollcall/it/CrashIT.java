@@ -44,7 +44,7 @@ class CrashIT {
     net.expect("pi", first);
     LanHost second = net.join("pi");
     net.expect("pi-2", second);
-    Stream.of(first, second).forEach(host -> host.machine().sh("busybox killall busybox || true"));
+    Stream.of(first, second).forEach(LanHost::stopDhcp4);
     Machine machine = net.lab.machine("crowd");
     net.lan.plug(machine, "eth0");
     machine.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");

@@ -100,7 +100,7 @@ class LifeCycleIT {
     net.expect("pi", first);
     LanHost second = net.host("b", LanHost.Addressing.PRIVATE).join().dhcp4("pi");
     net.expect("pi-2", second);
-    Stream.of(first, second).forEach(host -> host.machine().sh("busybox killall busybox || true"));
+    Stream.of(first, second).forEach(LanHost::stopDhcp4);
     List<String> zone = net.zone();
     Set<String> serial = net.bind.dig("home.arpa SOA");
 
