@@ -70,6 +70,12 @@
       <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer</artifactId>
+      <version>0.30.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -113,6 +119,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- These tests mostly wait, each on a network of its own. -->
+          <forkCount>3</forkCount>
           <environmentVariables>
             <ROLLCALL_PEERS>${maven.multiModuleProjectDirectory}/.cache/peers</ROLLCALL_PEERS>
           </environmentVariables>

@@ -52,6 +52,10 @@ final class Tap {
 
   void open(Device device) throws IOException {
     close();
+    if (device.mac() == 0) {
+      throw new IOException(
+          device.name() + " is not an Ethernet or Wi-Fi link; name the LAN interface.");
+    }
     Capture opened = Capture.open(device.name(), settings.probe() ? FILTER : FILTER + OPENINGS);
     index = device.index();
     capture = opened;

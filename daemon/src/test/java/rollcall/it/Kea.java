@@ -55,7 +55,7 @@ public final class Kea {
             name,
             "env",
             "KEA_PIDFILE_DIR=/run",
-            "KEA_LOCKFILE_DIR=/run",
+            "KEA_LOCKFILE_DIR=/run", "KEA_LFC_EXECUTABLE=/bin/true",
             "KEA_DHCP_DATA_DIR=" + folder,
             name,
             "-c",

@@ -74,7 +74,10 @@ class MainJobIT {
     String tshark =
         "tshark -r lan.pcapng -o udp.check_checksum:TRUE -T fields -e _ws.col.Protocol -e"
             + " icmpv6.type -Y 'eth.src == 02:00:5e:00:00:01 && (icmpv6 || mdns || llmnr) && %s'";
-    String faulty = "(_ws.malformed || icmpv6.checksum.status == 0 || udp.checksum.status == 0)";
+    // The kernel's own port-unreachables quote datagrams whose checksums were left to offload.
+    String faulty =
+        "((_ws.malformed || icmpv6.checksum.status == 0 || udp.checksum.status == 0) &&"
+            + " !(icmpv6.type == 1))";
     assertThat(net.router.sh(tshark.formatted("!" + faulty)).lines().map(String::strip))
         .contains("ICMPv6\t135", "ICMPv6\t128", "ICMPv6\t130", "ICMPv6\t139", "MDNS", "LLMNR");
     assertThat(net.router.sh(tshark.formatted(faulty))).isEmpty();
@@ -88,6 +91,8 @@ class MainJobIT {
   @Test
   void sevenHostsJoinASnoopingBridgeBehindAClosedFirewall() {
     harden();
+    // The firewall keeps the DHCPv6 server from looking its one client up.
+    net.router.sh("ip neighbour add fe80::5eff:fe10:6 lladdr 02:00:5e:10:00:06 dev br1");
     net.lan.serveDhcp();
     net.start("");
     SevenHosts hosts = new SevenHosts(net);
@@ -151,6 +156,8 @@ class MainJobIT {
         .sh(
             "ip address add 2001:db8:1::53/64 dev eth0; ip address add 2001:db8:bad::5/64 dev"
                 + " eth0");
+    // Where br_netfilter is loaded, the bridge would drop the junk before any capture.
+    net.router.run("sh", "-c", "echo 0 | tee /proc/sys/net/bridge/bridge-nf-call-ip*tables");
     RealNetwork.startMain(late.machine(), Junk.class);
     late.awaitStable(2);
     assertThat(late.machine().sh("ip address show dev eth0 dadfailed")).contains("2001:db8:1::53");

@@ -47,12 +47,16 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
 
   @Override
   public void beforeEach(ExtensionContext context) throws IOException {
+    assumeLab(context);
+    open();
+  }
+
+  static void assumeLab(ExtensionContext context) {
     Optional<String> obstacle = Lab.obstacle();
     if (obstacle.isPresent() && System.getenv("CI") == null) {
       System.err.println("SKIPPED " + context.getDisplayName() + ": " + obstacle.get());
       Assumptions.abort(obstacle.get());
     }
-    open();
   }
 
   public void open() throws IOException {

@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import org.xbill.DNS.AAAARecord;
@@ -218,5 +219,23 @@ public final class Packets {
             50_000,
             5355,
             Message.newQuery(Record.newRecord(name(name), type, DClass.IN)).toWire()));
+  }
+
+  /** A capture file whose frames all have the same date. */
+  public static byte[] pcap(int linkType, byte[]... frames) {
+    return bytes(
+        "a1b2c3d4 00020004 00000000 00000000 0000ffff 0000",
+        u16(linkType),
+        bytes(
+            Arrays.stream(frames)
+                .map(
+                    frame ->
+                        bytes(
+                            "6b49d200 00000000 0000",
+                            u16(frame.length),
+                            "0000",
+                            u16(frame.length),
+                            frame))
+                .toArray()));
   }
 }

@@ -1,0 +1,101 @@
+package rollcall.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import rollcall.lab.Shell;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.sim.Packets;
+
+class ReplayTest {
+  private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
+  private static final Address ADDRESS = Packets.address("2001:db8:1:0:200:5eff:fe00:5301");
+  private static final String NAMED = MAC + " nas dhcp " + ADDRESS + "/stable";
+  private static final byte[] DHCP = Packets.dhcp4(MAC, "NAS");
+  private static final byte[] DAD = Packets.dad(MAC, ADDRESS);
+
+  @TempDir Path folder;
+
+  private Path pcap(String name, int linkType, byte[]... frames) throws IOException {
+    return Files.write(folder.resolve(name), Packets.pcap(linkType, frames));
+  }
+
+  private static byte[] reframed(byte[] frame, String header) {
+    HexFormat hex = HexFormat.of();
+    return Packets.bytes(
+        header
+            .replace("MAC", hex.formatHex(frame, 6, 12))
+            .replace("TYPE", hex.formatHex(frame, 12, 14)),
+        Arrays.copyOfRange(frame, 14, frame.length));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "1, ffffffffffff MAC TYPE",
+    "1, ffffffffffff MAC 8100 000a TYPE",
+    "1, ffffffffffff MAC 88a8 0001 8100 000a TYPE",
+    "113, 0002 0001 0006 MAC 0000 TYPE",
+    "276, TYPE 0000 00000002 0001 02 06 MAC 0000"
+  })
+  void everyLinkTypeYieldsTheHost(int linkType, String header) throws IOException {
+    assertThat(Cli.replay(pcap("in.pcap", linkType, reframed(DHCP, header), reframed(DAD, header))))
+        .containsExactly(NAMED);
+  }
+
+  @Test
+  void wiresharksOwnPcapngWithMixedLinkTypes() throws IOException {
+    assumeTrue(
+        System.getenv("CI") != null
+            || Shell.run(List.of("sh", "-c", "command -v mergecap")).status() == 0,
+        "mergecap is not installed");
+    pcap("a", 1, DHCP);
+    pcap("b", 113, reframed(DAD, "0002 0001 0006 MAC 0000 TYPE"));
+    pcap("c", 105, new byte[30]);
+    Shell.run(
+            List.of(
+                "env",
+                "-C",
+                folder.toString(),
+                "sh",
+                "-ec",
+                "editcap -F nsecpcap b n; mergecap -w all a n c; gzip -k all"))
+        .orFail();
+    assertThat(Cli.replay(folder.resolve("all"))).containsExactly(NAMED);
+    assertThat(Cli.replay(folder.resolve("all.gz"))).containsExactly(NAMED);
+    assertThat(Cli.run("replay", folder + "/all").err()).contains("link type 105");
+  }
+
+  @Test
+  void aFileCutShortGivesWhatItHoldsAndAWarning() throws IOException {
+    byte[] whole = Packets.pcap(1, DHCP, DAD, DAD);
+    Path cut = Files.write(folder.resolve("cut"), Arrays.copyOf(whole, whole.length - 5));
+    assertThat(Cli.replay(cut)).containsExactly(NAMED);
+    assertThat(Cli.run("replay", cut.toString()).err())
+        .contains("warning", "cut short after 2 frames");
+  }
+
+  @Test
+  void theJsonHasEveryKeyAndNoControlCharacter() throws IOException {
+    Path file = pcap("in.pcap", 1, Packets.dhcp4(MAC, "a\u001b\u009bb"), DAD);
+    assertThat(Cli.run("replay", "--json", file.toString()).orFail())
+        .isEqualToIgnoringWhitespace(
+            """
+            {"hosts": [{"name": "a-b", "fqdn": "a-b.home.arpa", "claimed": "a\\u001b\\u009bb", "source": "dhcp",
+              "mac": "00:00:5e:00:53:01", "state": "online",
+              "first_seen": "2027-01-15T08:00:01Z", "last_seen": "2027-01-15T08:00:01Z",
+              "addresses": [{"address": "2001:db8:1:0:200:5eff:fe00:5301", "kind": "stable",
+                "published": true, "link": "capture", "agent": "local"}]}]}
+            """);
+  }
+}

@@ -1,0 +1,33 @@
+package rollcall.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import rollcall.lab.Shell;
+
+class UsageTest {
+  @Test
+  void helpAndVersionGoToStandardOutput() {
+    assertThat(Cli.run("--help").orFail()).contains("run", "demo", "replay", "hosts", "export");
+    assertThat(Cli.run("pin", "--help").orFail()).contains("--keep", "--config");
+    assertThat(Cli.run("--version").orFail()).startsWith("rollcall ");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "host, 2, hosts",
+    "pin 00:00:5e:00:53:01, 2, NAME",
+    "export --format xml, 2, xml",
+    "hosts -c absent.toml, 2, absent.toml",
+    "replay absent.pcap, 1, absent.pcap",
+    "replay pom.xml, 1, not a pcap"
+  })
+  void aMistakeHasItsStatusAndNoTrace(String line, int status, String words) {
+    Shell.Result result = Cli.run(line.split(" "));
+    assertThat(result.status()).isEqualTo(status);
+    assertThat(result.err()).contains(words).doesNotContain("Exception");
+    assertThat(result.out()).isEmpty();
+  }
+}

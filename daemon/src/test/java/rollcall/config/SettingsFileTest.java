@@ -1,0 +1,110 @@
+package rollcall.config;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import rollcall.net.Label;
+import rollcall.resolver.Pin;
+import rollcall.resolver.Policy;
+import rollcall.sim.Packets;
+
+class SettingsFileTest {
+  private static final String SAMPLE =
+      """
+      # Büro
+      state_dir = "state"
+      [agent]
+      interfaces = ["br0"]
+      [resolver]
+      zone = "Corp.Example."
+      temporary = "PTR"
+      [[resolver.host]]
+      name = "NAS"
+      mac = "0000.5E00.5301"
+      """;
+
+  @TempDir Path folder;
+
+  private Settings read(byte[] content) throws Exception {
+    return SettingsFile.read(Files.write(folder.resolve("r.toml"), content), Overrides.NONE);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "UTF-8, false",
+    "UTF-8, true",
+    "UTF-16LE, true",
+    "UTF-16BE, true",
+    "UTF-16LE, false",
+    "ISO-8859-1, false"
+  })
+  void aFileReadsTheSameHoweverItWasSaved(Charset charset, boolean marked) throws Exception {
+    Settings settings =
+        read(((marked ? "\ufeff" : "") + SAMPLE.replace("\n", "\r\n")).getBytes(charset));
+    Policy policy = settings.resolver().orElseThrow();
+    assertThat(settings.stateDir()).isEqualTo(folder.resolve("state"));
+    assertThat(policy.zone()).hasToString("corp.example.");
+    assertThat(policy.temporary()).isEqualTo(Policy.Temporary.PTR);
+    assertThat(policy.pins())
+        .containsExactly(
+            new Pin(new Label("nas"), List.of(Packets.mac("00:00:5e:00:53:01")), List.of(), false));
+  }
+
+  @Test
+  void everyProblemIsToldAtOnceWithItsLine() {
+    assertThatThrownBy(
+            () ->
+                SettingsFile.parse(
+                    """
+                    [agent]
+                    interfaces = ["br0"]
+                    sweep_intervall = "5m"
+                    [resolver]
+                    ttl = 300
+                    nameless = "ignore"
+                    [resolver.update]
+                    server = "[::1]:53"
+                    """,
+                    Path.of("r.toml"),
+                    Overrides.NONE))
+        .hasMessage(
+            """
+            r.toml:3: agent.sweep_intervall is not a setting; did you mean sweep_interval?
+            r.toml:5: resolver.ttl must be a duration from "0s" to "7d", in ms, s, m, h or d, not 300
+            r.toml:6: resolver.nameless must be one of "generate", "skip", not "ignore"
+            r.toml:7: resolver.update.key_file is missing; it must be a path in quotes\
+            """);
+  }
+
+  @Test
+  void brokenTomlIsToldWithItsLine() {
+    assertThatThrownBy(() -> read("[agent]\ninterfaces = [br0]\n".getBytes(UTF_8)))
+        .hasMessageContaining("r.toml:2: not valid TOML");
+  }
+
+  @Test
+  void theReferenceShowsTheRealDefaults() throws Exception {
+    Path reference = Path.of("../config/rollcall.toml");
+    String text = Files.readString(reference).replace("interfaces = []", "interfaces = ['br0']");
+    Settings shipped = SettingsFile.parse(text, reference, Overrides.NONE);
+    assertThat(shipped.resolver()).contains(Policy.DEFAULT);
+    // "#key" is a default, and "##key" an example.
+    assertThat(
+            SettingsFile.parse(text.replaceAll("(?m)^#(?=[a-z])", ""), reference, Overrides.NONE))
+        .isEqualTo(shipped);
+    assertThat(
+            SettingsFile.parse(
+                    text.replaceAll("(?m)^##?(?=[a-z\\[])", ""), reference, Overrides.NONE)
+                .updates())
+        .isPresent();
+  }
+}

@@ -1,0 +1,189 @@
+package rollcall.fuzz;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Type;
+import rollcall.config.ConfigException;
+import rollcall.config.KeyFile;
+import rollcall.config.LeaseFile;
+import rollcall.config.Overrides;
+import rollcall.config.SettingsFile;
+import rollcall.listener.Responder;
+import rollcall.net.Address;
+import rollcall.net.DhcpClient;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+import rollcall.net.Text;
+import rollcall.replay.Replay;
+import rollcall.resolver.Policy;
+import rollcall.sim.Packets;
+import rollcall.wire.FrameDecoder;
+import rollcall.wire.LinkType;
+import rollcall.wire.MalformedException;
+import rollcall.zone.Entry;
+import rollcall.zone.LiveZone;
+
+/**
+ * Every parser that reads what others wrote, with inputs to start from. Only its own failure type
+ * may come out of it.
+ */
+public enum Parser {
+  FRAME(bytes -> FrameDecoder.decode(LinkType.ETHERNET, bytes), frames()),
+  CAPTURE(
+      bytes -> Replay.of(new ByteArrayInputStream(bytes), Policy.DEFAULT),
+      Packets.pcap(1, frames()),
+      Packets.bytes(
+          "0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffffffffffff 0000001c",
+          "00000001 0000001c 00010000 0000ffff 00090001 09000000 0000001c",
+          "00000006 00000070 00000000 00000000 00000001 0000004e 0000004e",
+          frames()[0],
+          "0000 00000070")),
+  QUERY(
+      bytes -> new Responder(zone()).respond(bytes, false),
+      Packets.bytes(
+          "0001 0100 0001 0000 0000 0001",
+          Packets.labels("nas.home.arpa"),
+          "001c 0001 00 0029 04d0 00000000 0000"),
+      Packets.bytes(
+          "0001 0100 0001 0000 0000 0000",
+          Packets.labels("1.0.0.0.8.b.d.0.1.0.0.2.ip6.arpa"),
+          "000c 0001")),
+  NAME(
+      bytes -> Label.clean(Text.decode(bytes)).map(label -> label.numbered(bytes.length + 2)),
+      text("Büro’s 打印机"),
+      text("xn--wlr595avud"),
+      text("שלום")),
+  SETTINGS(
+      bytes -> SettingsFile.parse(Text.decodeFile(bytes), Path.of("r.toml"), Overrides.NONE),
+      reference()),
+  KEY(
+      bytes -> KeyFile.parse(Text.decodeFile(bytes), Path.of("k")),
+      text("key \"k\" { algorithm hmac-sha256; secret \"c2Vj\"; };"),
+      text("hmac-md5:k:c2Vj"),
+      text("key:\n - id: k\n   algorithm: hmac-sha1\n   secret: c2Vj")),
+  LEASES(
+      bytes -> LeaseFile.parse(Text.decodeFile(bytes), Instant.EPOCH),
+      text("5 00:00:5e:00:53:01 192.0.2.5 nas 01:02\nduid 00\n5 7 2001:db8::5 nas 00:03"),
+      text("address,duid,hwaddr,expire,hostname,state\n2001:db8::5,00:03,,5,a&#x2cb,0"),
+      text(
+          "lease 192.0.2.5 { ends 5 2027/01/15 08:01:40; hardware ethernet 00:00:5e:00:53:01; uid"
+              + " \"\\001\"; }\n"
+              + "ia-na \"abcde\" { iaaddr 2001:db8::5 { ends epoch 5; } }")),
+  MARKER(
+      rollcall.publish.MarkerTest::parse,
+      text("v=rollcall1 mac=0123456789abcdef pinned=no source=dhcp aaaa=01234567")),
+  REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\",\"nas\"]"));
+
+  private interface Reading {
+    Object of(byte[] bytes) throws MalformedException, IOException, ConfigException;
+  }
+
+  final byte[][] seeds;
+  private final Reading reading;
+
+  Parser(Reading reading, byte[]... seeds) {
+    this.reading = reading;
+    this.seeds = seeds;
+  }
+
+  /** Jazzer's entry. */
+  public static void fuzzerTestOneInput(byte[] bytes) {
+    valueOf(System.getenv("PARSER")).read(bytes);
+  }
+
+  /** Says whether the bytes were taken. */
+  boolean read(byte[] bytes) {
+    try {
+      return !Optional.empty().equals(reading.of(bytes));
+    } catch (MalformedException | IOException | ConfigException refused) {
+      return false;
+    }
+  }
+
+  private static byte[] text(String text) {
+    return text.getBytes(UTF_8);
+  }
+
+  private static byte[] reference() {
+    try {
+      return text(
+          Files.readString(Path.of(System.getProperty("basedir"), "../config/rollcall.toml"))
+              .replace("interfaces = []", "interfaces = ['br0']")
+              .replaceAll("(?m)^##?(?=[a-z\\[])|^#( .*)?\n| +# .*", ""));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static LiveZone zone() {
+    LiveZone zone = new LiveZone(Policy.DEFAULT.zones(), Duration.ZERO, 1);
+    List<Address> addresses = List.of(Packets.address("2001:db8:1::5"));
+    zone.serveReverse(List.of(new Prefix(addresses.get(0), 46)));
+    zone.put(
+        new Entry(
+            Packets.name("nas.home.arpa"),
+            List.of(new Mac(2)),
+            NameSource.DHCP,
+            addresses,
+            addresses,
+            DhcpClient.UNKNOWN));
+    return zone;
+  }
+
+  private static byte[][] frames() {
+    Mac mac = Packets.mac("00:00:5e:00:53:01");
+    Address local = Packets.address("fe80::1");
+    Address global = Packets.address("2001:db8:1:0:aaaa:bbbb:cccc:dddd");
+    byte[] grant = Packets.option6(5, global, "00000001 00000001");
+    return new byte[][] {
+      Packets.dad(mac, global),
+      Packets.advertisement(mac, mac, local, local),
+      Packets.dhcp4(mac, "nas"),
+      Packets.syn(mac, global),
+      Packets.dhcp6(
+          mac,
+          local,
+          5,
+          Packets.option6(1, "00030001"),
+          Packets.option6(39, "00", Packets.labels("nas")),
+          Packets.option6(3, new byte[12], grant)),
+      Packets.dhcp6(mac, global, 36, grant),
+      Packets.mdns(
+          mac,
+          global,
+          Packets.aaaa("nas.local", global),
+          new PTRRecord(ReverseName.of(global), DClass.IN, 5, Packets.name("nas.local"))),
+      Packets.llmnrQuery(mac, local, "nas", Type.ANY),
+      Packets.ipv6(
+          mac,
+          mac,
+          local,
+          local,
+          58,
+          Packets.bytes("8c00 0000 0002 0000", new byte[12], Packets.labels("nas"))),
+      Packets.ipv6(
+          mac, mac, local, local, 58, Packets.bytes("8c00 0000 0003 0000", new byte[12], global)),
+      Packets.ipv6(
+          mac,
+          mac,
+          local,
+          local,
+          58,
+          Packets.bytes("8f00 0000 0000 0001 0200 0000", global.solicitedNode()))
+    };
+  }
+}

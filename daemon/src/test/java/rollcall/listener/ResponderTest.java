@@ -1,0 +1,61 @@
+package rollcall.listener;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Flags;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+import rollcall.net.Address;
+import rollcall.net.DhcpClient;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.sim.Packets;
+import rollcall.zone.Entry;
+import rollcall.zone.LiveZone;
+
+class ResponderTest {
+  private final LiveZone zone =
+      new LiveZone(List.of(Packets.name("home.arpa")), Duration.ofMinutes(5), 1);
+  private final Responder responder = new Responder(zone);
+  private final byte[] query =
+      Message.newQuery(
+              org.xbill.DNS.Record.newRecord(Packets.name("big.home.arpa"), Type.AAAA, DClass.IN))
+          .toWire();
+
+  @Test
+  void anAnswerTooLargeForADatagramIsTruncatedAndWholeOverTcp() throws IOException {
+    List<Address> many =
+        LongStream.range(1, 33).mapToObj(id -> new Address(0x2001_0db8L << 32, id)).toList();
+    zone.put(
+        new Entry(
+            Packets.name("big.home.arpa"),
+            List.of(new Mac(2)),
+            NameSource.PINNED,
+            many,
+            many,
+            DhcpClient.UNKNOWN));
+    byte[] datagram = responder.respond(query, false).orElseThrow();
+    assertThat(datagram).hasSizeLessThanOrEqualTo(512);
+    assertThat(new Message(datagram).getHeader().getFlag(Flags.TC)).isTrue();
+    assertThat(new Message(responder.respond(query, true).orElseThrow()).getSection(Section.ANSWER))
+        .hasSize(32);
+  }
+
+  @Test
+  void aReplyIsNeverAnsweredAndJunkIsAFormatError() throws IOException {
+    assertThat(responder.respond(responder.respond(query, false).orElseThrow(), false)).isEmpty();
+    assertThat(
+            new Message(responder.respond(Arrays.copyOf(query, 15), false).orElseThrow())
+                .getRcode())
+        .isEqualTo(Rcode.FORMERR);
+  }
+}

@@ -1,0 +1,45 @@
+package rollcall.publish;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.TXTRecord;
+import rollcall.net.NameSource;
+import rollcall.net.Owner;
+import rollcall.sim.Packets;
+
+/** The marker is stored in users' zones, so its form is fixed. */
+public class MarkerTest {
+  private static final String STORED =
+      "v=rollcall1 mac=0123456789abcdef pinned=no source=node-info aaaa=01234567 dhcid=89abcdef";
+
+  public static Optional<?> parse(byte[] words) {
+    List<String> strings =
+        Stream.of(new String(words, ISO_8859_1).replace("\\", "").split(" "))
+            .filter(word -> word.length() < 100)
+            .toList();
+    return Marker.parse(new TXTRecord(Name.root, DClass.IN, 0, strings));
+  }
+
+  @Test
+  void versionOneReadsAndWritesTheSame() {
+    Marker marker =
+        new Marker(
+            new Owner(0x0123456789abcdefL), NameSource.NODE_INFO, "aaaa=01234567 dhcid=89abcdef");
+    assertThat(parse((STORED + " later=field").getBytes(UTF_8))).isEqualTo(Optional.of(marker));
+    assertThat(String.join(" ", marker.toRecord(Name.root, 0).getStrings())).isEqualTo(STORED);
+  }
+
+  @Test
+  void theDigestsAreThoseOfSha256sum() {
+    assertThat(Owner.of(Packets.mac("00:00:5e:00:53:01"))).hasToString("d7014730ec555b42");
+    assertThat(Marker.itemFor(Packets.address("2001:db8::1"))).isEqualTo("aaaa=1e03d7e1");
+  }
+}

@@ -1,0 +1,161 @@
+package rollcall.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.xbill.DNS.Name;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.DhcpClient;
+import rollcall.net.DhcpIdentity;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.Owner;
+import rollcall.net.Prefix;
+import rollcall.report.Evidence;
+import rollcall.report.Sighting;
+import rollcall.report.Voice;
+import rollcall.resolver.Memory;
+import rollcall.resolver.Pin;
+import rollcall.resolver.Place;
+import rollcall.resolver.Recovered;
+import rollcall.resolver.SavedHost;
+import rollcall.sim.Packets;
+import rollcall.zone.Trace;
+
+class StoreTest {
+  private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
+  private static final Place PLACE = new Place("local", "br0");
+  private static final Address ADDRESS = Packets.address("2001:db8:1::5");
+  private static final Name NAME = Packets.name("nas-2.home.arpa");
+  private static final SavedHost HOST =
+      new SavedHost(
+          MAC,
+          Instant.ofEpochSecond(1_800_000_000),
+          Instant.ofEpochSecond(1_800_000_060),
+          Map.of(Voice.DHCP4, "nas'); DROP TABLE host; --", Voice.MDNS, "Büro.local"),
+          new DhcpClient(DhcpIdentity.of(MAC), new DhcpIdentity(2, "00030001")),
+          true,
+          new Recovered(new Label("nas-2"), NameSource.NODE_INFO),
+          Timeline.NEVER,
+          List.of(
+              new SavedHost.SavedPresence(
+                  PLACE, List.of(new Sighting(ADDRESS, Evidence.LONE_SIBLING)), 300_000, false)),
+          List.of(
+              new SavedHost.SavedSeat(
+                  Packets.name("home.arpa"),
+                  null,
+                  new Label("nas"),
+                  new Label("nas-2"),
+                  7,
+                  true,
+                  40)));
+
+  /** What every stored sample holds. */
+  private static final Store.Saved SAMPLE =
+      new Store.Saved(
+          new Memory.Rows(
+              86_400_000,
+              Map.of(MAC, Optional.of(HOST)),
+              Map.of(
+                  new Mac(2),
+                  Optional.of(new Pin(new Label("vault"), List.of(new Mac(2)), List.of(), true))),
+              Map.of(PLACE, List.of(new Prefix(ADDRESS, 64)))),
+          List.of(
+              new Trace.Marked(NAME, Owner.of(MAC)),
+              new Trace.Pointed(ADDRESS, NAME, true),
+              new Trace.Stray(Packets.name("old.home.arpa"), new Owner(-1), 5000)));
+
+  @TempDir Path folder;
+
+  private Store.Saved read() throws IOException {
+    try (Store store = Store.open(folder)) {
+      return store.read();
+    }
+  }
+
+  private void writeSample() throws IOException {
+    try (Store store = Store.open(folder)) {
+      store.save(SAMPLE.rows());
+      SAMPLE.traces().forEach(store::add);
+    }
+  }
+
+  private void sql(String script) throws Exception {
+    Database.load(folder);
+    try (Database database = new Database(folder.resolve("state.db"))) {
+      database.script(script);
+    }
+  }
+
+  private void assertRefusedAndUntouched(String words) throws IOException {
+    byte[] before = Files.readAllBytes(folder.resolve("state.db"));
+    assertThatThrownBy(this::read)
+        .hasMessageContainingAll("state.db", words, "left as it is", "move");
+    assertThat(folder.resolve("state.db")).hasBinaryContent(before);
+  }
+
+  @Test
+  void whatIsSavedComesBackAndWhatIsRemovedDoesNot() throws Exception {
+    writeSample();
+    assertThat(read()).isEqualTo(SAMPLE);
+    try (Store store = Store.open(folder)) {
+      store.save(
+          new Memory.Rows(
+              1,
+              Map.of(MAC, Optional.empty()),
+              Map.of(new Mac(2), Optional.empty()),
+              Map.of(PLACE, List.of())));
+      SAMPLE.traces().forEach(store::remove);
+    }
+    assertThat(read())
+        .isEqualTo(new Store.Saved(new Memory.Rows(1, Map.of(), Map.of(), Map.of()), List.of()));
+  }
+
+  @Test
+  void aSampleOfEveryVersionOpensWhole() throws Exception {
+    for (int version = 1; version <= Schema.VERSION; version++) {
+      Files.deleteIfExists(folder.resolve("state.db"));
+      sql(Files.readString(Path.of("src/test/resources/state-v" + version + ".sql")));
+      assertThat(read()).as("version %d", version).isEqualTo(SAMPLE);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "PRAGMA user_version = 999 | newer rollcall",
+        "PRAGMA application_id = 1 | another program's",
+        "DROP TABLE seat | damaged",
+        "UPDATE seat SET label = '*' | column label"
+      })
+  void aNewerOrAlteredFileIsLeftAlone(String change, String words) throws Exception {
+    writeSample();
+    sql(change);
+    assertRefusedAndUntouched(words);
+  }
+
+  @Test
+  void aFileCutShortOrOfAnotherKindIsLeftAlone() throws IOException {
+    writeSample();
+    Path file = folder.resolve("state.db");
+    Files.write(file, Arrays.copyOf(Files.readAllBytes(file), 10_000));
+    assertRefusedAndUntouched("damaged");
+    Files.writeString(file, "not a database\n".repeat(100));
+    assertRefusedAndUntouched("damaged");
+  }
+}

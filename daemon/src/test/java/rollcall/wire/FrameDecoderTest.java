@@ -1,0 +1,89 @@
+package rollcall.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import rollcall.net.Address;
+import rollcall.net.Mac;
+import rollcall.sim.Packets;
+
+class FrameDecoderTest {
+  private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
+  private static final Address SOURCE = Packets.address("fe80::1");
+
+  private static Payload payload(byte[] frame) throws MalformedException {
+    return FrameDecoder.decode(LinkType.ETHERNET, frame).orElseThrow().payload();
+  }
+
+  private static String dhcpName(Object... options) throws MalformedException {
+    return ((Payload.Dhcp4Request)
+            payload(Packets.dhcp4(MAC, 1, MAC, false, Packets.bytes(options))))
+        .name();
+  }
+
+  @Test
+  void aSolicitationIsSentAsAnotherEncoderWritesIt() {
+    Mac peer = Packets.mac("00:00:5e:00:53:02");
+    Address target = Packets.address("2001:db8::5");
+    assertThat(new Probes(MAC, SOURCE, peer).solicitation(target))
+        .isEqualTo(
+            Packets.ipv6(
+                MAC,
+                peer,
+                SOURCE,
+                target,
+                58,
+                Packets.bytes("8700 0000 00000000", target, "0101", MAC)));
+  }
+
+  @Test
+  void everyTruncationIsMalformed() {
+    for (byte[] frame :
+        List.of(
+            Packets.dad(MAC, SOURCE),
+            Packets.advertisement(MAC, MAC, SOURCE, SOURCE),
+            Packets.dhcp4(MAC, "nas"),
+            Packets.dhcp6(MAC, SOURCE, 1, Packets.option6(39, "00", Packets.labels("nas"))),
+            Packets.mdns(MAC, SOURCE, Packets.aaaa("nas.local", SOURCE)))) {
+      assertThatCode(() -> payload(frame)).doesNotThrowAnyException();
+      IntStream.range(0, frame.length)
+          .forEach(
+              length ->
+                  assertThatThrownBy(() -> payload(Arrays.copyOf(frame, length)))
+                      .isInstanceOf(MalformedException.class));
+    }
+  }
+
+  @Test
+  void neighbourDiscoveryFromOffTheLinkOrWithAnEmptyOptionIsMalformed() {
+    byte[] routed = Packets.dad(MAC, SOURCE);
+    routed[21] = (byte) 254;
+    byte[] endless = Packets.advertisement(MAC, MAC, SOURCE, SOURCE);
+    endless[79] = 0;
+    Stream.of(routed, endless)
+        .forEach(
+            frame ->
+                assertThatThrownBy(() -> payload(frame)).isInstanceOf(MalformedException.class));
+  }
+
+  @Test
+  void aDhcpNameMayBeSplitOrAnFqdnInEitherEncoding() throws MalformedException {
+    assertThat(dhcpName("0c02 6e61 0c01 73")).isEqualTo("nas");
+    assertThat(
+            dhcpName(
+                "0c01 78",
+                Packets.option4(81, Packets.bytes("050000", Packets.labels("nas.example")))))
+        .isEqualTo("nas.example");
+    assertThat(
+            dhcpName(Packets.option4(81, Packets.bytes("010000", "nas.example".getBytes(UTF_8)))))
+        .isEqualTo("nas.example");
+    assertThat(dhcpName("0c01 78 5103 000000")).isEqualTo("x");
+  }
+}
