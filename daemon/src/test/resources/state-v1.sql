@@ -33,6 +33,9 @@ INSERT INTO marker VALUES('nas-2.home.arpa.','d7014730ec555b42');
 CREATE TABLE pointer (address TEXT, target TEXT, ours INTEGER,
   PRIMARY KEY (address, target, ours)) WITHOUT ROWID;
 INSERT INTO pointer VALUES('2001:db8:1::5','nas-2.home.arpa.',1);
+CREATE TABLE decree (owner TEXT PRIMARY KEY, serial INTEGER NOT NULL, pin TEXT,
+  keep INTEGER NOT NULL, forgotten INTEGER NOT NULL) WITHOUT ROWID;
+INSERT INTO decree VALUES('d9c807b270afc4a7',1800000000000,'vault',1,0);
 CREATE TABLE stray (name TEXT PRIMARY KEY, owner TEXT NOT NULL,
   waited INTEGER NOT NULL) WITHOUT ROWID;
 INSERT INTO stray VALUES('old.home.arpa.','ffffffffffffffff',5000);

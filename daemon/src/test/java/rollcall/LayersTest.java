@@ -25,7 +25,7 @@ class LayersTest {
           List.of("loop"),
           List.of("zone", "report"),
           List.of("agent", "resolver"),
-          List.of("publish", "store", "listener"),
+          List.of("publish", "store", "channel", "listener", "metrics"),
           List.of("config", "control"),
           List.of("service", "replay", "lab"),
           List.of("cli"));

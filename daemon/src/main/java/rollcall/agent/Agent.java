@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import rollcall.loop.Timeline;
@@ -78,16 +79,19 @@ public final class Agent {
         (address, lease) -> links.values().forEach(link -> link.leased(address, lease)));
   }
 
-  /** Carries out a Resolver's order. What it remembers of a link that is not watched is gone. */
+  /** Carries out a Resolver's order, unless it is about a link that is not watched. */
   public void order(Order order) {
-    Link link = links.get(order.link());
-    if (link != null) {
-      link.obey(order);
-    } else if (order instanceof Order.Resume) {
-      reports.accept(new Report.LinkState(order.link(), List.of()));
-    } else if (order instanceof Order.Recall recall) {
-      reports.accept(Report.HostState.absent(order.link(), recall.mac()));
-    }
+    Optional.ofNullable(links.get(order.link())).ifPresent(link -> link.obey(order));
+  }
+
+  /** Takes from a recall only what the host has said, and only if the host is known here. */
+  void remind(Order.Recall recall) {
+    Optional.ofNullable(links.get(recall.link())).ifPresent(link -> link.remind(recall));
+  }
+
+  /** Reports the whole present state to one Resolver. */
+  void restate(Consumer<Report> resolver) {
+    links.values().forEach(link -> link.restate(resolver));
   }
 
   private void overhear(Mac mac, Notebook.Page news) {

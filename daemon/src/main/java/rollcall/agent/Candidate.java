@@ -41,6 +41,7 @@ final class Candidate {
   long lastSeen;
   long lastDad = Timeline.LONG_AGO;
   boolean confirmed;
+  boolean reported;
 
   /** Whether it has been judged for long enough to be reported with no evidence. */
   boolean settled;

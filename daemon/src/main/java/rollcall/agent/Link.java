@@ -1,13 +1,11 @@
 package rollcall.agent;
 
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
-import rollcall.net.DhcpClient;
 import rollcall.net.Mac;
 import rollcall.net.Prefix;
 import rollcall.report.Evidence;
@@ -21,8 +19,6 @@ import rollcall.wire.Frame;
 final class Link {
   /** Stations that wait for a visit after the link comes up get it at this rate a millisecond. */
   private static final int VISITS_A_MILLI = 2;
-
-  private static final long ALIVE_PACE = 1000;
 
   /** Lets one probe serve many calls for the same host. */
   private static final long CALL_DELAY = 250;
@@ -38,6 +34,7 @@ final class Link {
   private final Signs signs;
   private final Sweeper sweeper;
   private final OwnHost self;
+  private final Bulletin bulletin;
   private final Consumer<Station> attendant = this::attend;
   private LinkStatus status = LinkStatus.DOWN;
 
@@ -52,6 +49,7 @@ final class Link {
     this.notebook = notebook;
     this.prober = prober;
     this.reports = reports;
+    bulletin = new Bulletin(settings, timeline, reports);
     prefixes = new LinkPrefixes(settings.prefixes(), timeline, this::prefixesChanged);
     self = new OwnHost(settings.name(), prefixes, reports);
     trials = new Trials(roster, prober, timeline, settings, this::confirmed);
@@ -132,7 +130,8 @@ final class Link {
     } else if (order instanceof Order.Call call) {
       Station station = roster.station(call.mac());
       if (station != null && settings.probe()) {
-        station.lastAlive = Math.min(station.lastAlive, timeline.now() - ALIVE_PACE + CALL_DELAY);
+        station.lastAlive =
+            Math.min(station.lastAlive, timeline.now() - Bulletin.ALIVE_PACE + CALL_DELAY);
         station.candidates.forEach(
             candidate -> trials.routine(candidate, timeline.now() + CALL_DELAY));
       }
@@ -142,7 +141,23 @@ final class Link {
       if (drop.mac().equals(status.mac())) {
         self.forget();
       }
+      // Other Resolvers must hear of it.
+      reports.accept(Report.HostState.absent(settings.name(), drop.mac()));
     }
+  }
+
+  void remind(Order.Recall recall) {
+    Station station = roster.station(recall.mac());
+    if (station != null) {
+      station.said = new Notebook.Page(recall.claims(), recall.dhcp()).with(station.said);
+      station.wakeBy(timeline.now());
+    }
+  }
+
+  void restate(Consumer<Report> resolver) {
+    resolver.accept(new Report.LinkState(settings.name(), prefixes.all()));
+    self.restate(resolver);
+    roster.known().forEach(station -> bulletin.restate(station, resolver));
   }
 
   boolean isOtherHost(Mac mac) {
@@ -179,7 +194,7 @@ final class Link {
   void heard(Candidate source) {
     source.lastSeen = timeline.now();
     source.station.lastHeard = timeline.now();
-    reportAlive(source.station);
+    bulletin.alive(source.station);
   }
 
   private void recall(Order.Recall recall) {
@@ -200,8 +215,13 @@ final class Link {
     // What the Resolver believes, so that any difference is reported.
     station.reported =
         new Report.HostState(
-            settings.name(), station.mac, recall.addresses(), Map.of(), DhcpClient.UNKNOWN, false);
-    station.wakeBy(timeline.now());
+            settings.name(),
+            station.mac,
+            recall.addresses(),
+            recall.claims(),
+            recall.dhcp(),
+            false);
+    remind(recall);
     if (!present) {
       visitSoon(station, roster.known().size());
     }
@@ -319,7 +339,7 @@ final class Link {
       // Nothing can be learnt now, and the visit when the link is back starts it all afresh.
       List.copyOf(station.candidates).forEach(trials::abandon);
     }
-    report(station);
+    bulletin.state(station);
     if (station.candidates.isEmpty()) {
       roster.remove(station);
       if (!station.said.claims().isEmpty()) {
@@ -352,7 +372,7 @@ final class Link {
     }
     Classifier.judge(station);
     Prober allowed = settings.probe() ? prober : null;
-    if (station.candidates.stream().anyMatch(Link::isHeldBack)
+    if (station.candidates.stream().anyMatch(Bulletin::isHeldBack)
         && (station.inquiry == null || !station.inquiry.covers(station.candidates))) {
       inquire(station);
     }
@@ -361,43 +381,6 @@ final class Link {
     }
     if (station.interview != null && station.interview.due() <= now) {
       station.interview.step(now, allowed);
-    }
-  }
-
-  private static boolean isHeldBack(Candidate candidate) {
-    return candidate.confirmed && !candidate.settled && candidate.evidence == Evidence.NONE;
-  }
-
-  private void report(Station station) {
-    if (station.nextVisit == Timeline.NEVER && station.reported == null) {
-      return;
-    }
-    List<Sighting> addresses =
-        station.candidates.stream()
-            .filter(candidate -> candidate.confirmed && !isHeldBack(candidate))
-            .map(candidate -> new Sighting(candidate.address, candidate.evidence))
-            .toList();
-    Report.HostState state =
-        new Report.HostState(
-            settings.name(),
-            station.mac,
-            addresses,
-            station.said.claims(),
-            station.said.client(),
-            station.interview != null && station.interview.isOver());
-    if (station.reported == null ? !addresses.isEmpty() : !state.equals(station.reported)) {
-      station.reported = addresses.isEmpty() ? null : state;
-      reports.accept(state);
-    }
-    reportAlive(station);
-  }
-
-  private void reportAlive(Station station) {
-    if (station.reported != null
-        && station.lastHeard
-            >= station.lastAlive + Math.min(ALIVE_PACE, settings.sweepInterval().toMillis() / 2)) {
-      station.lastAlive = station.lastHeard;
-      reports.accept(new Report.Alive(settings.name(), station.mac));
     }
   }
 }

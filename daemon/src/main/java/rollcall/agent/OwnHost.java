@@ -48,6 +48,12 @@ final class OwnHost {
     reported = null;
   }
 
+  void restate(Consumer<Report> resolver) {
+    if (reported != null) {
+      resolver.accept(reported);
+    }
+  }
+
   void sweep() {
     review();
     if (reported != null) {

@@ -126,6 +126,7 @@ final class Trials {
     }
     candidate.evidence = sighting.evidence();
     candidate.settled = true;
+    candidate.reported = true;
     roster.confirm(candidate);
     if (present && settings.probe()) {
       doubt(candidate, timeline.now());

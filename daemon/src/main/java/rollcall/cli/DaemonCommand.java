@@ -5,13 +5,13 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
-import rollcall.config.SettingsFile;
 import rollcall.control.ControlClient;
 import rollcall.control.Failure;
 import rollcall.control.Request;
@@ -34,13 +34,10 @@ abstract class DaemonCommand extends Subcommand {
 
   @Override
   final void run(Main rollcall) throws Failure, ConfigException, IOException {
-    Path socket = controlSocket;
-    if (socket == null) {
-      socket =
-          rollcall.configFile().isPresent()
-              ? SettingsFile.controlSocket(rollcall.configFile().get())
-              : Settings.DEFAULT_SOCKET;
-    }
+    Path socket =
+        controlSocket != null
+            ? controlSocket
+            : rollcall.path("control_socket", Settings.DEFAULT_SOCKET);
     try (Reader result = ControlClient.call(socket, request())) {
       if (json) {
         result.transferTo(rollcall.out());
@@ -60,7 +57,7 @@ abstract class DaemonCommand extends Subcommand {
 
     @Override
     void print(Reader result, PrintWriter out) throws IOException {
-      Views.hosts(result, out);
+      Views.hosts(result, out, Terminal.width());
     }
   }
 
@@ -92,6 +89,26 @@ abstract class DaemonCommand extends Subcommand {
     @Override
     void print(Reader result, PrintWriter out) {
       Views.status(Views.object(result), out);
+    }
+  }
+
+  /** {@code rollcall reload}. */
+  @Command(
+      description =
+          "Has the daemon read its configuration again, as HUP does, and says how that went.")
+  static final class Reload extends DaemonCommand {
+    @Override
+    Request request() {
+      return Request.of("reload");
+    }
+
+    @Override
+    void print(Reader result, PrintWriter out) {
+      List<String> unapplied = Views.strings(Views.object(result), "needs_restart");
+      out.println(
+          unapplied.isEmpty()
+              ? "reloaded"
+              : "reloaded, but a change to " + String.join(", ", unapplied) + " takes a restart");
     }
   }
 

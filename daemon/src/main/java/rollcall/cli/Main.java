@@ -27,6 +27,7 @@ import rollcall.config.SettingsFile;
 import rollcall.control.Failure;
 import rollcall.net.Text;
 import rollcall.net.Version;
+import rollcall.service.Logging;
 
 /** The {@code rollcall} command. */
 @Command(
@@ -51,6 +52,10 @@ public final class Main implements CommandLine.IVersionProvider {
     COMMANDS.put("unpin", DaemonCommand.Unpin::new);
     COMMANDS.put("forget", DaemonCommand.Forget::new);
     COMMANDS.put("export", DaemonCommand.Export::new);
+    COMMANDS.put("reload", DaemonCommand.Reload::new);
+    COMMANDS.put("check", SetupCommand.Check::new);
+    COMMANDS.put("bind-config", SetupCommand.PrintBindConfig::new);
+    COMMANDS.put("identity", SetupCommand.PrintIdentity::new);
   }
 
   @Option(
@@ -78,15 +83,20 @@ public final class Main implements CommandLine.IVersionProvider {
     System.exit(new Main().execute(arguments));
   }
 
-  int execute(String... arguments) {
+  /** The command line with the one command of this name, or else with all. */
+  CommandLine commandLine(String first) {
     CommandLine line = new CommandLine(this);
-    boolean named = arguments.length > 0 && COMMANDS.containsKey(arguments[0]);
     COMMANDS.forEach(
         (name, command) -> {
-          if (!named || name.equals(arguments[0])) {
+          if (name.equals(first) || !COMMANDS.containsKey(first)) {
             line.addSubcommand(name, command.get());
           }
         });
+    return line;
+  }
+
+  int execute(String... arguments) {
+    CommandLine line = commandLine(arguments.length > 0 ? arguments[0] : "");
     line.setOut(out).setErr(err).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
     line.setParameterExceptionHandler(
         (problem, all) -> {
@@ -130,7 +140,7 @@ public final class Main implements CommandLine.IVersionProvider {
   }
 
   void warn(String message) {
-    err.println("rollcall: " + Text.printable(message));
+    err.println((Logging.isJournal() ? "<3>" : "rollcall: ") + Text.printable(message));
     err.flush();
   }
 
@@ -144,15 +154,23 @@ public final class Main implements CommandLine.IVersionProvider {
         .or(() -> Optional.of(Settings.DEFAULT_FILE).filter(file -> !Files.notExists(file)));
   }
 
+  PrintWriter err() {
+    return err;
+  }
+
+  /** One of the paths at the top of the configuration. */
+  Path path(String key, Path usual) throws ConfigException {
+    return configFile().isPresent()
+        ? SettingsFile.path(configFile().get(), key).orElse(usual)
+        : usual;
+  }
+
   boolean hasNamedConfig() {
     return config != null;
   }
 
-  Settings settings(Overrides overrides) throws ConfigException {
-    Optional<Path> file = configFile();
-    return file.isPresent()
-        ? SettingsFile.read(file.get(), overrides)
-        : SettingsFile.defaults(overrides);
+  Settings settingsInFile() throws ConfigException {
+    return SettingsFile.read(configFile().orElse(Settings.DEFAULT_FILE), Overrides.NONE);
   }
 
   @Override

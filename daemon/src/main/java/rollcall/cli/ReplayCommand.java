@@ -11,7 +11,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import rollcall.config.ConfigException;
-import rollcall.config.Overrides;
 import rollcall.control.Document;
 import rollcall.control.Documents;
 import rollcall.control.Failure;
@@ -34,11 +33,10 @@ final class ReplayCommand extends Subcommand {
   void run(Main rollcall) throws Failure, ConfigException, IOException {
     Policy policy =
         rollcall.hasNamedConfig()
-            ? rollcall.settings(Overrides.NONE).resolver().orElse(Policy.DEFAULT)
+            ? rollcall.settingsInFile().resolver().orElse(Policy.DEFAULT)
             : Policy.DEFAULT;
     Replay.Result result;
-    try (InputStream in =
-        file.toString().equals("-") ? System.in : new FileInputStream(file.toFile())) {
+    try (InputStream in = open(rollcall)) {
       result = Replay.of(in, policy);
     } catch (FileNotFoundException e) {
       throw new Failure(Failure.FAILED, "cannot read " + e.getMessage() + ".");
@@ -52,7 +50,14 @@ final class ReplayCommand extends Subcommand {
     } else {
       StringWriter text = new StringWriter();
       hosts.writeTo(text);
-      Views.hosts(new StringReader(text.toString()), rollcall.out());
+      Views.hosts(new StringReader(text.toString()), rollcall.out(), Terminal.width());
     }
+  }
+
+  private InputStream open(Main rollcall) throws IOException {
+    InputStream in = file.toString().equals("-") ? System.in : new FileInputStream(file.toFile());
+    return Terminal.on(2).isPresent()
+        ? new Progress(in, file.toFile().length(), rollcall.err())
+        : in;
   }
 }

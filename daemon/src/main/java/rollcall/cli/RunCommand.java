@@ -11,8 +11,8 @@ import picocli.CommandLine.Option;
 import rollcall.config.ConfigException;
 import rollcall.config.Overrides;
 import rollcall.config.Settings;
+import rollcall.config.SettingsFile;
 import rollcall.control.Failure;
-import rollcall.service.Logging;
 import rollcall.service.Service;
 
 /** {@code rollcall run}. */
@@ -42,8 +42,7 @@ final class RunCommand extends Subcommand {
       description = "Where commands reach it (default: /run/rollcall/control.sock).")
   private @Nullable Path controlSocket;
 
-  @Override
-  void run(Main rollcall) throws Failure, ConfigException, IOException, InterruptedException {
+  Service.Source source(Main rollcall) throws Failure, ConfigException, IOException {
     if (interfaces.isEmpty() && rollcall.configFile().isEmpty()) {
       throw new Failure(
           Failure.USAGE,
@@ -51,21 +50,32 @@ final class RunCommand extends Subcommand {
               + Settings.DEFAULT_FILE
               + "; name the interface to watch, as in: rollcall run -i br0");
     }
-    Settings settings =
-        rollcall.settings(
-            new Overrides(
-                interfaces,
-                Optional.ofNullable(zone),
-                Optional.ofNullable(stateDir),
-                Optional.ofNullable(controlSocket)));
+    Overrides overrides =
+        new Overrides(
+            interfaces,
+            Optional.ofNullable(zone),
+            Optional.ofNullable(stateDir),
+            Optional.ofNullable(controlSocket));
     Service.requireInterfaces(interfaces);
-    Logging.apply(settings.log());
-    Service service = Service.start(settings);
+    Optional<Path> file = rollcall.configFile();
+    return () ->
+        file.isPresent()
+            ? SettingsFile.read(file.get(), overrides)
+            : SettingsFile.defaults(overrides);
+  }
+
+  @Override
+  void run(Main rollcall) throws Failure, ConfigException, IOException, InterruptedException {
+    RollcallDaemon daemon = new RollcallDaemon();
+    Signals.on("HUP", daemon::signal);
+    daemon.init(source(rollcall));
+    daemon.start();
     Runtime.getRuntime()
         .addShutdownHook(
             new Thread(
                 () -> {
-                  service.close();
+                  daemon.stop();
+                  daemon.destroy();
                   // A stop that was asked for is a success, though the JVM would report the signal.
                   Runtime.getRuntime().halt(0);
                 }));

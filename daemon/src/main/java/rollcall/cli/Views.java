@@ -7,11 +7,15 @@ import com.google.gson.stream.JsonReader;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import rollcall.net.Text;
-import rollcall.service.Service;
+import rollcall.resolver.Place;
 
 /** Shows the commands' JSON to people. */
 final class Views {
@@ -42,9 +46,21 @@ final class Views {
     return object.getAsJsonArray(key).asList().stream().map(JsonElement::getAsJsonObject).toList();
   }
 
-  /** A line for each published address; for a host with none, its best other one in brackets. */
-  static void hosts(Reader document, PrintWriter out) throws IOException {
-    Columns table = new Columns("NAME", "ADDRESS", "MAC", "SOURCE", "STATE");
+  static List<String> strings(JsonObject object, String key) {
+    return object.getAsJsonArray(key).asList().stream()
+        .map(item -> Text.printable(item.getAsString()))
+        .toList();
+  }
+
+  /**
+   * A line for each published address; for a host with none, its best other one in brackets. To fit
+   * a width it gives up the vendor, the zone if there is only one, the source, the state and the
+   * MAC.
+   */
+  static void hosts(Reader document, PrintWriter out, int width) throws IOException {
+    Columns table = new Columns("NAME", "ADDRESS", "MAC", "SOURCE", "STATE", "VENDOR");
+    Set<String> zones = new HashSet<>();
+    Set<String> vendors = new HashSet<>();
     each(
         document,
         host -> {
@@ -67,16 +83,25 @@ final class Views {
               first,
               text(host, "mac"),
               text(host, "source"),
-              text(host, "state"));
+              text(host, "state"),
+              text(host, "vendor"));
           shown.stream().skip(1).forEach(address -> table.add("", address));
+          zones.add(text(host, "fqdn").substring(text(host, "name").length()));
+          vendors.add(text(host, "vendor"));
         });
+    zones.remove("");
+    table.squeeze(5, Set.of("-").containsAll(vendors) ? 0 : width);
+    if (table.width() > width && zones.size() == 1) {
+      table.trim(0, zones.iterator().next());
+    }
+    IntStream.of(3, 4, 2).filter(column -> table.width() > width).forEach(table::drop);
     table.print(out);
   }
 
   static void host(JsonObject host, PrintWriter out) {
     Columns table = new Columns("name", text(host, "fqdn"));
     table.add("why", text(host, "reason"));
-    Stream.of("claimed", "source", "mac", "state", "first_seen", "last_seen")
+    Stream.of("claimed", "source", "mac", "vendor", "state", "first_seen", "last_seen")
         .forEach(key -> table.add(key.replace('_', ' '), text(host, key)));
     for (JsonObject address : list(host, "addresses")) {
       String agent = text(address, "agent");
@@ -85,12 +110,12 @@ final class Views {
           text(address, "address")
               + " on "
               + text(address, "link")
-              + (agent.equals(Service.LOCAL_AGENT) ? "" : " of " + agent)
+              + (agent.equals(Place.LOCAL) ? "" : " of " + agent)
               + ", "
               + text(address, "kind"));
       table.add("", "  " + text(address, "reason"));
     }
-    table.print(out);
+    table.printWrapped(out, Terminal.width());
   }
 
   static void status(JsonObject status, PrintWriter out) {
@@ -103,14 +128,34 @@ final class Views {
     for (JsonObject link : list(status, "links")) {
       table.add(
           "link",
-          "%s is %s: %s frames, %s malformed, %s probes"
+          "%s is %s: %s frames, %s malformed, %s dropped by the kernel, %s probes"
               .formatted(
                   text(link, "name"),
                   text(link, "state"),
                   text(link, "frames"),
                   text(link, "malformed"),
+                  text(link, "kernel_drops"),
                   text(link, "probes")));
     }
-    table.print(out);
+    JsonObject updates = status.getAsJsonObject("updates");
+    table.add(
+        "updates",
+        updates.keySet().stream()
+                .map(result -> text(updates, result) + " " + result)
+                .collect(Collectors.joining(", "))
+            + "; "
+            + text(status, "backlog")
+            + " changes waiting");
+    list(status, "agents")
+        .forEach(agent -> table.add("agent", text(agent, "name") + connection(agent)));
+    list(status, "resolvers")
+        .forEach(
+            resolver -> table.add("resolver", text(resolver, "address") + connection(resolver)));
+    strings(status, "problems").forEach(problem -> table.add("PROBLEM", problem));
+    table.printWrapped(out, Terminal.width());
+  }
+
+  private static String connection(JsonObject peer) {
+    return peer.get("connected").getAsBoolean() ? " is connected" : " is not connected";
   }
 }

@@ -53,7 +53,8 @@ final class ResolverSettings {
             resolver.optional("random_mac_hold", HOLD).orElse(usual.lifetimes().randomMacHold())),
         resolver.optional("max_hosts", Form.number(1, 10_000_000)).orElse(usual.maxHosts()),
         subnets(resolver),
-        pins(resolver));
+        pins(resolver),
+        ChannelSettings.agents(resolver));
   }
 
   static Optional<Settings.Updates> updates(Table update, Form<Path> path) {
@@ -62,7 +63,7 @@ final class ResolverSettings {
     Map<Name, Settings.Server> zones = new LinkedHashMap<>();
     Set<Name> seen = new HashSet<>();
     for (Table zone : update.tables("zone")) {
-      Optional<Name> name = once(zone, "name", zone.required("name", Form.DOMAIN_NAME), seen);
+      Optional<Name> name = zone.once("name", zone.required("name", Form.DOMAIN_NAME), seen);
       Optional<Settings.Server> own =
           server(
               zone.optional("server", Form.endpoint(53)).or(() -> server),
@@ -81,8 +82,7 @@ final class ResolverSettings {
     List<Policy.Subnet> subnets = new ArrayList<>();
     Set<Prefix> seen = new HashSet<>();
     for (Table subnet : resolver.tables("subnet")) {
-      Optional<Prefix> prefix =
-          once(subnet, "prefix", subnet.required("prefix", Form.PREFIX), seen);
+      Optional<Prefix> prefix = subnet.once("prefix", subnet.required("prefix", Form.PREFIX), seen);
       subnet
           .required("zone", Form.ZONE)
           .ifPresent(
@@ -100,8 +100,8 @@ final class ResolverSettings {
       List<Mac> macs = host.list("mac", Form.MAC).orElse(List.of());
       List<Address> addresses = host.list("address", Form.ADDRESS).orElse(List.of());
       boolean keep = host.optional("keep", Form.BOOLEAN).orElse(false);
-      macs.forEach(mac -> once(host, "mac", Optional.of(mac), seen));
-      addresses.forEach(address -> once(host, "address", Optional.of(address), seen));
+      macs.forEach(mac -> host.once("mac", Optional.of(mac), seen));
+      addresses.forEach(address -> host.once("address", Optional.of(address), seen));
       if (!host.has("mac") && !host.has("address")) {
         host.complain(
             "mac", "is missing; say whose name this is with mac = [...] or address = [...]");
@@ -120,12 +120,5 @@ final class ResolverSettings {
                           one.keep() || other.keep())));
     }
     return List.copyOf(pins.values());
-  }
-
-  static <T> Optional<T> once(Table table, String key, Optional<T> value, Set<? super T> seen) {
-    if (value.isPresent() && !seen.add(value.get())) {
-      table.complain(key, "has " + value.get() + ", and so has a table above; keep one");
-    }
-    return value;
   }
 }

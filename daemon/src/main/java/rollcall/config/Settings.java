@@ -4,8 +4,13 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
+import rollcall.channel.Uplink;
 import rollcall.net.Endpoint;
 import rollcall.resolver.Policy;
 
@@ -13,6 +18,8 @@ import rollcall.resolver.Policy;
  * Everything that the configuration says. A part that is absent is off.
  *
  * @param links those that the Agent watches
+ * @param resolvers those on other machines that it reports to
+ * @param agentListen where the Resolver takes Agents
  * @param dnsListen where the DNS listener answers
  */
 public record Settings(
@@ -20,10 +27,15 @@ public record Settings(
     Path controlSocket,
     List<LinkSettings> links,
     List<Path> leaseFiles,
+    List<Uplink.Peer> resolvers,
     Optional<Policy> resolver,
+    Optional<Endpoint> agentListen,
     Optional<Updates> updates,
     List<Endpoint> dnsListen,
-    Log log) {
+    Log log,
+    Optional<Endpoint> metrics) {
+
+  public static final Path DEFAULT_STATE = Path.of("/var/lib/rollcall");
 
   public static final Path DEFAULT_FILE = Path.of("/etc/rollcall/rollcall.toml");
 
@@ -33,10 +45,27 @@ public record Settings(
   public record Server(Endpoint endpoint, Path keyFile) {}
 
   /** Where updates go: to the usual server, unless a zone has its own. */
-  public record Updates(Server usual, Map<Name, Server> zones) {}
+  public record Updates(Server usual, Map<Name, Server> zones) {
+    /** Every key's file, the usual one first. */
+    public List<Path> keyFiles() {
+      return Stream.concat(Stream.of(usual), zones.values().stream())
+          .map(Server::keyFile)
+          .distinct()
+          .toList();
+    }
+  }
 
-  /** What is logged. */
-  public record Log(Level level) {}
+  /** What is logged, and where; {@code remote} goes with {@link Target#SYSLOG}. */
+  public record Log(Target target, Optional<Endpoint> remote, Level level) {}
+
+  /** Where the log goes. */
+  public enum Target {
+    /** The journal if standard error leads there, and else standard error. */
+    AUTO,
+    JOURNAL,
+    STDERR,
+    SYSLOG
+  }
 
   /** The least that a log line must matter. */
   public enum Level {
@@ -44,5 +73,76 @@ public record Settings(
     INFO,
     WARN,
     ERROR
+  }
+
+  /** The names of the settings that only a restart can change, where the other's differ. */
+  public List<String> needingRestart(Settings other) {
+    Map<String, Function<LinkSettings, Object>> ofLink =
+        new TreeMap<>(
+            Map.of(
+                "agent.link.prefixes",
+                LinkSettings::prefixes,
+                "agent.probe",
+                LinkSettings::probe,
+                "agent.sweep_interval",
+                LinkSettings::sweepInterval));
+    Map<String, Function<Settings, Object>> ofAll =
+        new TreeMap<>(
+            Map.of(
+                "state_dir",
+                Settings::stateDir,
+                "control_socket",
+                Settings::controlSocket,
+                "agent.interfaces",
+                settings ->
+                    settings.links.stream().map(LinkSettings::name).collect(Collectors.toSet())));
+    ofAll.values().removeIf(setting -> setting.apply(this).equals(setting.apply(other)));
+    ofLink
+        .values()
+        .removeIf(
+            setting ->
+                links.stream()
+                    .allMatch(
+                        link ->
+                            other.links.stream()
+                                .allMatch(
+                                    same ->
+                                        !same.name().equals(link.name())
+                                            || setting.apply(same).equals(setting.apply(link)))));
+    return Stream.concat(ofAll.keySet().stream(), ofLink.keySet().stream()).toList();
+  }
+
+  /** These, with what only a restart can change taken from the running ones. */
+  public Settings withFixedOf(Settings running) {
+    return new Settings(
+        running.stateDir,
+        running.controlSocket,
+        running.links,
+        leaseFiles,
+        resolvers,
+        resolver,
+        agentListen,
+        updates,
+        dnsListen,
+        log,
+        metrics);
+  }
+
+  /** These, for a daemon whose standard error nobody reads. */
+  public Settings detached() {
+    return log.target != Target.AUTO
+        ? this
+        : new Settings(
+            stateDir,
+            controlSocket,
+            links,
+            leaseFiles,
+            resolvers,
+            resolver,
+            agentListen,
+            updates,
+            dnsListen,
+            new Log(Target.SYSLOG, Optional.empty(), log.level),
+            metrics);
   }
 }

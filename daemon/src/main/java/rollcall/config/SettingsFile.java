@@ -11,9 +11,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.tomlj.Toml;
 import org.tomlj.TomlParseResult;
 import rollcall.agent.LinkSettings;
+import rollcall.channel.Uplink;
 import rollcall.net.Endpoint;
 import rollcall.net.Prefix;
 import rollcall.net.Text;
@@ -32,16 +36,18 @@ public final class SettingsFile {
     return parse(text(file), file, overrides);
   }
 
-  /** Where the daemon with this file listens, even if other settings in it have since gone bad. */
-  public static Path controlSocket(Path file) throws ConfigException {
+  /**
+   * One of the paths at the top of a file, even if other settings in it are bad or not yet filled
+   * in.
+   */
+  public static Optional<Path> path(Path file, String key) throws ConfigException {
     Problems problems = new Problems(file);
-    Optional<Path> socket =
-        new Table(toml(text(file), problems), "", 0, problems)
-            .optional("control_socket", Form.path(file));
-    if (socket.isEmpty()) {
+    Optional<Path> path =
+        new Table(toml(text(file), problems), "", 0, problems).optional(key, Form.path(file));
+    if (path.isEmpty() && Pattern.compile("(?m)^\\s*" + key).matcher(text(file)).find()) {
       problems.raise();
     }
-    return socket.orElse(Settings.DEFAULT_SOCKET);
+    return path;
   }
 
   private static String text(Path file) throws ConfigException {
@@ -79,29 +85,46 @@ public final class SettingsFile {
         ResolverSettings.policy(
             resolver,
             flags(overrides.zone().stream().toList(), "--zone", Form.ZONE).stream().findFirst());
+    List<Uplink.Peer> resolvers = ChannelSettings.resolvers(agent);
     Settings settings =
         new Settings(
-            overrides.stateDir().or(() -> stateDir).orElse(Path.of("/var/lib/rollcall")),
+            overrides.stateDir().or(() -> stateDir).orElse(Settings.DEFAULT_STATE),
             overrides.controlSocket().or(() -> socket).orElse(Settings.DEFAULT_SOCKET),
             links,
             agent.list("lease_files", path).orElse(List.of()),
-            Optional.of(policy).filter(on -> root.has("resolver") || !links.isEmpty()),
+            resolvers,
+            Optional.of(policy)
+                .filter(on -> root.has("resolver") || (!links.isEmpty() && !agent.has("resolver"))),
+            resolver.optional("listen", ChannelSettings.ADDRESS),
             resolver.table("update").flatMap(update -> ResolverSettings.updates(update, path)),
             root.table("dns")
                 .map(dns -> dns.list("listen", Form.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),
-            log(root.tableOrEmpty("log")));
+            log(root.tableOrEmpty("log")),
+            root.tableOrEmpty("metrics").optional("listen", Form.endpoint(9370)));
+    if (settings.resolver().isEmpty() && root.has("dns")) {
+      root.complain(
+          "dns",
+          "serves the Resolver's zone, and this machine has none; remove [dns], or add [resolver]");
+    } else if (settings.resolver().isEmpty() && links.isEmpty() && !root.has("agent")) {
+      problems.add(0, "this turns nothing on; add [agent] with interfaces = [\"br0\"]");
+    }
     root.rejectUnknown();
     problems.raise();
     return settings;
   }
 
   private static TomlParseResult toml(String text, Problems problems) {
-    TomlParseResult toml;
-    try {
-      toml = Toml.parse(text);
-    } catch (RuntimeException | StackOverflowError e) {
-      problems.add(0, "this is not TOML");
+    TomlParseResult toml = attempt(text);
+    if (toml == null) {
+      List<String> lines = text.lines().toList();
+      problems.add(
+          IntStream.range(0, lines.size())
+                  .filter(i -> attempt(lines.get(i)) == null)
+                  .findFirst()
+                  .orElse(-1)
+              + 1,
+          "not valid TOML");
       return Toml.parse("");
     }
     // Later errors on a line are mostly echoes of its first.
@@ -113,6 +136,15 @@ public final class SettingsFile {
             error ->
                 problems.add(error.position().line(), "not valid TOML: " + error.getMessage()));
     return toml;
+  }
+
+  /** Some mistakes, such as a # in a table's name, make the parser itself fail. */
+  private static @Nullable TomlParseResult attempt(String text) {
+    try {
+      return Toml.parse(text + "\n");
+    } catch (RuntimeException | StackOverflowError | AssertionError e) {
+      return null;
+    }
   }
 
   private static <T> List<T> flags(List<String> values, String flag, Form<T> form)
@@ -166,8 +198,23 @@ public final class SettingsFile {
   }
 
   private static Settings.Log log(Table log) {
-    return new Settings.Log(
+    Settings.Level level =
         log.optional("level", Form.choice(List.of(Settings.Level.values())))
-            .orElse(Settings.Level.INFO));
+            .orElse(Settings.Level.INFO);
+    Form<Settings.Log> target =
+        Form.text(
+            "\"auto\", \"journal\", \"stderr\", \"syslog\" or a server such as"
+                + " \"udp://192.0.2.1:514\"",
+            text ->
+                text.regionMatches(true, 0, "udp://", 0, 6)
+                    ? Endpoint.parse(text.substring(6), 514)
+                        .map(
+                            server ->
+                                new Settings.Log(
+                                    Settings.Target.SYSLOG, Optional.of(server), level))
+                    : Text.constant(Settings.Target.class, text)
+                        .map(named -> new Settings.Log(named, Optional.empty(), level)));
+    return log.optional("target", target)
+        .orElse(new Settings.Log(Settings.Target.AUTO, Optional.empty(), level));
   }
 }

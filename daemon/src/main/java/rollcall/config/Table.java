@@ -90,6 +90,14 @@ final class Table {
     return List.of();
   }
 
+  /** Passes a value on, with a complaint if an earlier table had it too. */
+  <T> Optional<T> once(String key, Optional<T> value, Set<? super T> seen) {
+    if (value.isPresent() && !seen.add(value.get())) {
+      complain(key, "has " + value.get() + ", and so has a table above; keep one");
+    }
+    return value;
+  }
+
   /** Whether anything in the file has been found wrong so far. */
   boolean hasProblems() {
     return !problems.isEmpty();

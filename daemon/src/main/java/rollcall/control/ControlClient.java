@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** A command's end of the control socket. */
 public final class ControlClient {
@@ -31,9 +32,10 @@ public final class ControlClient {
     if (status.matches() && status.group(1).equals("0")) {
       return in;
     }
+    String rest = in.lines().map(line -> "\n" + line).collect(Collectors.joining());
     in.close();
     throw status.matches()
-        ? new Failure(Integer.parseInt(status.group(1)), status.group(2))
+        ? new Failure(Integer.parseInt(status.group(1)), status.group(2) + rest)
         : new Failure(Failure.FAILED, "the daemon did not answer; its log may say why.");
   }
 

@@ -22,6 +22,7 @@ import java.util.Deque;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Threads;
@@ -29,8 +30,8 @@ import rollcall.net.Folders;
 import rollcall.net.Text;
 
 /**
- * The daemon's end of the control socket. A reply is a line with the exit status and any error, and
- * on success a JSON object.
+ * The daemon's end of the control socket. A reply is the exit status, and then the error or, on a
+ * new line, a JSON object.
  */
 public final class ControlServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ControlServer.class);
@@ -148,7 +149,14 @@ public final class ControlServer implements AutoCloseable {
         out.write("0\n");
         result.writeTo(out);
       } catch (Failure e) {
-        out.write(e.status() + " " + Text.printable(String.valueOf(e.getMessage())) + "\n");
+        out.write(
+            e.status()
+                + " "
+                + String.valueOf(e.getMessage())
+                    .lines()
+                    .map(Text::printable)
+                    .collect(Collectors.joining("\n"))
+                + "\n");
         out.flush();
       }
     } catch (IOException | CancellationException e) {

@@ -10,7 +10,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * BIND on a machine's port 53, with home.arpa, guest.home.arpa and 2001:db8::/32 open to one key.
+ * BIND on a machine's port 53, with home.arpa, guest.home.arpa and the lab's reverse zones open to
+ * one key.
  */
 public final class Bind {
   public static final String REVERSE_ZONE = "8.b.d.0.1.0.0.2.ip6.arpa";
@@ -19,7 +20,8 @@ public final class Bind {
   public static final String BARE_ZONE =
       "$TTL 300\n@ SOA localhost. nobody.invalid. 1 3600 600 604800 5\n@ NS localhost.\n";
 
-  private static final List<String> ZONES = List.of("home.arpa", "guest.home.arpa", REVERSE_ZONE);
+  private static final List<String> ZONES =
+      List.of("home.arpa", "guest.home.arpa", REVERSE_ZONE, "2.0.192.in-addr.arpa");
 
   private final Machine machine;
   private @Nullable Program named;

@@ -12,7 +12,9 @@ import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import rollcall.loop.Threads;
@@ -27,6 +29,7 @@ public final class Listener implements AutoCloseable {
   private final Responder responder;
   private final DatagramChannel udp;
   private final ServerSocket tcp;
+  private final List<Thread> threads = new ArrayList<>();
   private final Deque<Socket> connections = new ConcurrentLinkedDeque<>();
 
   private Listener(Responder responder, DatagramChannel udp, ServerSocket tcp) {
@@ -53,8 +56,8 @@ public final class Listener implements AutoCloseable {
       listener.close();
       throw e;
     }
-    Threads.start("dns-udp", listener::serveDatagrams);
-    Threads.start("dns-tcp", listener::accept);
+    listener.threads.add(Threads.start("dns-udp", listener::serveDatagrams));
+    listener.threads.add(Threads.start("dns-tcp", listener::accept));
     return listener;
   }
 
@@ -86,7 +89,7 @@ public final class Listener implements AutoCloseable {
         connections.add(socket);
         Threads.start("dns-client", () -> converse(socket));
       } catch (IOException e) {
-        Threads.pause(100);
+        Threads.pause(tcp.isClosed() ? 0 : 100);
       }
     }
   }
@@ -125,5 +128,7 @@ public final class Listener implements AutoCloseable {
         socket.close();
       }
     }
+    // The port is free only once nothing waits on it.
+    threads.forEach(Threads::await);
   }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.ExtendedFlags;
 import org.xbill.DNS.Flags;
@@ -26,10 +27,10 @@ public final class Responder {
   /** Fits any IPv6 path without fragments. */
   private static final int EDNS_LIMIT = 1232;
 
-  private final LiveZone zone;
+  private final Supplier<LiveZone> zone;
 
-  /** A responder for one record set. */
-  public Responder(LiveZone zone) {
+  /** A responder for whichever record set is current. */
+  public Responder(Supplier<LiveZone> zone) {
     this.zone = zone;
   }
 
@@ -99,7 +100,7 @@ public final class Responder {
         || type == Type.IXFR) {
       return Rcode.REFUSED;
     }
-    LiveZone.Answer answer = zone.answer(question.getName(), type);
+    LiveZone.Answer answer = zone.get().answer(question.getName(), type);
     if (answer.rcode() != Rcode.REFUSED) {
       reply.getHeader().setFlag(Flags.AA);
     }

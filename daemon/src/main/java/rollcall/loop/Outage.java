@@ -1,7 +1,9 @@
 package rollcall.loop;
 
 import java.util.HashSet;
+import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /**
@@ -18,6 +20,7 @@ public final class Outage {
   private final Logger log;
   private final Set<String> told = new HashSet<>();
   private int failures;
+  private volatile @Nullable String problem;
   private long retryAt = Timeline.LONG_AGO;
 
   /** No fault yet. */
@@ -27,6 +30,7 @@ public final class Outage {
 
   /** Records a failed try. The message is logged if this kind of cause is new. */
   public void fail(long now, String kind, String message) {
+    problem = message;
     if (told.size() < CAUSES_TOLD && told.add(kind)) {
       log.warn("{}", message);
     }
@@ -40,6 +44,7 @@ public final class Outage {
     }
     log.info("{} (failed tries: {})", message, failures);
     failures = 0;
+    problem = null;
     told.clear();
     retryAt = Timeline.LONG_AGO;
     return true;
@@ -48,5 +53,10 @@ public final class Outage {
   /** The first moment for another try. */
   public long retryAt() {
     return retryAt;
+  }
+
+  /** The latest message, while the fault lasts. Any thread may ask. */
+  public Optional<String> problem() {
+    return Optional.ofNullable(problem);
   }
 }

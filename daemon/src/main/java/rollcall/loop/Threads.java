@@ -1,5 +1,8 @@
 package rollcall.loop;
 
+import java.io.Closeable;
+import java.io.IOException;
+
 /** Starts and awaits the threads at the daemon's edges. */
 public final class Threads {
   private static final long PATIENCE_MILLIS = 1000;
@@ -20,6 +23,17 @@ public final class Threads {
       thread.join(PATIENCE_MILLIS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  /**
+   * Closes what another thread may be blocked on, when there is no more to do with it either way.
+   */
+  public static void closeQuietly(Closeable resource) {
+    try {
+      resource.close();
+    } catch (IOException e) {
+      // It is as closed as it will get.
     }
   }
 

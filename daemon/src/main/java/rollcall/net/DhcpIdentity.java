@@ -2,6 +2,9 @@ package rollcall.net;
 
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * What a DHCP server knows a client by (RFC 4701, section 3.3).
@@ -12,6 +15,15 @@ import java.util.HexFormat;
 public record DhcpIdentity(int type, String hex) {
   private static final int NODE_SPECIFIC = 0xff;
   private static final int IAID_END = 5;
+
+  private static final Pattern SPELLING = Pattern.compile("([0-2]):((?:\\p{XDigit}{2}){0,512}+)");
+
+  /** Reads the form of {@link #toString}, which the state file and the channel use. */
+  public static Optional<DhcpIdentity> parse(String text) {
+    return Optional.of(SPELLING.matcher(text))
+        .filter(Matcher::matches)
+        .map(parts -> new DhcpIdentity(Integer.parseInt(parts.group(1)), parts.group(2)));
+  }
 
   /** The identity of a DHCPv4 client that sends no identifier. */
   public static DhcpIdentity of(Mac mac) {
@@ -33,5 +45,10 @@ public record DhcpIdentity(int type, String hex) {
   /** The identifier's octets. */
   public byte[] octets() {
     return HexFormat.of().parseHex(hex);
+  }
+
+  @Override
+  public String toString() {
+    return type + ":" + hex;
   }
 }

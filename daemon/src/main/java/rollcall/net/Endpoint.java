@@ -1,7 +1,9 @@
 package rollcall.net;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.net.UnknownHostException;
 import java.util.Arrays;
 import java.util.List;
@@ -37,6 +39,23 @@ public record Endpoint(String host, int port) {
     return Arrays.stream(InetAddress.getAllByName(host))
         .map(address -> new InetSocketAddress(address, port))
         .toList();
+  }
+
+  /** Connects by TCP to the first of its addresses that answers. */
+  public Socket connect(int patienceMillis) throws IOException {
+    IOException failure = new UnknownHostException();
+    for (InetSocketAddress address : resolve()) {
+      Socket socket = new Socket();
+      try {
+        socket.connect(address, patienceMillis);
+        socket.setTcpNoDelay(true);
+        return socket;
+      } catch (IOException e) {
+        socket.close();
+        failure = e;
+      }
+    }
+    throw failure;
   }
 
   @Override

@@ -34,6 +34,11 @@ public record Prefix(Address base, int length) {
         && (address.low() & mask(length - 64)) == base.low();
   }
 
+  /** Whether the other prefix is this one or lies inside it. */
+  public boolean covers(Prefix other) {
+    return length <= other.length && contains(other.base);
+  }
+
   /** Whether any of the prefixes contains the address. */
   public static boolean anyContains(List<Prefix> prefixes, Address address) {
     for (Prefix prefix : prefixes) {

@@ -5,8 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.AccessDeniedException;
@@ -18,6 +21,8 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.TextParseException;
 
 /** Turns bytes of unknown origin into text, and text into something safe to show. */
 public final class Text {
@@ -103,8 +108,26 @@ public final class Text {
         .findFirst();
   }
 
+  /** The absolute name that the text spells in zone-file form. */
+  public static Optional<Name> domainName(String text) {
+    try {
+      return Optional.of(Name.fromString(text, Name.root));
+    } catch (TextParseException e) {
+      return Optional.empty();
+    }
+  }
+
   /** Why an operation on a file or socket failed, in words; Java often gives only the path. */
   public static String cause(IOException failure) {
+    if (failure instanceof SocketTimeoutException) {
+      return "no answer in time";
+    }
+    if (failure instanceof UnknownHostException) {
+      return "its name does not resolve";
+    }
+    if (failure instanceof EOFException) {
+      return "it closed the connection";
+    }
     if (failure instanceof NoSuchFileException) {
       return "no such file or folder";
     }

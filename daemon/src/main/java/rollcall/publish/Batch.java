@@ -81,12 +81,8 @@ final class Batch {
   private boolean isSettled(List<Item> some) throws Setback {
     Update update = new Update(target.apex());
     some.forEach(item -> item.edit().writeTo(update));
-    int rcode = target.exchange(List.of(update)).get(0).getRcode();
-    boolean conflict =
-        rcode == Rcode.YXDOMAIN
-            || rcode == Rcode.YXRRSET
-            || rcode == Rcode.NXRRSET
-            || rcode == Rcode.NXDOMAIN;
+    int rcode = target.update(update);
+    boolean conflict = Target.isConflict(rcode);
     if (rcode == Rcode.NOTAUTH || rcode == Rcode.NOTIMP) {
       throw target.refused(rcode);
     }

@@ -33,6 +33,7 @@ final class Lane<J> {
   private final Set<J> all = new LinkedHashSet<>();
   private final Set<J> urgent = new LinkedHashSet<>();
   private final Set<J> leisurely = new LinkedHashSet<>();
+  private final Set<J> postponed = new LinkedHashSet<>();
   private long restUntil = Timeline.LONG_AGO;
   private long pollAt = Timeline.LONG_AGO;
   private long auditedSerial = -1;
@@ -56,8 +57,23 @@ final class Lane<J> {
     }
   }
 
+  /** Has a job tried again after the next look at the zone. */
+  void postpone(J job) {
+    postponed.add(job);
+  }
+
+  void resume(boolean now) {
+    postponed.forEach(job -> queue(job, now));
+    postponed.clear();
+  }
+
+  int backlog() {
+    return target.isAbsent() ? 0 : urgent.size() + postponed.size();
+  }
+
   void forget(J job) {
     all.remove(job);
+    postponed.remove(job);
     urgent.remove(job);
     leisurely.remove(job);
   }
@@ -129,5 +145,6 @@ final class Lane<J> {
       auditEnd = now;
       all.forEach(job -> queue(job, false));
     }
+    resume(false);
   }
 }

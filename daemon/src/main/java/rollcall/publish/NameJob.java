@@ -1,8 +1,11 @@
 package rollcall.publish;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
 import rollcall.net.Owner;
 import rollcall.zone.Entry;
 
@@ -35,12 +38,46 @@ final class NameJob {
   /** The marker that it had when last settled, which stands in for one that has been lost. */
   @Nullable Marker written;
 
+  /** Whether the entry has changed since DNS last agreed with it, and in which addresses. */
+  boolean changed;
+
+  List<Address> told = List.of();
+
+  /** When DNS was first seen to differ from the entry. */
+  long doubt = Timeline.NEVER;
+
+  /** When the address that it has just gained was first seen. */
+  long firstSign = Timeline.NEVER;
+
   @Nullable Marker lastSent;
   int conflicts;
   boolean warned;
 
   NameJob(Name name) {
     this.name = name;
+  }
+
+  /** Notes a change from one entry to the present one. */
+  void changedFrom(@Nullable Entry before) {
+    List<Address> old = before == null ? List.of() : before.addresses();
+    List<Address> now = entry == null ? List.of() : entry.addresses();
+    changed = true;
+    // Which of them to forget matters little: any other change is made too, a few seconds later.
+    told =
+        told.isEmpty() && old.isEmpty()
+            ? now
+            : Stream.concat(
+                    Stream.concat(old.stream(), now.stream())
+                        .filter(address -> old.contains(address) != now.contains(address)),
+                    told.stream())
+                .distinct()
+                .limit(256)
+                .toList();
+  }
+
+  /** Whether the Resolver has yet to hear of this marker. */
+  boolean isNews(Marker marker) {
+    return !(known && traces.contains(marker.owner())) && !marker.equals(lastSent);
   }
 
   boolean isOwnedBy(Owner owner) {

@@ -37,6 +37,7 @@ final class NamePlan {
   /** The marker that the edit leaves. */
   @Nullable Marker marker;
 
+  List<Address> added = List.of();
   List<Address> deleted = List.of();
 
   private final NameJob job;
@@ -47,7 +48,7 @@ final class NamePlan {
   private final List<Address> own;
   private final boolean retime;
 
-  NamePlan(NameJob job, NameState seen, long ttl) {
+  NamePlan(NameJob job, @Nullable Entry entry, NameState seen, long ttl) {
     this.job = job;
     this.seen = seen;
     this.ttl = ttl;
@@ -57,7 +58,7 @@ final class NamePlan {
     own = found == null ? List.of() : seen.addresses().stream().filter(found::lists).toList();
     marker = found;
     retime = !job.timed && seen.markerSet().stream().anyMatch(record -> record.getTTL() != ttl);
-    verdict = decide(job.entry, found);
+    verdict = decide(entry, found);
   }
 
   /** What a marker that someone has deleted would have said, if that can be told. */
@@ -115,7 +116,7 @@ final class NamePlan {
     }
     boolean creating = entering && !job.inUse;
     List<Address> present = creating ? List.of() : seen.addresses();
-    List<Address> added =
+    added =
         entry.addresses().stream()
             .filter(address -> !present.contains(address) || (retime && own.contains(address)))
             .toList();
@@ -166,9 +167,12 @@ final class NamePlan {
   private void mark(Entry entry, @Nullable Marker found, Stream<String> records) {
     boolean sameOwner = found != null && job.isOwnedBy(found.owner());
     Owner owner = found != null && sameOwner ? found.owner() : Owner.of(entry.owners().get(0));
-    boolean recovered = found != null && !found.pinned() && entry.source() == NameSource.DNS;
-    marker =
-        Marker.of(owner, found != null && recovered ? found.source() : entry.source(), records);
+    // Resolvers may know one name from different sources, which is nothing to mend.
+    boolean asFound =
+        found != null
+            && found.pinned() == entry.pinned()
+            && (entry.source() == NameSource.DNS || !job.changed);
+    marker = Marker.of(owner, found != null && asFound ? found.source() : entry.source(), records);
     if (retime || !marker.equals(seen.marker())) {
       deleteMarker();
       edit.add(marker.toRecord(markerName, ttl));

@@ -8,7 +8,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
@@ -16,6 +15,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import rollcall.loop.Timeline;
+import rollcall.net.NameSource;
 import rollcall.net.Owner;
 import rollcall.zone.Arbiter;
 import rollcall.zone.Entry;
@@ -34,6 +35,9 @@ final class Names {
   private final Ledger ledger;
   private final Arbiter arbiter;
   private final Pointers pointers;
+  private final Decrees decrees;
+  private final Witnesses witnesses;
+  private final LongSupplier clock;
   private final Map<Name, Lane<NameJob>> lanes = new LinkedHashMap<>();
   private final Map<Name, NameJob> jobs = new HashMap<>();
 
@@ -43,8 +47,13 @@ final class Names {
       LongSupplier clock,
       Ledger ledger,
       Arbiter arbiter,
-      Pointers pointers) {
+      Pointers pointers,
+      Decrees decrees,
+      Witnesses witnesses) {
     this.ttl = ttl;
+    this.decrees = decrees;
+    this.witnesses = witnesses;
+    this.clock = clock;
     this.ledger = ledger;
     this.arbiter = arbiter;
     this.pointers = pointers;
@@ -84,6 +93,9 @@ final class Names {
     Entry before = job.entry;
     job.entry = entry;
     job.settled = false;
+    if (!restored) {
+      job.changedFrom(before);
+    }
     job.conflicts = 0;
     pointers.follow(job, before, restored);
     if (entry == null && job.traces.isEmpty()) {
@@ -93,13 +105,28 @@ final class Names {
     }
   }
 
+  void found(Name name, long firstSign) {
+    NameJob job = jobs.get(name);
+    if (job != null && !job.settled) {
+      job.firstSign = firstSign;
+    }
+  }
+
   /** Shows marked names to the Resolver, and takes on those that it knows the hosts of. */
   Set<Name> show(List<MarkedName> marked) {
-    Set<Name> known = marked.isEmpty() ? Set.of() : arbiter.marked(marked);
+    Set<Name> known =
+        marked.isEmpty() ? Set.of() : arbiter.marked(marked.stream().map(this::overruled).toList());
     marked.stream()
         .filter(found -> known.contains(found.name()))
         .forEach(found -> adopt(found.name(), found.owner()));
     return known;
+  }
+
+  /** Once a host has a decree, a pinned marker says nothing about its name. */
+  private MarkedName overruled(MarkedName found) {
+    return found.source() == NameSource.PINNED && decrees.has(found.owner())
+        ? new MarkedName(found.name(), found.owner(), NameSource.GENERATED, found.addresses())
+        : found;
   }
 
   /** Makes a marked name ours: it is brought into line with the table, or removed. */
@@ -134,11 +161,11 @@ final class Names {
     List<MarkedName> news = new ArrayList<>();
     states.forEach(
         (job, state) -> {
-          if (!job.known && !Objects.equals(state.marker(), job.lastSent)) {
+          if (state.marker() != null && job.isNews(state.marker())) {
             state.asMarked(job.name).ifPresent(news::add);
           }
         });
-    if (!show(news).isEmpty()) {
+    if (followsDecree(lane.target, states.keySet()) || !show(news).isEmpty()) {
       batch.forEach(job -> queue(job, true));
       return;
     }
@@ -147,8 +174,19 @@ final class Names {
     Batch doubtful = new Batch(lane.target);
     for (NameJob job : batch) {
       NameState state = states.getOrDefault(job, NameState.ABSENT);
-      NamePlan plan = new NamePlan(job, state, ttl);
+      NamePlan whole = new NamePlan(job, job.entry, state, ttl);
+      NamePlan plan = witnesses.temper(job, state, whole, ttl);
+      if (!whole.equals(plan)) {
+        lane.postpone(job);
+      }
+      if (plan == null) {
+        job.settled = false;
+        continue;
+      }
       job.timed = true;
+      if (witnesses.isShared() && !states.containsKey(job) && plan.marker != null) {
+        decrees.guard(plan.edit, lane.target.base, plan.marker.owner());
+      }
       if (plan.verdict == NamePlan.Verdict.SETTLED) {
         settle(job, plan.marker);
       } else if (plan.verdict == NamePlan.Verdict.TAKEN) {
@@ -161,7 +199,13 @@ final class Names {
             .add(
                 plan.edit,
                 !states.containsKey(job),
-                result -> conclude(job, plan, contested, result));
+                result -> {
+                  conclude(job, plan, contested, result);
+                  job.doubt =
+                      whole.equals(plan) && result == Batch.Result.DONE
+                          ? Timeline.NEVER
+                          : job.doubt;
+                });
       }
     }
     if (!taken.isEmpty()) {
@@ -169,6 +213,17 @@ final class Names {
     }
     likely.send(ledger);
     doubtful.send(ledger);
+  }
+
+  private boolean followsDecree(Target target, Set<NameJob> read) throws Setback {
+    return witnesses.isShared()
+        && decrees.follow(
+            target,
+            read.stream()
+                .flatMap(job -> Stream.ofNullable(job.entry))
+                .flatMap(entry -> entry.owners().stream())
+                .map(Owner::of)
+                .toList());
   }
 
   /** Reads all but the new names, which are written blind: their prerequisites guard them. */
@@ -235,6 +290,17 @@ final class Names {
     job.lastSent = null;
     job.conflicts = 0;
     job.warned = false;
+    job.changed = false;
+    job.told = List.of();
+    if (job.firstSign != Timeline.NEVER) {
+      requireNonNull(laneOf(job.name))
+          .target
+          .route
+          .tally
+          .onLatency
+          .accept(clock.getAsLong() - job.firstSign);
+      job.firstSign = Timeline.NEVER;
+    }
     if (job.entry == null) {
       drop(job);
     } else if (!job.settled) {

@@ -3,6 +3,7 @@ package rollcall.publish;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.zone.Trace;
 
@@ -29,6 +30,12 @@ final class PointerJob {
   /** Whether its PTR was as it should be when last seen. */
   boolean settled;
 
+  /** Where its one PTR led at the last read. */
+  @Nullable Name seen;
+
+  /** When DNS was first seen to differ. */
+  long doubt = Timeline.NEVER;
+
   boolean timed;
   int conflicts;
 
@@ -41,7 +48,7 @@ final class PointerJob {
   boolean isNews(Name target) {
     return !has(target, true)
         && !has(target, false)
-        && !(read && wanted != null && wanted.name.equals(target));
+        && !(target.equals(seen) && wanted != null && wanted.name.equals(target));
   }
 
   boolean has(Name target, boolean ours) {

@@ -25,6 +25,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
+import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.Prefix;
@@ -44,6 +45,7 @@ final class Pointers {
 
   private final long ttl;
   private final Ledger ledger;
+  private final Witnesses witnesses;
 
   private final Function<Name, Target> targets;
   private final LongSupplier clock;
@@ -58,7 +60,9 @@ final class Pointers {
       Servers servers,
       Function<Name, Target> targets,
       LongSupplier clock,
-      Supplier<Names> names) {
+      Supplier<Names> names,
+      Witnesses witnesses) {
+    this.witnesses = witnesses;
     this.ttl = ttl;
     this.ledger = ledger;
 
@@ -91,6 +95,7 @@ final class Pointers {
       PointerJob job = jobs.get(address);
       if (job != null && name.equals(job.wanted) && !wanted.contains(address)) {
         job.wanted = null;
+        job.settled = false;
         job.lane.queue(job, true);
         dropIfIdle(job);
       }
@@ -209,6 +214,7 @@ final class Pointers {
         (job, records) -> {
           job.read = true;
           job.vacant = records.isEmpty();
+          job.seen = records.size() == 1 ? targetOf(records.get(0)) : null;
         });
     return present;
   }
@@ -287,6 +293,13 @@ final class Pointers {
             && !foreign.stream().allMatch(name -> job.has(name, false));
     boolean there = ours.stream().anyMatch(record -> targetOf(record).equals(wanted));
     boolean write = wanted != null && (there ? retime : foreign.isEmpty() || contested);
+    if (witnesses.isShared() && (write || ours.size() > (there ? 1 : 0))) {
+      job.doubt = Math.min(job.doubt, clock.getAsLong());
+      if (!witnesses.allow(job.address, !job.settled, job.doubt)) {
+        job.lane.postpone(job);
+        return;
+      }
+    }
     Edit edit = new Edit();
     ours.stream()
         .filter(record -> retime || !targetOf(record).equals(wanted))
@@ -346,6 +359,7 @@ final class Pointers {
     job.traces = kept;
     job.settled = true;
     job.conflicts = 0;
+    job.doubt = Timeline.NEVER;
     dropIfIdle(job);
   }
 

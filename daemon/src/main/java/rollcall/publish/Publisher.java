@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -24,6 +25,7 @@ import rollcall.zone.Entry;
 import rollcall.zone.EntrySink;
 import rollcall.zone.Ledger;
 import rollcall.zone.Trace;
+import rollcall.zone.Witness;
 
 /**
  * Makes DNS servers agree with the entries that it is given. One thread calls {@link #work}, which
@@ -34,10 +36,21 @@ public final class Publisher implements EntrySink {
   private final Names names;
   private final Pointers pointers;
   private final Map<Lane<NameJob>, Survey> surveys = new LinkedHashMap<>();
+  private final Decrees decrees;
+  private final Witnesses witnesses;
+  private final Tally tally;
+  private final Map<DnsServer, Route> routes = new ConcurrentHashMap<>();
   private final Semaphore news = new Semaphore(0);
-  private Map<Name, Optional<Entry>> inbox = new LinkedHashMap<>();
-  private Set<Address> sought = new LinkedHashSet<>();
+  private Inbox inbox = new Inbox();
   private boolean started;
+
+  /** What the Resolver has said since the Publisher last looked. */
+  private static final class Inbox {
+    final Map<Name, Optional<Entry>> entries = new LinkedHashMap<>();
+    final Map<Name, Long> firstSigns = new HashMap<>();
+    final Set<Address> sought = new LinkedHashSet<>();
+    final Map<String, Map.Entry<Witness, Long>> witnesses = new HashMap<>();
+  }
 
   /**
    * What the Publisher needs to know of the Resolver's settings.
@@ -55,20 +68,26 @@ public final class Publisher implements EntrySink {
       Ledger ledger,
       Collection<Trace> traces,
       Arbiter arbiter,
-      LongSupplier clock) {
+      LongSupplier clock,
+      Tally tally) {
     this.clock = clock;
-    Map<DnsServer, Route> routes = new HashMap<>();
+    this.tally = tally;
+    witnesses = new Witnesses(clock);
     Function<Name, Target> targets =
         base ->
             new Target(
-                base, routes.computeIfAbsent(servers.of(base), server -> new Route(server, clock)));
+                base,
+                routes.computeIfAbsent(
+                    servers.of(base), server -> new Route(server, clock, tally)));
     long ttl = scope.ttl().toSeconds();
     // A zone that has left the settings is still tended, until its names are gone.
     Stream<Name> former =
         traces.stream()
             .filter(Trace.Marked.class::isInstance)
             .map(trace -> new Name(((Trace.Marked) trace).name(), 1));
-    pointers = new Pointers(ttl, ledger, servers, targets, clock, this::names);
+    pointers = new Pointers(ttl, ledger, servers, targets, clock, this::names, witnesses);
+    decrees =
+        new Decrees(scope.zones().stream().map(targets).toList(), ttl, clock, ledger, arbiter);
     names =
         new Names(
             Stream.concat(scope.zones().stream(), former).distinct().map(targets).toList(),
@@ -76,7 +95,9 @@ public final class Publisher implements EntrySink {
             clock,
             ledger,
             arbiter,
-            pointers);
+            pointers,
+            decrees,
+            witnesses);
     names.lanes().stream()
         .filter(lane -> scope.zones().contains(lane.target.base))
         .forEach(
@@ -86,6 +107,8 @@ public final class Publisher implements EntrySink {
         names.restore(marked);
       } else if (trace instanceof Trace.Pointed pointed) {
         pointers.restore(pointed);
+      } else if (trace instanceof Trace.Decree decree) {
+        decrees.restore(decree);
       } else if (trace instanceof Trace.Stray stray) {
         Optional.ofNullable(surveys.get(names.laneOf(stray.name())))
             .ifPresentOrElse(survey -> survey.restore(stray), () -> ledger.remove(stray));
@@ -99,20 +122,42 @@ public final class Publisher implements EntrySink {
 
   @Override
   public synchronized void put(Entry entry) {
-    inbox.put(entry.name(), Optional.of(entry));
+    inbox.entries.put(entry.name(), Optional.of(entry));
     wake();
   }
 
   @Override
   public synchronized void remove(Name name) {
-    inbox.put(name, Optional.empty());
+    inbox.entries.put(name, Optional.empty());
     wake();
   }
 
   @Override
   public synchronized void seek(Mac mac, List<Address> addresses) {
-    sought.addAll(addresses);
+    inbox.sought.addAll(addresses);
     wake();
+  }
+
+  @Override
+  public synchronized void found(Name name, long age) {
+    inbox.firstSigns.put(name, clock.getAsLong() - age);
+  }
+
+  @Override
+  public synchronized void witness(Witness witness) {
+    inbox.witnesses.put(witness.agent(), Map.entry(witness, clock.getAsLong()));
+    wake();
+  }
+
+  @Override
+  public void decree(Trace.Decree decree) {
+    decrees.make(decree);
+    wake();
+  }
+
+  /** What is wrong with the servers now. Any thread may ask. */
+  public List<String> problems() {
+    return routes.values().stream().flatMap(Route::problems).sorted().toList();
   }
 
   private void wake() {
@@ -155,20 +200,30 @@ public final class Publisher implements EntrySink {
   }
 
   private Stream<Lane<?>> lanes() {
-    return Stream.concat(names.lanes().stream(), pointers.lanes().stream());
+    return Stream.<Collection<? extends Lane<?>>>of(
+            decrees.lanes(), names.lanes(), pointers.lanes())
+        .flatMap(Collection::stream);
   }
 
-  private void takeNews() {
-    Map<Name, Optional<Entry>> entries;
-    Set<Address> addresses;
+  /** Takes in what the Resolver has said. What comes before the first call counts as restored. */
+  public void takeNews() {
+    Inbox taken;
     synchronized (this) {
-      entries = inbox;
-      addresses = sought;
-      inbox = new LinkedHashMap<>();
-      sought = new LinkedHashSet<>();
+      taken = inbox;
+      inbox = new Inbox();
     }
-    entries.forEach((name, entry) -> names.set(name, entry.orElse(null), !started));
-    addresses.forEach(pointers::seek);
+    decrees.takeNews();
+    taken.entries.forEach((name, entry) -> names.set(name, entry.orElse(null), !started));
+    taken.firstSigns.forEach(names::found);
+    taken.sought.forEach(pointers::seek);
+    boolean returned = false;
+    for (Map.Entry<Witness, Long> witness : taken.witnesses.values()) {
+      returned |= witnesses.update(witness.getKey(), witness.getValue());
+    }
+    if (returned) {
+      lanes().forEach(lane -> lane.resume(true));
+    }
+    tally.backlog = lanes().mapToInt(Lane::backlog).sum();
     started = true;
   }
 }

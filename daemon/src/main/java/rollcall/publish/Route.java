@@ -1,8 +1,9 @@
 package rollcall.publish;
 
-import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongSupplier;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Outage;
@@ -12,9 +13,10 @@ final class Route {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
 
   final DnsServer server;
+  final Tally tally;
   private final LongSupplier clock;
   private final Outage outage = new Outage(LOG);
-  private final Map<String, Outage> refusals = new HashMap<>();
+  private final Map<String, Outage> refusals = new ConcurrentHashMap<>();
 
   /** How many faults it has come back from, after each of which the zones may be different. */
   private int recoveries;
@@ -24,7 +26,8 @@ final class Route {
     T make(DnsServer server) throws ServerFault;
   }
 
-  Route(DnsServer server, LongSupplier clock) {
+  Route(DnsServer server, LongSupplier clock, Tally tally) {
+    this.tally = tally;
     this.server = server;
     this.clock = clock;
   }
@@ -41,6 +44,12 @@ final class Route {
       outage.fail(clock.getAsLong(), e.kind(), String.valueOf(e.getMessage()));
       throw new Setback(outage.retryAt());
     }
+  }
+
+  /** What is wrong now. Any thread may ask. */
+  Stream<String> problems() {
+    return Stream.concat(Stream.of(outage), refusals.values().stream())
+        .flatMap(each -> each.problem().stream());
   }
 
   int recoveries() {

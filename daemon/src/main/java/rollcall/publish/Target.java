@@ -125,7 +125,29 @@ final class Target {
         .toList();
   }
 
-  List<Message> exchange(List<Message> requests) throws Setback {
+  /** Sends an update, and returns the reply's code. */
+  int update(Message update) throws Setback {
+    Tally.Outcome outcome = Tally.Outcome.FAILED;
+    try {
+      int rcode = exchange(List.of(update)).get(0).getRcode();
+      outcome =
+          rcode == Rcode.NOERROR
+              ? Tally.Outcome.APPLIED
+              : isConflict(rcode) ? Tally.Outcome.CONFLICT : Tally.Outcome.REFUSED;
+      return rcode;
+    } finally {
+      route.tally.count(outcome);
+    }
+  }
+
+  static boolean isConflict(int rcode) {
+    return rcode == Rcode.YXDOMAIN
+        || rcode == Rcode.YXRRSET
+        || rcode == Rcode.NXRRSET
+        || rcode == Rcode.NXDOMAIN;
+  }
+
+  private List<Message> exchange(List<Message> requests) throws Setback {
     return route.call(server -> server.exchange(requests));
   }
 

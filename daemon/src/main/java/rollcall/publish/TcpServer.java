@@ -4,19 +4,18 @@ import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.math.BigInteger;
-import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
-import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +29,7 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.TSIG;
 import org.xbill.DNS.TSIGRecord;
 import org.xbill.DNS.Type;
+import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
 import rollcall.net.Text;
 
@@ -54,6 +54,7 @@ public final class TcpServer implements DnsServer, AutoCloseable {
   private final Endpoint endpoint;
   private final Key key;
   private volatile @Nullable Connection connection;
+  private volatile boolean closed;
   private int patience = FIRST_PATIENCE;
   private int nextId = ThreadLocalRandom.current().nextInt(0x10000);
 
@@ -86,7 +87,7 @@ public final class TcpServer implements DnsServer, AutoCloseable {
     try {
       return attempt(open -> receiveZone(open, zone, records));
     } finally {
-      close();
+      hangUp();
     }
   }
 
@@ -100,23 +101,18 @@ public final class TcpServer implements DnsServer, AutoCloseable {
       Connection old = connection;
       try {
         return dialogue.hold(old == null ? connect() : old);
-      } catch (SocketTimeoutException e) {
-        boolean connected = connection != null;
-        close();
-        patience = connected ? Math.min(LONGEST_PATIENCE, 2 * patience) : patience;
-        throw unreachable("no answer in time");
       } catch (IOException e) {
-        close();
-        if (old == null) {
-          throw unreachable(
-              e instanceof EOFException
-                  ? "it closed the connection"
-                  : e instanceof UnknownHostException
-                      ? "its name does not resolve"
-                      : Text.cause(e));
+        boolean slow = e instanceof SocketTimeoutException;
+        patience = slow && connection != null ? Math.min(LONGEST_PATIENCE, 2 * patience) : patience;
+        hangUp();
+        if (closed) {
+          throw new CancellationException("rollcall is stopping");
+        }
+        if (old == null || slow) {
+          throw unreachable(Text.cause(e));
         }
       } catch (ServerFault e) {
-        close();
+        hangUp();
         throw e;
       }
     }
@@ -133,25 +129,17 @@ public final class TcpServer implements DnsServer, AutoCloseable {
   }
 
   private Connection connect() throws IOException {
-    IOException failure = new UnknownHostException();
-    for (InetSocketAddress address : endpoint.resolve()) {
-      Socket socket = new Socket();
-      try {
-        socket.connect(address, CONNECT_MILLIS);
-        socket.setTcpNoDelay(true);
-        Connection opened =
-            new Connection(
-                socket,
-                new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1 << 15)),
-                new DataOutputStream(new BufferedOutputStream(socket.getOutputStream(), 1 << 15)));
-        connection = opened;
-        return opened;
-      } catch (IOException e) {
-        socket.close();
-        failure = e;
-      }
+    Socket socket = endpoint.connect(CONNECT_MILLIS);
+    Connection opened =
+        new Connection(
+            socket,
+            new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1 << 15)),
+            new DataOutputStream(new BufferedOutputStream(socket.getOutputStream(), 1 << 15)));
+    connection = opened;
+    if (closed) {
+      throw new ClosedChannelException();
     }
-    throw failure;
+    return opened;
   }
 
   private List<Message> window(Connection open, List<Message> requests)
@@ -281,14 +269,15 @@ public final class TcpServer implements DnsServer, AutoCloseable {
 
   @Override
   public void close() {
+    closed = true;
+    hangUp();
+  }
+
+  private void hangUp() {
     Connection open = connection;
     connection = null;
     if (open != null) {
-      try {
-        open.socket().close();
-      } catch (IOException e) {
-        // There is nothing more to do with it either way.
-      }
+      Threads.closeQuietly(open.socket());
     }
   }
 }

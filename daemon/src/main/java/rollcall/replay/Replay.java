@@ -20,6 +20,7 @@ import rollcall.net.Prefix;
 import rollcall.net.Text;
 import rollcall.resolver.HostView;
 import rollcall.resolver.Memory;
+import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
 import rollcall.resolver.Resolver;
 import rollcall.wire.FrameDecoder;
@@ -33,7 +34,6 @@ public final class Replay {
 
   private static final Duration NO_SWEEPS = Duration.ofDays(365_000);
   private static final long LAST_DATE = Instant.parse("2500-01-01T00:00:00Z").toEpochMilli();
-  private static final String AGENT = "local";
 
   private final Timeline timeline = new Timeline();
   private final Resolver resolver;
@@ -49,7 +49,9 @@ public final class Replay {
 
   private Replay(Policy policy) {
     resolver = new Resolver(policy, timeline, List.of(), Memory.NONE, Memory.Rows.EMPTY);
-    agent = new Agent(timeline, new SplittableRandom(0), report -> resolver.report(AGENT, report));
+    agent =
+        new Agent(
+            timeline, new SplittableRandom(0), resolver.connect(Place.LOCAL, order -> {})::report);
   }
 
   /**

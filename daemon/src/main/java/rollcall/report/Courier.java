@@ -10,15 +10,20 @@ import rollcall.loop.Timeline;
  */
 public final class Courier implements Consumer<Order> {
   private final Timeline timeline;
-  private final Consumer<Order> agent;
   private final Timeline.Timer timer;
   private final Queue<Order> orders = new ArrayDeque<>();
+  private Consumer<Order> agent = order -> {};
 
   /** A courier that delivers as soon as the present event is over. */
-  public Courier(Timeline timeline, Consumer<Order> agent) {
+  public Courier(Timeline timeline) {
     this.timeline = timeline;
-    this.agent = agent;
     this.timer = timeline.timer(this::deliver);
+  }
+
+  /** Sets the Agent, and delivers what has gathered. */
+  public void deliverTo(Consumer<Order> receiver) {
+    agent = receiver;
+    deliver();
   }
 
   @Override

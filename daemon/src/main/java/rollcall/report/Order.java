@@ -1,6 +1,8 @@
 package rollcall.report;
 
 import java.util.List;
+import java.util.Map;
+import rollcall.net.DhcpClient;
 import rollcall.net.Mac;
 import rollcall.net.Prefix;
 
@@ -12,8 +14,13 @@ public sealed interface Order {
   /** The link had these prefixes when the Agent was last heard from. */
   record Resume(String link, List<Prefix> prefixes) implements Order {}
 
-  /** The host had these addresses, by the state file or by DNS; watch them as confirmed. */
-  record Recall(String link, Mac mac, List<Sighting> addresses) implements Order {}
+  /**
+   * The host had these addresses, by the state file or by DNS; watch them as confirmed. What it has
+   * said comes too, so that all of an Agent's Resolvers know the same.
+   */
+  record Recall(
+      String link, Mac mac, List<Sighting> addresses, Map<Voice, String> claims, DhcpClient dhcp)
+      implements Order {}
 
   /** The host or one of its addresses has turned up elsewhere; drop what does not answer now. */
   record Recheck(String link, Mac mac) implements Order {}

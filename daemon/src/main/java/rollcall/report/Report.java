@@ -35,6 +35,9 @@ public sealed interface Report {
     }
   }
 
+  /** The host's next state has a new address, whose first sign was this long ago. */
+  record Found(String link, Mac mac, long millis) implements Report {}
+
   /** The host has just been heard. */
   record Alive(String link, Mac mac) implements Report {}
 

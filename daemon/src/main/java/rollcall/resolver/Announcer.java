@@ -12,12 +12,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Text;
 import rollcall.zone.Entry;
 import rollcall.zone.EntrySink;
+import rollcall.zone.Trace;
 
 /** Turns changed seats into entries, and logs one line for each record that comes or goes. */
 final class Announcer {
@@ -46,12 +48,16 @@ final class Announcer {
     sinks.forEach(sink -> sink.seek(host.mac, addresses));
   }
 
+  void decree(Trace.Decree decree) {
+    sinks.forEach(sink -> sink.decree(decree));
+  }
+
   Stream<Entry> entries() {
     return announced.values().stream();
   }
 
   /** Hands out what has changed, and says whether that was anything. */
-  boolean flush(boolean logged) {
+  boolean flush(boolean logged, long now) {
     boolean any = false;
     for (Map.Entry<Slot, Cause> change : changed.entrySet()) {
       Slot slot = change.getKey();
@@ -68,6 +74,7 @@ final class Announcer {
       if (after != null) {
         announced.put(slot, after);
         sinks.forEach(sink -> sink.put(after));
+        time(before, after, change.getValue().host(), now);
       } else if (before != null) {
         announced.remove(slot);
         sinks.forEach(sink -> sink.remove(before.name()));
@@ -80,6 +87,16 @@ final class Announcer {
     // Clearing costs as much as the largest change ever did.
     changed = changed.isEmpty() ? changed : new LinkedHashMap<>();
     return any;
+  }
+
+  private void time(@Nullable Entry before, Entry after, Host host, long now) {
+    if (host.firstSign != Timeline.NEVER
+        && after.owners().contains(host.mac)
+        && !(before == null ? List.<Address>of() : before.addresses())
+            .containsAll(after.addresses())) {
+      sinks.forEach(sink -> sink.found(after.name(), now - host.firstSign));
+      host.firstSign = Timeline.NEVER;
+    }
   }
 
   private static Entry entry(Name name, List<Seat> seats) {

@@ -14,9 +14,11 @@ import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.Mac;
+import rollcall.net.Owner;
 import rollcall.net.Text;
 import rollcall.report.Order;
 import rollcall.zone.Entry;
+import rollcall.zone.Trace;
 
 /** What the admin's commands do with the table. It belongs to the Resolver's thread. */
 public final class Desk {
@@ -33,13 +35,36 @@ public final class Desk {
     return table.hosts().stream().map(this::view).toList();
   }
 
-  /** How many hosts there are. */
-  public record Census(int online, int offline) {}
+  /** The host with this MAC, if there is one. */
+  public Optional<HostView> host(Mac mac) {
+    return Optional.ofNullable(table.host(mac)).map(this::view);
+  }
+
+  /** Hears of each host that comes, changes or goes. It must not call back. */
+  public interface Observer {
+    /** The host has changed; if it does not matter, only in when it was last seen. */
+    void changed(Mac mac, boolean matters);
+  }
+
+  /** Sets or clears the one observer, and tells it of every host. */
+  public void observe(@Nullable Observer observer) {
+    table.observer = observer;
+    if (observer != null) {
+      table.hosts().forEach(host -> observer.changed(host.mac, true));
+    }
+  }
 
   /** Counts the hosts. */
   public Census census() {
-    int online = (int) table.hosts().stream().filter(Host::isOnline).count();
-    return new Census(online, table.hosts().size() - online);
+    Census census = new Census();
+    table
+        .hosts()
+        .forEach(
+            host ->
+                census.add(
+                    host.isOnline(),
+                    HostView.mainSeat(host).map(seat -> seat.wish.source()).orElse(null)));
+    return census;
   }
 
   /** Every name that is held, in no particular order. */
@@ -54,10 +79,8 @@ public final class Desk {
 
   /** Gives a MAC a name for good, whether or not it has been seen. */
   public void pin(Mac mac, Label name, boolean keep) {
-    Pin before = table.pins.of(mac);
-    Pin pin = new Pin(name, List.of(mac), List.of(), keep);
     refuseIfConfigured(mac);
-    if (!table.pins.add(mac, pin)) {
+    if (!addPin(mac, name, keep)) {
       Pin other = requireNonNull(table.pins.named(name));
       throw new Refusal(
           name
@@ -66,22 +89,39 @@ public final class Desk {
               + "; remove that pin first.",
           false);
     }
+    decree(mac, name, keep, false);
+    table.commit();
+  }
+
+  private boolean addPin(Mac mac, Label name, boolean keep) {
+    Pin before = table.pins.of(mac);
+    Pin pin = new Pin(name, List.of(mac), List.of(), keep);
+    if (!table.pins.add(mac, pin)) {
+      return false;
+    }
     table.pinChanged(mac, Optional.of(pin));
     repin(mac, before, "pinned");
     table.seating.repin(name);
-    table.commit();
+    return true;
   }
 
   /** Removes a pin that was made by command. */
   public void unpin(Mac mac) {
     refuseIfConfigured(mac);
-    Pin pin = table.pins.remove(mac);
-    if (pin == null) {
+    if (!removePin(mac)) {
       throw new Refusal(mac + " has no pin.", true);
     }
-    table.pinChanged(mac, Optional.empty());
-    repin(mac, pin, "unpinned");
+    decree(mac, null, false, false);
     table.commit();
+  }
+
+  private boolean removePin(Mac mac) {
+    Pin pin = table.pins.remove(mac);
+    if (pin != null) {
+      table.pinChanged(mac, Optional.empty());
+      repin(mac, pin, "unpinned");
+    }
+    return pin != null;
   }
 
   /** Removes the hosts with this name or MAC, their records and their pins made by command. */
@@ -89,16 +129,56 @@ public final class Desk {
     List<Host> hosts = find(key);
     List<HostView> views = hosts.stream().map(this::view).toList();
     for (Host host : hosts) {
-      Pin pin = table.pins.remove(host.mac);
       table.remove(host, Registry.Release.FREED, "forgotten");
       table.orders.give(host, Order.Drop::new);
-      if (pin != null) {
-        table.pinChanged(host.mac, Optional.empty());
-        table.seating.repin(pin.name());
-      }
+      removePin(host.mac);
+      decree(host.mac, null, false, true);
     }
     table.commit();
     return views;
+  }
+
+  private void decree(Mac mac, @Nullable Label pin, boolean keep, boolean forgotten) {
+    if (!table.policy.agents().isEmpty()) {
+      table
+          .seating
+          .announcer()
+          .decree(
+              new Trace.Decree(
+                  Owner.of(mac),
+                  timeline.dateOf(timeline.now()).toEpochMilli(),
+                  pin,
+                  keep,
+                  forgotten));
+    }
+  }
+
+  /**
+   * Does what the admin did on another Resolver. A forgotten host that has been heard since stays.
+   */
+  boolean follow(Trace.Decree decree) {
+    Host host = table.host(decree.owner());
+    Optional<Mac> mac =
+        host != null
+            ? Optional.of(host.mac)
+            : table.pins.commanded().stream()
+                .filter(pinned -> Owner.of(pinned).equals(decree.owner()))
+                .findFirst();
+    if (mac.isEmpty()
+        || (decree.pin() != null && !addPin(mac.get(), decree.pin(), decree.keep()))) {
+      return false;
+    }
+    if (host != null
+        && decree.forgotten()
+        && host.lastSeen.date(timeline).toEpochMilli() <= decree.serial()) {
+      table.remove(host, Registry.Release.FREED, "forgotten");
+      table.orders.give(host, Order.Drop::new);
+    }
+    if (decree.pin() == null) {
+      removePin(mac.get());
+    }
+    table.commit();
+    return true;
   }
 
   private void refuseIfConfigured(Mac mac) {

@@ -37,6 +37,9 @@ final class Host {
   /** On the service clock; {@link Timeline#NEVER} while it is online. */
   long offlineSince = Timeline.NEVER;
 
+  /** When an address that is about to be published was first seen. */
+  long firstSign = Timeline.NEVER;
+
   boolean sought;
   boolean damped;
 

@@ -5,10 +5,13 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.report.Evidence;
@@ -34,14 +37,36 @@ public record HostView(
   public record AddressView(
       Address address, Kind kind, @Nullable Name name, Place place, String reason) {}
 
+  /** Tells the hosts that have this MAC, address or name, with or without its zone. */
+  public static Predicate<HostView> knownAs(String key) {
+    Optional<Mac> mac = Mac.parse(key);
+    Optional<Address> address = Address.parse(key);
+    Optional<Label> label = Label.typed(Label.stem(key), List.of());
+    String zone =
+        key.contains(".") ? key.substring(key.indexOf('.') + 1).replaceFirst("\\.$", "") : "";
+    return host ->
+        mac.equals(Optional.of(host.mac))
+            || host.addresses.stream().anyMatch(own -> address.equals(Optional.of(own.address)))
+            || Stream.concat(
+                    Stream.ofNullable(host.name),
+                    host.addresses.stream().flatMap(own -> Stream.ofNullable(own.name)))
+                .anyMatch(
+                    name ->
+                        Label.firstOf(name).equals(label)
+                            && (zone.isEmpty()
+                                || new Name(name, 1).toString(true).equalsIgnoreCase(zone)));
+  }
+
+  static Optional<Seat> mainSeat(Host host) {
+    return host.seats.stream()
+        .min(
+            Comparator.comparing((Seat each) -> each.addresses.isEmpty())
+                .thenComparing(each -> each.addressPin != null)
+                .thenComparing(each -> each.idleSince != Timeline.NEVER));
+  }
+
   static HostView of(Host host, List<Placement> placements, Policy policy, Timeline timeline) {
-    Seat seat =
-        host.seats.stream()
-            .min(
-                Comparator.comparing((Seat each) -> each.addresses.isEmpty())
-                    .thenComparing(each -> each.addressPin != null)
-                    .thenComparing(each -> each.idleSince != Timeline.NEVER))
-            .orElse(null);
+    Seat seat = mainSeat(host).orElse(null);
     String claimed =
         seat != null && seat.wish.claimed() != null
             ? seat.wish.claimed()

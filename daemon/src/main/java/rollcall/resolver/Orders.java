@@ -15,6 +15,10 @@ final class Orders {
     agents.put(agent, orders);
   }
 
+  void disconnect(String agent) {
+    agents.remove(agent);
+  }
+
   void give(Place place, Order order) {
     Consumer<Order> agent = agents.get(place.agent());
     if (agent != null) {

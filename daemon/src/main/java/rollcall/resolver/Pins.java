@@ -3,6 +3,7 @@ package rollcall.resolver;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import rollcall.net.Address;
 import rollcall.net.Label;
@@ -33,6 +34,10 @@ final class Pins {
 
   @Nullable Pin named(Label name) {
     return byName.get(name);
+  }
+
+  Set<Mac> commanded() {
+    return commanded.keySet();
   }
 
   boolean isConfigured(Mac mac) {

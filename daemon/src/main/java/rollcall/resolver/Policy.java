@@ -28,7 +28,8 @@ public record Policy(
     Lifetimes lifetimes,
     int maxHosts,
     List<Subnet> subnets,
-    List<Pin> pins) {
+    List<Pin> pins,
+    List<RemoteAgent> agents) {
 
   public static final Policy DEFAULT =
       new Policy(
@@ -43,6 +44,7 @@ public record Policy(
           false,
           new Lifetimes(Duration.ofHours(24), Duration.ofDays(90), Duration.ofDays(7)),
           250_000,
+          List.of(),
           List.of(),
           List.of());
 

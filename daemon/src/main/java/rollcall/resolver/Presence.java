@@ -24,6 +24,9 @@ final class Presence {
   /** The latest report, if it is being held back because the host changes too often. */
   Report.@Nullable HostState deferred;
 
+  /** The latest report, if its names were passed over because another Agent still has the host. */
+  Report.@Nullable HostState unheeded;
+
   Presence(Place place) {
     this.place = place;
   }

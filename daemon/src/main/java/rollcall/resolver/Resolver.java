@@ -1,41 +1,34 @@
 package rollcall.resolver;
 
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.DhcpClient;
-import rollcall.net.Label;
 import rollcall.net.Mac;
-import rollcall.net.NameSource;
-import rollcall.net.Prefix;
-import rollcall.report.Evidence;
 import rollcall.report.Order;
 import rollcall.report.Report;
 import rollcall.report.Sighting;
 import rollcall.report.Voice;
 import rollcall.zone.Arbiter;
-import rollcall.zone.Entry;
 import rollcall.zone.EntrySink;
-import rollcall.zone.MarkedName;
 
-/**
- * Takes Agents' reports and the DNS server's findings. The thread that owns the timeline owns it.
- */
-public final class Resolver implements Arbiter {
+/** Takes Agents' reports. The thread that owns the timeline owns it. */
+public final class Resolver {
+  private static final long HOLD_RETRY = 60_000;
   private static final Logger LOG = LoggerFactory.getLogger(Resolver.class);
 
   private final Timeline timeline;
   private final Table table;
+  private final Sessions sessions;
+
+  /** The report that goes with the next one. */
+  private Report.@Nullable Found found;
 
   private final Consumer<Host> onTimer = this::wake;
   private final TokenBucket fullWarnings = new TokenBucket(1, 3_600_000);
@@ -46,7 +39,9 @@ public final class Resolver implements Arbiter {
       Policy policy, Timeline timeline, List<EntrySink> sinks, Memory memory, Memory.Rows saved) {
     this.timeline = timeline;
     table = new Table(policy, timeline, sinks, memory);
+    sessions = new Sessions(table, timeline, sinks, this::report);
     table.restore(saved, onTimer);
+    sessions.start();
   }
 
   /** The commands that look at the table or change it by hand. */
@@ -54,42 +49,22 @@ public final class Resolver implements Arbiter {
     return new Desk(table, timeline);
   }
 
+  /** Where the Publisher's findings go. */
+  public Arbiter arbiter() {
+    return new Findings(table, desk());
+  }
+
   /** Connects an Agent, and reminds it of what it last reported. Orders must not call back. */
-  public void connect(String agent, Consumer<Order> orders) {
-    table.orders.connect(agent, orders);
-    table
-        .placing
-        .prefixes()
-        .forEach(
-            (place, prefixes) -> {
-              if (place.agent().equals(agent)) {
-                orders.accept(new Order.Resume(place.link(), prefixes));
-              }
-            });
-    for (Host host : table.hosts()) {
-      host.presences.stream()
-          .filter(presence -> !presence.gone && presence.place.agent().equals(agent))
-          .forEach(
-              presence ->
-                  orders.accept(
-                      new Order.Recall(presence.place.link(), host.mac, presence.addresses)));
-    }
+  public Session connect(String agent, Consumer<Order> orders) {
+    return sessions.open(agent, orders);
   }
 
-  /** The prefixes of all links, without the link-local one. */
-  public List<Prefix> prefixes() {
-    return table.placing.prefixes().values().stream()
-        .flatMap(List::stream)
-        .filter(prefix -> !prefix.base().isLinkLocal())
-        .distinct()
-        .toList();
-  }
-
-  /** Takes an Agent's report. */
-  public void report(String agent, Report report) {
+  private void report(String agent, Report report) {
     Place place = new Place(agent, report.link());
     if (report instanceof Report.HostState state) {
       hostState(place, state);
+    } else if (report instanceof Report.Found news) {
+      found = news;
     } else if (report instanceof Report.Alive alive) {
       alive(place, alive.mac());
     } else if (report instanceof Report.Silent silent) {
@@ -100,80 +75,25 @@ public final class Resolver implements Arbiter {
           .filter(host -> host.at(place) != null)
           .toList()
           .forEach(host -> table.review(host, "the link's prefixes changed"));
+      table.commit();
+      sessions.announce(agent);
     }
     table.commit();
   }
 
-  @Override
-  public Set<Name> marked(List<MarkedName> names) {
-    Set<Name> known = new HashSet<>();
-    for (MarkedName marked : names) {
-      Host host = table.host(marked.owner());
-      if (host != null) {
-        known.add(marked.name());
-        recover(host, marked);
-        table.review(host, "taken back from the zone");
-      }
-    }
-    table.commit();
-    return known;
-  }
-
-  @Override
-  public void taken(List<Entry> entries) {
-    for (Entry entry : entries) {
-      if (table.seating.holders(entry.name()).stream()
-          .anyMatch(seat -> entry.owners().contains(seat.host.mac))) {
-        LOG.info(
-            "{} is taken in DNS, so {} gets another name",
-            entry.name().toString(true),
-            entry.owners().get(0));
-        table.seating.refuse(entry.name());
-      }
-    }
-    table.commit();
-  }
-
-  /** Saves what is otherwise saved only in time. */
-  public void checkpoint() {
-    table.checkpoint();
-  }
-
-  /** The marked addresses count as the host's until its Agent has asked for them. */
-  private void recover(Host host, MarkedName marked) {
-    Optional<Label> label = Label.firstOf(marked.name());
-    if (label.isPresent()
-        && marked.source() == NameSource.PINNED
-        && table.pins.of(host.mac) == null) {
-      Pin pin = new Pin(label.get(), List.of(host.mac), List.of(), false);
-      if (table.pins.add(host.mac, pin)) {
-        table.pinChanged(host.mac, Optional.of(pin));
-      }
-    }
-    label.ifPresent(present -> table.seating.recover(host, marked, present));
-    for (Presence presence : host.presences) {
-      List<Sighting> missing =
-          marked.addresses().stream()
-              .filter(
-                  address ->
-                      !presence.gone
-                          && !address.isLinkLocal()
-                          && table.placing.isOnLink(presence.place, address)
-                          && table.book.owner(address) == null)
-              .map(address -> new Sighting(address, Evidence.NONE))
-              .toList();
-      if (!missing.isEmpty()) {
-        presence.addresses = Stream.concat(presence.addresses.stream(), missing.stream()).toList();
-        table.orders.give(
-            presence.place, new Order.Recall(presence.place.link(), host.mac, missing));
-      }
-    }
+  /** Saves what is otherwise saved only in time, and does nothing after that. */
+  public void stop() {
+    sessions.stop();
+    table.stop();
   }
 
   private void hostState(Place place, Report.HostState state) {
     Host host = table.host(state.mac());
     Presence presence = host == null ? null : host.at(place);
     if (state.addresses().isEmpty() && (presence == null || presence.gone)) {
+      return;
+    }
+    if (host != null && isHearsay(host, place, state)) {
       return;
     }
     if (host == null) {
@@ -189,8 +109,32 @@ public final class Resolver implements Arbiter {
       host.presences.add(presence);
       host.lastSeen = Moment.now(timeline);
     }
+    if (found != null && found.mac().equals(host.mac)) {
+      host.firstSign = timeline.now() - found.millis();
+      found = null;
+    }
     presence.deferred = state;
     applyDeferred(host);
+  }
+
+  /** An Agent sees another's host only once it has an address for it within its own prefixes. */
+  private static boolean isHearsay(Host host, Place place, Report.HostState state) {
+    return state.addresses().stream().allMatch(seen -> seen.address().isLinkLocal())
+        && host.presences.stream()
+            .noneMatch(presence -> presence.place.agent().equals(place.agent()));
+  }
+
+  /** While the Agent that had a host first still has it, one on another link cannot rename it. */
+  private boolean isOutranked(Host host, Presence presence, Report.HostState state) {
+    Presence senior = host.presences.get(0);
+    return !senior.place.agent().equals(presence.place.agent())
+        && !sessions.isAway(senior.place.agent())
+        && senior.addresses.stream()
+            .map(Sighting::address)
+            .filter(address -> !address.isLinkLocal())
+            .noneMatch(
+                address ->
+                    state.addresses().stream().anyMatch(seen -> seen.address().equals(address)));
   }
 
   private @Nullable Host admit(Place place, Mac mac) {
@@ -225,7 +169,20 @@ public final class Resolver implements Arbiter {
       Report.HostState state = presence.deferred;
       presence.deferred = null;
       if (state != null) {
-        apply(host, presence, state);
+        boolean outranked = isOutranked(host, presence, state);
+        presence.unheeded = outranked ? state : null;
+        apply(
+            host,
+            presence,
+            outranked
+                ? new Report.HostState(
+                    state.link(),
+                    state.mac(),
+                    state.addresses(),
+                    Map.of(),
+                    DhcpClient.UNKNOWN,
+                    false)
+                : state);
       }
     }
     if (table.commit()) {
@@ -276,6 +233,11 @@ public final class Resolver implements Arbiter {
     presence.deferred = null;
     if (host.isOnline()) {
       host.presences.remove(presence);
+      Presence senior = host.presences.get(0);
+      if (senior.deferred == null && senior.unheeded != null) {
+        senior.deferred = senior.unheeded;
+        host.timer.setBy(timeline.now());
+      }
     }
   }
 
@@ -309,7 +271,12 @@ public final class Resolver implements Arbiter {
     if (host.presences.stream().anyMatch(presence -> presence.deferred != null)) {
       applyDeferred(host);
     }
-    table.review(host, "its hold ended");
+    if (host.presences.stream().anyMatch(presence -> sessions.isAway(presence.place.agent()))) {
+      // For all that is known here, it is back.
+      host.timer.setBy(timeline.now() + HOLD_RETRY);
+    } else {
+      table.review(host, "its hold ended");
+    }
     table.commit();
   }
 }

@@ -1,5 +1,7 @@
 package rollcall.resolver;
 
+import java.util.Observer;
+
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
@@ -38,6 +40,8 @@ final class Table {
   final Placing placing;
   final Seating seating;
 
+  Desk.@Nullable Observer observer;
+
   private final Timeline timeline;
   private final Memory memory;
 
@@ -63,7 +67,6 @@ final class Table {
     placing = new Placing(policy, pins, book);
     seating = new Seating(policy, pins, sinks, orders, host -> changed.add(host.mac));
     checkpoint = timeline.timer(this::checkpoint);
-    checkpoint.set(timeline.now() + CHECKPOINT);
   }
 
   /** Holds run on this clock, which stands still while the Resolver is down. */
@@ -108,7 +111,7 @@ final class Table {
                     && row.equals(SavedHost.of(hosts.get(row.mac()), timeline)))
         .forEach(row -> changed.remove(row.mac()));
     save();
-    seating.announcer().flush(false);
+    seating.announcer().flush(false, timeline.now());
   }
 
   void add(Host host) {
@@ -165,6 +168,7 @@ final class Table {
     } else {
       host.offlineSince = Math.min(host.offlineSince, now);
       offline.add(host);
+      checkpoint.setBy(timeline.now() + CHECKPOINT);
     }
     long next = seating.review(host, placing.of(host), now, reason);
     if (host.seats.isEmpty()) {
@@ -188,6 +192,10 @@ final class Table {
   /** Something has changed that is worth saving only in time. */
   void age(Host host) {
     aged.add(host.mac);
+    checkpoint.setBy(timeline.now() + CHECKPOINT);
+    if (observer != null) {
+      observer.changed(host.mac, false);
+    }
   }
 
   void pinChanged(Mac mac, Optional<Pin> pin) {
@@ -210,17 +218,24 @@ final class Table {
   /** Ends an event, and says whether it changed any record. The state goes ahead of DNS. */
   boolean commit() {
     save();
-    return seating.announcer().flush(true);
+    return seating.announcer().flush(true, timeline.now());
   }
 
-  void checkpoint() {
-    checkpoint.set(timeline.now() + CHECKPOINT);
+  private void checkpoint() {
+    checkpoint.set(offline.isEmpty() ? Timeline.NEVER : timeline.now() + CHECKPOINT);
     changed.addAll(aged);
     aged.clear();
     if (changed.isEmpty() && !offline.isEmpty()) {
       memory.save(new Memory.Rows(serviceClock(), Map.of(), Map.of(), Map.of()));
     }
     save();
+  }
+
+  /** Saves everything, and leaves no timer running. */
+  void stop() {
+    checkpoint();
+    checkpoint.set(Timeline.NEVER);
+    hosts.values().forEach(host -> host.timer.set(Timeline.NEVER));
   }
 
   private void save() {
@@ -236,6 +251,11 @@ final class Table {
     memory.save(
         new Memory.Rows(
             serviceClock(), rows, Map.copyOf(changedPins), Map.copyOf(changedPrefixes)));
+    if (observer != null) {
+      for (Mac mac : changed) {
+        observer.changed(mac, true);
+      }
+    }
     changed = new LinkedHashSet<>();
     changedPins.clear();
     changedPrefixes.clear();

@@ -1,114 +1,103 @@
 package rollcall.service;
 
-import java.util.function.Supplier;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import rollcall.channel.TableCopy;
+import rollcall.config.ConfigException;
 import rollcall.control.ControlServer;
 import rollcall.control.Document;
 import rollcall.control.Documents;
 import rollcall.control.Failure;
 import rollcall.control.Request;
-import rollcall.loop.EventLoop;
-import rollcall.net.Label;
-import rollcall.net.Mac;
-import rollcall.resolver.Desk;
-import rollcall.resolver.Policy;
-import rollcall.resolver.Refusal;
-import rollcall.store.Store;
+import rollcall.metrics.Health;
+import rollcall.net.Text;
+import rollcall.resolver.Census;
+import rollcall.resolver.HostView;
 
 /** Carries out what comes in on the control socket. */
 final class Commands implements ControlServer.Handler {
-  private final EventLoop loop;
-  private final Desk desk;
-  private final Store store;
-  private final Policy policy;
-  private final Supplier<Document> status;
+  private final Service service;
 
-  Commands(EventLoop loop, Desk desk, Store store, Policy policy, Supplier<Document> status) {
-    this.loop = loop;
-    this.desk = desk;
-    this.store = store;
-    this.policy = policy;
-    this.status = status;
+  Commands(Service service) {
+    this.service = service;
   }
 
   @Override
   public Document handle(Request request) throws Failure {
-    try {
-      return switch (request.command()) {
-        case "hosts" -> Documents.hosts("hosts", loop.call(desk::hosts));
-        case "show" -> Documents.host(loop.call(() -> desk.show(request.argument(0))));
-        case "export" -> Documents.records(loop.call(desk::entries), policy.ttl());
-        case "status" -> status.get();
-        case "pin" -> pin(mac(request), request.argument(1), request.argument(2).equals("keep"));
-        case "unpin" -> unpin(mac(request));
-        case "forget" ->
-            lasting(() -> Documents.hosts("forgotten", desk.forget(request.argument(0))));
-        default ->
-            throw new Failure(
-                Failure.USAGE,
-                "the running daemon has no command "
-                    + request.command()
-                    + "; restart it after an upgrade.");
-      };
-    } catch (Refusal e) {
-      throw new Failure(
-          e.isNotFound() ? Failure.NOT_FOUND : Failure.FAILED, String.valueOf(e.getMessage()));
+    // No command meets a Resolver that is being replaced.
+    synchronized (service) {
+      try {
+        return switch (request.command()) {
+          case "status" -> status();
+          case "reload" -> reload();
+          case "hosts", "show", "export", "pin", "unpin", "forget" ->
+              service.registrar.get().isPresent()
+                  ? new DeskCommands(service).handle(request)
+                  : fromCopy(request);
+          default ->
+              throw new Failure(
+                  Failure.USAGE,
+                  "the running daemon has no command "
+                      + request.command()
+                      + "; restart it after an upgrade.");
+        };
+      } catch (ConfigException e) {
+        throw new Failure(Failure.USAGE, e.getMessage() + "\nthe old settings stay in force.");
+      } catch (IOException e) {
+        throw new Failure(Failure.FAILED, Text.cause(e));
+      }
     }
   }
 
-  private Document pin(Mac mac, String name, boolean keep) throws Failure {
-    Label label =
-        Label.typed(name, policy.zones())
+  private Document reload() throws IOException, ConfigException {
+    List<String> unapplied = service.reload();
+    return json -> Documents.strings(json.name("needs_restart"), unapplied);
+  }
+
+  private Document status() throws IOException {
+    Health health = service.loop.call(service::health);
+    Census copied = new Census();
+    if (health.hosts().isEmpty() && service.uplinks.get().isPresent()) {
+      service
+          .uplinks
+          .get()
+          .get()
+          .copy
+          .hosts(any -> true)
+          .forEach(host -> copied.add(host.online(), host.source()));
+    }
+    return Documents.status(health, health.hosts().orElse(copied));
+  }
+
+  private Document fromCopy(Request request) throws Failure, IOException {
+    if (!List.of("hosts", "show").contains(request.command())) {
+      throw new Failure(
+          Failure.FAILED,
+          "this machine has only an Agent; run \"rollcall "
+              + request.command()
+              + "\" on a Resolver.");
+    }
+    TableCopy copy =
+        service
+            .uplinks
+            .get()
+            .map(uplinks -> uplinks.copy)
+            .filter(TableCopy::isWhole)
             .orElseThrow(
                 () ->
                     new Failure(
-                        Failure.USAGE,
-                        "\""
-                            + name
-                            + "\" is not a host name; use one label of letters, digits and hyphens"
-                            + Label.clean(name).map(clean -> ", such as " + clean).orElse("")
-                            + "."));
-    return lasting(
-        () -> {
-          desk.pin(mac, label, keep);
-          return json ->
-              json.name("mac")
-                  .value(mac.toString())
-                  .name("name")
-                  .value(label.text())
-                  .name("keep")
-                  .value(keep);
-        });
-  }
-
-  private Document unpin(Mac mac) throws Failure {
-    return lasting(
-        () -> {
-          desk.unpin(mac);
-          return json -> json.name("mac").value(mac.toString());
-        });
-  }
-
-  /** The admin is told of success only when a crash can no longer undo it. */
-  private Document lasting(Supplier<Document> change) throws Failure {
-    Document result = loop.call(change);
-    if (!store.flush()) {
-      throw new Failure(
-          Failure.FAILED,
-          "that is in force, but the state file cannot be written, so a restart would undo it; see"
-              + " the log.");
+                        Failure.FAILED,
+                        "no Resolver has sent its table yet; see rollcall status."));
+    if (request.command().equals("hosts")) {
+      return Documents.hosts("hosts", copy.hosts(any -> true));
     }
-    return result;
-  }
-
-  private static Mac mac(Request request) throws Failure {
-    return Mac.parse(request.argument(0))
-        .filter(Mac::isUnicast)
-        .orElseThrow(
-            () ->
-                new Failure(
-                    Failure.USAGE,
-                    "\""
-                        + request.argument(0)
-                        + "\" is not a card's MAC; write it like 02:00:5e:10:00:01."));
+    return Documents.host(
+        copy.hosts(HostView.knownAs(request.argument(0))).stream()
+            .min(Comparator.comparing(host -> host.name() == null ? 0 : host.name().labels()))
+            .orElseThrow(
+                () ->
+                    new Failure(
+                        Failure.NOT_FOUND, "no host is known as " + request.argument(0) + ".")));
   }
 }

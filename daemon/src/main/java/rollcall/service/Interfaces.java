@@ -6,10 +6,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.agent.Agent;
@@ -19,6 +19,7 @@ import rollcall.loop.EventLoop;
 import rollcall.loop.Outage;
 import rollcall.loop.Threads;
 import rollcall.loop.Timeline;
+import rollcall.metrics.Health;
 import rollcall.net.Address;
 import rollcall.net.Mac;
 import rollcall.net.Text;
@@ -60,8 +61,12 @@ final class Interfaces implements AutoCloseable {
     }
   }
 
-  Set<Tap> taps() {
-    return taps.keySet();
+  List<Health.Link> links() {
+    return taps.keySet().stream().map(Tap::health).toList();
+  }
+
+  Stream<String> problems() {
+    return taps.values().stream().flatMap(outage -> outage.problem().stream());
   }
 
   /** What to say of an interface that is not there. */
@@ -217,7 +222,7 @@ final class Interfaces implements AutoCloseable {
         hostName);
   }
 
-  private static String hostName() {
+  static String hostName() {
     try {
       return Text.readFile(Path.of("/proc/sys/kernel/hostname"), 256).strip();
     } catch (IOException e) {

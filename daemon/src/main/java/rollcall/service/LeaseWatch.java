@@ -51,6 +51,7 @@ final class LeaseWatch {
 
   /** Reads the files now, and then on a thread that ends when it is interrupted. */
   Thread start() {
+    onChange.accept(List.of());
     look();
     return Threads.start(
         "leases",
@@ -88,18 +89,20 @@ final class LeaseWatch {
     if (stamp.equals(source.stamp)) {
       return false;
     }
-    String text = Text.readFile(source.path, SIZE_LIMIT);
-    StringJoiner whole = new StringJoiner("\n");
-    for (String suffix : text.startsWith("address,") ? KEA_SUFFIXES : List.<String>of()) {
-      Path older = Path.of(source.path + suffix);
-      whole.add(Files.exists(older) ? Text.readFile(older, SIZE_LIMIT) : "");
-    }
+    source.leases = read(source.path);
     source.stamp = stamp;
-    source.leases =
-        LeaseFile.parse(whole.add(text).toString(), Instant.now())
-            .orElseThrow(
-                () -> new IOException("it is not in the format of dnsmasq, Kea or ISC dhcpd"));
     source.outage.end("the lease file " + source.path + " can be read again");
     return true;
+  }
+
+  static List<Lease> read(Path file) throws IOException {
+    String text = Text.readFile(file, SIZE_LIMIT);
+    StringJoiner whole = new StringJoiner("\n");
+    for (String suffix : text.startsWith("address,") ? KEA_SUFFIXES : List.<String>of()) {
+      Path older = Path.of(file + suffix);
+      whole.add(Files.exists(older) ? Text.readFile(older, SIZE_LIMIT) : "");
+    }
+    return LeaseFile.parse(whole.add(text).toString(), Instant.now())
+        .orElseThrow(() -> new IOException("it is not in the format of dnsmasq, Kea or ISC dhcpd"));
   }
 }

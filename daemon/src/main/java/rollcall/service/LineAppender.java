@@ -1,20 +1,20 @@
 package rollcall.service;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.AppenderBase;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.time.temporal.ChronoUnit;
+import rollcall.loop.Threads;
 import rollcall.net.Text;
 
 /** Writes each event as one line in which no text, wherever it came from, can act as a control. */
 final class LineAppender extends AppenderBase<ILoggingEvent> {
-  private final OutputStream out = new FileOutputStream(FileDescriptor.err);
+  private Outlet outlet = Outlet.plain();
+
+  synchronized void switchTo(Outlet next) {
+    Threads.closeQuietly(outlet);
+    outlet = next;
+  }
 
   @Override
   protected void append(ILoggingEvent event) {
@@ -24,15 +24,11 @@ final class LineAppender extends AppenderBase<ILoggingEvent> {
             : ": "
                 + ThrowableProxyUtil.asString(event.getThrowableProxy())
                     .replaceAll("\\s*\\n\\s*", " | ");
-    String line =
-        event.getInstant().truncatedTo(ChronoUnit.SECONDS)
-            + " "
-            + event.getLevel()
-            + " "
-            + Text.printable(event.getFormattedMessage() + trace)
-            + "\n";
     try {
-      out.write(line.getBytes(UTF_8));
+      outlet.write(
+          event.getInstant(),
+          ch.qos.logback.classic.util.LevelToSyslogSeverity.convert(event),
+          Text.printable(event.getFormattedMessage() + trace));
     } catch (IOException e) {
       // The log's own disk is full or its reader has gone, and there is nowhere else to say so.
     }

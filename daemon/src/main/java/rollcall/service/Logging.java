@@ -1,5 +1,8 @@
 package rollcall.service;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.config.Settings;
@@ -8,6 +11,7 @@ import rollcall.config.Settings;
 public final class Logging extends ch.qos.logback.core.spi.ContextAwareBase
     implements ch.qos.logback.classic.spi.Configurator {
   private static final String OURS = "rollcall";
+  private static final LineAppender APPENDER = new LineAppender();
 
   /** Called by Logback, which finds it as a service. */
   public Logging() {}
@@ -21,15 +25,38 @@ public final class Logging extends ch.qos.logback.core.spi.ContextAwareBase
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
 
-  /** Starts the daemon's log. */
-  public static void apply(Settings.Log settings) {
+  /** Whether standard error leads to systemd's journal, as in systemd.exec(5). */
+  public static boolean isJournal() {
+    String stream = System.getenv("JOURNAL_STREAM");
+    Path err = Path.of("/proc/self/fd/2");
+    try {
+      return stream != null
+          && stream.equals(
+              Files.getAttribute(err, "unix:dev") + ":" + Files.getAttribute(err, "unix:ino"));
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** Starts the daemon's log, or moves it. */
+  static void apply(Settings.Log settings) throws IOException {
     ch.qos.logback.classic.Logger logger =
         (ch.qos.logback.classic.Logger) LoggerFactory.getLogger(OURS);
-    LineAppender appender = new LineAppender();
-    appender.setContext(logger.getLoggerContext());
-    appender.start();
-    logger.detachAndStopAllAppenders();
-    logger.addAppender(appender);
+    if (!APPENDER.isStarted()) {
+      APPENDER.setContext(logger.getLoggerContext());
+      APPENDER.start();
+      logger.addAppender(APPENDER);
+    }
+    APPENDER.switchTo(
+        switch (settings.target()) {
+          case AUTO -> isJournal() ? Outlet.journal() : Outlet.plain();
+          case JOURNAL -> Outlet.journal();
+          case STDERR -> Outlet.plain();
+          case SYSLOG ->
+              settings.remote().isPresent()
+                  ? new Outlet.RemoteSyslog(settings.remote().get())
+                  : new Outlet.LocalSyslog();
+        });
     logger.setLevel(ch.qos.logback.classic.Level.toLevel(settings.level().name()));
   }
 }

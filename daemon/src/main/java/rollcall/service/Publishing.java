@@ -1,6 +1,11 @@
 package rollcall.service;
 
+import static java.util.Objects.requireNonNull;
+
+import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +17,7 @@ import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.loop.Threads;
 import rollcall.publish.DnsServer;
+import rollcall.publish.Key;
 import rollcall.publish.Publisher;
 import rollcall.publish.Servers;
 import rollcall.publish.TcpServer;
@@ -21,25 +27,34 @@ final class Publishing implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Publishing.class);
 
   private final Map<Settings.Server, TcpServer> connections = new HashMap<>();
+  private final Map<Path, Key> keys;
   private final Servers servers;
   private @Nullable Thread thread;
 
-  /** Reads the keys. */
-  Publishing(Settings.Updates updates) throws ConfigException {
+  Publishing(Settings.Updates updates, Map<Path, Key> keys) {
+    this.keys = keys;
     Map<Name, DnsServer> zones = new HashMap<>();
-    for (Map.Entry<Name, Settings.Server> zone : updates.zones().entrySet()) {
-      zones.put(zone.getKey(), connection(zone.getValue()));
-    }
+    updates.zones().forEach((zone, server) -> zones.put(zone, connection(server)));
     servers = new Servers(connection(updates.usual()), zones);
   }
 
-  private TcpServer connection(Settings.Server server) throws ConfigException {
-    TcpServer connection = connections.get(server);
-    if (connection == null) {
-      connection = new TcpServer(server.endpoint(), KeyFile.read(server.keyFile()));
-      connections.put(server, connection);
+  /** Reads every key that the settings name. */
+  static Map<Path, Key> keys(Settings settings) throws ConfigException {
+    Map<Path, Key> keys = new LinkedHashMap<>();
+    for (Path file : settings.updates().map(Settings.Updates::keyFiles).orElse(List.of())) {
+      keys.put(file, KeyFile.read(file));
     }
-    return connection;
+    return keys;
+  }
+
+  Map<Path, Key> keys() {
+    return keys;
+  }
+
+  private TcpServer connection(Settings.Server server) {
+    return connections.computeIfAbsent(
+        server,
+        same -> new TcpServer(server.endpoint(), requireNonNull(keys.get(server.keyFile()))));
   }
 
   Servers servers() {
@@ -70,9 +85,10 @@ final class Publishing implements AutoCloseable {
   /** An update in flight is not waited for: the ledger covers either outcome. */
   @Override
   public void close() {
+    connections.values().forEach(TcpServer::close);
     if (thread != null) {
       thread.interrupt();
+      Threads.await(thread);
     }
-    connections.values().forEach(TcpServer::close);
   }
 }

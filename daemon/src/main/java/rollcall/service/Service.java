@@ -1,52 +1,73 @@
 package rollcall.service;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
-import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.time.Instant;
-import java.util.ArrayDeque;
+import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.agent.Agent;
 import rollcall.agent.LinkSettings;
+import rollcall.agent.Reporter;
+import rollcall.channel.Identity;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
 import rollcall.control.ControlServer;
-import rollcall.listener.Listener;
 import rollcall.listener.Responder;
 import rollcall.loop.EventLoop;
+import rollcall.metrics.Health;
+import rollcall.metrics.Metrics;
 import rollcall.net.Endpoint;
 import rollcall.net.Text;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
-import rollcall.publish.Publisher;
-import rollcall.report.Courier;
-import rollcall.report.Report;
-import rollcall.resolver.Desk;
-import rollcall.resolver.Policy;
-import rollcall.resolver.Resolver;
+import rollcall.publish.Key;
+import rollcall.publish.Tally;
 import rollcall.store.Store;
-import rollcall.zone.EntrySink;
 import rollcall.zone.LiveZone;
 
 /** The running daemon: the parts that the settings turn on, wired together. */
 public final class Service implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Service.class);
 
-  /** The Agent in the Resolver's own process. */
-  public static final String LOCAL_AGENT = "local";
+  /** Reads the settings, at the start and at each reload. */
+  public interface Source {
+    /** The settings as they are now. */
+    Settings read() throws ConfigException;
+  }
 
-  private final Settings settings;
-  private final EventLoop loop = new EventLoop();
-  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  final EventLoop loop = new EventLoop();
+  final Part<Store> store = new Part<>();
+  final Part<Registrar> registrar = new Part<>();
+  final Part<Uplinks> uplinks = new Part<>();
 
-  private Service(Settings settings) {
+  private final Source source;
+  private final Reporter reporter = new Reporter(loop.timeline(), new SecureRandom());
+  private final Tally tally = new Tally();
+  private final Part<Interfaces> interfaces = new Part<>();
+  private final Part<AutoCloseable> leases = new Part<>();
+  private final Part<Listeners> listeners = new Part<>();
+  private final Part<Metrics> metrics = new Part<>();
+  private final Part<ControlServer> control = new Part<>();
+  private final Part<Systemd> systemd = new Part<>();
+  private Settings settings;
+  private boolean closed;
+
+  /** It goes on answering while the next one is built. */
+  private volatile LiveZone zone = new LiveZone(List.of(), Duration.ZERO, 0);
+
+  private Service(Settings settings, Source source) {
     this.settings = settings;
+    this.source = source;
   }
 
   /**
@@ -54,10 +75,11 @@ public final class Service implements AutoCloseable {
    *
    * @throws IOException with one sentence that says what to do
    */
-  public static Service start(Settings settings) throws IOException, ConfigException {
-    Service service = new Service(settings);
+  public static Service start(Settings settings, Source source)
+      throws IOException, ConfigException {
+    Service service = new Service(settings, source);
     try {
-      service.wire();
+      service.begin();
       return service;
     } catch (IOException | ConfigException | RuntimeException e) {
       service.close();
@@ -77,134 +99,224 @@ public final class Service implements AutoCloseable {
     }
   }
 
-  private void wire() throws IOException, ConfigException {
-    Policy policy =
-        settings
-            .resolver()
-            .orElseThrow(
-                () ->
-                    new ConfigException(
-                        "the configuration turns nothing on; add [agent] with interfaces ="
-                            + " [\"br0\"], or run with -i IFACE."));
-    Publishing publishing =
-        settings.updates().isPresent() ? new Publishing(settings.updates().get()) : null;
-    Store store = own(Store.open(settings.stateDir()));
+  private synchronized void begin() throws IOException, ConfigException {
+    Logging.apply(settings.log());
+    Map<Path, Key> keys = Publishing.keys(settings);
+    store.follow(
+        settings.resolver().map(on -> settings.stateDir()), () -> Store.open(settings.stateDir()));
     ControlServer.vacate(settings.controlSocket());
-    Store.Saved saved = store.read();
-
-    Verdicts verdicts = new Verdicts(loop);
-    LiveZone zone = new LiveZone(policy.zones(), policy.ttl(), Instant.now().getEpochSecond());
-    Publisher publisher =
-        publishing == null
-            ? null
-            : new Publisher(
-                new Publisher.Scope(policy.zones(), policy.ttl(), policy.lifetimes().nameHold()),
-                publishing.servers(),
-                store,
-                saved.traces(),
-                verdicts,
-                loop::millis);
-    List<EntrySink> sinks =
-        Stream.<EntrySink>concat(
-                Stream.ofNullable(publisher),
-                Stream.of(zone).filter(on -> !settings.dnsListen().isEmpty()))
-            .toList();
-    Resolver resolver = new Resolver(policy, loop.timeline(), sinks, store, saved.rows());
-    zone.serveReverse(resolver.prefixes());
-    Agent agent =
-        new Agent(
-            loop.timeline(),
-            new SecureRandom(),
-            report -> {
-              resolver.report(LOCAL_AGENT, report);
-              if (report instanceof Report.LinkState) {
-                zone.serveReverse(resolver.prefixes());
-              }
-            });
-    Interfaces interfaces = new Interfaces(settings.links(), loop, agent);
-    Courier courier = new Courier(loop.timeline(), agent::order);
-    verdicts.deliverTo(resolver, courier);
-    resolver.connect(LOCAL_AGENT, courier);
-    courier.deliver();
-
-    own(
-        () -> {
-          loop.close();
-          interfaces.close();
-          resolver.checkpoint();
-        });
-    listen(new Responder(zone));
+    interfaces.follow(
+        some(settings.links()), () -> new Interfaces(settings.links(), loop, reporter.agent()));
     loop.start();
-    Thread leases =
-        new LeaseWatch(settings.leaseFiles(), all -> loop.post(() -> agent.leases(all))).start();
-    own(leases::interrupt);
-    interfaces.start();
-    if (publishing != null && publisher != null) {
-      own(publishing).start(publisher);
+    apply(settings, keys);
+    if (interfaces.get().isPresent()) {
+      interfaces.get().get().start();
     }
-    Desk desk = resolver.desk();
-    own(
-        ControlServer.open(
-            settings.controlSocket(),
-            new Commands(
+    systemd.follow(Optional.of(this), () -> new Systemd(loop.timeline(), this::health));
+    control.follow(
+        Optional.of(this), () -> ControlServer.open(settings.controlSocket(), new Commands(this)));
+    LOG.info("ready: {}", describe(settings));
+    loop.post(systemd.get().orElseThrow()::ready);
+  }
+
+  private void apply(Settings next, Map<Path, Key> keys) throws IOException {
+    Identity identity =
+        next.resolvers().isEmpty() && next.agentListen().isEmpty()
+            ? null
+            : Identity.in(next.stateDir());
+    // One that lists itself reports like any other Agent.
+    boolean local =
+        !next.links().isEmpty()
+            && (identity == null
+                || next.resolvers().stream()
+                    .noneMatch(peer -> peer.fingerprint().equals(identity.fingerprint())));
+    store.follow(
+        next.resolver()
+            .map(on -> next.stateDir())
+            .or(() -> store.get().map(open -> next.stateDir())),
+        () -> Store.open(next.stateDir()));
+    registrar.follow(
+        next.resolver()
+            .map(
+                policy ->
+                    List.of(
+                        policy,
+                        next.updates(),
+                        keys,
+                        next.agentListen(),
+                        next.dnsListen().isEmpty(),
+                        local)),
+        () -> register(next, keys, identity, local));
+    listeners.follow(
+        some(next.dnsListen()), () -> new Listeners(next.dnsListen(), new Responder(() -> zone)));
+    uplinks.follow(
+        some(next.resolvers()).map(peers -> List.of(peers, next.resolver().isEmpty())),
+        () ->
+            new Uplinks(
+                next.resolvers(),
+                requireNonNull(identity),
                 loop,
-                desk,
-                store,
-                policy,
-                () -> Status.of(loop, interfaces.taps(), loop.call(desk::census)))));
-    announce(policy);
+                reporter,
+                next.resolver().isEmpty()));
+    leases.follow(
+        Optional.of(next.leaseFiles()),
+        () ->
+            new LeaseWatch(next.leaseFiles(), all -> loop.post(() -> reporter.agent().leases(all)))
+                    .start()
+                ::interrupt);
+    metrics.follow(next.metrics(), () -> serveMetrics(next.metrics().orElseThrow()));
   }
 
-  private void listen(Responder responder) throws IOException {
-    for (Endpoint endpoint : settings.dnsListen()) {
-      // Java's IPv6 wildcard takes IPv4 too.
-      if (endpoint.host().equals("0.0.0.0")
-          && settings.dnsListen().contains(new Endpoint("::", endpoint.port()))) {
-        continue;
+  private Registrar register(
+      Settings next, Map<Path, Key> keys, @Nullable Identity identity, boolean local)
+      throws IOException {
+    Store state = store.get().orElseThrow();
+    state.flush();
+    Registrar built =
+        new Registrar(
+            next,
+            next.updates().map(updates -> new Publishing(updates, keys)).orElse(null),
+            state,
+            loop,
+            tally);
+    try {
+      if (next.agentListen().isPresent()) {
+        built.listen(next.agentListen().get(), requireNonNull(identity));
       }
-      try {
-        for (InetSocketAddress address : endpoint.resolve()) {
-          own(Listener.open(address, responder));
-        }
-      } catch (IOException e) {
-        throw new IOException(
-            "cannot answer DNS on "
-                + endpoint
-                + ": "
-                + Text.cause(e)
-                + "; set dns.listen to a free port on an address that this machine has.",
-            e);
-      }
+    } catch (IOException e) {
+      built.close();
+      throw e;
+    }
+    built.start(local ? reporter : null);
+    zone = built.zone;
+    return built;
+  }
+
+  private Metrics serveMetrics(Endpoint endpoint) throws IOException {
+    try {
+      Metrics served = new Metrics(endpoint.resolve().get(0), () -> loop.call(this::health));
+      tally.timeWith(served::observe);
+      return served;
+    } catch (IOException e) {
+      throw cannotListen("for Prometheus", endpoint, "metrics.listen", e);
     }
   }
 
-  private void announce(Policy policy) {
-    List<String> outlets = new ArrayList<>();
-    settings.updates().ifPresent(updates -> outlets.add("updating " + updates.usual().endpoint()));
-    settings.dnsListen().forEach(endpoint -> outlets.add("answering on " + endpoint));
-    LOG.info(
-        "ready: watching {}; zone {}; {}",
-        settings.links().stream().map(LinkSettings::name).collect(Collectors.joining(", ")),
-        policy.zone().toString(true),
-        outlets.isEmpty()
-            ? "no DNS, as there is neither [resolver.update] nor [dns]"
-            : String.join(", ", outlets));
+  static IOException cannotListen(
+      String purpose, Endpoint endpoint, String setting, IOException cause) {
+    return new IOException(
+        "cannot listen "
+            + purpose
+            + " on "
+            + endpoint
+            + ": "
+            + Text.cause(cause)
+            + "; set "
+            + setting
+            + " to a free port on an address that this machine has.",
+        cause);
   }
 
-  private <T extends AutoCloseable> T own(T part) {
-    parts.push(part);
-    return part;
+  private static Optional<List<?>> some(List<?> list) {
+    return list.isEmpty() ? Optional.empty() : Optional.of(list);
   }
 
-  /** Stops the parts in the reverse of their order. The records stay in DNS. */
+  /**
+   * Reads the settings again and follows them, with no gap in capture. On failure the old ones
+   * stay.
+   *
+   * @return the changed settings that take a restart
+   */
+  public synchronized List<String> reload() throws IOException, ConfigException {
+    try {
+      if (closed) {
+        throw new IOException("rollcall is stopping.");
+      }
+      Settings read = source.read();
+      List<String> unapplied = settings.needingRestart(read);
+      switchTo(read.withFixedOf(settings));
+      LOG.info("reloaded: {}", describe(settings));
+      if (!unapplied.isEmpty()) {
+        LOG.warn(
+            "a change to {} takes a restart; the rest is in force", String.join(", ", unapplied));
+      }
+      return unapplied;
+    } catch (IOException | ConfigException e) {
+      String.valueOf(e.getMessage())
+          .lines()
+          .forEach(line -> LOG.error("not reloaded, so the old settings stay: {}", line));
+      throw e;
+    }
+  }
+
+  private void switchTo(Settings next) throws IOException, ConfigException {
+    Map<Path, Key> keys = Publishing.keys(next);
+    if (!store.get().map(Store::flush).orElse(true)) {
+      throw new IOException("the state file cannot be written; make room, and reload again.");
+    }
+    Map<Path, Key> formerKeys = registrar.get().map(Registrar::keys).orElse(Map.of());
+    try {
+      apply(next, keys);
+      Logging.apply(next.log());
+      settings = next;
+    } catch (IOException e) {
+      apply(settings, formerKeys);
+      throw e;
+    }
+  }
+
+  /** Must run on the loop. */
+  Health health() {
+    Map<String, Long> updates = new LinkedHashMap<>();
+    Stream.of(Tally.Outcome.values())
+        .forEach(outcome -> updates.put(Text.spelling(outcome), tally.updates(outcome)));
+    return new Health(
+        loop.millis(),
+        registrar.get().map(part -> part.desk.census()),
+        interfaces.get().map(Interfaces::links).orElse(List.of()),
+        updates,
+        tally.backlog(),
+        registrar.get().map(Registrar::agents).orElse(List.of()),
+        uplinks.get().map(Uplinks::resolvers).orElse(List.of()),
+        Stream.of(
+                interfaces.get().map(Interfaces::problems),
+                store.get().map(state -> state.problem().stream()),
+                registrar.get().map(Registrar::problems),
+                uplinks.get().map(Uplinks::problems))
+            .flatMap(part -> part.orElseGet(Stream::empty))
+            .toList());
+  }
+
+  private static String describe(Settings settings) {
+    List<String> jobs = new ArrayList<>();
+    some(settings.links())
+        .ifPresent(
+            any ->
+                jobs.add(
+                    "watching "
+                        + settings.links().stream()
+                            .map(LinkSettings::name)
+                            .collect(Collectors.joining(", "))));
+    settings.resolvers().forEach(peer -> jobs.add("reporting to " + peer.address()));
+    settings.agentListen().ifPresent(endpoint -> jobs.add("taking Agents on " + endpoint));
+    settings.resolver().ifPresent(policy -> jobs.add("zone " + policy.zone().toString(true)));
+    settings.updates().ifPresent(updates -> jobs.add("updating " + updates.usual().endpoint()));
+    settings.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
+    if (settings.resolver().isPresent()
+        && settings.updates().isEmpty()
+        && settings.dnsListen().isEmpty()) {
+      jobs.add("no DNS, as there is neither [resolver.update] nor [dns]");
+    }
+    return String.join("; ", jobs);
+  }
+
+  /** Stops the parts. The records stay in DNS. */
   @Override
   public synchronized void close() {
-    for (AutoCloseable part = parts.poll(); part != null; part = parts.poll()) {
-      try {
-        part.close();
-      } catch (Exception e) {
-        LOG.warn("while stopping: {}", e.getMessage());
-      }
-    }
+    closed = true;
+    Stream.of(systemd, control, metrics, leases, uplinks, listeners, interfaces, registrar)
+        .forEach(Part::close);
+    loop.close();
+    store.close();
   }
 }

@@ -9,6 +9,7 @@ import org.slf4j.LoggerFactory;
 import rollcall.agent.LinkSettings;
 import rollcall.agent.LinkStatus;
 import rollcall.loop.Threads;
+import rollcall.metrics.Health;
 import rollcall.os.Capture;
 import rollcall.os.Device;
 import rollcall.wire.Frame;
@@ -29,10 +30,12 @@ final class Tap {
   private static final String OPENINGS = " or (ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02)";
 
   final LinkSettings settings;
-  final LongAdder frames = new LongAdder();
-  final LongAdder malformed = new LongAdder();
-  final LongAdder sent = new LongAdder();
   volatile LinkStatus status = LinkStatus.DOWN;
+
+  private final LongAdder frames = new LongAdder();
+  private final LongAdder malformed = new LongAdder();
+  private final LongAdder sent = new LongAdder();
+  private final LongAdder droppedEarlier = new LongAdder();
 
   private final Consumer<Frame> onFrame;
   private final Runnable onFailure;
@@ -50,13 +53,29 @@ final class Tap {
     return capture == null ? 0 : index;
   }
 
-  void open(Device device) throws IOException {
-    close();
+  Health.Link health() {
+    Capture open = capture;
+    return new Health.Link(
+        settings.name(),
+        status.running(),
+        frames.sum(),
+        malformed.sum(),
+        droppedEarlier.sum() + (open == null ? 0 : open.dropped()),
+        sent.sum());
+  }
+
+  /** To libpcap the loopback is Ethernet too. */
+  static Capture capture(Device device, String filter) throws IOException {
     if (device.mac() == 0) {
       throw new IOException(
           device.name() + " is not an Ethernet or Wi-Fi link; name the LAN interface.");
     }
-    Capture opened = Capture.open(device.name(), settings.probe() ? FILTER : FILTER + OPENINGS);
+    return Capture.open(device.name(), filter);
+  }
+
+  void open(Device device) throws IOException {
+    close();
+    Capture opened = capture(device, settings.probe() ? FILTER : FILTER + OPENINGS);
     index = device.index();
     capture = opened;
     Threads.start("capture-" + device.name(), () -> read(opened));
@@ -111,6 +130,7 @@ final class Tap {
     Capture open = capture;
     capture = null;
     if (open != null) {
+      droppedEarlier.add(open.dropped());
       open.close();
     }
   }

@@ -11,6 +11,7 @@ import rollcall.report.Courier;
 import rollcall.zone.Arbiter;
 import rollcall.zone.Entry;
 import rollcall.zone.MarkedName;
+import rollcall.zone.Trace;
 
 /**
  * Carries the Publisher's findings from its thread to the Resolver's, and waits for their effect.
@@ -47,5 +48,10 @@ final class Verdicts implements Arbiter {
           requireNonNull(resolver).taken(entries);
           return entries;
         });
+  }
+
+  @Override
+  public boolean follow(Trace.Decree decree) {
+    return loop.call(() -> requireNonNull(resolver).follow(decree));
   }
 }

@@ -11,11 +11,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.TextParseException;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.DhcpClient;
@@ -38,7 +35,6 @@ import rollcall.zone.Trace;
 
 /** Reads the whole state from the tables of {@link Schema}. */
 final class RowReader {
-  private static final Pattern IDENTITY = Pattern.compile("([0-2]):((?:\\p{XDigit}{2})*+)");
 
   private final Database database;
 
@@ -94,6 +90,16 @@ final class RowReader {
             traces.add(
                 new Trace.Stray(
                     name(row, "name"), parse(row, "owner", Owner::parse), row.getLong("waited"))));
+    database.query(
+        "SELECT * FROM decree",
+        row ->
+            traces.add(
+                new Trace.Decree(
+                    parse(row, "owner", Owner::parse),
+                    row.getLong("serial"),
+                    row.getString("pin") == null ? null : label(row, "pin"),
+                    row.getBoolean("keep"),
+                    row.getBoolean("forgotten"))));
     return traces;
   }
 
@@ -196,16 +202,7 @@ final class RowReader {
   }
 
   private static Name name(ResultSet row, String column) throws SQLException {
-    return parse(
-        row,
-        column,
-        text -> {
-          try {
-            return Optional.of(Name.fromString(text, Name.root));
-          } catch (TextParseException e) {
-            return Optional.empty();
-          }
-        });
+    return parse(row, column, Text::domainName);
   }
 
   private static <E extends Enum<E>> E constant(ResultSet row, String column, Class<E> type)
@@ -218,17 +215,7 @@ final class RowReader {
   }
 
   private static @Nullable DhcpIdentity identity(ResultSet row, String column) throws SQLException {
-    return row.getString(column) == null
-        ? null
-        : parse(
-            row,
-            column,
-            text ->
-                Optional.of(IDENTITY.matcher(text))
-                    .filter(Matcher::matches)
-                    .map(
-                        parts ->
-                            new DhcpIdentity(Integer.parseInt(parts.group(1)), parts.group(2))));
+    return row.getString(column) == null ? null : parse(row, column, DhcpIdentity::parse);
   }
 
   private static <T> T parse(ResultSet row, String column, Function<String, Optional<T>> parser)

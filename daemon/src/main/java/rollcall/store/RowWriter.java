@@ -8,7 +8,6 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.DhcpIdentity;
 import rollcall.net.Mac;
 import rollcall.net.Prefix;
 import rollcall.net.Text;
@@ -83,8 +82,8 @@ final class RowWriter {
         host.lastSeen().getEpochSecond(),
         host.asked(),
         moment(host.offlineSince()),
-        identity(host.dhcp().v4()),
-        identity(host.dhcp().v6()),
+        host.dhcp().v4(),
+        host.dhcp().v6(),
         recovered == null ? null : recovered.label(),
         recovered == null ? null : Text.spelling(recovered.source()));
     for (Map.Entry<Voice, String> claim : host.claims().entrySet()) {
@@ -143,6 +142,17 @@ final class RowWriter {
           pointed.address(),
           pointed.target().canonicalize(),
           pointed.ours());
+    } else if (trace instanceof Trace.Decree decree && kept) {
+      database.update(
+          "REPLACE INTO decree VALUES (?, ?, ?, ?, ?)",
+          decree.owner(),
+          decree.serial(),
+          decree.pin(),
+          decree.keep(),
+          decree.forgotten());
+    } else if (trace instanceof Trace.Decree decree) {
+      database.update(
+          "DELETE FROM decree WHERE owner = ? AND serial = ?", decree.owner(), decree.serial());
     } else if (trace instanceof Trace.Stray stray) {
       database.update(
           kept
@@ -156,9 +166,5 @@ final class RowWriter {
 
   private static @Nullable Long moment(long millis) {
     return millis == Timeline.NEVER ? null : millis;
-  }
-
-  private static @Nullable String identity(@Nullable DhcpIdentity identity) {
-    return identity == null ? null : identity.type() + ":" + identity.hex();
   }
 }

@@ -32,6 +32,8 @@ final class Schema {
           CREATE TABLE marker (name TEXT, owner TEXT, PRIMARY KEY (name, owner)) WITHOUT ROWID;
           CREATE TABLE pointer (address TEXT, target TEXT, ours INTEGER,
             PRIMARY KEY (address, target, ours)) WITHOUT ROWID;
+          CREATE TABLE decree (owner TEXT PRIMARY KEY, serial INTEGER NOT NULL, pin TEXT,
+            keep INTEGER NOT NULL, forgotten INTEGER NOT NULL) WITHOUT ROWID;
           CREATE TABLE stray (name TEXT PRIMARY KEY, owner TEXT NOT NULL,
             waited INTEGER NOT NULL) WITHOUT ROWID;
           """);

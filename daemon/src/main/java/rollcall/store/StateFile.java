@@ -3,13 +3,12 @@ package rollcall.store;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.util.stream.Stream;
+import rollcall.net.Folders;
 import rollcall.net.Text;
 
 /** Opens the state file for one daemon, and leaves alone any file that it cannot fully read. */
@@ -49,10 +48,7 @@ final class StateFile implements AutoCloseable {
     FileChannel channel;
     boolean locked;
     try {
-      if (!Files.isDirectory(folder)) {
-        Files.createDirectories(folder);
-        Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwx------"));
-      }
+      Folders.makePrivate(folder);
       channel =
           FileChannel.open(
               folder.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);

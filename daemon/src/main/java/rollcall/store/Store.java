@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -83,6 +84,11 @@ public final class Store implements Memory, Ledger, AutoCloseable {
   @Override
   public void sync() {
     write(false);
+  }
+
+  /** Why the file cannot be written, while that lasts. */
+  public Optional<String> problem() {
+    return outage.problem();
   }
 
   /** Writes now, even while backing off, and says whether all is on disk. */

@@ -14,4 +14,7 @@ public interface Arbiter {
 
   /** Takes entries whose names were made by hand or are other hosts'. */
   void taken(List<Entry> entries);
+
+  /** Takes another Resolver's decree; false if it cannot be followed yet. */
+  boolean follow(Trace.Decree decree);
 }

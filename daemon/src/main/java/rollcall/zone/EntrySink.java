@@ -15,4 +15,13 @@ public interface EntrySink {
 
   /** A host has these addresses and no name, unless the zone remembers one for it. */
   default void seek(Mac mac, List<Address> addresses) {}
+
+  /** The name has just gained an address whose first sign was this many milliseconds ago. */
+  default void found(Name name, long age) {}
+
+  /** The entries so far hold all that this Agent has said. */
+  default void witness(Witness witness) {}
+
+  /** The admin has decided about a host, and other Resolvers must follow. */
+  default void decree(Trace.Decree decree) {}
 }

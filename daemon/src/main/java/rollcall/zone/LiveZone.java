@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,6 +41,7 @@ public final class LiveZone implements EntrySink {
   private final long ttl;
   private final Map<Name, Entry> names = new ConcurrentHashMap<>();
   private final ConcurrentNavigableMap<Address, Name> pointers = new ConcurrentSkipListMap<>();
+  private final Map<String, List<Prefix>> watched = new HashMap<>();
   private volatile List<Prefix> prefixes = List.of();
   private final AtomicLong serial;
 
@@ -55,9 +57,12 @@ public final class LiveZone implements EntrySink {
     this.serial = new AtomicLong(firstSerial);
   }
 
-  /** Sets the prefixes whose reverse names it answers for. */
-  public void serveReverse(List<Prefix> served) {
-    prefixes = List.copyOf(served);
+  /** It answers for the reverse names of every Agent's prefixes. */
+  @Override
+  public void witness(Witness witness) {
+    if (!witness.prefixes().equals(watched.put(witness.agent(), witness.prefixes()))) {
+      prefixes = watched.values().stream().flatMap(List::stream).distinct().toList();
+    }
   }
 
   @Override

@@ -92,6 +92,13 @@ class SettingsFileTest {
   }
 
   @Test
+  void aHashInATablesNameWhichJazzerFoundToBreakTheParser() {
+    assertThatThrownBy(() -> read("[agent]\n[[agent#.link]]b = c\n".getBytes(UTF_8)))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining("r.toml:2: not valid TOML");
+  }
+
+  @Test
   void theReferenceShowsTheRealDefaults() throws Exception {
     Path reference = Path.of("../config/rollcall.toml");
     String text = Files.readString(reference).replace("interfaces = []", "interfaces = ['br0']");

@@ -29,6 +29,7 @@ import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.replay.Replay;
+import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
 import rollcall.sim.Packets;
 import rollcall.wire.FrameDecoder;
@@ -36,6 +37,7 @@ import rollcall.wire.LinkType;
 import rollcall.wire.MalformedException;
 import rollcall.zone.Entry;
 import rollcall.zone.LiveZone;
+import rollcall.zone.Witness;
 
 /**
  * Every parser that reads what others wrote, with inputs to start from. Only its own failure type
@@ -53,7 +55,7 @@ public enum Parser {
           frames()[0],
           "0000 00000070")),
   QUERY(
-      bytes -> new Responder(zone()).respond(bytes, false),
+      bytes -> new Responder(Parser::zone).respond(bytes, false),
       Packets.bytes(
           "0001 0100 0001 0000 0000 0001",
           Packets.labels("nas.home.arpa"),
@@ -86,6 +88,13 @@ public enum Parser {
   MARKER(
       rollcall.publish.MarkerTest::parse,
       text("v=rollcall1 mac=0123456789abcdef pinned=no source=dhcp aaaa=01234567")),
+  DECREE(
+      rollcall.publish.MarkerTest::parseDecree,
+      text("v=rollcall1 serial=5 pin=nas keep=no forgotten=no")),
+  NOTE(
+      rollcall.channel.NotesTest::parse,
+      rollcall.channel.NotesTest.LINES.lines().map(Parser::text).toArray(byte[][]::new)),
+  PAGE(rollcall.channel.NotesTest::parsePage, text(rollcall.channel.NotesTest.PAGE)),
   REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\",\"nas\"]"));
 
   private interface Reading {
@@ -132,7 +141,9 @@ public enum Parser {
   private static LiveZone zone() {
     LiveZone zone = new LiveZone(Policy.DEFAULT.zones(), Duration.ZERO, 1);
     List<Address> addresses = List.of(Packets.address("2001:db8:1::5"));
-    zone.serveReverse(List.of(new Prefix(addresses.get(0), 46)));
+    zone.witness(
+        new Witness(
+            Place.LOCAL, List.of(new Prefix(addresses.get(0), 46)), Witness.Contact.AT_HAND));
     zone.put(
         new Entry(
             Packets.name("nas.home.arpa"),

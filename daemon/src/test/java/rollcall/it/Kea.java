@@ -23,10 +23,12 @@ public final class Kea {
             .formatted(
                 router.sh("grep secret tsig.key").split("\"")[1],
                 domain.formatted("home.arpa"),
-                domain.formatted(Bind.REVERSE_ZONE)));
+                domain.formatted(Bind.REVERSE_ZONE)
+                    + ","
+                    + domain.formatted("2.0.192.in-addr.arpa")));
   }
 
-  /** Renewals come every two seconds, and each one updates DNS. */
+  /** Renewals come every two seconds. */
   static Program startDhcp(Machine router, int version) {
     router.sh("ip address replace 192.0.2.1/24 dev br1");
     return start(
@@ -41,7 +43,9 @@ public final class Kea {
         """
             .formatted(
                 version,
-                version == 6 ? "\"server-id\": {\"type\": \"LL\", \"persist\": false}," : "",
+                version == 6
+                    ? "\"server-id\": {\"type\": \"LL\", \"persist\": false},"
+                    : "\"ddns-update-on-renew\": true,",
                 router.path("leases" + version + ".csv"),
                 version == 4 ? "192.0.2.0/24" : "2001:db8:1::/64",
                 version == 4 ? "192.0.2.100-192.0.2.199" : "2001:db8:1::1000-2001:db8:1::1fff"));
@@ -55,7 +59,8 @@ public final class Kea {
             name,
             "env",
             "KEA_PIDFILE_DIR=/run",
-            "KEA_LOCKFILE_DIR=/run", "KEA_LFC_EXECUTABLE=/bin/true",
+            "KEA_LOCKFILE_DIR=/run",
+            "KEA_LFC_EXECUTABLE=/bin/true",
             "KEA_DHCP_DATA_DIR=" + folder,
             name,
             "-c",

@@ -57,9 +57,21 @@ class KeaIT {
             });
     hosts.forEach(net::expect);
 
-    identifiers.forEach(
-        (kind, options) ->
-            hosts.get("we-first-" + kind).dhcp4("we-first-" + kind, numbered(options, "02")));
+    // Kea's first update may come before ours has put a new identifier in the DHCID.
+    Runnable lease =
+        () ->
+            identifiers.forEach(
+                (kind, options) ->
+                    hosts
+                        .get("we-first-" + kind)
+                        .dhcp4("we-first-" + kind, numbered(options, "02")));
+    lease.run();
+    RealNetwork.eventually(
+        () ->
+            assertThat(net.zone())
+                .filteredOn(line -> line.matches("we-first.*source=dhcp.*"))
+                .hasSize(3));
+    lease.run();
     hosts.keySet().forEach(this::expectA);
     hosts.forEach(net::expect);
 

@@ -25,7 +25,7 @@ import rollcall.zone.LiveZone;
 class ResponderTest {
   private final LiveZone zone =
       new LiveZone(List.of(Packets.name("home.arpa")), Duration.ofMinutes(5), 1);
-  private final Responder responder = new Responder(zone);
+  private final Responder responder = new Responder(() -> zone);
   private final byte[] query =
       Message.newQuery(
               org.xbill.DNS.Record.newRecord(Packets.name("big.home.arpa"), Type.AAAA, DClass.IN))

@@ -20,12 +20,22 @@ public class MarkerTest {
   private static final String STORED =
       "v=rollcall1 mac=0123456789abcdef pinned=no source=node-info aaaa=01234567 dhcid=89abcdef";
 
-  public static Optional<?> parse(byte[] words) {
-    List<String> strings =
+  private static TXTRecord record(byte[] words) {
+    return new TXTRecord(
+        Name.root,
+        DClass.IN,
+        0,
         Stream.of(new String(words, ISO_8859_1).replace("\\", "").split(" "))
             .filter(word -> word.length() < 100)
-            .toList();
-    return Marker.parse(new TXTRecord(Name.root, DClass.IN, 0, strings));
+            .toList());
+  }
+
+  public static Optional<?> parse(byte[] words) {
+    return Marker.parse(record(words));
+  }
+
+  public static Optional<?> parseDecree(byte[] words) {
+    return Decrees.parse(new Owner(1), List.of(record(words)));
   }
 
   @Test

@@ -142,7 +142,7 @@ class ChurnTest {
       case 3 -> site.crash();
       case 4 -> failNextUpdate(new Site.Crash());
       case 5 -> failNextUpdate(new ServerFault("unreachable", "the reply was lost"));
-      case 6 -> site.loseState();
+      case 6 -> loseState();
       default -> {
         site.dns.up = true;
         site.pass(10 * SECOND);
@@ -164,6 +164,16 @@ class ChurnTest {
             "state lost",
             "PTRs erased")
         .get(choice);
+  }
+
+  /** Only the state ties a name's change to its PTR's, so it is not lost between the two. */
+  private void loseState() {
+    boolean up = site.dns.up;
+    site.dns.up = true;
+    site.dns.afterUpdate = () -> null;
+    site.pass(5 * SECOND);
+    site.dns.up = up;
+    site.loseState();
   }
 
   private void failNextUpdate(Exception failure) {

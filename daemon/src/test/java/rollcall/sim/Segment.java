@@ -6,7 +6,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import rollcall.agent.Agent;
 import rollcall.agent.LinkStatus;
 import rollcall.net.Address;
 import rollcall.net.Mac;
@@ -29,10 +31,18 @@ public final class Segment {
 
   public boolean running = true;
 
-  private final Site site;
+  private final World site;
   private final Map<FakeHost, Integer> plugs = new HashMap<>();
 
-  Segment(Site site, int number) {
+  /** What a link needs of its surroundings. */
+  interface World {
+    void after(long delay, Runnable action);
+
+    /** Does something with the link's Agent, if it is running. */
+    void withAgent(Consumer<Agent> action);
+  }
+
+  Segment(World site, int number) {
     this.site = site;
     name = "br" + number;
     prefix = 0x2001_0db8_0000_0000L | (long) number << 16;

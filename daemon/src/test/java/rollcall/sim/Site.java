@@ -8,9 +8,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.agent.Agent;
+import rollcall.agent.Reporter;
 import rollcall.config.ConfigException;
 import rollcall.config.Overrides;
 import rollcall.config.Settings;
@@ -21,17 +24,21 @@ import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.publish.Publisher;
 import rollcall.publish.Servers;
+import rollcall.publish.Tally;
 import rollcall.report.Courier;
 import rollcall.resolver.Desk;
 import rollcall.resolver.HostView;
+import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
 import rollcall.resolver.Resolver;
+import rollcall.resolver.Session;
 import rollcall.zone.Arbiter;
 import rollcall.zone.Entry;
 import rollcall.zone.MarkedName;
+import rollcall.zone.Trace;
 
 /** A router with two links, its daemon and a DNS server, in virtual time. */
-public final class Site {
+public final class Site implements Segment.World {
   public static final long SECOND = 1000;
   public static final long MINUTE = 60 * SECOND;
   public static final long HOUR = 60 * MINUTE;
@@ -86,48 +93,65 @@ public final class Site {
     Policy policy = parsed.resolver().orElseThrow();
     Timeline timeline = new Timeline();
     timeline.setDate(1_800_000_000_000L + world.now());
-    Agent agent =
-        new Agent(
+    Reporter reporter = new Reporter(timeline, new SplittableRandom(world.now()));
+    Courier courier = new Courier(timeline);
+    Publisher publisher =
+        publisher(policy, dns, disk, () -> run.resolver().arbiter(), courier::deliver, world::now);
+    run =
+        new Run(
+            world.now(),
             timeline,
-            new SplittableRandom(world.now()),
-            report -> run.resolver().report("local", report));
-    Courier courier = new Courier(timeline, agent::order);
+            reporter.agent(),
+            new Resolver(policy, timeline, List.of(publisher), disk, disk.rows()),
+            publisher);
+    publisher.takeNews();
+    parsed
+        .links()
+        .forEach(
+            link ->
+                reporter.agent().watch(link, (link.name().equals(lan.name) ? lan : annex)::probe));
+    Session session = run.resolver().connect(Place.LOCAL, courier);
+    Reporter.Contact contact = reporter.connect(session::report, session::current);
+    courier.deliverTo(contact::order);
+    contact.briefed();
+    lan.update();
+    annex.update();
+  }
+
+  static Publisher publisher(
+      Policy policy,
+      ModelDns dns,
+      ModelDisk disk,
+      Supplier<Arbiter> resolver,
+      Runnable afterMarked,
+      LongSupplier clock) {
     Arbiter arbiter =
         new Arbiter() {
           @Override
           public Set<Name> marked(List<MarkedName> names) {
-            Set<Name> known = run.resolver().marked(names);
-            courier.deliver();
+            Set<Name> known = resolver.get().marked(names);
+            afterMarked.run();
             return known;
           }
 
           @Override
           public void taken(List<Entry> entries) {
-            run.resolver().taken(entries);
+            resolver.get().taken(entries);
+          }
+
+          @Override
+          public boolean follow(Trace.Decree decree) {
+            return resolver.get().follow(decree);
           }
         };
-    Publisher publisher =
-        new Publisher(
-            new Publisher.Scope(policy.zones(), policy.ttl(), policy.lifetimes().nameHold()),
-            new Servers(dns, Map.of()),
-            disk,
-            disk.traces(),
-            arbiter,
-            world::now);
-    run =
-        new Run(
-            world.now(),
-            timeline,
-            agent,
-            new Resolver(policy, timeline, List.of(publisher), disk, disk.rows()),
-            publisher);
-    parsed
-        .links()
-        .forEach(link -> agent.watch(link, (link.name().equals(lan.name) ? lan : annex)::probe));
-    run.resolver().connect("local", courier);
-    courier.deliver();
-    lan.update();
-    annex.update();
+    return new Publisher(
+        new Publisher.Scope(policy.zones(), policy.ttl(), policy.lifetimes().nameHold()),
+        new Servers(dns, Map.of()),
+        disk,
+        disk.traces(),
+        arbiter,
+        clock,
+        new Tally());
   }
 
   public boolean isRunning() {
@@ -136,7 +160,7 @@ public final class Site {
 
   public void stop() {
     if (run != null) {
-      run.resolver().checkpoint();
+      run.resolver().stop();
       disk.sync();
     }
     run = null;
@@ -158,6 +182,7 @@ public final class Site {
     start();
   }
 
+  @Override
   public void withAgent(Consumer<Agent> action) {
     if (run != null) {
       action.accept(run.agent());
@@ -198,6 +223,7 @@ public final class Site {
     return dns.journal.stream().anyMatch(line -> line.contains(text.toString()));
   }
 
+  @Override
   public void after(long delay, Runnable action) {
     world.timer(action).set(world.now() + delay);
   }

@@ -77,7 +77,9 @@ class StoreTest {
           List.of(
               new Trace.Marked(NAME, Owner.of(MAC)),
               new Trace.Pointed(ADDRESS, NAME, true),
-              new Trace.Stray(Packets.name("old.home.arpa"), new Owner(-1), 5000)));
+              new Trace.Stray(Packets.name("old.home.arpa"), new Owner(-1), 5000),
+              new Trace.Decree(
+                  Owner.of(new Mac(2)), 1_800_000_000_000L, new Label("vault"), true, false)));
 
   @TempDir Path folder;
 

@@ -28,6 +28,7 @@ public final class Capture implements AutoCloseable {
   private final PcapHandle handle;
   private final Semaphore reading = new Semaphore(1);
   private volatile boolean closed;
+  private long dropped;
 
   private Capture(String device, PcapHandle handle) {
     this.device = device;
@@ -112,6 +113,16 @@ public final class Capture implements AutoCloseable {
     } catch (PcapNativeException | NotOpenException e) {
       throw new IOException("cannot send on " + device + ": " + e.getMessage(), e);
     }
+  }
+
+  /** How many frames the kernel has had no room for. */
+  public synchronized long dropped() {
+    try {
+      dropped = closed ? dropped : handle.getStats().getNumPacketsDropped();
+    } catch (PcapNativeException | NotOpenException e) {
+      // The interface is gone, and the last count stands.
+    }
+    return dropped;
   }
 
   /** An idle read never times out and libpcap's close hangs behind it, so the reader goes first. */

@@ -43,6 +43,10 @@ final class Libc {
   static native NativeLong read(int fd, ByteBuffer buffer, NativeLong length)
       throws LastErrorException;
 
+  static native NativeLong sendto(
+      int fd, byte[] buffer, NativeLong length, int flags, byte[] address, int addressLength)
+      throws LastErrorException;
+
   static native int poll(ByteBuffer fds, NativeLong count, int timeout) throws LastErrorException;
 
   static native int eventfd(int initial, int flags) throws LastErrorException;

@@ -1,0 +1,147 @@
+package rollcall.channel;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import rollcall.loop.Timeline;
+import rollcall.loop.TokenBucket;
+import rollcall.net.Mac;
+import rollcall.resolver.Desk;
+import rollcall.resolver.HostView;
+
+/** Keeps Agents' copies of the table current, at a pace that leaves the loop to the names. */
+final class Gazette implements Desk.Observer {
+  /** Lets the changes of one moment share a page. */
+  private static final long TICK = 100;
+
+  /** Pages on which only a date has changed go out this many at a time, and this far apart. */
+  private static final int AGED_PAGES = 64;
+
+  private static final long AGED_PACE = 15_000;
+  private static final int PAGES_A_TOKEN = 4;
+
+  private final Desk desk;
+  private final Timeline timeline;
+  private final Map<Integer, List<Mac>> members = new HashMap<>();
+  private final Map<Integer, String> packed = new HashMap<>();
+  private final Set<Integer> aged = new LinkedHashSet<>();
+  private final Set<Follower> followers = new LinkedHashSet<>();
+  private final TokenBucket packing = new TokenBucket(512, 5);
+  private final TokenBucket sending = new TokenBucket(256, 1);
+  private final Timeline.Timer tick;
+  private final Timeline.Timer ageing;
+
+  /** One Agent's copy. */
+  final class Follower {
+    private final Runnable nudge;
+    private final BitSet owed = new BitSet();
+    private int cursor;
+    private boolean copied;
+
+    private Follower(Runnable nudge) {
+      this.nudge = nudge;
+      members.keySet().forEach(owed::set);
+    }
+
+    /**
+     * Adds some of the pages that it is owed. It goes round, so that a busy page starves no other.
+     */
+    void take(List<Note> notes) {
+      for (int sent = 0; sent < Conversation.NOTES_A_TURN; sent++) {
+        int page = owed.nextSetBit(cursor);
+        if (page < 0) {
+          if (!copied) {
+            notes.add(Note.Signal.COPIED);
+          }
+          copied = true;
+          cursor = 0;
+          break;
+        }
+        if ((sent % PAGES_A_TOKEN == 0 && !sending.take(timeline.now()))
+            || (!packed.containsKey(page) && !packing.take(timeline.now()))) {
+          break;
+        }
+        notes.add(new Note.Page(page, packed.computeIfAbsent(page, Gazette.this::pack)));
+        owed.clear(page);
+        cursor = page + 1;
+      }
+      if (!owed.isEmpty()) {
+        tick.setBy(timeline.now() + TICK);
+      }
+    }
+
+    void close() {
+      if (followers.remove(this) && followers.isEmpty()) {
+        desk.observe(null);
+        members.clear();
+        packed.clear();
+        aged.clear();
+      }
+    }
+  }
+
+  Gazette(Desk desk, Timeline timeline) {
+    this.desk = desk;
+    this.timeline = timeline;
+    tick =
+        timeline.timer(
+            () ->
+                followers.stream()
+                    .filter(follower -> !follower.owed.isEmpty())
+                    .forEach(follower -> follower.nudge.run()));
+    ageing = timeline.timer(this::refreshAged);
+  }
+
+  Follower follow(Runnable nudge) {
+    if (followers.isEmpty()) {
+      desk.observe(this);
+    }
+    Follower follower = new Follower(nudge);
+    followers.add(follower);
+    nudge.run();
+    return follower;
+  }
+
+  @Override
+  public void changed(Mac mac, boolean matters) {
+    int page = Pages.of(mac);
+    if (!matters) {
+      aged.add(page);
+      ageing.setBy(timeline.now() + AGED_PACE);
+      return;
+    }
+    List<Mac> macs = members.computeIfAbsent(page, empty -> new ArrayList<>(1));
+    if (!macs.contains(mac)) {
+      macs.add(mac);
+    }
+    outdate(page);
+  }
+
+  private void outdate(int page) {
+    packed.remove(page);
+    aged.remove(page);
+    followers.forEach(follower -> follower.owed.set(page));
+    tick.setBy(timeline.now() + TICK);
+  }
+
+  private void refreshAged() {
+    aged.stream().limit(AGED_PAGES).toList().forEach(this::outdate);
+    ageing.set(aged.isEmpty() ? Timeline.NEVER : timeline.now() + AGED_PACE);
+  }
+
+  private String pack(int page) {
+    List<HostView> hosts =
+        members.getOrDefault(page, List.of()).stream()
+            .flatMap(mac -> desk.host(mac).stream())
+            .toList();
+    members.compute(
+        page,
+        (same, before) ->
+            hosts.isEmpty() ? null : new ArrayList<>(hosts.stream().map(HostView::mac).toList()));
+    return Pages.pack(hosts);
+  }
+}

@@ -1,0 +1,152 @@
+package rollcall.channel;
+
+import java.io.IOException;
+import java.net.Socket;
+import java.security.GeneralSecurityException;
+import java.security.Principal;
+import java.security.PrivateKey;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.function.Predicate;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.SSLSocketFactory;
+import javax.net.ssl.TrustManager;
+import javax.net.ssl.X509ExtendedKeyManager;
+import javax.net.ssl.X509ExtendedTrustManager;
+import org.jspecify.annotations.Nullable;
+import rollcall.net.Fingerprint;
+
+/** TLS 1.3 in which a peer is judged by its key alone: no authority, name or date is looked at. */
+final class Tls {
+  private final SSLSocketFactory factory;
+
+  /** The peer's key is not the one expected. */
+  static final class Stranger extends CertificateException {
+    private static final long serialVersionUID = 1;
+
+    Stranger(Fingerprint shown) {
+      super(shown.toString());
+    }
+  }
+
+  Tls(Identity identity, Predicate<Fingerprint> welcome) {
+    try {
+      SSLContext context = SSLContext.getInstance("TLSv1.3");
+      context.init(
+          new KeyManager[] {new OneKey(identity)}, new TrustManager[] {new Pinned(welcome)}, null);
+      context.getServerSessionContext().setSessionCacheSize(1);
+      factory = context.getSocketFactory();
+    } catch (GeneralSecurityException e) {
+      throw new IllegalStateException("every JVM has TLS 1.3", e);
+    }
+  }
+
+  /** Shakes hands over a connected socket. */
+  SSLSocket secure(Socket plain, boolean client) throws IOException {
+    SSLSocket socket = (SSLSocket) factory.createSocket(plain, null, plain.getPort(), true);
+    socket.setUseClientMode(client);
+    socket.setEnabledProtocols(new String[] {"TLSv1.3"});
+    socket.setNeedClientAuth(!client);
+    socket.startHandshake();
+    return socket;
+  }
+
+  private static final class Pinned extends X509ExtendedTrustManager {
+    private final Predicate<Fingerprint> welcome;
+
+    Pinned(Predicate<Fingerprint> welcome) {
+      this.welcome = welcome;
+    }
+
+    private void check(X509Certificate[] chain) throws Stranger {
+      Fingerprint shown = Fingerprint.of(chain[0].getPublicKey());
+      if (!welcome.test(shown)) {
+        throw new Stranger(shown);
+      }
+    }
+
+    @Override
+    public void checkClientTrusted(X509Certificate[] chain, String type) throws Stranger {
+      check(chain);
+    }
+
+    @Override
+    public void checkClientTrusted(X509Certificate[] chain, String type, Socket socket)
+        throws Stranger {
+      check(chain);
+    }
+
+    @Override
+    public void checkClientTrusted(X509Certificate[] chain, String type, SSLEngine engine)
+        throws Stranger {
+      check(chain);
+    }
+
+    @Override
+    public void checkServerTrusted(X509Certificate[] chain, String type) throws Stranger {
+      check(chain);
+    }
+
+    @Override
+    public void checkServerTrusted(X509Certificate[] chain, String type, Socket socket)
+        throws Stranger {
+      check(chain);
+    }
+
+    @Override
+    public void checkServerTrusted(X509Certificate[] chain, String type, SSLEngine engine)
+        throws Stranger {
+      check(chain);
+    }
+
+    @Override
+    public X509Certificate[] getAcceptedIssuers() {
+      return new X509Certificate[0];
+    }
+  }
+
+  /** Offers the one key. A key store would do the same behind a slow password hash. */
+  private static final class OneKey extends X509ExtendedKeyManager {
+    private static final String ALIAS = "identity";
+
+    private final Identity identity;
+
+    OneKey(Identity identity) {
+      this.identity = identity;
+    }
+
+    @Override
+    public @Nullable String chooseServerAlias(String type, Principal[] issuers, Socket socket) {
+      return type.equals(identity.key.getAlgorithm()) ? ALIAS : null;
+    }
+
+    @Override
+    public @Nullable String chooseClientAlias(String[] types, Principal[] issuers, Socket socket) {
+      return List.of(types).contains(identity.key.getAlgorithm()) ? ALIAS : null;
+    }
+
+    @Override
+    public String[] getClientAliases(String type, Principal[] issuers) {
+      return new String[] {ALIAS};
+    }
+
+    @Override
+    public String[] getServerAliases(String type, Principal[] issuers) {
+      return new String[] {ALIAS};
+    }
+
+    @Override
+    public X509Certificate[] getCertificateChain(String alias) {
+      return new X509Certificate[] {(X509Certificate) identity.certificate};
+    }
+
+    @Override
+    public PrivateKey getPrivateKey(String alias) {
+      return identity.key;
+    }
+  }
+}

@@ -1,0 +1,80 @@
+package rollcall.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.util.stream.Stream;
+import org.apache.commons.daemon.Daemon;
+import org.apache.commons.daemon.DaemonContext;
+import org.apache.commons.daemon.DaemonInitException;
+import org.apache.commons.daemon.DaemonUserSignal;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import rollcall.config.ConfigException;
+import rollcall.config.Settings;
+import rollcall.control.Failure;
+import rollcall.service.Service;
+
+/** The daemon's life cycle, which either {@code rollcall run} or jsvc drives. */
+public final class RollcallDaemon implements Daemon, DaemonUserSignal {
+  private Service.@Nullable Source source;
+  private @Nullable Settings settings;
+  private @Nullable Service service;
+
+  /** For jsvc, which finds it by name. */
+  public RollcallDaemon() {}
+
+  /**
+   * Takes the options of {@code rollcall run} from jsvc. With no terminal, the log goes to syslog.
+   */
+  @Override
+  public void init(DaemonContext context) throws DaemonInitException {
+    Main main = new Main();
+    RunCommand run = new RunCommand();
+    try {
+      new CommandLine(main)
+          .addSubcommand("run", run)
+          .parseArgs(
+              Stream.concat(Stream.of("run"), Stream.of(context.getArguments()))
+                  .toArray(String[]::new));
+      Service.Source given = run.source(main);
+      init(() -> given.read().detached());
+    } catch (CommandLine.ParameterException | Failure | ConfigException | IOException e) {
+      throw new DaemonInitException(e.getMessage());
+    }
+  }
+
+  synchronized void init(Service.Source from) throws ConfigException {
+    source = from;
+    settings = from.read();
+  }
+
+  @Override
+  public synchronized void start() throws IOException, ConfigException {
+    service = Service.start(requireNonNull(settings), requireNonNull(source));
+  }
+
+  /** Reloads: on HUP, or under jsvc, which keeps HUP for itself, on USR2. */
+  @Override
+  public synchronized void signal() {
+    try {
+      if (service != null) {
+        service.reload();
+      }
+    } catch (IOException | ConfigException e) {
+      // The log has the reason, and there is nobody else to tell.
+    }
+  }
+
+  @Override
+  public synchronized void stop() {
+    if (service != null) {
+      service.close();
+    }
+  }
+
+  @Override
+  public synchronized void destroy() {
+    service = null;
+  }
+}

@@ -1,0 +1,66 @@
+package rollcall.publish;
+
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.TXTRecord;
+import org.xbill.DNS.Update;
+import rollcall.net.Address;
+import rollcall.net.DhcpIdentity;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+
+/** Finds out whether a server would take rollcall's updates, without changing anything on it. */
+public final class Inspection {
+  private static final Label LABEL = new Label("rollcall-check");
+
+  private final Target target;
+
+  /** An inspection of a forward zone, or of the reverse names under a base. */
+  public Inspection(Servers servers, Name base) {
+    target = new Target(base, new Route(servers.of(base), () -> 0, new Tally()));
+  }
+
+  /** The zone that holds the names, if the server has one and takes updates to it. */
+  public Optional<Name> run() {
+    try {
+      if (target.locate().isEmpty()) {
+        return Optional.empty();
+      }
+      // A server checks its policy for a deletion even when there is nothing to delete.
+      Update update = new Update(target.apex());
+      records().forEach(update::delete);
+      int rcode = target.update(update);
+      if (rcode != Rcode.NOERROR) {
+        throw target.refused(rcode);
+      }
+      return Optional.of(target.apex());
+    } catch (Setback e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Why {@link #run} gave nothing; empty if there is merely no reverse zone. */
+  public Optional<String> problem() {
+    return target.route.problems().findFirst();
+  }
+
+  private Stream<org.xbill.DNS.Record> records() {
+    Optional<Prefix> reverse = ReverseName.prefix(target.base);
+    if (reverse.isPresent()) {
+      return Stream.of(
+          new PTRRecord(ReverseName.of(reverse.get().base()), DClass.IN, 0, LABEL.in(Name.root)));
+    }
+    Name name = LABEL.in(target.base);
+    return Stream.of(
+        new AAAARecord(name, DClass.IN, 0, Address.UNSPECIFIED.toBytes()),
+        Dhcid.of(DhcpIdentity.of(new Mac(0)), name).toRecord(name, 0),
+        new TXTRecord(Marker.nameFor(name), DClass.IN, 0, "check"));
+  }
+}

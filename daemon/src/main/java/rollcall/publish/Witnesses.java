@@ -1,0 +1,123 @@
+package rollcall.publish;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.net.Prefix;
+import rollcall.zone.Entry;
+import rollcall.zone.Witness;
+
+/**
+ * Whether the table is current enough to change DNS by. Where another Resolver may be writing too,
+ * a record that differs from the table may be newer than it. So a change that an Agent reported is
+ * made while that Agent is connected, and any other only once it has been heard after the
+ * difference was seen.
+ */
+final class Witnesses {
+  /** What an Agent said may have been this long on its way. */
+  private static final long TRANSIT = 1000;
+
+  private static final long AWAY = Timeline.LONG_AGO;
+
+  private record Standing(List<Prefix> prefixes, long heardAt) {}
+
+  private final LongSupplier clock;
+  private final Map<String, Standing> agents = new HashMap<>();
+  private boolean shared;
+
+  Witnesses(LongSupplier clock) {
+    this.clock = clock;
+  }
+
+  /** Whether there are remote Agents, who may report to other Resolvers too. */
+  boolean isShared() {
+    return shared;
+  }
+
+  /** Takes what was true at a moment, and says whether it is an Agent's return. */
+  boolean update(Witness witness, long moment) {
+    shared |= witness.contact() != Witness.Contact.AT_HAND;
+    long heardAt =
+        switch (witness.contact()) {
+          case AT_HAND -> Timeline.NEVER;
+          case HEARD -> moment;
+          case AWAY -> AWAY;
+        };
+    Standing before = agents.put(witness.agent(), new Standing(witness.prefixes(), heardAt));
+    return before != null && before.heardAt() == AWAY && heardAt != AWAY;
+  }
+
+  /**
+   * Whether an address's records may be changed now. One in nobody's prefixes may be any Agent's.
+   *
+   * @param told whether the change comes from a change to the table
+   * @param doubt when DNS was first seen to differ
+   */
+  boolean allow(Address address, boolean told, long doubt) {
+    OptionalLong watched =
+        agents.values().stream()
+            .filter(agent -> Prefix.anyContains(agent.prefixes(), address))
+            .mapToLong(Standing::heardAt)
+            .max();
+    if (told) {
+      return watched.isEmpty() || watched.getAsLong() != AWAY;
+    }
+    long heardAt =
+        watched.orElseGet(
+            () ->
+                agents.values().stream().mapToLong(Standing::heardAt).min().orElse(Timeline.NEVER));
+    return Math.min(heardAt, clock.getAsLong()) - TRANSIT >= doubt;
+  }
+
+  /** As much of a plan as may be carried out now; null for none of it. */
+  @Nullable NamePlan temper(NameJob job, NameState state, NamePlan plan, long ttl) {
+    if (!shared || plan.verdict == NamePlan.Verdict.SETTLED) {
+      job.doubt = Timeline.NEVER;
+      return plan;
+    }
+    job.doubt = Math.min(job.doubt, clock.getAsLong());
+    Entry entry = job.entry;
+    List<Address> whereabouts =
+        entry == null || entry.addresses().isEmpty()
+            ? List.of(Address.UNSPECIFIED)
+            : entry.addresses();
+    if (!job.changed
+        && whereabouts.stream().noneMatch(address -> allow(address, false, job.doubt))) {
+      return null;
+    }
+    List<Address> barred =
+        Stream.concat(plan.added.stream(), plan.deleted.stream())
+            .filter(address -> !allow(address, job.told.contains(address), job.doubt))
+            .toList();
+    if (barred.isEmpty()) {
+      return plan;
+    }
+    if (entry == null
+        || plan.verdict == NamePlan.Verdict.VACATE
+        || barred.size() == plan.added.size() + plan.deleted.size()) {
+      return null;
+    }
+    List<Address> addresses =
+        Stream.concat(
+                entry.addresses().stream().filter(address -> !barred.contains(address)),
+                state.marked().stream().filter(barred::contains))
+            .toList();
+    return new NamePlan(
+        job,
+        new Entry(
+            entry.name(),
+            entry.owners(),
+            entry.source(),
+            addresses,
+            entry.pointers(),
+            entry.dhcp()),
+        state,
+        ttl);
+  }
+}

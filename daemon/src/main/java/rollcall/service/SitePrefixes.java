@@ -1,0 +1,41 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.Stream;
+import rollcall.agent.LinkSettings;
+import rollcall.config.Settings;
+import rollcall.net.Address;
+import rollcall.net.Prefix;
+import rollcall.os.Device;
+import rollcall.os.KernelTables;
+import rollcall.resolver.Policy;
+
+/** The prefixes that hosts will be named in, as far as the settings and the interfaces show. */
+final class SitePrefixes {
+  private SitePrefixes() {}
+
+  static List<Prefix> of(Settings settings) throws IOException {
+    List<Device> devices = settings.links().isEmpty() ? List.of() : KernelTables.devices();
+    Policy policy = settings.resolver().orElse(Policy.DEFAULT);
+    return Stream.of(
+            settings.links().stream().flatMap(link -> of(link, devices).stream()),
+            policy.subnets().stream().map(Policy.Subnet::prefix),
+            policy.agents().stream().flatMap(agent -> agent.prefixes().stream()))
+        .flatMap(prefixes -> prefixes)
+        .distinct()
+        .toList();
+  }
+
+  static List<Prefix> of(LinkSettings link, List<Device> devices) {
+    return !link.prefixes().isEmpty()
+        ? link.prefixes()
+        : devices.stream()
+            .filter(device -> device.name().equals(link.name()))
+            .flatMap(device -> device.addresses().stream())
+            .map(own -> new Prefix(new Address(own.high(), own.low()), own.prefixLength()))
+            .filter(prefix -> !prefix.base().isLinkLocal() && prefix.length() < 128)
+            .distinct()
+            .toList();
+  }
+}
