@@ -13,6 +13,7 @@
   <modules>
     <module>native-bridge</module>
     <module>daemon</module>
+    <module>packaging</module>
   </modules>
 
   <properties>

@@ -142,3 +142,23 @@ unpack_demo_peers() {
   # shellcheck disable=SC2086 # One word for each package.
   unpack_peers $DEMO_PEERS "$@"
 }
+
+# Makes a minimal Debian with systemd under .cache, holding, but not having installed, the packages
+# that ours depends on and BIND. It is this machine's release, from the mirror that apt uses.
+make_debian() {
+  tree=$root/.cache/debian
+  [ ! -e "$tree.tar" ] || return 0
+  say "making a Debian under .cache to install the package on, which takes a few minutes"
+  suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+  # shellcheck disable=SC2016 # These are apt's own variables.
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $suite" | head -n 1)
+  rm -rf "$tree"
+  unshare --mount debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus "$suite" "$tree" "$mirror" >/dev/null ||
+    die "debootstrap failed."
+  chroot "$tree" apt-get -qq update
+  chroot "$tree" apt-get -qq satisfy -y --download-only --no-install-recommends \
+    "$(sed -n 's/^Depends: //p' "$root/packaging/debian/control"), bind9"
+  tar -C "$tree" -cf "$tree.part" .
+  rm -rf "$tree"
+  mv "$tree.part" "$tree.tar"
+}

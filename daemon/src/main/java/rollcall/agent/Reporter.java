@@ -22,7 +22,13 @@ public final class Reporter {
   private final Timeline timeline;
   private final Agent agent;
   private final List<Contact> live = new CopyOnWriteArrayList<>();
-  private Set<List<Object>> recalled = new HashSet<>();
+
+  /**
+   * The hosts, by link and MAC, that have been recalled or have left, and the Resolvers that have
+   * spoken.
+   */
+  private Set<Object> settled = new HashSet<>();
+
   private final Timeline.Timer youth;
   private boolean young = true;
 
@@ -30,9 +36,11 @@ public final class Reporter {
   public final class Contact {
     private final Consumer<Report> reports;
     private final Timeline.Timer restating;
+    private final String resolver;
     private boolean briefed;
 
-    private Contact(Consumer<Report> reports, Runnable onComplete) {
+    private Contact(String resolver, Consumer<Report> reports, Runnable onComplete) {
+      this.resolver = resolver;
       this.reports = reports;
       restating =
           timeline.timer(
@@ -45,10 +53,12 @@ public final class Reporter {
 
     /** Carries out its order. */
     public void order(Order order) {
-      if (briefed
-          || (young
+      boolean news =
+          young
+              && !settled.contains(resolver)
               && (!(order instanceof Order.Recall recall)
-                  || recalled.add(List.of(recall.link(), recall.mac()))))) {
+                  || settled.add(List.of(recall.link(), recall.mac())));
+      if (briefed || news) {
         agent.order(order);
       } else if (order instanceof Order.Recall recall) {
         agent.remind(recall);
@@ -63,6 +73,7 @@ public final class Reporter {
         briefed = true;
         restating.set(timeline.now());
         youth.setBy(timeline.now() + YOUTH);
+        settled.add(resolver);
       }
     }
 
@@ -76,15 +87,23 @@ public final class Reporter {
   /** Makes the Agent. */
   public Reporter(Timeline timeline, RandomGenerator random) {
     this.timeline = timeline;
-    agent =
-        new Agent(
-            timeline, random, report -> live.forEach(contact -> contact.reports.accept(report)));
+    agent = new Agent(timeline, random, this::pass);
     youth =
         timeline.timer(
             () -> {
               young = false;
-              recalled = new HashSet<>();
+              settled = new HashSet<>();
             });
+  }
+
+  private void pass(Report report) {
+    if (young
+        && !live.isEmpty()
+        && report instanceof Report.HostState state
+        && state.addresses().isEmpty()) {
+      settled.add(List.of(state.link(), state.mac()));
+    }
+    live.forEach(contact -> contact.reports.accept(report));
   }
 
   /** The Agent, for its links and their frames. */
@@ -92,8 +111,11 @@ public final class Reporter {
     return agent;
   }
 
-  /** Adds a Resolver. {@code onComplete} runs when it has been given the whole state. */
-  public Contact connect(Consumer<Report> reports, Runnable onComplete) {
-    return new Contact(reports, onComplete);
+  /**
+   * Adds a Resolver, under a name that lasts. {@code onComplete} runs when it has been given the
+   * whole state.
+   */
+  public Contact connect(String resolver, Consumer<Report> reports, Runnable onComplete) {
+    return new Contact(resolver, reports, onComplete);
   }
 }

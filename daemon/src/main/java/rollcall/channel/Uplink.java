@@ -6,7 +6,6 @@ import java.net.Socket;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,16 +32,10 @@ public final class Uplink implements AutoCloseable {
   /** A Resolver as the configuration lists it. */
   public record Peer(Endpoint address, Fingerprint fingerprint) {}
 
-  /** The Agent's side of a connection, as a {@link Reporter} gives it. */
-  public interface Source {
-    /** Starts reporting to a Resolver. It is called on the loop. */
-    Reporter.Contact connect(Consumer<Report> reports, Runnable onComplete);
-  }
-
   private final Peer peer;
   private final Identity identity;
   private final EventLoop loop;
-  private final Source source;
+  private final Reporter reporter;
   private final TableCopy copy;
   private final Outage outage = new Outage(LOG);
   private volatile @Nullable Socket socket;
@@ -50,11 +43,11 @@ public final class Uplink implements AutoCloseable {
   private volatile boolean closed;
 
   /** Starts connecting. */
-  public Uplink(Peer peer, Identity identity, EventLoop loop, Source source, TableCopy copy) {
+  public Uplink(Peer peer, Identity identity, EventLoop loop, Reporter reporter, TableCopy copy) {
     this.peer = peer;
     this.identity = identity;
     this.loop = loop;
-    this.source = source;
+    this.reporter = reporter;
     this.copy = copy;
     Threads.start("uplink", this::run);
   }
@@ -159,7 +152,8 @@ public final class Uplink implements AutoCloseable {
     Party(Conversation conversation) {
       this.conversation = conversation;
       contact =
-          source.connect(
+          reporter.connect(
+              peer.fingerprint().toString(),
               this::owe,
               () -> {
                 currentAt = 0;

@@ -59,6 +59,11 @@ public final class Rollcall {
     return daemon;
   }
 
+  /** Where it runs. */
+  public Machine machine() {
+    return machine;
+  }
+
   /** The running daemon. */
   public Program daemon() {
     return requireNonNull(daemon);

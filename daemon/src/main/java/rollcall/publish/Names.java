@@ -107,7 +107,7 @@ final class Names {
 
   void found(Name name, long firstSign) {
     NameJob job = jobs.get(name);
-    if (job != null && !job.settled) {
+    if (job != null) {
       job.firstSign = firstSign;
     }
   }

@@ -127,6 +127,12 @@ public final class Publisher implements EntrySink {
   }
 
   @Override
+  public synchronized void put(Entry entry, long age) {
+    inbox.firstSigns.put(entry.name(), clock.getAsLong() - age);
+    put(entry);
+  }
+
+  @Override
   public synchronized void remove(Name name) {
     inbox.entries.put(name, Optional.empty());
     wake();
@@ -136,11 +142,6 @@ public final class Publisher implements EntrySink {
   public synchronized void seek(Mac mac, List<Address> addresses) {
     inbox.sought.addAll(addresses);
     wake();
-  }
-
-  @Override
-  public synchronized void found(Name name, long age) {
-    inbox.firstSigns.put(name, clock.getAsLong() - age);
   }
 
   @Override

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +17,10 @@ import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.Mac;
+import rollcall.net.NameSource;
 import rollcall.net.Text;
+import rollcall.report.Kind;
+import rollcall.report.Sighting;
 import rollcall.zone.Entry;
 import rollcall.zone.EntrySink;
 import rollcall.zone.Trace;
@@ -57,7 +61,7 @@ final class Announcer {
   }
 
   /** Hands out what has changed, and says whether that was anything. */
-  boolean flush(boolean logged, long now) {
+  boolean flush(Predicate<Host> logged, long now) {
     boolean any = false;
     for (Map.Entry<Slot, Cause> change : changed.entrySet()) {
       Slot slot = change.getKey();
@@ -73,13 +77,12 @@ final class Announcer {
       any = true;
       if (after != null) {
         announced.put(slot, after);
-        sinks.forEach(sink -> sink.put(after));
-        time(before, after, change.getValue().host(), now);
+        hand(before, after, change.getValue().host(), now);
       } else if (before != null) {
         announced.remove(slot);
         sinks.forEach(sink -> sink.remove(before.name()));
       }
-      if (logged && LOG.isInfoEnabled()) {
+      if (logged.test(change.getValue().host()) && LOG.isInfoEnabled()) {
         log("removed", before, after, change.getValue());
         log("added", after, before, change.getValue());
       }
@@ -89,13 +92,44 @@ final class Announcer {
     return any;
   }
 
-  private void time(@Nullable Entry before, Entry after, Host host, long now) {
+  /**
+   * Logs the names that a host had in the state file and has no more, and says whether its names
+   * differ.
+   */
+  static boolean logLost(SavedHost saved, Host host, String reason) {
+    List<Name> before = saved.seats().stream().map(seat -> seat.label().in(seat.zone())).toList();
+    List<Name> after = host.seats.stream().map(Seat::name).toList();
+    List<Address> addresses =
+        saved.presences().stream()
+            .filter(presence -> !presence.gone())
+            .flatMap(presence -> presence.addresses().stream())
+            .filter(
+                seen ->
+                    seen.evidence().kind() == Kind.STABLE || seen.evidence().kind() == Kind.UNKNOWN)
+            .map(Sighting::address)
+            .toList();
+    before.stream()
+        .filter(name -> !after.contains(name))
+        .forEach(
+            name ->
+                log(
+                    "removed",
+                    new Entry(
+                        name, List.of(host.mac), NameSource.DNS, addresses, addresses, host.dhcp),
+                    null,
+                    new Cause(host, reason)));
+    return !before.containsAll(after);
+  }
+
+  private void hand(@Nullable Entry before, Entry after, Host host, long now) {
     if (host.firstSign != Timeline.NEVER
         && after.owners().contains(host.mac)
         && !(before == null ? List.<Address>of() : before.addresses())
             .containsAll(after.addresses())) {
-      sinks.forEach(sink -> sink.found(after.name(), now - host.firstSign));
+      sinks.forEach(sink -> sink.put(after, now - host.firstSign));
       host.firstSign = Timeline.NEVER;
+    } else {
+      sinks.forEach(sink -> sink.put(after));
     }
   }
 

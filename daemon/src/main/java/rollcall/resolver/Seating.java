@@ -163,7 +163,7 @@ final class Seating {
               : Set.of();
       tickets = Math.max(tickets, saved.ticket() + 1);
       host.seats.add(seat);
-      registry(seat.zone).seat(seat, same ? saved.label() : null, "restored");
+      registry(seat.zone).seat(seat, same ? saved.label() : null, Table.RESTORED);
     }
   }
 

@@ -1,7 +1,5 @@
 package rollcall.resolver;
 
-import java.util.Observer;
-
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
@@ -15,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
@@ -32,6 +31,9 @@ import rollcall.zone.EntrySink;
 final class Table {
   /** Dates and silences, which no record depends on, are saved this often and at a stop. */
   private static final long CHECKPOINT = Duration.ofHours(1).toMillis();
+
+  /** The only reason for which a restored host's records differ from what they were. */
+  static final String RESTORED = "the settings changed";
 
   final Policy policy;
   final Pins pins;
@@ -103,15 +105,24 @@ final class Table {
             .forEach(seat -> seating.restore(requireNonNull(host(row.mac())), seat, unchanged));
       }
     }
-    List.copyOf(hosts.values()).forEach(host -> review(host, "restored"));
+    List.copyOf(hosts.values()).forEach(host -> review(host, RESTORED));
     saved.stream()
         .filter(
             row ->
                 hosts.containsKey(row.mac())
                     && row.equals(SavedHost.of(hosts.get(row.mac()), timeline)))
         .forEach(row -> changed.remove(row.mac()));
+    Set<Host> renamed =
+        saved.stream()
+            .filter(
+                row ->
+                    changed.contains(row.mac())
+                        && hosts.containsKey(row.mac())
+                        && Announcer.logLost(row, hosts.get(row.mac()), RESTORED))
+            .map(row -> hosts.get(row.mac()))
+            .collect(Collectors.toSet());
     save();
-    seating.announcer().flush(false, timeline.now());
+    seating.announcer().flush(renamed::contains, timeline.now());
   }
 
   void add(Host host) {
@@ -218,7 +229,7 @@ final class Table {
   /** Ends an event, and says whether it changed any record. The state goes ahead of DNS. */
   boolean commit() {
     save();
-    return seating.announcer().flush(true, timeline.now());
+    return seating.announcer().flush(any -> true, timeline.now());
   }
 
   private void checkpoint() {

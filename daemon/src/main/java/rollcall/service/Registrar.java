@@ -90,7 +90,7 @@ final class Registrar implements AutoCloseable {
           if (reporter == null) {
             session.current();
           } else {
-            contact = reporter.connect(session::report, session::current);
+            contact = reporter.connect(Place.LOCAL, session::report, session::current);
             courier.deliverTo(contact::order);
             contact.briefed();
           }

@@ -22,10 +22,7 @@ final class Uplinks implements AutoCloseable {
       boolean copyWanted) {
     TableCopy shared = new TableCopy(copyWanted);
     copy = shared;
-    all =
-        peers.stream()
-            .map(peer -> new Uplink(peer, identity, loop, reporter::connect, shared))
-            .toList();
+    all = peers.stream().map(peer -> new Uplink(peer, identity, loop, reporter, shared)).toList();
   }
 
   List<Health.Peer> resolvers() {

@@ -10,14 +10,16 @@ public interface EntrySink {
   /** A name is new or has changed. */
   void put(Entry entry);
 
+  /** A name has gained an address whose first sign was this many milliseconds ago. */
+  default void put(Entry entry, long age) {
+    put(entry);
+  }
+
   /** A name is free. */
   void remove(Name name);
 
   /** A host has these addresses and no name, unless the zone remembers one for it. */
   default void seek(Mac mac, List<Address> addresses) {}
-
-  /** The name has just gained an address whose first sign was this many milliseconds ago. */
-  default void found(Name name, long age) {}
 
   /** The entries so far hold all that this Agent has said. */
   default void witness(Witness witness) {}

@@ -9,9 +9,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -43,6 +46,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   public Bind bind;
   public Rollcall rollcall;
 
+  private final Map<Machine, String> ports = new HashMap<>();
   private int hosts;
 
   @Override
@@ -179,6 +183,39 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
       router.write("nsupdate.txt", "server ::1\nupdate " + update + "\nsend\n");
       router.sh("nsupdate -k tsig.key nsupdate.txt");
     }
+  }
+
+  /**
+   * Another machine on the first LAN, with the address 2001:db8:1::ID and a daemon that has not
+   * started.
+   */
+  public Rollcall neighbour(String name, int id) {
+    Machine machine = lab.machine(name);
+    ports.put(machine, lan.plug(machine, "wan"));
+    machine.sh(
+        "echo 0 > /proc/sys/net/ipv6/conf/wan/accept_ra; ip address add 2001:db8:1::"
+            + id
+            + "/64 dev wan nodad; ip link set wan up");
+    return new Rollcall(machine, LAUNCHER).configure("");
+  }
+
+  /** Cuts such a machine off without its noticing, or joins it again. */
+  public void isolate(Rollcall neighbour, boolean cut) {
+    router.sh(
+        "ip link set " + ports.get(neighbour.machine()) + (cut ? " nomaster" : " master br1"));
+  }
+
+  /** The one code block in a page of the manual that has these words. */
+  public static String fromManual(String page, String words) throws IOException {
+    List<String> blocks =
+        Pattern.compile("(?ms)^```\\w*\n(.*?)^```")
+            .matcher(Files.readString(ROOT.resolve(page)))
+            .results()
+            .map(block -> block.group(1))
+            .filter(block -> block.contains(words))
+            .toList();
+    assertThat(blocks).as("the blocks of %s with %s", page, words).hasSize(1);
+    return blocks.get(0);
   }
 
   public List<String> log(String containing) {

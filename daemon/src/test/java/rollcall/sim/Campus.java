@@ -196,7 +196,10 @@ final class Campus {
         brokenAt = Timeline.NEVER;
         complete = false;
         contact =
-            reporter.connect(report -> carry(() -> session.report(report)), () -> complete = true);
+            reporter.connect(
+                "r" + servers.indexOf(server),
+                report -> carry(() -> session.report(report)),
+                () -> complete = true);
         session = resolver.connect(router.lan.name, order -> carry(() -> contact.order(order)));
         carry(contact::briefed);
       } else if (session != null && isIntact() && complete) {

@@ -146,6 +146,16 @@ class ManyLinksTest {
   }
 
   @Test
+  void aResolverThatComesBackSoonAfterTheAgentsStartedRevivesNothing() {
+    FakeHost host = joined(east, host("nas"));
+    campus.partition(two, true);
+    east.leave(host);
+    joined(west, host);
+    campus.partition(two, false);
+    assertQuietFor(MINUTE);
+  }
+
+  @Test
   void aResolverCutOffFromOneAgentLeavesItsAddressesAlone() {
     FakeHost host = joined(east, host("nas"));
     campus.wires.get(3).cut = true;

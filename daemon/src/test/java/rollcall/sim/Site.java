@@ -111,7 +111,7 @@ public final class Site implements Segment.World {
             link ->
                 reporter.agent().watch(link, (link.name().equals(lan.name) ? lan : annex)::probe));
     Session session = run.resolver().connect(Place.LOCAL, courier);
-    Reporter.Contact contact = reporter.connect(session::report, session::current);
+    Reporter.Contact contact = reporter.connect(Place.LOCAL, session::report, session::current);
     courier.deliverTo(contact::order);
     contact.briefed();
     lan.update();

@@ -1,0 +1,239 @@
+package rollcall.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import rollcall.lab.Lan;
+import rollcall.lab.LanHost;
+import rollcall.lab.Machine;
+import rollcall.lab.Rollcall;
+import rollcall.lab.Shell;
+
+/** The packages as a new user meets them. The manual's commands are taken from its pages. */
+@Tag("slow")
+class PackageIT {
+  @TempDir static Path packages;
+
+  @RegisterExtension final RealNetwork net = new RealNetwork();
+
+  @BeforeAll
+  static void buildThePackagesAndANewerOne() {
+    Stream.of("0.1.0", "9.9.9")
+        .forEach(
+            version ->
+                Shell.run(
+                        List.of(
+                            RealNetwork.ROOT + "/packaging/build.sh", version, packages.toString()))
+                    .orFail());
+  }
+
+  private Debian followTheReadme() throws IOException {
+    Debian debian = new Debian(net.router, packages);
+    debian.sh("apt install ./rollcall_0.1.0_all.deb");
+    assertThat(debian.run("systemctl is-enabled rollcall; systemctl is-active rollcall").out())
+        .isEqualTo("disabled\n");
+    assertThat(debian.run("rollcall check").err()).contains("rollcall.toml:", "names no interface");
+    debian.sh(
+        RealNetwork.fromManual("README.md", "apt install")
+            .replaceFirst("mvn .*\n", "")
+            .replace("packaging/target/", ""));
+    debian.configure(
+        RealNetwork.fromManual("README.md", "[resolver.update]").replace("br0", "br1"));
+    debian.sh(RealNetwork.fromManual("README.md", "bind-config"));
+    return debian;
+  }
+
+  @Test
+  void lintianFindsNoError() {
+    assertThat(
+            Shell.run(
+                    List.of("lintian", "--fail-on", "error", packages + "/rollcall_0.1.0_all.deb"))
+                .orFail())
+        .doesNotContain("E: ");
+  }
+
+  @Test
+  void theDebIsInstalledReloadedRestartedUpgradedAndPurged() throws IOException {
+    Debian debian = followTheReadme();
+    LanHost host = net.join("nas");
+    net.expect("nas", host);
+    assertThat(debian.sh("journalctl -u rollcall -p info..info -o cat"))
+        .contains("added name=nas.home.arpa");
+    assertThat(
+            debian.sh(
+                "grep -E '^(CapEff|CapBnd)' /proc/$(systemctl show -P MainPID rollcall)/status;"
+                    + " stat -c %U /var/lib/rollcall/state.db"))
+        .isEqualTo("CapEff:\t0000000000002000\nCapBnd:\t0000000000002000\nrollcall\n");
+    debian.sh("systemd-analyze security --threshold=25 rollcall");
+    assertThat(debian.run("setpriv --reuid nobody --clear-groups rollcall hosts").err())
+        .contains("no permission");
+    RealNetwork.eventually(
+        () ->
+            assertThat(debian.sh("systemctl show -P StatusText rollcall"))
+                .isEqualTo("2 hosts online, 0 offline; 1 of 1 links up\n"));
+    assertThat(
+            debian.sh(
+                ". /usr/share/bash-completion/completions/rollcall; set +e; COMP_WORDS=(rollcall"
+                    + " bi); COMP_CWORD=1; COMP_LINE='rollcall bi'; _complete_rollcall 2>/dev/null;"
+                    + " echo $COMPREPLY"))
+        .isEqualTo("bind-config\n");
+
+    debian.sh(
+        "echo 'oops = 1' >> /etc/rollcall/rollcall.toml; ! systemctl reload rollcall; systemctl"
+            + " is-active rollcall");
+    RealNetwork.eventually(
+        () ->
+            assertThat(debian.sh("journalctl -u rollcall -p err -o cat"))
+                .contains("resolver.update.oops is not a setting"));
+    debian.sh(
+        "sed -i 's/^oops.*/[resolver]\\n"
+            + "reserved = [\"nas\"]/' /etc/rollcall/rollcall.toml; systemctl reload rollcall");
+    net.expect("host-100001", host);
+
+    debian.sh("rollcall pin " + host.mac() + " vault");
+    net.expect("vault", host);
+    Set<String> serial = net.bind.dig("home.arpa SOA");
+    System.out.println(
+        "systemctl stop took "
+            + debian.sh(
+                "TIMEFORMAT=%R; { time systemctl stop rollcall; } 2>&1; systemctl show -P Result"
+                    + " rollcall; systemctl start rollcall"));
+    String pid = debian.sh("systemctl show -P MainPID rollcall");
+    debian.sh("apt install ./rollcall_9.9.9_all.deb; grep -q reserved /etc/rollcall/rollcall.toml");
+    assertThat(debian.sh("systemctl show -P MainPID rollcall")).isNotEqualTo(pid);
+    assertThat(debian.sh("rollcall show vault")).contains("pinned");
+    assertThat(net.bind.dig("home.arpa SOA")).isEqualTo(serial);
+
+    debian.sh(
+        "mkdir /run/systemd/system/rollcall.service.d; printf '[Service]\\n"
+            + "WatchdogSec=4\\n"
+            + "' > /run/systemd/system/rollcall.service.d/w.conf; systemctl daemon-reload;"
+            + " systemctl restart rollcall; sleep 6");
+    assertThat(debian.sh("systemctl show -P NRestarts rollcall; systemctl kill -s STOP rollcall"))
+        .isEqualTo("0\n");
+    RealNetwork.eventually(
+        () ->
+            assertThat(debian.sh("systemctl show -P NRestarts,ActiveState rollcall"))
+                .isEqualTo("1\nactive\n"));
+
+    assertThat(
+            debian.sh(
+                "apt purge rollcall >/dev/null; rm -r /run/systemd/system/rollcall*; find /etc"
+                    + " /var/lib /var/cache /run /usr -name '*rollcall*'; systemctl is-active"
+                    + " rollcall || true"))
+        .isEqualTo("/etc/bind/rollcall.conf\ninactive\n");
+    net.assertNamed("vault", host.addresses(false));
+  }
+
+  @Test
+  void theManualTakesOneRouterToTwo() throws IOException {
+    String page = "docs/several-routers.md";
+    Debian hub = followTheReadme();
+    Machine machine = net.neighbour("branch", 2).machine();
+    Lan lan = new Lan(net.lab, machine, 2);
+    Debian branch = new Debian(machine, packages);
+    branch.sh("apt install ./rollcall_0.1.0_all.deb");
+    String identity = RealNetwork.fromManual(page, "rollcall identity");
+    hub.configure(
+        RealNetwork.fromManual(page, "[[resolver.agent]]")
+            .replace("br0", "br1")
+            .replace("sha256:BRANCH", branch.sh(identity).strip()));
+    hub.sh(RealNetwork.fromManual(page, "bind-config"));
+    branch.configure(
+        RealNetwork.fromManual(page, "[[agent.resolver]]")
+            .replace("br0", "br2")
+            .replace("sha256:HUB", hub.sh(identity).strip()));
+    branch.sh(RealNetwork.fromManual(page, "enable --now"));
+    net.expect(
+        "far", lan.host("host", "02:00:5e:10:00:09", LanHost.Addressing.EUI64).join().dhcp4("far"));
+    RealNetwork.eventually(
+        () ->
+            assertThat(branch.sh("rollcall hosts")).contains("far.home.arpa", "router.home.arpa"));
+  }
+
+  @Test
+  void withoutSystemdJsvcRunsItFromTheInitScript() {
+    net.bind.start();
+    net.router.sh(
+        """
+        mkdir layers; mount -t tmpfs tmpfs layers; cd layers
+        for top in etc usr var; do
+          mkdir $top $top.work; mount -t overlay overlay -o lowerdir=/$top,upperdir=$top,workdir=$top.work /$top
+        done
+        dpkg -x %s/rollcall_0.1.0_all.deb deb; cp -r deb/etc deb/usr /; cp %s/usr/bin/jsvc /usr/bin
+        useradd --system --user-group rollcall
+        install -o rollcall ../tsig.key /etc/rollcall
+        """
+            .formatted(packages, Shell.peers()));
+    assertThat(net.router.run("/etc/init.d/rollcall", "start").err())
+        .contains("names no interface");
+    net.router.write("good.toml", "[agent]\ninterfaces = ['br1']\n" + RealNetwork.TO_BIND);
+    net.router.sh("cp good.toml /etc/rollcall/rollcall.toml; /etc/init.d/rollcall start");
+    LanHost host = net.join("nas");
+    net.expect("nas", host);
+    assertThat(
+            net.router.sh(
+                "/etc/init.d/rollcall status; cat /proc/$(cat /run/rollcall/jsvc.pid)/status"))
+        .contains("br1 is up", "jsvc", "CapEff:\t0000000000002000")
+        .doesNotContain("Uid:\t0");
+    net.router.sh(
+        "printf '[resolver]\\n"
+            + "reserved = [\"nas\"]' >> /etc/rollcall/rollcall.toml; /etc/init.d/rollcall reload");
+    net.expect("host-100001", host);
+    net.router.sh(
+        "/etc/init.d/rollcall restart; /etc/init.d/rollcall status; /etc/init.d/rollcall stop");
+    assertThat(net.router.run("/etc/init.d/rollcall", "status").status()).isEqualTo(3);
+    RealNetwork.eventually(
+        () -> assertThat(net.router.sh("cat /proc/[0-9]*/comm")).doesNotContain("jsvc"));
+  }
+
+  static Stream<String> jdks() throws IOException {
+    try (Stream<Path> homes = Files.list(Path.of("/usr/lib/jvm"))) {
+      return homes
+          .filter(
+              home ->
+                  !Files.isSymbolicLink(home)
+                      && home.toString().matches(".*-(17|25)-.*")
+                      && Files.exists(home.resolve("bin/javac")))
+          .map(Path::toString)
+          .toList()
+          .stream();
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("jdks")
+  void theTarballAndACloneDoTheJobWithNoWarning(String jdk) {
+    net.bind.start();
+    net.router.sh(
+        "tar -xf "
+            + packages
+            + "/rollcall-0.1.0.tar.gz; git -c safe.directory='*' clone -q file://"
+            + RealNetwork.ROOT
+            + " clone");
+    // The clone's first run builds it, here from what Maven has already fetched.
+    net.router.sh(
+        "echo -o > clone/.mvn/maven.config; JAVA_HOME=" + jdk + " clone/bin/rollcall --version");
+    for (String folder : List.of("rollcall-0.1.0", "clone")) {
+      net.rollcall =
+          new Rollcall(net.router, List.of("env", "JAVA_HOME=" + jdk, folder + "/bin/rollcall"));
+      net.watch("[metrics]\nlisten = '[::1]'");
+      net.expect(folder.substring(0, 5), net.join(folder.substring(0, 5)));
+      assertThat(net.rollcall.run("hosts").err()).isEmpty();
+      assertThat(net.rollcall.daemon().end("TERM")).isZero();
+    }
+    assertThat(net.rollcall.daemon().log().lines()).allMatch(line -> line.contains(" INFO "));
+  }
+}
