@@ -62,11 +62,14 @@ start() {
   install -d -o rollcall -g rollcall -m 700 "$run" /var/lib/rollcall /var/cache/rollcall
   as_service rm -f "$pidfile" "$run/control.sock" "$run/jsvc.out"
   # It gets a session of its own, as jsvc signals its whole process group when a start fails.
-  # shellcheck disable=SC2046,SC2086,SC2016 # One word for each option.
-  as_service env -C / XDG_CACHE_HOME=/var/cache/rollcall sh -c 'exec setsid "$@" >"$0" 2>&1' "$run/jsvc.out" \
-    "$jsvc" -nodetach -home "${java%/bin/java}" -pidfile "$pidfile" -cp "$home/rollcall.jar" \
-    $(grep -v '^#' "$home/jvm.options") ${ROLLCALL_JAVA_OPTS:-} rollcall.cli.RollcallDaemon -c "$config" \
-    </dev/null >/dev/null 2>&1 &
+  # shellcheck disable=SC2046,SC2086 # One word for each option.
+  (
+    exec </dev/null >/dev/null 2>&1
+    as_service env -C / XDG_CACHE_HOME=/var/cache/rollcall setsid \
+      "$jsvc" -nodetach -errfile "$run/jsvc.out" -home "${java%/bin/java}" -pidfile "$pidfile" \
+      -cp "$home/rollcall.jar" $(grep -v '^#' "$home/jvm.options") ${ROLLCALL_JAVA_OPTS:-} \
+      rollcall.cli.RollcallDaemon -c "$config"
+  ) &
   controller=$!
   await is_up_or_failed
   [ -S "$run/control.sock" ] && return 0

@@ -5,9 +5,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -17,7 +17,6 @@ import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
 import rollcall.net.Mac;
-import rollcall.net.NameSource;
 import rollcall.net.Text;
 import rollcall.report.Kind;
 import rollcall.report.Sighting;
@@ -112,12 +111,9 @@ final class Announcer {
         .filter(name -> !after.contains(name))
         .forEach(
             name ->
-                log(
-                    "removed",
-                    new Entry(
-                        name, List.of(host.mac), NameSource.DNS, addresses, addresses, host.dhcp),
-                    null,
-                    new Cause(host, reason)));
+                addresses.forEach(
+                    address ->
+                        log("removed", name, address, host.mac, "-", new Cause(host, reason))));
     return !before.containsAll(after);
   }
 
@@ -157,23 +153,31 @@ final class Announcer {
     if (in == null) {
       return;
     }
-    String links =
-        cause.host().presences.stream()
-            .map(presence -> presence.place.link())
-            .collect(Collectors.joining(","));
+
     Mac mac = in.owners().contains(cause.host().mac) ? cause.host().mac : in.owners().get(0);
     for (Address address : in.addresses()) {
       if (notIn == null || !notIn.addresses().contains(address)) {
-        LOG.info(
-            "{} name={} address={} mac={} link={} source={} reason=\"{}\"",
-            verb,
-            in.name().toString(true),
-            address,
-            mac,
-            links.isEmpty() ? "-" : links,
-            Text.spelling(in.source()),
-            cause.reason());
+        log(verb, in.name(), address, mac, Text.spelling(in.source()), cause);
       }
     }
+  }
+
+  private static void log(
+      String verb, Name name, Address address, Mac mac, String source, Cause cause) {
+    StringJoiner links = new StringJoiner(",").setEmptyValue("-");
+    for (Presence presence : cause.host().presences) {
+      links.add(
+          (presence.place.agent().equals(Place.LOCAL) ? "" : presence.place.agent() + "/")
+              + presence.place.link());
+    }
+    LOG.info(
+        "{} name={} address={} mac={} link={} source={} reason=\"{}\"",
+        verb,
+        name.toString(true),
+        address,
+        mac,
+        links,
+        source,
+        cause.reason());
   }
 }

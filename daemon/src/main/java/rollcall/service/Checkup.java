@@ -1,7 +1,6 @@
 package rollcall.service;
 
 import java.io.IOException;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -191,15 +190,11 @@ public final class Checkup {
   }
 
   private void port(String setting, Endpoint endpoint) {
-    try (ServerSocket socket = new ServerSocket()) {
-      socket.bind(endpoint.resolve().get(0));
+    try {
+      Service.tryPort(endpoint, "for " + setting.replaceFirst("\\..*", ""), setting);
       add(setting, Result.OK, endpoint + " is free");
     } catch (IOException e) {
-      add(
-          setting,
-          Result.FAILED,
-          Text.cause(Service.cannotListen("there", endpoint, setting, e))
-              .replace("there on", "on"));
+      add(setting, Result.FAILED, Text.cause(e));
     }
   }
 

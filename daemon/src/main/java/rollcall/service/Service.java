@@ -3,6 +3,7 @@ package rollcall.service;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -135,6 +136,16 @@ public final class Service implements AutoCloseable {
             .map(on -> next.stateDir())
             .or(() -> store.get().map(open -> next.stateDir())),
         () -> Store.open(next.stateDir()));
+    // What can fail goes first, as a new Resolver starts to change DNS at once.
+    listeners.follow(
+        some(next.dnsListen()), () -> new Listeners(next.dnsListen(), new Responder(() -> zone)));
+    metrics.follow(next.metrics(), () -> serveMetrics(next.metrics().orElseThrow()));
+    if (next.agentListen().isPresent()
+        && !next.agentListen()
+            .map(Endpoint::port)
+            .equals(settings.agentListen().map(Endpoint::port))) {
+      tryPort(next.agentListen().get(), "for Agents", "resolver.listen");
+    }
     registrar.follow(
         next.resolver()
             .map(
@@ -147,8 +158,6 @@ public final class Service implements AutoCloseable {
                         next.dnsListen().isEmpty(),
                         local)),
         () -> register(next, keys, identity, local));
-    listeners.follow(
-        some(next.dnsListen()), () -> new Listeners(next.dnsListen(), new Responder(() -> zone)));
     uplinks.follow(
         some(next.resolvers()).map(peers -> List.of(peers, next.resolver().isEmpty())),
         () ->
@@ -164,7 +173,6 @@ public final class Service implements AutoCloseable {
             new LeaseWatch(next.leaseFiles(), all -> loop.post(() -> reporter.agent().leases(all)))
                     .start()
                 ::interrupt);
-    metrics.follow(next.metrics(), () -> serveMetrics(next.metrics().orElseThrow()));
   }
 
   private Registrar register(
@@ -199,6 +207,14 @@ public final class Service implements AutoCloseable {
       return served;
     } catch (IOException e) {
       throw cannotListen("for Prometheus", endpoint, "metrics.listen", e);
+    }
+  }
+
+  static void tryPort(Endpoint endpoint, String purpose, String setting) throws IOException {
+    try (ServerSocket socket = new ServerSocket()) {
+      socket.bind(endpoint.resolve().get(0));
+    } catch (IOException e) {
+      throw cannotListen(purpose, endpoint, setting, e);
     }
   }
 
