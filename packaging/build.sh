@@ -31,6 +31,7 @@ licences() {
 # What both packages hold, laid out as under /usr.
 install -D packaging/launcher.sh "$tree/bin/rollcall"
 install -D -m 644 -t "$tree/share/rollcall" daemon/target/rollcall.jar config/jvm.options
+install -t "$tree/share/rollcall" packaging/archive.sh
 install -D -m 644 -t "$tree/share/rollcall/lib" daemon/target/lib/*.jar
 install -D -m 644 -t "$docs" README.md
 install -D -m 644 -t "$docs/docs" docs/*.md
@@ -59,6 +60,7 @@ if command -v dpkg-deb >/dev/null; then
   printf 'rollcall (%s) unstable; urgency=medium\n\n  * Version %s.\n\n -- %s  %s\n' \
     "$version" "$version" "$maintainer" "$(date -R)" | gzip -9n >"$deb/usr/share/doc/rollcall/changelog.gz"
   install -D -t "$deb/DEBIAN" packaging/debian/postinst packaging/debian/prerm packaging/debian/postrm
+  echo 'interest-noawait /usr/lib/jvm' >"$deb/DEBIAN/triggers"
   sed -e "s/@VERSION@/$version/" -e "s/@SIZE@/$(du -sk "$deb" | cut -f1)/" packaging/debian/control >"$deb/DEBIAN/control"
   (cd "$deb" && find etc -type f -printf '/%p\n' >DEBIAN/conffiles && find usr lib -type f -exec md5sum {} + >DEBIAN/md5sums)
   dpkg-deb --root-owner-group -Zgzip --build "$deb" "$out/rollcall_${version}_all.deb" >/dev/null

@@ -1,11 +1,9 @@
 package rollcall.agent;
 
 import java.util.Comparator;
-import java.util.EnumMap;
-import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -13,6 +11,7 @@ import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
+import rollcall.net.Lists;
 import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
 import rollcall.report.Kind;
@@ -32,8 +31,8 @@ final class Interview {
       Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
   private final Station station;
-  private final Map<Voice, Payload.Binding> believed = new EnumMap<>(Voice.class);
-  private final Set<Voice> answered = EnumSet.noneOf(Voice.class);
+  private Map<Voice, Payload.Binding> believed = Map.of();
+  private List<Voice> answered = List.of();
   private long due = Timeline.NEVER;
   private int round;
   private int rounds;
@@ -49,13 +48,13 @@ final class Interview {
       due = now;
       round = 0;
       rounds = thorough || !over ? WAITS.length : 1;
-      answered.clear();
+      answered = List.of();
     }
   }
 
   /** The host is back on the link, perhaps under a new name. */
   void rejoined() {
-    believed.clear();
+    believed = Map.of();
     begin(0, true);
   }
 
@@ -73,6 +72,7 @@ final class Interview {
     Address contact = station.contact();
     if (round == rounds) {
       over = true;
+      answered = List.of();
       due = Timeline.NEVER;
       return;
     }
@@ -99,7 +99,9 @@ final class Interview {
    * Whether this is the voice's first answer since asking began, and so worth a further question.
    */
   boolean isFirstAnswer(Voice voice) {
-    return due != Timeline.NEVER && answered.add(voice);
+    boolean first = due != Timeline.NEVER && !answered.contains(voice);
+    answered = first ? Lists.with(answered, voice) : answered;
+    return first;
   }
 
   /**
@@ -116,7 +118,9 @@ final class Interview {
     if (current == null
         || binding.reverse()
         || (!same && !current.reverse() && binding.ofSender())) {
-      believed.put(voice, binding);
+      Map<Voice, Payload.Binding> more = new HashMap<>(believed);
+      more.put(voice, binding);
+      believed = Map.copyOf(more);
       station.claim(voice, name);
       return true;
     }

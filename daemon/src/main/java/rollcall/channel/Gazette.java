@@ -22,7 +22,9 @@ final class Gazette implements Desk.Observer {
   private static final int AGED_PAGES = 64;
 
   private static final long AGED_PACE = 15_000;
-  private static final int PAGES_A_TOKEN = 4;
+
+  /** One of these may go out each millisecond, to all Agents together. */
+  private static final int BYTES_A_TOKEN = 16_384;
 
   private final Desk desk;
   private final Timeline timeline;
@@ -34,6 +36,7 @@ final class Gazette implements Desk.Observer {
   private final TokenBucket sending = new TokenBucket(256, 1);
   private final Timeline.Timer tick;
   private final Timeline.Timer ageing;
+  private int allowance;
 
   /** One Agent's copy. */
   final class Follower {
@@ -61,11 +64,12 @@ final class Gazette implements Desk.Observer {
           cursor = 0;
           break;
         }
-        if ((sent % PAGES_A_TOKEN == 0 && !sending.take(timeline.now()))
-            || (!packed.containsKey(page) && !packing.take(timeline.now()))) {
+        if (!hasAllowance() || (!packed.containsKey(page) && !packing.take(timeline.now()))) {
           break;
         }
-        notes.add(new Note.Page(page, packed.computeIfAbsent(page, Gazette.this::pack)));
+        String data = packed.computeIfAbsent(page, Gazette.this::pack);
+        allowance -= data.length() + 64;
+        notes.add(new Note.Page(page, data));
         owed.clear(page);
         cursor = page + 1;
       }
@@ -119,6 +123,13 @@ final class Gazette implements Desk.Observer {
       macs.add(mac);
     }
     outdate(page);
+  }
+
+  private boolean hasAllowance() {
+    while (allowance <= 0 && sending.take(timeline.now())) {
+      allowance += BYTES_A_TOKEN;
+    }
+    return allowance > 0;
   }
 
   private void outdate(int page) {

@@ -82,7 +82,7 @@ public final class Metrics implements AutoCloseable {
     perLink(now, health, "probes", "Frames sent.", Health.Link::probes);
     CounterWithCallback.builder()
         .name("rollcall_updates_total")
-        .help("DNS update messages, each for up to 200 names.")
+        .help("DNS update messages, each for up to 250 names.")
         .labelNames("result")
         .callback(
             out -> health.updates().forEach((result, count) -> out.call((double) count, result)))

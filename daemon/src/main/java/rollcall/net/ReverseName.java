@@ -1,7 +1,10 @@
 package rollcall.net;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.HexFormat;
 import java.util.Optional;
+import org.xbill.DNS.DNSOutput;
 import org.xbill.DNS.Name;
 
 /** Converts between addresses and their names under ip6.arpa (RFC 3596, section 2.5). */
@@ -17,11 +20,16 @@ public final class ReverseName {
 
   /** The name for a prefix's whole nibbles. */
   public static Name of(Prefix prefix) {
-    StringBuilder text = new StringBuilder(74);
+    DNSOutput wire = new DNSOutput(74);
     for (int i = prefix.length() / 4 - 1; i >= 0; i--) {
-      text.append(Character.forDigit(prefix.base().nibble(i), 16)).append('.');
+      wire.writeU16(0x100 | Character.forDigit(prefix.base().nibble(i), 16));
     }
-    return Name.fromConstantString(text.append("ip6.arpa.").toString());
+    IP6_ARPA.toWireCanonical(wire);
+    try {
+      return new Name(wire.toByteArray());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** The prefix that a name stands for, if it is made of nibbles under ip6.arpa. */

@@ -20,12 +20,16 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TextParseException;
 
 /** Turns bytes of unknown origin into text, and text into something safe to show. */
 public final class Text {
+  private static final Map<Enum<?>, String> SPELLINGS = new ConcurrentHashMap<>();
+
   private Text() {}
 
   /** Reads UTF-8, or Latin-1 where the bytes are not that. Trailing NULs are padding. */
@@ -83,6 +87,9 @@ public final class Text {
 
   /** The text with each control character spelt out. */
   public static String printable(String text) {
+    if (isPlainAscii(text)) {
+      return text;
+    }
     StringBuilder shown = new StringBuilder(text.length());
     text.codePoints()
         .forEach(
@@ -96,9 +103,19 @@ public final class Text {
     return shown.toString();
   }
 
+  private static boolean isPlainAscii(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) < ' ' || text.charAt(i) > '~') {
+        return false;
+      }
+    }
+    return true;
+  }
+
   /** How a constant is written in settings and JSON: {@code NODE_INFO} is {@code node-info}. */
   public static String spelling(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    return SPELLINGS.computeIfAbsent(
+        constant, same -> constant.name().toLowerCase(Locale.ROOT).replace('_', '-'));
   }
 
   /** The constant with that spelling, in any letter case. */

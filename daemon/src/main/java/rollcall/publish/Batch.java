@@ -12,8 +12,8 @@ import rollcall.zone.Ledger;
  * the edits at fault stand alone.
  */
 final class Batch {
-  /** Rendering is quadratic in a message's names, and servers gain little beyond this many. */
-  private static final int EDITS_A_MESSAGE = 200;
+  /** Servers gain little beyond this many. */
+  private static final int EDITS_A_MESSAGE = 250;
 
   private static final int BYTES_A_MESSAGE = 60_000;
 
@@ -55,7 +55,18 @@ final class Batch {
       return;
     }
     ledger.sync();
-    send(items);
+    int from = 0;
+    int bytes = 0;
+    for (int i = 0; i < items.size(); i++) {
+      int size = items.get(i).edit().size(target.apex());
+      if (i > from && (i - from == EDITS_A_MESSAGE || bytes + size > BYTES_A_MESSAGE)) {
+        send(items.subList(from, i));
+        from = i;
+        bytes = 0;
+      }
+      bytes += size;
+    }
+    send(items.subList(from, items.size()));
     if (anyTaken) {
       target.accepted();
       refused.forEach(item -> item.onResult().accept(Result.REFUSED));
@@ -68,10 +79,7 @@ final class Batch {
     if (!anyTaken && refused.size() >= REFUSALS_TO_GIVE_UP) {
       throw target.refused(refusal);
     }
-    boolean fits =
-        some.size() <= EDITS_A_MESSAGE
-            && some.stream().mapToInt(item -> item.edit().size()).sum() <= BYTES_A_MESSAGE;
-    if ((fits || some.size() == 1) && isSettled(some)) {
+    if (isSettled(some)) {
       return;
     }
     send(some.subList(0, some.size() / 2));

@@ -49,9 +49,9 @@ final class Edit {
     return changes;
   }
 
-  /** Its most bytes in a message. */
-  int size() {
-    return size;
+  /** Its bytes in an update of a zone. */
+  int size(Name zone) {
+    return size - steps.size() * (zone.length() - 2);
   }
 
   void writeTo(Update update) {

@@ -12,7 +12,12 @@ import rollcall.loop.Timeline;
  * serial moves, which is how records changed behind our back are found without a transfer.
  */
 final class Lane<J> {
+  /** Changes go in large rounds, as each round waits for the state to reach the disk. */
+  private static final int CHANGES_A_ROUND = 1000;
+
+  /** Reads go in small ones, as a change waits for the round that is under way. */
   static final int JOBS_A_ROUND = 200;
+
   private static final long POLL = 5000;
   private static final long POLL_WHEN_ABSENT = 30_000;
 
@@ -109,7 +114,7 @@ final class Lane<J> {
     }
     boolean changes = !urgent.isEmpty();
     Set<J> source = changes ? urgent : leisurely;
-    List<J> jobs = source.stream().limit(JOBS_A_ROUND).toList();
+    List<J> jobs = source.stream().limit(changes ? CHANGES_A_ROUND : JOBS_A_ROUND).toList();
     jobs.forEach(source::remove);
     long start = clock.getAsLong();
     try {

@@ -16,6 +16,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
+import rollcall.net.Lists;
 import rollcall.net.NameSource;
 import rollcall.net.Owner;
 import rollcall.zone.Arbiter;
@@ -76,7 +77,7 @@ final class Names {
 
   void restore(Trace.Marked trace) {
     NameJob job = job(trace.name());
-    job.traces = Stream.concat(job.traces.stream(), Stream.of(trace.owner())).toList();
+    job.traces = Lists.with(job.traces, trace.owner());
     job.fresh = false;
     job.known = true;
     queue(job, false);
@@ -311,7 +312,7 @@ final class Names {
 
   private void trace(NameJob job, Owner owner) {
     if (!job.traces.contains(owner)) {
-      job.traces = Stream.concat(job.traces.stream(), Stream.of(owner)).toList();
+      job.traces = Lists.with(job.traces, owner);
       ledger.add(new Trace.Marked(job.name, owner));
     }
   }

@@ -28,6 +28,7 @@ import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
+import rollcall.net.Lists;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.zone.Entry;
@@ -42,6 +43,7 @@ import rollcall.zone.Trace;
 final class Pointers {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
   private static final int CONFLICTS_ALLOWED = 5;
+  private static final int WORTH_ASKING_TOGETHER = 16;
 
   private final long ttl;
   private final Ledger ledger;
@@ -84,7 +86,7 @@ final class Pointers {
 
   void restore(Trace.Pointed trace) {
     PointerJob job = job(trace.address());
-    job.traces = Stream.concat(job.traces.stream(), Stream.of(trace)).toList();
+    job.traces = Lists.with(job.traces, trace);
     job.lane.queue(job, false);
   }
 
@@ -154,7 +156,7 @@ final class Pointers {
     unread.forEach(
         (lane, some) -> {
           try {
-            if (lane.prepare()) {
+            if (lane.prepare() && !areVacant(lane.target, some)) {
               read(lane.target, some, found);
             }
           } catch (Setback e) {
@@ -163,6 +165,18 @@ final class Pointers {
           }
         });
     return found;
+  }
+
+  private static boolean areVacant(Target target, List<PointerJob> some) throws Setback {
+    if (some.size() < WORTH_ASKING_TOGETHER
+        || !target.areUnused(some.stream().map(job -> ReverseName.of(job.address)).toList())) {
+      return false;
+    }
+    for (PointerJob job : some) {
+      job.read = true;
+      job.vacant = true;
+    }
+    return true;
   }
 
   private PointerJob job(Address address) {
@@ -356,7 +370,7 @@ final class Pointers {
                 .toList();
     job.traces.stream().filter(trace -> !kept.contains(trace)).forEach(ledger::remove);
     kept.stream().filter(trace -> !job.traces.contains(trace)).forEach(ledger::add);
-    job.traces = kept;
+    job.traces = List.copyOf(kept);
     job.settled = true;
     job.conflicts = 0;
     job.doubt = Timeline.NEVER;
@@ -366,7 +380,7 @@ final class Pointers {
   private void trace(PointerJob job, Name target, boolean ours) {
     if (!job.has(target, ours)) {
       Trace.Pointed trace = new Trace.Pointed(job.address, target, ours);
-      job.traces = Stream.concat(job.traces.stream(), Stream.of(trace)).toList();
+      job.traces = Lists.with(job.traces, trace);
       ledger.add(trace);
     }
   }

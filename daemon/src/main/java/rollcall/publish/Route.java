@@ -1,11 +1,13 @@
 package rollcall.publish;
 
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.xbill.DNS.Name;
 import rollcall.loop.Outage;
 
 /** A server with its key, and whether it can be reached. Zones that share one share its faults. */
@@ -20,6 +22,9 @@ final class Route {
 
   /** How many faults it has come back from, after each of which the zones may be different. */
   private int recoveries;
+
+  /** How many updates each zone has taken from us. */
+  final Map<Name, Long> applied = new HashMap<>();
 
   /** A request to the server. */
   interface Call<T> {

@@ -18,12 +18,15 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
+import org.xbill.DNS.Update;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 
 /** A forward zone of ours, or the reverse names of one /64, on its server. */
 final class Target {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
+  private static final int NAMES_A_MESSAGE = 500;
 
   final Name base;
   final Route route;
@@ -50,7 +53,11 @@ final class Target {
     return requireNonNull(apex);
   }
 
-  /** Looks the zone up by its SOA, and returns the serial; nothing if there is no reverse zone. */
+  /**
+   * Looks the zone up by its SOA; nothing if there is no reverse zone. Returns the serial less our
+   * own updates, which on a server that counts in ones moves only when someone else changes the
+   * zone.
+   */
   OptionalLong locate() throws Setback {
     Message reply = exchange(List.of(question(base, Type.SOA))).get(0);
     Optional<SOARecord> soa =
@@ -75,7 +82,8 @@ final class Target {
       }
       absenceTold = false;
       route.succeed("serve " + base, "serves " + base.toString(true) + " again");
-      return OptionalLong.of(soa.get().getSerial());
+      return OptionalLong.of(
+          (soa.get().getSerial() - route.applied.getOrDefault(apex, 0L)) & 0xffffffffL);
     }
     Optional<Prefix> reverse = ReverseName.prefix(base);
     if (reverse.isEmpty() || apex != null || reply.getRcode() == Rcode.SERVFAIL) {
@@ -130,6 +138,7 @@ final class Target {
     Tally.Outcome outcome = Tally.Outcome.FAILED;
     try {
       int rcode = exchange(List.of(update)).get(0).getRcode();
+      route.applied.merge(apex(), rcode == Rcode.NOERROR ? 1L : 0, Long::sum);
       outcome =
           rcode == Rcode.NOERROR
               ? Tally.Outcome.APPLIED
@@ -138,6 +147,22 @@ final class Target {
     } finally {
       route.tally.count(outcome);
     }
+  }
+
+  /**
+   * Whether all these names are unused. An update with prerequisites alone asks that of hundreds at
+   * the cost of one question; a server that will not have it just says no.
+   */
+  boolean areUnused(List<Name> names) throws Setback {
+
+    for (int from = 0; from < names.size(); from += NAMES_A_MESSAGE) {
+      Update update = new Update(apex());
+      names.subList(from, Math.min(names.size(), from + NAMES_A_MESSAGE)).forEach(update::absent);
+      if (exchange(List.of(update)).get(0).getRcode() != Rcode.NOERROR) {
+        return false;
+      }
+    }
+    return true;
   }
 
   static boolean isConflict(int rcode) {

@@ -191,7 +191,7 @@ public final class TcpServer implements DnsServer, AutoCloseable {
   private TSIGRecord write(Connection open, Message request) throws IOException {
     request.getHeader().setID(nextId);
     nextId = (nextId + 1) & 0xffff;
-    byte[] unsigned = request.toWire();
+    byte[] unsigned = Rendering.of(request);
     TSIGRecord signature = key.signer().generate(request, unsigned, Rcode.NOERROR, null);
     byte[] trailer = signature.toWire(Section.ADDITIONAL);
     ByteBuffer.wrap(unsigned)

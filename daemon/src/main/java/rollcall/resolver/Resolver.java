@@ -27,6 +27,8 @@ public final class Resolver {
   private final Table table;
   private final Sessions sessions;
 
+  private Place lastPlace = new Place("", "");
+
   /** The report that goes with the next one. */
   private Report.@Nullable Found found;
 
@@ -60,7 +62,12 @@ public final class Resolver {
   }
 
   private void report(String agent, Report report) {
-    Place place = new Place(agent, report.link());
+    // Consecutive reports are mostly of one link, and their hosts can share one object for it.
+    Place place =
+        lastPlace.agent().equals(agent) && lastPlace.link().equals(report.link())
+            ? lastPlace
+            : new Place(agent, report.link());
+    lastPlace = place;
     if (report instanceof Report.HostState state) {
       hostState(place, state);
     } else if (report instanceof Report.Found news) {

@@ -7,7 +7,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -291,21 +293,19 @@ final class Seating {
   }
 
   private void fill(Seat seat, List<Placement> own, String reason) {
-    seat.addresses =
-        own.stream()
-            .filter(Placement::forward)
-            .map(Placement::address)
-            .distinct()
-            .sorted()
-            .toList();
-    List<Address> pointers =
-        own.stream()
-            .filter(Placement::pointer)
-            .map(Placement::address)
-            .distinct()
-            .sorted()
-            .toList();
+    seat.addresses = addresses(own, Placement::forward);
+    List<Address> pointers = addresses(own, Placement::pointer);
     seat.pointers = pointers.equals(seat.addresses) ? seat.addresses : pointers;
     announcer.touch(seat, reason);
+  }
+
+  private static List<Address> addresses(List<Placement> placements, Predicate<Placement> test) {
+    Set<Address> addresses = new TreeSet<>();
+    for (Placement placement : placements) {
+      if (test.test(placement)) {
+        addresses.add(placement.address());
+      }
+    }
+    return List.copyOf(addresses);
   }
 }

@@ -17,6 +17,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.Lists;
 import rollcall.net.Mac;
 import rollcall.net.Owner;
 import rollcall.net.Prefix;
@@ -159,19 +160,18 @@ final class Table {
   void review(Host host, String reason) {
     long now = serviceClock();
     changed.add(host.mac);
-    List<Address> wanted =
-        host.presences.stream()
-            .filter(presence -> !presence.gone)
-            .flatMap(
-                presence ->
-                    presence.addresses.stream()
-                        .map(Sighting::address)
-                        .filter(
-                            address ->
-                                !address.isLinkLocal()
-                                    && placing.isOnLink(presence.place, address)))
-            .distinct()
-            .toList();
+    List<Address> wanted = List.of();
+    for (Presence presence : host.presences) {
+      for (Sighting sighting : presence.addresses) {
+        Address address = sighting.address();
+        if (!presence.gone
+            && !address.isLinkLocal()
+            && placing.isOnLink(presence.place, address)
+            && !wanted.contains(address)) {
+          wanted = Lists.with(wanted, address);
+        }
+      }
+    }
     book.book(host, wanted, this::contest, this::inherit);
     if (host.isOnline()) {
       host.offlineSince = Timeline.NEVER;

@@ -19,7 +19,7 @@ import rollcall.zone.Trace;
  */
 public final class Store implements Memory, Ledger, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Store.class);
-  private static final long GATHER_MILLIS = 500;
+  private static final long GATHER_MILLIS = 200;
 
   private final StateFile file;
   private final Object writing = new Object();

@@ -72,7 +72,8 @@ public record Probes(Mac from, Address source, Mac to) {
     body.putShort((short) length).putShort((short) 0);
     body.putShort((short) id).putInt(names.size()).putShort((short) 0).putInt(0);
     names.forEach(
-        name -> body.put(name.toWire()).putShort((short) type).putShort((short) DClass.IN));
+        name ->
+            body.put(name.toWireCanonical()).putShort((short) type).putShort((short) DClass.IN));
     return frame(mdns ? MDNS_GROUP : LLMNR_GROUP, FrameDecoder.UDP, 255, body);
   }
 

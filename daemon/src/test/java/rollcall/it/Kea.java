@@ -8,7 +8,8 @@ import rollcall.lab.Program;
 public final class Kea {
   private Kea() {}
 
-  public static Program startDdns(Machine router) {
+  /** Starts DHCP-DDNS, which past its start logs only what has this severity. */
+  public static Program startDdns(Machine router, String severity) {
     String domain =
         "{\"name\": \"%s.\", \"key-name\": \"rollcall\", \"dns-servers\": [{\"ip-address\":"
             + " \"::1\"}]}";
@@ -18,14 +19,17 @@ public final class Kea {
         "DHCP_DDNS_STARTED",
         """
         {"DhcpDdns": {"tsig-keys": [{"name": "rollcall", "algorithm": "HMAC-SHA256", "secret": "%s"}],
-          "forward-ddns": {"ddns-domains": [%s]}, "reverse-ddns": {"ddns-domains": [%s]}}}
+          "forward-ddns": {"ddns-domains": [%s]}, "reverse-ddns": {"ddns-domains": [%s]},
+          "loggers": [{"name": "kea-dhcp-ddns", "severity": "INFO", "output_options": [{"output": "stdout"}]},
+            {"name": "kea-dhcp-ddns.d2-to-dns", "severity": "%s", "output_options": [{"output": "stdout"}]}]}}
         """
             .formatted(
                 router.sh("grep secret tsig.key").split("\"")[1],
                 domain.formatted("home.arpa"),
                 domain.formatted(Bind.REVERSE_ZONE)
                     + ","
-                    + domain.formatted("2.0.192.in-addr.arpa")));
+                    + domain.formatted("2.0.192.in-addr.arpa"),
+                severity));
   }
 
   /** Renewals come every two seconds. */

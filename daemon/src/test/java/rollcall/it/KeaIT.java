@@ -27,7 +27,7 @@ class KeaIT {
   @Test
   void keasAAndOurAaaaShareANameInEitherOrder() {
     net.bind.start();
-    Kea.startDdns(net.router);
+    Kea.startDdns(net.router, "INFO");
     Kea.startDhcp(net.router, 4);
     Map<String, String[]> identifiers =
         Map.of(
@@ -93,7 +93,7 @@ class KeaIT {
   @Test
   void keasAaaaForALeaseStartsNoTugOfWar() {
     net.start("sweep_interval = '1s'\nlease_files = ['leases6.csv']");
-    Program ddns = Kea.startDdns(net.router);
+    Program ddns = Kea.startDdns(net.router, "INFO");
     Program dhcp = Kea.startDhcp(net.router, 6);
     LanHost host = net.host("nas.home.arpa", LanHost.Addressing.EUI64).join().dhcp6();
     host.awaitStable(2);

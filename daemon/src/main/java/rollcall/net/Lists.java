@@ -1,0 +1,19 @@
+package rollcall.net;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Builds the short lists that each host has several of, in the JDK's smallest form. */
+public final class Lists {
+  private Lists() {}
+
+  /** The list with one more item at its end. */
+  public static <T> List<T> with(List<T> list, T item) {
+    if (list.isEmpty()) {
+      return List.of(item);
+    }
+    List<T> longer = new ArrayList<>(list);
+    longer.add(item);
+    return List.copyOf(longer);
+  }
+}

@@ -1,0 +1,67 @@
+package rollcall.bench;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** The entry of bin/bench. It prints figures, and fails only if the work was not done. */
+public final class Bench {
+  private Bench() {}
+
+  private interface Row {
+    void measure() throws Exception;
+  }
+
+  public static void main(String[] named) throws Exception {
+    Map<String, Row> rows = new LinkedHashMap<>();
+    rows.put("burst", Scale::burst);
+    rows.put("latency", Latency::measure);
+    rows.put("capture", Traffic::capture);
+    rows.put("routing", Traffic::routing);
+    rows.put("idle", Footprint::idle);
+    rows.put("start", Footprint::start);
+    rows.put("listener", Traffic::listener);
+    rows.put("agents", Scale::agents);
+    if (!rows.keySet().containsAll(List.of(named))) {
+      System.err.println("the rows are: " + String.join(" ", rows.keySet()));
+      System.exit(2);
+    }
+    String processor =
+        Files.readAllLines(Path.of("/proc/cpuinfo")).stream()
+            .filter(line -> line.startsWith("model name"))
+            .findFirst()
+            .orElse(": unknown")
+            .replaceFirst(".*?: ", "");
+    say(
+        "%d cores of %s, Java %s",
+        Runtime.getRuntime().availableProcessors(), processor, Runtime.version());
+    for (String row : named.length == 0 ? List.copyOf(rows.keySet()) : List.of(named)) {
+      say("%n%s", row);
+      rows.get(row).measure();
+    }
+  }
+
+  static void say(String format, Object... values) {
+    System.out.println(String.format(Locale.ROOT, format, values));
+  }
+
+  static double median(Collection<Double> values) {
+    return values.stream().sorted().toList().get(values.size() / 2);
+  }
+
+  /** The median, and the range around it. */
+  static String spread(Collection<Double> values, String format) {
+    return String.format(
+        Locale.ROOT,
+        format + " (" + format + " to " + format + ", n=%d)",
+        median(values),
+        Collections.min(values),
+        Collections.max(values),
+        values.size());
+  }
+}

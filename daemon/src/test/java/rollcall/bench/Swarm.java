@@ -1,0 +1,82 @@
+package rollcall.bench;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import rollcall.loop.Threads;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.os.Capture;
+import rollcall.sim.FakeHost;
+import rollcall.sim.Packets;
+import rollcall.wire.Probes;
+
+/**
+ * Simulated hosts that do DAD for a link-local and a global address, 20,000 of them a second, and a
+ * second later answer solicitations and Node Information.
+ */
+public final class Swarm {
+  static final long PREFIX = 0x2001_0db8_0001_0000L;
+
+  private static final long FIRST_MAC = 0x020000000000L;
+  private static final long NANOS_A_HOST = 50_000;
+
+  private Swarm() {}
+
+  static FakeHost host(int index) {
+    FakeHost host =
+        new FakeHost(new Mac(FIRST_MAC + index)).named("sim-" + index, NameSource.NODE_INFO);
+    host.addresses.addAll(List.of(host.linkLocal, host.eui64(PREFIX)));
+    return host;
+  }
+
+  /** Takes the number of hosts. */
+  public static void main(String[] arguments) throws IOException {
+    List<FakeHost> hosts =
+        IntStream.range(0, Integer.parseInt(arguments[0])).mapToObj(Swarm::host).toList();
+    List<byte[]> dads =
+        hosts.stream()
+            .flatMap(host -> host.addresses.stream().map(address -> Packets.dad(host.mac, address)))
+            .toList();
+    for (int i = 0; i < 100_000; i++) {
+      FakeHost host = hosts.get(i % hosts.size());
+      Probes probes = new Probes(new Mac(2), Packets.address("fe80::1"), host.mac);
+      Stream.of(
+              probes.solicitation(host.linkLocal),
+              probes.nodeName(host.linkLocal, i),
+              probes.nodeAddresses(host.linkLocal, i))
+          .forEach(host::hear);
+    }
+    System.gc();
+    Rig.awaitGo();
+    Capture capture =
+        Capture.open("eth0", "not ether multicast and icmp6 and (ip6[40] = 135 or ip6[40] = 139)");
+    long start = System.nanoTime();
+    System.out.println("usable " + (start + 1_000_000_000));
+    Threads.start(
+        "dad",
+        new FutureTask<>(
+            () -> {
+              for (int i = 0; i < dads.size(); i++) {
+                if (i % 100 == 0) {
+                  LockSupport.parkNanos(start + i / 2 * NANOS_A_HOST - System.nanoTime());
+                }
+                capture.send(dads.get(i));
+              }
+              return null;
+            }));
+    for (byte[] frame = capture.read(); frame != null; frame = capture.read()) {
+      long index = FakeHost.macAt(frame, 0).bits() - FIRST_MAC;
+      if (index >= 0
+          && index < hosts.size()
+          && System.nanoTime() >= start + index * NANOS_A_HOST + 1_000_000_000) {
+        for (byte[] reply : hosts.get((int) index).hear(frame)) {
+          capture.send(reply);
+        }
+      }
+    }
+  }
+}
