@@ -152,9 +152,24 @@ final class Signs {
   private void named(Station station, Payload.NodeName reply, Address source) {
     station.claim(Voice.NODE_INFO, reply.name());
     station.wakeBy(timeline.now());
-    if (probing && station.interview != null && station.interview.isFirstAnswer(Voice.NODE_INFO)) {
+    if (probing
+        && station.interview != null
+        && station.interview.isFirstAnswer(Voice.NODE_INFO)
+        && (station.interview.isOver() || !hasJustShownAll(station))) {
       prober.askNodeAddresses(station.mac, source);
     }
+  }
+
+  /** Whether it was seen joining, with a routable address and none whose kind is in doubt. */
+  private static boolean hasJustShownAll(Station station) {
+    boolean routable = false;
+    for (Candidate candidate : station.candidates) {
+      if (!candidate.didDad() || Classifier.isOpen(candidate)) {
+        return false;
+      }
+      routable |= !candidate.address.isLinkLocal();
+    }
+    return routable;
   }
 
   /** A name is the sender's only if tied to an address of its own; reflectors repeat others'. */

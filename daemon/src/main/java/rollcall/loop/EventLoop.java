@@ -20,8 +20,10 @@ public final class EventLoop implements AutoCloseable {
   /** When this many tasks wait, a thread with another one waits too. */
   private static final int QUEUE_LIMIT = 16_384;
 
-  private static final int TASKS_A_TURN = 512;
-  private static final int TIMERS_A_TURN = 256;
+  /** Timers send probes and tasks take in the answers, so under load the tasks must keep ahead. */
+  private static final int TASKS_A_TURN = 2048;
+
+  private static final int TIMERS_A_TURN = 128;
 
   private final Timeline timeline = new Timeline();
   private final BlockingQueue<Runnable> queue = new ArrayBlockingQueue<>(QUEUE_LIMIT);

@@ -4,7 +4,6 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.regex.Pattern;
 
 /** An IPv6 address: {@code high} is its first 64 bits and {@code low} its interface id. */
@@ -98,20 +97,25 @@ public record Address(long high, long low) implements Comparable<Address> {
         gapStart = i - run + 1;
       }
     }
-    return gapStart < 0
-        ? groups(0, 8)
-        : groups(0, gapStart) + "::" + groups(gapStart + gapLength, 8);
+    StringBuilder text = new StringBuilder(39);
+    if (gapStart >= 0) {
+      groups(text, 0, gapStart).append("::");
+    }
+    return groups(text, gapStart + gapLength, 8).toString();
   }
 
   private int group(int index) {
     return (int) ((index < 4 ? high : low) >>> (48 - 16 * (index % 4))) & 0xffff;
   }
 
-  private String groups(int from, int to) {
-    StringJoiner text = new StringJoiner(":");
+  private StringBuilder groups(StringBuilder text, int from, int to) {
     for (int i = from; i < to; i++) {
-      text.add(Integer.toHexString(group(i)));
+      int digits = Math.max(1, (35 - Integer.numberOfLeadingZeros(group(i))) / 4);
+      for (int nibble = 4 * i + 4 - digits; nibble < 4 * i + 4; nibble++) {
+        text.append(Character.forDigit(nibble(nibble), 16));
+      }
+      text.append(i + 1 < to ? ":" : "");
     }
-    return text.toString();
+    return text;
   }
 }

@@ -1,15 +1,22 @@
 package rollcall.net;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Optional;
-import org.xbill.DNS.DNSOutput;
+import java.util.stream.IntStream;
 import org.xbill.DNS.Name;
 
 /** Converts between addresses and their names under ip6.arpa (RFC 3596, section 2.5). */
 public final class ReverseName {
   public static final Name IP6_ARPA = Name.fromConstantString("ip6.arpa.");
+
+  private static final List<Name> OCTETS =
+      IntStream.range(0, 256)
+          .mapToObj(
+              octet ->
+                  Name.fromConstantString(
+                      Integer.toHexString(octet % 16) + "." + Integer.toHexString(octet / 16)))
+          .toList();
 
   private ReverseName() {}
 
@@ -20,15 +27,27 @@ public final class ReverseName {
 
   /** The name for a prefix's whole nibbles. */
   public static Name of(Prefix prefix) {
-    DNSOutput wire = new DNSOutput(74);
-    for (int i = prefix.length() / 4 - 1; i >= 0; i--) {
-      wire.writeU16(0x100 | Character.forDigit(prefix.base().nibble(i), 16));
-    }
-    IP6_ARPA.toWireCanonical(wire);
+    int nibbles = prefix.length() / 4;
+    Name whole = nibbles < 2 ? IP6_ARPA : join(pairs(prefix.base(), 0, nibbles / 2), IP6_ARPA);
+    return nibbles % 2 == 0
+        ? whole
+        : join(
+            Name.fromConstantString(Integer.toHexString(prefix.base().nibble(nibbles - 1))), whole);
+  }
+
+  /** Joined by halves, as dnsjava copies a whole name for each label that it reads. */
+  private static Name pairs(Address address, int from, int to) {
+    int middle = (from + to) / 2;
+    return to - from == 1
+        ? OCTETS.get(16 * address.nibble(2 * from) + address.nibble(2 * from + 1))
+        : join(pairs(address, middle, to), pairs(address, from, middle));
+  }
+
+  private static Name join(Name first, Name rest) {
     try {
-      return new Name(wire.toByteArray());
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      return Name.concatenate(first, rest);
+    } catch (org.xbill.DNS.NameTooLongException e) {
+      throw new IllegalStateException("32 nibbles fit", e);
     }
   }
 

@@ -1,5 +1,10 @@
 package rollcall.publish;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -29,15 +34,25 @@ record Marker(Owner owner, NameSource source, String records) {
   private static final String VERSION = FAMILY + "1";
   private static final String AAAA = "aaaa=";
   private static final String DHCID = "dhcid=";
-  private static final Name SUBDOMAIN = Name.fromConstantString("_rollcall");
+  private static final byte[] SUBDOMAIN = "\t_rollcall".getBytes(US_ASCII); // Its length is 9.
 
   static Marker of(Owner owner, NameSource source, Stream<String> records) {
     return new Marker(owner, source, records.sorted().distinct().collect(Collectors.joining(" ")));
   }
 
   static Name nameFor(Name name) {
-    return Name.fromConstantString(
-        name.getLabelString(0) + "." + SUBDOMAIN + "." + new Name(name, 1));
+    byte[] wire = name.toWireCanonical();
+    int label = wire[0] + 1;
+    try {
+      return new Name(
+          ByteBuffer.allocate(wire.length + SUBDOMAIN.length)
+              .put(wire, 0, label)
+              .put(SUBDOMAIN)
+              .put(wire, label, wire.length - label)
+              .array());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** The name that a marker's own name is for, if it is one in this zone. */

@@ -281,14 +281,15 @@ final class Pointers {
     Batch doubtful = new Batch(lane.target);
     for (PointerJob job : batch) {
       job.sought = false;
+      plan(job, present.getOrDefault(job, List.of()), !present.containsKey(job), likely, doubtful);
       job.vacant = false;
-      plan(job, present.getOrDefault(job, List.of()), likely, doubtful);
     }
     likely.send(ledger);
     doubtful.send(ledger);
   }
 
-  private void plan(PointerJob job, List<Record> present, Batch likely, Batch doubtful) {
+  private void plan(
+      PointerJob job, List<Record> present, boolean blind, Batch likely, Batch doubtful) {
     Name wanted = job.wanted == null ? null : job.wanted.name;
     Name owner = ReverseName.of(job.address);
     List<Record> ours =
@@ -319,12 +320,7 @@ final class Pointers {
         .filter(record -> retime || !targetOf(record).equals(wanted))
         .forEach(edit::delete);
     if (wanted != null && write) {
-      edit.requireNo(owner, Type.CNAME);
-      if (ours.isEmpty()) {
-        edit.requireNo(owner, Type.PTR);
-      } else {
-        edit.requireExactly(ours);
-      }
+      guard(edit, owner, ours, blind);
       edit.add(new PTRRecord(owner, DClass.IN, ttl, wanted));
       // Should the reply be lost, a PTR made by hand must not pass for ours.
       if (!foreign.contains(wanted)) {
@@ -339,7 +335,7 @@ final class Pointers {
     (contested ? doubtful : likely)
         .add(
             edit,
-            false,
+            blind,
             result -> {
               if (result == Batch.Result.DONE) {
                 settle(job, kept, contested ? List.of() : foreign);
@@ -352,6 +348,18 @@ final class Pointers {
                 job.lane.queue(job, true);
               }
             });
+  }
+
+  private static void guard(Edit edit, Name owner, List<Record> ours, boolean blind) {
+    if (blind) {
+      edit.requireUnused(owner);
+      return;
+    }
+    edit.requireNo(owner, Type.CNAME);
+    if (ours.isEmpty()) {
+      edit.requireNo(owner, Type.PTR);
+    }
+    edit.requireExactly(ours);
   }
 
   private static Name targetOf(Record record) {

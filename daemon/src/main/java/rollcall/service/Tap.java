@@ -3,6 +3,7 @@ package rollcall.service;
 import java.io.IOException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,6 +30,21 @@ final class Tap {
   /** Without probes, the first packet of a connection shows which source a host picks. */
   private static final String OPENINGS = " or (ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02)";
 
+  /** Neighbour discovery, which comes in floods, is no longer than this. */
+  private static final int SHORT = 128;
+
+  private static final int VLAN_TAGS = 8;
+
+  /** Holds 30,000 short frames, enough to outlast a collection of the heap. */
+  private static final int SHORT_BUFFER = 6 << 20;
+
+  /** Short frames have a capture of their own, in which they take an eighth of the room. */
+  private record Captures(Capture brief, Capture rest) {
+    long dropped() {
+      return brief.dropped() + rest.dropped();
+    }
+  }
+
   final LinkSettings settings;
   volatile LinkStatus status = LinkStatus.DOWN;
 
@@ -39,7 +55,7 @@ final class Tap {
 
   private final Consumer<Frame> onFrame;
   private final Runnable onFailure;
-  private volatile @Nullable Capture capture;
+  private volatile @Nullable Captures capture;
   private volatile int index;
 
   Tap(LinkSettings settings, Consumer<Frame> onFrame, Runnable onFailure) {
@@ -54,7 +70,7 @@ final class Tap {
   }
 
   Health.Link health() {
-    Capture open = capture;
+    Captures open = capture;
     return new Health.Link(
         settings.name(),
         status.running(),
@@ -75,17 +91,31 @@ final class Tap {
 
   void open(Device device) throws IOException {
     close();
-    Capture opened = capture(device, settings.probe() ? FILTER : FILTER + OPENINGS);
+    String filter = "(" + FILTER + (settings.probe() ? "" : OPENINGS) + ") and ";
+    Capture rest = capture(device, filter + "len > " + SHORT);
+    Captures opened;
+    try {
+      opened =
+          new Captures(
+              Capture.open(
+                  device.name(), filter + "len <= " + SHORT, SHORT + VLAN_TAGS, SHORT_BUFFER),
+              rest);
+    } catch (IOException e) {
+      rest.close();
+      throw e;
+    }
     index = device.index();
     capture = opened;
-    Threads.start("capture-" + device.name(), () -> read(opened));
+    Stream.of(opened.brief(), rest)
+        .forEach(each -> Threads.start("capture-" + device.name(), () -> read(each, opened)));
   }
 
   void send(byte[] frame) {
-    Capture open = capture;
+    Captures open = capture;
     try {
       if (open != null) {
-        open.send(frame);
+        // Through the capture that it would match, which does not read back its own.
+        (frame.length <= SHORT ? open.brief() : open.rest()).send(frame);
         sent.increment();
       }
     } catch (IOException e) {
@@ -94,15 +124,12 @@ final class Tap {
     }
   }
 
-  private void read(Capture from) {
+  private void read(Capture from, Captures pair) {
     try {
-      for (byte[] bytes = from.read(); bytes != null; bytes = from.read()) {
-        frames.increment();
-        decode(bytes);
-      }
+      from.read(this::decode);
     } catch (IOException e) {
       LOG.debug("{}", e.getMessage());
-      if (from.equals(capture)) {
+      if (pair.equals(capture)) {
         index = 0;
       }
       onFailure.run();
@@ -110,6 +137,7 @@ final class Tap {
   }
 
   private void decode(byte[] bytes) {
+    frames.increment();
     try {
       // A trunk also delivers the tagged frames of other links.
       FrameDecoder.decode(LinkType.ETHERNET, bytes)
@@ -127,11 +155,12 @@ final class Tap {
   }
 
   void close() {
-    Capture open = capture;
+    Captures open = capture;
     capture = null;
     if (open != null) {
       droppedEarlier.add(open.dropped());
-      open.close();
+      open.brief().close();
+      open.rest().close();
     }
   }
 }

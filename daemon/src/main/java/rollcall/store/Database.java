@@ -73,7 +73,8 @@ final class Database implements AutoCloseable {
     }
   }
 
-  void update(String sql, @Nullable Object... values) throws SQLException {
+  /** Runs a statement, and returns how many rows it changed. */
+  int update(String sql, @Nullable Object... values) throws SQLException {
     PreparedStatement statement = statements.get(sql);
     if (statement == null) {
       statement = connection.prepareStatement(sql);
@@ -87,7 +88,7 @@ final class Database implements AutoCloseable {
               ? value
               : value.toString());
     }
-    statement.executeUpdate();
+    return statement.executeUpdate();
   }
 
   void query(String sql, Visitor reader) throws SQLException {

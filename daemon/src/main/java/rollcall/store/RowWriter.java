@@ -22,7 +22,7 @@ import rollcall.zone.Trace;
 /** Writes changes into the tables of {@link Schema}. */
 final class RowWriter {
   private static final List<String> HOST_DELETES =
-      Stream.of("host", "claim", "presence", "address", "seat")
+      Stream.of("claim", "presence", "address", "seat")
           .map(table -> "DELETE FROM " + table + " WHERE mac = ?")
           .toList();
 
@@ -38,8 +38,10 @@ final class RowWriter {
     }
     for (Map.Entry<Mac, Optional<SavedHost>> host : pending.hosts.entrySet()) {
       String mac = host.getKey().toString();
-      for (String delete : HOST_DELETES) {
-        database.update(delete, mac);
+      if (database.update("DELETE FROM host WHERE mac = ?", mac) > 0) {
+        for (String delete : HOST_DELETES) {
+          database.update(delete, mac);
+        }
       }
       if (host.getValue().isPresent()) {
         host(mac, host.getValue().get());

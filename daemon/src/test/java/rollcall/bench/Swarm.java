@@ -53,7 +53,11 @@ public final class Swarm {
     System.gc();
     Rig.awaitGo();
     Capture capture =
-        Capture.open("eth0", "not ether multicast and icmp6 and (ip6[40] = 135 or ip6[40] = 139)");
+        Capture.open(
+            "eth0",
+            "not ether multicast and icmp6 and (ip6[40] = 135 or ip6[40] = 139)",
+            128,
+            16 << 20);
     long start = System.nanoTime();
     System.out.println("usable " + (start + 1_000_000_000));
     Threads.start(
@@ -68,15 +72,16 @@ public final class Swarm {
               }
               return null;
             }));
-    for (byte[] frame = capture.read(); frame != null; frame = capture.read()) {
-      long index = FakeHost.macAt(frame, 0).bits() - FIRST_MAC;
-      if (index >= 0
-          && index < hosts.size()
-          && System.nanoTime() >= start + index * NANOS_A_HOST + 1_000_000_000) {
-        for (byte[] reply : hosts.get((int) index).hear(frame)) {
-          capture.send(reply);
-        }
-      }
-    }
+    capture.read(
+        frame -> {
+          long index = FakeHost.macAt(frame, 0).bits() - FIRST_MAC;
+          if (index >= 0
+              && index < hosts.size()
+              && System.nanoTime() >= start + index * NANOS_A_HOST + 1_000_000_000) {
+            for (byte[] reply : hosts.get((int) index).hear(frame)) {
+              capture.send(reply);
+            }
+          }
+        });
   }
 }

@@ -81,9 +81,7 @@ public final class Crowd {
 
   private void answer() {
     try {
-      for (byte[] frame = capture.read(); frame != null; frame = capture.read()) {
-        hear(frame);
-      }
+      capture.read(this::hear);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

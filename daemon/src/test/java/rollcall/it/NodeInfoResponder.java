@@ -19,21 +19,22 @@ public final class NodeInfoResponder {
         new FakeHost(Packets.mac(arguments[0])).named(arguments[1], NameSource.NODE_INFO);
     try (Capture capture = Capture.open("eth0", "icmp6 and ip6[40] = 139")) {
       System.out.println("ready");
-      for (byte[] frame = capture.read(); frame != null; frame = capture.read()) {
-        host.addresses.clear();
-        for (String line : Files.readAllLines(Path.of("/proc/net/if_inet6"))) {
-          String[] fields = line.split(" +");
-          Address address = Address.of(Packets.bytes(fields[0]));
-          // Neither tentative nor temporary.
-          if (fields[5].equals("eth0") && (Integer.parseInt(fields[4], 16) & 0x41) == 0) {
-            host.addresses.add(address);
-            host.linkLocal = address.isLinkLocal() ? address : host.linkLocal;
-          }
-        }
-        for (byte[] reply : host.hear(frame)) {
-          capture.send(reply);
-        }
-      }
+      capture.read(
+          frame -> {
+            host.addresses.clear();
+            for (String line : Files.readAllLines(Path.of("/proc/net/if_inet6"))) {
+              String[] fields = line.split(" +");
+              Address address = Address.of(Packets.bytes(fields[0]));
+              // Neither tentative nor temporary.
+              if (fields[5].equals("eth0") && (Integer.parseInt(fields[4], 16) & 0x41) == 0) {
+                host.addresses.add(address);
+                host.linkLocal = address.isLinkLocal() ? address : host.linkLocal;
+              }
+            }
+            for (byte[] reply : host.hear(frame)) {
+              capture.send(reply);
+            }
+          });
     }
   }
 }

@@ -1,15 +1,14 @@
 package rollcall.os;
 
-import java.io.EOFException;
 import java.io.IOException;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeoutException;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicReference;
 import org.pcap4j.core.BpfProgram.BpfCompileMode;
 import org.pcap4j.core.NotOpenException;
 import org.pcap4j.core.PcapHandle;
 import org.pcap4j.core.PcapNativeException;
 import org.pcap4j.core.PcapNetworkInterface.PromiscuousMode;
+import org.pcap4j.core.RawPacketListener;
 import org.pcap4j.packet.namednumber.DataLinkType;
 
 /**
@@ -17,10 +16,9 @@ import org.pcap4j.packet.namednumber.DataLinkType;
  * or close.
  */
 public final class Capture implements AutoCloseable {
-  /** A full frame with two VLAN tags. The kernel's ring gives every frame a slot this large. */
-  private static final int SNAP_LENGTH = 1522;
+  /** A full frame with two VLAN tags. */
+  private static final int WHOLE_FRAME = 1522;
 
-  private static final int BUFFER_BYTES = 8 << 20;
   private static final int PCAP_ERROR_PERM_DENIED = -8;
   private static final int PCAP_ERROR_PROMISC_PERM_DENIED = -11;
 
@@ -35,13 +33,20 @@ public final class Capture implements AutoCloseable {
     this.handle = handle;
   }
 
+  /** Opens a capture of whole frames, with room for a thousand. */
+  public static Capture open(String device, String filter) throws IOException {
+    return open(device, filter, WHOLE_FRAME, 2 << 20);
+  }
+
   /**
-   * Opens a promiscuous capture, without which a bridge that snoops multicast hides traffic.
+   * Opens a promiscuous capture, without which a bridge that snoops multicast hides traffic. The
+   * kernel gives each frame in the buffer a slot as large as the longest.
    *
    * @throws IOException with one sentence that says what to do
    */
-  public static Capture open(String device, String filter) throws IOException {
-    PcapHandle handle = activate(device);
+  public static Capture open(String device, String filter, int longest, int bufferBytes)
+      throws IOException {
+    PcapHandle handle = activate(device, longest, bufferBytes);
     try {
       if (!handle.getDlt().equals(DataLinkType.EN10MB)) {
         throw new IOException(
@@ -55,12 +60,13 @@ public final class Capture implements AutoCloseable {
     }
   }
 
-  private static PcapHandle activate(String device) throws IOException {
+  private static PcapHandle activate(String device, int longest, int bufferBytes)
+      throws IOException {
     Libc.require();
     try {
       return new PcapHandle.Builder(device)
-          .snaplen(SNAP_LENGTH)
-          .bufferSize(BUFFER_BYTES)
+          .snaplen(longest)
+          .bufferSize(bufferBytes)
           .promiscuousMode(PromiscuousMode.PROMISCUOUS)
           .immediateMode(true)
           .build();
@@ -82,27 +88,55 @@ public final class Capture implements AutoCloseable {
     return new IOException("cannot capture on " + device + ": " + cause.getMessage(), cause);
   }
 
+  /** Takes frames. */
+  public interface Receiver {
+    /** Takes one. A failure ends the reading. */
+    void take(byte[] frame) throws IOException;
+  }
+
   /**
-   * Waits for a frame.
+   * Passes on frames until it is closed. Asking pcap4j for them one by one would cost two native
+   * allocations each.
    *
-   * @return null once closed
    * @throws IOException when the interface is gone, after which only a new capture helps
    */
-  public byte @Nullable [] read() throws IOException {
+  public void read(Receiver receiver) throws IOException {
+    // pcap4j swallows whatever a listener throws.
+    AtomicReference<Exception> failure = new AtomicReference<>();
+    RawPacketListener listener =
+        frame -> {
+          try {
+            receiver.take(frame);
+          } catch (IOException | RuntimeException e) {
+            failure.set(e);
+            breakLoop();
+          }
+        };
     reading.acquireUninterruptibly();
     try {
-      while (!closed) {
+      while (!closed && failure.get() == null) {
         try {
-          return handle.getNextRawPacketEx();
-        } catch (TimeoutException | EOFException e) {
-          // Woken with nothing to read: look at the flag again.
+          handle.loop(-1, listener);
+        } catch (InterruptedException e) {
+          // Its word for a broken loop: look at the flags again.
         }
       }
-      return null;
     } catch (PcapNativeException | NotOpenException e) {
-      throw failure(device, e);
+      failure.set(e);
     } finally {
       reading.release();
+    }
+    Exception cause = failure.get();
+    if (cause != null) {
+      throw failure(device, cause);
+    }
+  }
+
+  private void breakLoop() {
+    try {
+      handle.breakLoop();
+    } catch (NotOpenException e) {
+      // Then there is none.
     }
   }
 
@@ -132,11 +166,7 @@ public final class Capture implements AutoCloseable {
       return;
     }
     closed = true;
-    try {
-      handle.breakLoop();
-    } catch (NotOpenException e) {
-      return;
-    }
+    breakLoop();
     reading.acquireUninterruptibly();
     handle.close();
     reading.release();
