@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.IntSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -43,17 +44,21 @@ public final class Door implements AutoCloseable {
   private final Map<String, Socket> connected = new ConcurrentHashMap<>();
   private final Repeats complaints = new Repeats(LOG);
 
-  /** Starts listening. */
+  /**
+   * Starts listening. Copies of the table give way while the {@code backlog} of DNS changes is
+   * long.
+   */
   public Door(
       InetSocketAddress address,
       Identity identity,
       List<RemoteAgent> agents,
       EventLoop loop,
-      Resolver resolver)
+      Resolver resolver,
+      IntSupplier backlog)
       throws IOException {
     this.loop = loop;
     this.resolver = resolver;
-    gazette = new Gazette(resolver.desk(), loop.timeline());
+    gazette = new Gazette(resolver.desk(), loop.timeline(), backlog);
     // A stranger may finish the handshake, so that it can be told why it is refused.
     tls = new Tls(identity, any -> true);
     listed = agents.stream().collect(Collectors.toMap(RemoteAgent::fingerprint, agent -> agent));

@@ -7,6 +7,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntSupplier;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.Mac;
@@ -26,6 +27,12 @@ final class Gazette implements Desk.Observer {
   /** One of these may go out each millisecond, to all Agents together. */
   private static final int BYTES_A_TOKEN = 16_384;
 
+  /** While many names wait for DNS, only this many. */
+  private static final int BYTES_WHEN_BUSY = 256;
+
+  private static final int BUSY = 1000;
+
+  private final IntSupplier backlog;
   private final Desk desk;
   private final Timeline timeline;
   private final Map<Integer, List<Mac>> members = new HashMap<>();
@@ -88,7 +95,8 @@ final class Gazette implements Desk.Observer {
     }
   }
 
-  Gazette(Desk desk, Timeline timeline) {
+  Gazette(Desk desk, Timeline timeline, IntSupplier backlog) {
+    this.backlog = backlog;
     this.desk = desk;
     this.timeline = timeline;
     tick =
@@ -127,7 +135,7 @@ final class Gazette implements Desk.Observer {
 
   private boolean hasAllowance() {
     while (allowance <= 0 && sending.take(timeline.now())) {
-      allowance += BYTES_A_TOKEN;
+      allowance += backlog.getAsInt() > BUSY ? BYTES_WHEN_BUSY : BYTES_A_TOKEN;
     }
     return allowance > 0;
   }

@@ -50,6 +50,11 @@ final class Tls {
     SSLSocket socket = (SSLSocket) factory.createSocket(plain, null, plain.getPort(), true);
     socket.setUseClientMode(client);
     socket.setEnabledProtocols(new String[] {"TLSv1.3"});
+    // Without the optimising compiler, which the launcher leaves off, the JDK's AES is the slower.
+    socket.setEnabledCipherSuites(
+        new String[] {
+          "TLS_CHACHA20_POLY1305_SHA256", "TLS_AES_128_GCM_SHA256", "TLS_AES_256_GCM_SHA384"
+        });
     socket.setNeedClientAuth(!client);
     socket.startHandshake();
     return socket;

@@ -72,6 +72,11 @@ final class Lane<J> {
     postponed.clear();
   }
 
+  /** Whether it has changes enough to fill a message. */
+  boolean isFull() {
+    return urgent.size() >= JOBS_A_ROUND;
+  }
+
   int backlog() {
     return target.isAbsent() ? 0 : urgent.size() + postponed.size();
   }

@@ -144,26 +144,34 @@ final class Pointers {
    * Reads the PTRs of addresses that are new to these names, and returns the marked names there.
    */
   List<MarkedName> scout(List<NameJob> batch) {
-    Map<Lane<PointerJob>, List<PointerJob>> unread =
+    // Subnets in one zone are asked about together.
+    Map<Lane<PointerJob>, Boolean> usable = new HashMap<>();
+    Map<List<Object>, List<PointerJob>> unread =
         batch.stream()
             .flatMap(name -> Stream.ofNullable(name.entry))
             .flatMap(entry -> entry.pointers().stream())
             .map(this::job)
-            .filter(job -> !job.read && job.traces.isEmpty())
+            .filter(
+                job ->
+                    !job.read
+                        && job.traces.isEmpty()
+                        && usable.computeIfAbsent(job.lane, Lane::prepare))
             .collect(
-                Collectors.groupingBy(job -> job.lane, LinkedHashMap::new, Collectors.toList()));
+                Collectors.groupingBy(
+                    job -> List.of(job.lane.target.route, job.lane.target.apex()),
+                    LinkedHashMap::new,
+                    Collectors.toList()));
     List<MarkedName> found = new ArrayList<>();
-    unread.forEach(
-        (lane, some) -> {
-          try {
-            if (lane.prepare() && !areVacant(lane.target, some)) {
-              read(lane.target, some, found);
-            }
-          } catch (Setback e) {
-            // Forward names do not wait for a reverse zone.
-            lane.rest(e);
-          }
-        });
+    for (List<PointerJob> some : unread.values()) {
+      try {
+        if (!areVacant(some.get(0).lane.target, some)) {
+          read(some.get(0).lane.target, some, found);
+        }
+      } catch (Setback e) {
+        // Forward names do not wait for a reverse zone.
+        some.forEach(job -> job.lane.rest(e));
+      }
+    }
     return found;
   }
 

@@ -173,9 +173,14 @@ public final class Publisher implements EntrySink {
     long now = clock.getAsLong();
     for (boolean changesOnly : new boolean[] {true, false}) {
       List<Lane<?>> ready = lanes().filter(lane -> lane.due(changesOnly) <= now).toList();
+      // While names pour in, each subnet's PTRs wait until they are worth a message.
+      boolean pouring =
+          names.lanes().stream().anyMatch(lane -> ready.contains(lane) && lane.isFull());
       for (Lane<?> lane : ready) {
-        lane.step();
-        takeNews();
+        if (!pouring || lane.isFull() || !pointers.lanes().contains(lane)) {
+          lane.step();
+          takeNews();
+        }
       }
       if (!ready.isEmpty()) {
         return now;

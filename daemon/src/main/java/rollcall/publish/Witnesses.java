@@ -3,7 +3,6 @@ package rollcall.publish;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +46,7 @@ final class Witnesses {
         switch (witness.contact()) {
           case AT_HAND -> Timeline.NEVER;
           case HEARD -> moment;
+          case REPORTING -> AWAY + 1;
           case AWAY -> AWAY;
         };
     Standing before = agents.put(witness.agent(), new Standing(witness.prefixes(), heardAt));
@@ -60,18 +60,20 @@ final class Witnesses {
    * @param doubt when DNS was first seen to differ
    */
   boolean allow(Address address, boolean told, long doubt) {
-    OptionalLong watched =
-        agents.values().stream()
-            .filter(agent -> Prefix.anyContains(agent.prefixes(), address))
-            .mapToLong(Standing::heardAt)
-            .max();
-    if (told) {
-      return watched.isEmpty() || watched.getAsLong() != AWAY;
+    boolean watched = false;
+    long latest = AWAY;
+    long earliest = Timeline.NEVER;
+    for (Standing agent : agents.values()) {
+      earliest = Math.min(earliest, agent.heardAt());
+      if (Prefix.anyContains(agent.prefixes(), address)) {
+        watched = true;
+        latest = Math.max(latest, agent.heardAt());
+      }
     }
-    long heardAt =
-        watched.orElseGet(
-            () ->
-                agents.values().stream().mapToLong(Standing::heardAt).min().orElse(Timeline.NEVER));
+    if (told) {
+      return !watched || latest != AWAY;
+    }
+    long heardAt = watched ? latest : earliest;
     return Math.min(heardAt, clock.getAsLong()) - TRANSIT >= doubt;
   }
 

@@ -32,6 +32,10 @@ final class Sessions {
   private final Map<String, List<Prefix>> listed = new LinkedHashMap<>();
   private final Map<String, Session> open = new HashMap<>();
   private final Set<String> caughtUp = new HashSet<>();
+
+  /** Those that are making their first report to a table with nothing out of date in it. */
+  private final Set<String> newcomers = new HashSet<>();
+
   private final Set<String> gathering = new HashSet<>();
   private final Timeline.Timer gathered;
 
@@ -67,6 +71,9 @@ final class Sessions {
 
   Session open(String agent, Consumer<Order> orders) {
     close(agent);
+    if (listed.containsKey(agent) && !hasStaleLinks()) {
+      newcomers.add(agent);
+    }
     Session session =
         new Session(
             agent,
@@ -111,14 +118,19 @@ final class Sessions {
     return session.equals(open.get(agent));
   }
 
+  private boolean hasStaleLinks() {
+    return table.placing.prefixes().keySet().stream()
+        .anyMatch(place -> isAway(place.agent()) && !newcomers.contains(place.agent()));
+  }
+
   boolean isAway(String agent) {
     return listed.containsKey(agent) && !caughtUp.contains(agent);
   }
 
   void current(String agent) {
-    if (caughtUp.add(agent) && listed.containsKey(agent)) {
+    if (caughtUp.add(agent) && listed.containsKey(agent) && !newcomers.remove(agent)) {
       gathering.add(agent);
-      gathered.setBy(timeline.now() + (caughtUp.containsAll(listed.keySet()) ? 0 : GATHERING));
+      gathered.setBy(timeline.now() + (hasStaleLinks() ? GATHERING : 0));
     }
     announce(agent);
   }
@@ -126,7 +138,7 @@ final class Sessions {
   void close(String agent) {
     open.remove(agent);
     table.orders.disconnect(agent);
-    if (caughtUp.remove(agent)) {
+    if (caughtUp.remove(agent) || newcomers.remove(agent)) {
       announce(agent);
     }
   }
@@ -154,6 +166,9 @@ final class Sessions {
   void announce(String agent) {
     Witness.Contact contact =
         isAway(agent) || gathering.contains(agent) ? Witness.Contact.AWAY : Witness.Contact.HEARD;
+    if (newcomers.contains(agent)) {
+      contact = Witness.Contact.REPORTING;
+    }
     Witness witness =
         new Witness(
             agent,

@@ -42,6 +42,7 @@ final class Registrar implements AutoCloseable {
   private final @Nullable Publishing publishing;
   private final @Nullable Publisher publisher;
   private final Verdicts verdicts;
+  private final Tally tally;
   private Reporter.@Nullable Contact contact;
   private volatile @Nullable Door door;
 
@@ -50,6 +51,7 @@ final class Registrar implements AutoCloseable {
       throws IOException {
     this.loop = loop;
     this.publishing = publishing;
+    this.tally = tally;
     policy = settings.resolver().orElseThrow();
     Store.Saved saved = store.read();
     verdicts = new Verdicts(loop);
@@ -103,7 +105,9 @@ final class Registrar implements AutoCloseable {
 
   void listen(Endpoint endpoint, Identity identity) throws IOException {
     try {
-      door = new Door(endpoint.resolve().get(0), identity, policy.agents(), loop, resolver);
+      door =
+          new Door(
+              endpoint.resolve().get(0), identity, policy.agents(), loop, resolver, tally::backlog);
     } catch (IOException e) {
       throw Service.cannotListen("for Agents", endpoint, "resolver.listen", e);
     }

@@ -11,6 +11,8 @@ public record Witness(String agent, List<Prefix> prefixes, Contact contact) {
     AT_HAND,
     /** It has just said that it has nothing more to report. */
     HEARD,
+    /** It has more to report, and nothing in the table is out of date meanwhile. */
+    REPORTING,
     /** It is not connected, or has not caught up. */
     AWAY
   }
