@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.DNSOutput;
 import org.xbill.DNS.ExtendedFlags;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
@@ -64,7 +65,43 @@ public final class Responder {
         options == null
             ? PLAIN_LIMIT
             : Math.max(PLAIN_LIMIT, Math.min(EDNS_LIMIT, options.getPayloadSize()));
-    return Optional.of(reply.toWire(stream ? Message.MAXLENGTH : datagram));
+    int limit = stream ? Message.MAXLENGTH : datagram;
+    return Optional.of(
+        plainAnswer(reply)
+            .filter(bytes -> bytes.length <= limit)
+            .orElseGet(() -> reply.toWire(limit)));
+  }
+
+  /**
+   * Writes a reply whose records are all at the name asked. dnsjava's compression takes most of the
+   * time for a PTR.
+   */
+  private static Optional<byte[]> plainAnswer(Message reply) {
+    List<Record> answers = reply.getSection(Section.ANSWER);
+    if (answers.isEmpty()) {
+      return Optional.empty();
+    }
+    DNSOutput out = new DNSOutput(256);
+    out.writeByteArray(reply.getHeader().toWire());
+    Record question = reply.getQuestion();
+    for (int i = 0; i < question.getName().labels(); i++) {
+      out.writeByteArray(question.getName().getLabel(i));
+    }
+    out.writeU16(question.getType());
+    out.writeU16(question.getDClass());
+    for (Record answer : answers) {
+      byte[] data = answer.rdataToWireCanonical();
+      out.writeU16(0xc000 + HEADER);
+      out.writeU16(answer.getType());
+      out.writeU16(answer.getDClass());
+      out.writeU32(answer.getTTL());
+      out.writeU16(data.length);
+      out.writeByteArray(data);
+    }
+    reply
+        .getSection(Section.ADDITIONAL)
+        .forEach(options -> out.writeByteArray(options.toWire(Section.ADDITIONAL)));
+    return Optional.of(out.toByteArray());
   }
 
   private static Optional<Message> parse(byte[] wire) {

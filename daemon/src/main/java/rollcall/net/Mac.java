@@ -12,9 +12,17 @@ public record Mac(long bits) implements Comparable<Mac> {
 
   /** Reads a MAC written with colons, dashes or Cisco's dots. */
   public static Optional<Mac> parse(String text) {
-    return SPELLING.matcher(text).matches()
-        ? Optional.of(new Mac(Long.parseLong(text.replaceAll("[:.-]", ""), 16)))
-        : Optional.empty();
+    if (!SPELLING.matcher(text).matches()) {
+      return Optional.empty();
+    }
+    long bits = 0;
+    for (int i = 0; i < text.length(); i++) {
+      bits =
+          HexFormat.isHexDigit(text.charAt(i))
+              ? (bits << 4) + HexFormat.fromHexDigit(text.charAt(i))
+              : bits;
+    }
+    return Optional.of(new Mac(bits));
   }
 
   /** Whether a card can have this address: it is neither a group nor all zeros. */

@@ -5,6 +5,8 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.Lists;
+import rollcall.zone.Ledger;
 import rollcall.zone.Trace;
 
 /** An address that should have a PTR, or may still have one. */
@@ -53,5 +55,14 @@ final class PointerJob {
 
   boolean has(Name target, boolean ours) {
     return traces.contains(new Trace.Pointed(address, target, ours));
+  }
+
+  /** Notes that a PTR to this name is ours. */
+  void claim(Name target, Ledger ledger) {
+    if (!has(target, true)) {
+      Trace.Pointed trace = new Trace.Pointed(address, target, true);
+      traces = Lists.with(traces, trace);
+      ledger.add(trace);
+    }
   }
 }

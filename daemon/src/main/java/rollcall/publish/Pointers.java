@@ -1,7 +1,5 @@
 package rollcall.publish;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -13,21 +11,17 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
-import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
-import rollcall.net.Label;
 import rollcall.net.Lists;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
@@ -43,10 +37,10 @@ import rollcall.zone.Trace;
 final class Pointers {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
   private static final int CONFLICTS_ALLOWED = 5;
-  private static final int WORTH_ASKING_TOGETHER = 16;
 
   private final long ttl;
   private final Ledger ledger;
+  private final PointerReader reader;
   private final Witnesses witnesses;
 
   private final Function<Name, Target> targets;
@@ -71,6 +65,7 @@ final class Pointers {
     this.targets = targets;
     this.clock = clock;
     this.names = names;
+    reader = new PointerReader(names, ledger);
     narrowZones =
         servers.zones().keySet().stream()
             .map(ReverseName::prefix)
@@ -126,7 +121,7 @@ final class Pointers {
     if (!address.isLinkLocal()) {
       PointerJob job = job(address);
       if (!job.has(name, false) && !job.has(name, true) && !job.lane.target.isAbsent()) {
-        trace(job, name, true);
+        job.claim(name, ledger);
         job.vacant = false;
         job.lane.queue(job, true);
       }
@@ -144,47 +139,11 @@ final class Pointers {
    * Reads the PTRs of addresses that are new to these names, and returns the marked names there.
    */
   List<MarkedName> scout(List<NameJob> batch) {
-    // Subnets in one zone are asked about together.
-    Map<Lane<PointerJob>, Boolean> usable = new HashMap<>();
-    Map<List<Object>, List<PointerJob>> unread =
+    return reader.scout(
         batch.stream()
             .flatMap(name -> Stream.ofNullable(name.entry))
             .flatMap(entry -> entry.pointers().stream())
-            .map(this::job)
-            .filter(
-                job ->
-                    !job.read
-                        && job.traces.isEmpty()
-                        && usable.computeIfAbsent(job.lane, Lane::prepare))
-            .collect(
-                Collectors.groupingBy(
-                    job -> List.of(job.lane.target.route, job.lane.target.apex()),
-                    LinkedHashMap::new,
-                    Collectors.toList()));
-    List<MarkedName> found = new ArrayList<>();
-    for (List<PointerJob> some : unread.values()) {
-      try {
-        if (!areVacant(some.get(0).lane.target, some)) {
-          read(some.get(0).lane.target, some, found);
-        }
-      } catch (Setback e) {
-        // Forward names do not wait for a reverse zone.
-        some.forEach(job -> job.lane.rest(e));
-      }
-    }
-    return found;
-  }
-
-  private static boolean areVacant(Target target, List<PointerJob> some) throws Setback {
-    if (some.size() < WORTH_ASKING_TOGETHER
-        || !target.areUnused(some.stream().map(job -> ReverseName.of(job.address)).toList())) {
-      return false;
-    }
-    for (PointerJob job : some) {
-      job.read = true;
-      job.vacant = true;
-    }
-    return true;
+            .map(this::job));
   }
 
   private PointerJob job(Address address) {
@@ -211,76 +170,12 @@ final class Pointers {
     }
   }
 
-  /**
-   * Each job's PTRs, or the CNAME in their place. Marked names that are news go to {@code found}.
-   */
-  private Map<PointerJob, List<Record>> read(
-      Target target, List<PointerJob> some, List<MarkedName> found) throws Setback {
-    List<Name> owners = some.stream().map(job -> ReverseName.of(job.address)).toList();
-    List<Message> replies =
-        target.ask(owners.stream().map(owner -> Target.question(owner, Type.PTR)).toList());
-    Map<PointerJob, List<Record>> present = new LinkedHashMap<>();
-    Map<Name, List<PointerJob>> untraced = new LinkedHashMap<>();
-    for (int i = 0; i < some.size(); i++) {
-      PointerJob job = some.get(i);
-      List<Record> records = Target.answers(replies.get(i), owners.get(i), Record.class);
-      present.put(job, records);
-      if (records.size() == 1
-          && records.get(0) instanceof PTRRecord pointer
-          && job.isNews(pointer.getTarget())) {
-        untraced.computeIfAbsent(pointer.getTarget(), name -> new ArrayList<>()).add(job);
-      }
-    }
-    recognise(untraced, found);
-    present.forEach(
-        (job, records) -> {
-          job.read = true;
-          job.vacant = records.isEmpty();
-          job.seen = records.size() == 1 ? targetOf(records.get(0)) : null;
-        });
-    return present;
-  }
-
-  private void recognise(Map<Name, List<PointerJob>> untraced, List<MarkedName> found)
-      throws Setback {
-    for (Lane<NameJob> lane : names.get().lanes()) {
-      List<Name> inZone =
-          untraced.keySet().stream()
-              .filter(
-                  name -> lane.equals(names.get().laneOf(name)) && Label.firstOf(name).isPresent())
-              .toList();
-      List<NameState> states = NameState.read(lane.target, inZone);
-      for (int i = 0; i < inZone.size(); i++) {
-        Name name = inZone.get(i);
-        Marker marker = states.get(i).marker();
-        for (PointerJob job : requireNonNull(untraced.get(name))) {
-          if (marker != null && (marker.lists(job.address) || isPointerOnly(job, marker))) {
-            trace(job, name, true);
-          }
-        }
-        states
-            .get(i)
-            .asMarked(name)
-            .filter(marked -> !names.get().isKnown(name))
-            .ifPresent(found::add);
-      }
-    }
-  }
-
-  private static boolean isPointerOnly(PointerJob job, Marker marker) {
-    NameJob name = job.wanted;
-    return name != null
-        && name.entry != null
-        && name.isOwnedBy(marker.owner())
-        && !name.entry.addresses().contains(job.address);
-  }
-
   private void round(Lane<PointerJob> lane, List<PointerJob> all) throws Setback {
     List<PointerJob> batch =
         all.stream().filter(job -> job.wanted == null || job.wanted.settled).toList();
     List<MarkedName> found = new ArrayList<>();
     Map<PointerJob, List<Record>> present =
-        read(lane.target, batch.stream().filter(job -> !job.vacant).toList(), found);
+        reader.read(lane.target, batch.stream().filter(job -> !job.vacant).toList(), found);
     if (!names.get().show(found).isEmpty()) {
       batch.forEach(job -> lane.queue(job, true));
       return;
@@ -302,10 +197,15 @@ final class Pointers {
     Name owner = ReverseName.of(job.address);
     List<Record> ours =
         present.stream()
-            .filter(record -> record instanceof PTRRecord && job.has(targetOf(record), true))
+            .filter(
+                record ->
+                    record instanceof PTRRecord && job.has(PointerReader.targetOf(record), true))
             .toList();
     List<Name> foreign =
-        present.stream().filter(record -> !ours.contains(record)).map(Pointers::targetOf).toList();
+        present.stream()
+            .filter(record -> !ours.contains(record))
+            .map(PointerReader::targetOf)
+            .toList();
     boolean retime =
         !job.timed && foreign.isEmpty() && ours.stream().anyMatch(record -> record.getTTL() != ttl);
     job.timed = true;
@@ -314,7 +214,7 @@ final class Pointers {
         ours.isEmpty()
             && !foreign.isEmpty()
             && !foreign.stream().allMatch(name -> job.has(name, false));
-    boolean there = ours.stream().anyMatch(record -> targetOf(record).equals(wanted));
+    boolean there = ours.stream().anyMatch(record -> PointerReader.targetOf(record).equals(wanted));
     boolean write = wanted != null && (there ? retime : foreign.isEmpty() || contested);
     if (witnesses.isShared() && (write || ours.size() > (there ? 1 : 0))) {
       job.doubt = Math.min(job.doubt, clock.getAsLong());
@@ -325,14 +225,14 @@ final class Pointers {
     }
     Edit edit = new Edit();
     ours.stream()
-        .filter(record -> retime || !targetOf(record).equals(wanted))
+        .filter(record -> retime || !PointerReader.targetOf(record).equals(wanted))
         .forEach(edit::delete);
     if (wanted != null && write) {
       guard(edit, owner, ours, blind);
       edit.add(new PTRRecord(owner, DClass.IN, ttl, wanted));
       // Should the reply be lost, a PTR made by hand must not pass for ours.
       if (!foreign.contains(wanted)) {
-        trace(job, wanted, true);
+        job.claim(wanted, ledger);
       }
     }
     Name kept = write || there ? wanted : null;
@@ -370,12 +270,6 @@ final class Pointers {
     edit.requireExactly(ours);
   }
 
-  private static Name targetOf(Record record) {
-    return record instanceof PTRRecord pointer
-        ? pointer.getTarget()
-        : record instanceof CNAMERecord alias ? alias.getTarget() : Name.root;
-  }
-
   private void settle(PointerJob job, @Nullable Name ours, List<Name> foreign) {
     List<Trace.Pointed> kept =
         job.wanted == null
@@ -391,13 +285,5 @@ final class Pointers {
     job.conflicts = 0;
     job.doubt = Timeline.NEVER;
     dropIfIdle(job);
-  }
-
-  private void trace(PointerJob job, Name target, boolean ours) {
-    if (!job.has(target, ours)) {
-      Trace.Pointed trace = new Trace.Pointed(job.address, target, ours);
-      job.traces = Lists.with(job.traces, trace);
-      ledger.add(trace);
-    }
   }
 }

@@ -1,8 +1,10 @@
 package rollcall.publish;
 
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,7 @@ final class Witnesses {
 
   private final LongSupplier clock;
   private final Map<String, Standing> agents = new HashMap<>();
+  private final Set<String> away = new HashSet<>();
   private boolean shared;
 
   Witnesses(LongSupplier clock) {
@@ -49,8 +52,12 @@ final class Witnesses {
           case REPORTING -> AWAY + 1;
           case AWAY -> AWAY;
         };
-    Standing before = agents.put(witness.agent(), new Standing(witness.prefixes(), heardAt));
-    return before != null && before.heardAt() == AWAY && heardAt != AWAY;
+    agents.put(witness.agent(), new Standing(witness.prefixes(), heardAt));
+    if (heardAt == AWAY) {
+      away.add(witness.agent());
+      return false;
+    }
+    return away.remove(witness.agent());
   }
 
   /**
@@ -60,6 +67,9 @@ final class Witnesses {
    * @param doubt when DNS was first seen to differ
    */
   boolean allow(Address address, boolean told, long doubt) {
+    if (told && away.isEmpty()) {
+      return true;
+    }
     boolean watched = false;
     long latest = AWAY;
     long earliest = Timeline.NEVER;

@@ -1,6 +1,7 @@
 package rollcall.channel;
 
 import java.io.IOException;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -52,6 +53,7 @@ public final class SimulatedAgents {
       agents.add(() -> run(tls, notes, count * each, copied));
     }
     Files.writeString(Path.of("agents.toml"), settings);
+    warmUp(reports(Prefix.ANY, 0, 100));
     System.out.println("ready");
     while (!Files.exists(Path.of("go"))) {
       Threads.pause(10);
@@ -72,6 +74,32 @@ public final class SimulatedAgents {
     copied.await();
     System.out.println("copied " + System.nanoTime());
     Thread.currentThread().join();
+  }
+
+  /**
+   * Real Agents would not share the Resolver's processor, so these compile their code beforehand.
+   */
+  private static void warmUp(List<Note> notes) throws Exception {
+    Identity identity = Identity.in(Path.of("agent0"));
+    try (ServerSocket server = new ServerSocket(0)) {
+      for (int i = 0; i < 300; i++) {
+        FutureTask<Line> accepted =
+            new FutureTask<>(
+                () -> new Line(server.accept(), new Tls(identity, any -> true), false));
+        Threads.start("warm-up", accepted);
+        Line line =
+            new Line(
+                new Endpoint("::1", server.getLocalPort()).connect(5000),
+                new Tls(identity, any -> true),
+                true);
+        line.write(notes);
+        for (int left = notes.size(); left > 0; left--) {
+          accepted.get().read();
+        }
+        line.cut();
+        accepted.get().cut();
+      }
+    }
   }
 
   private static List<Note> reports(Prefix prefix, int first, int count) {

@@ -43,6 +43,16 @@ class ListenerIT {
     assertThat(dig("+opcode=update home.arpa SOA")).contains("status: NOTIMP");
     assertThat(dig("+header-only")).contains("status: FORMERR");
 
+    net.router.start(
+        "dnsmasq",
+        "dnsmasq",
+        "--no-daemon",
+        "--conf-file=/dev/null",
+        "--no-resolv",
+        "--port=5354",
+        "--server=/home.arpa/::1#5300");
+    RealNetwork.eventually(
+        () -> assertThat(net.bind.dig("-p 5354 nas.home.arpa AAAA")).containsExactly(address));
     assertThat(net.router.sh(rollcall + " hosts"))
         .containsPattern("nas.home.arpa +" + address + " +02:00:5e:10:00:01 +dhcp +online");
     assertThat(daemon.end("TERM")).isZero();

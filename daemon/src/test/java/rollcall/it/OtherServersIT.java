@@ -37,6 +37,7 @@ class OtherServersIT {
           - id: rollcall
             key: rollcall
             action: [update, transfer]
+            update-type: [AAAA, DHCID, TXT, PTR]
         template:
           - id: default
             storage: %s

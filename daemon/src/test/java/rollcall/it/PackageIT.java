@@ -121,6 +121,11 @@ class PackageIT {
             + "WatchdogSec=4\\n"
             + "' > /run/systemd/system/rollcall.service.d/w.conf; systemctl daemon-reload;"
             + " systemctl restart rollcall; sleep 6");
+    assertThat(
+            debian.sh(
+                "grep -c /var/cache/rollcall-classes/ /proc/$(systemctl show -P MainPID"
+                    + " rollcall)/maps"))
+        .isNotEqualTo("0\n");
     assertThat(debian.sh("systemctl show -P NRestarts rollcall; systemctl kill -s STOP rollcall"))
         .isEqualTo("0\n");
     RealNetwork.eventually(
@@ -161,6 +166,18 @@ class PackageIT {
     RealNetwork.eventually(
         () ->
             assertThat(branch.sh("rollcall hosts")).contains("far.home.arpa", "router.home.arpa"));
+  }
+
+  @Test
+  void theTarballBecomesAServiceAsTheManualSays() throws IOException {
+    Debian debian = new Debian(net.router, packages);
+    debian.sh(
+        "apt install default-jre-headless libpcap0.8 bind9\n"
+            + RealNetwork.fromManual("docs/install.md", "useradd"));
+    debian.configure(
+        RealNetwork.fromManual("README.md", "[resolver.update]").replace("br0", "br1"));
+    debian.sh(RealNetwork.fromManual("README.md", "bind-config"));
+    net.expect("nas", net.join("nas"));
   }
 
   @Test
