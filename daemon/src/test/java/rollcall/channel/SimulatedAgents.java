@@ -53,7 +53,7 @@ public final class SimulatedAgents {
       agents.add(() -> run(tls, notes, count * each, copied));
     }
     Files.writeString(Path.of("agents.toml"), settings);
-    warmUp(reports(Prefix.ANY, 0, 100));
+    warmUp(reports(Prefix.parse("2001:db8::/64").orElseThrow(), 0, 100));
     System.out.println("ready");
     while (!Files.exists(Path.of("go"))) {
       Threads.pause(10);
