@@ -55,7 +55,7 @@ final class Bulletin {
             List.copyOf(addresses),
             station.said.claims(),
             station.said.client(),
-            station.interview != null && station.interview.isOver());
+            station.asked);
     if (station.reported == null ? !addresses.isEmpty() : !state.equals(station.reported)) {
       station.reported = addresses.isEmpty() ? null : state;
       reports.accept(state);

@@ -51,14 +51,26 @@ final class Candidate {
   /** Whether the host has chosen it as a source since its siblings last changed. */
   boolean picked;
 
-  Trial trial = Trial.SIGN;
-  long trialStart;
-  long due = Timeline.NEVER;
+  /** A trial that is under way. */
+  static final class Hearing {
+    final Trial trial;
+    final long start;
+    long due;
 
-  /** Steps of the trial taken, and how many of them the budget paid a probe for. */
-  int steps;
+    /** Steps taken, and how many probes the budget has paid for. */
+    int steps;
 
-  int paid;
+    int paid;
+
+    private Hearing(Trial trial, long start, int paid) {
+      this.trial = trial;
+      this.start = start;
+      this.due = start;
+      this.paid = paid;
+    }
+  }
+
+  @Nullable Hearing hearing;
 
   /** Sweeps in a row in which it was silent while its host was not. */
   int misses;
@@ -78,10 +90,16 @@ final class Candidate {
   }
 
   void begin(Trial reason, long at) {
-    trial = reason;
-    trialStart = at;
-    due = at;
-    steps = 0;
+    hearing = new Hearing(reason, at, hearing == null ? 0 : hearing.paid);
     station.wakeBy(at);
+  }
+
+  /** When its trial's next step is. */
+  long due() {
+    return hearing == null ? Timeline.NEVER : hearing.due;
+  }
+
+  boolean isOn(Trial trial) {
+    return hearing != null && hearing.trial == trial;
   }
 }

@@ -1,5 +1,6 @@
 package rollcall.agent;
 
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -30,13 +31,17 @@ final class Interview {
   private static final Pattern UUID_NAME =
       Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
+  /** Avahi stops answering for its link-local address once it has another. */
+  private static final Comparator<Candidate> WORTH_ASKING =
+      Comparator.comparing((Candidate candidate) -> candidate.address.isLinkLocal())
+          .thenComparing(candidate -> candidate.evidence.kind() == Kind.TEMPORARY);
+
   private final Station station;
   private Map<Voice, Payload.Binding> believed = Map.of();
   private List<Voice> answered = List.of();
   private long due = Timeline.NEVER;
   private int round;
   private int rounds;
-  private boolean over;
 
   Interview(Station station) {
     this.station = station;
@@ -47,7 +52,7 @@ final class Interview {
     if (due == Timeline.NEVER || thorough) {
       due = now;
       round = 0;
-      rounds = thorough || !over ? WAITS.length : 1;
+      rounds = thorough || !station.asked ? WAITS.length : 1;
       answered = List.of();
     }
   }
@@ -62,32 +67,25 @@ final class Interview {
     return due;
   }
 
-  /** Whether the host has had its time to give a name. */
-  boolean isOver() {
-    return over;
-  }
-
   /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
   void step(long now, @Nullable Prober prober) {
     Address contact = station.contact();
     if (round == rounds) {
-      over = true;
+      station.asked = true;
+      station.interview = believed.isEmpty() ? null : this;
       answered = List.of();
       due = Timeline.NEVER;
       return;
     }
     if (prober != null && contact != null && answered.isEmpty()) {
       prober.askNodeName(station.mac, contact);
-      // Avahi stops answering for its link-local address once it has another.
-      List<Name> names =
-          station.candidates.stream()
-              .filter(candidate -> candidate.confirmed)
-              .sorted(
-                  Comparator.comparing((Candidate candidate) -> candidate.address.isLinkLocal())
-                      .thenComparing(candidate -> candidate.evidence.kind() == Kind.TEMPORARY))
-              .limit(ADDRESSES_ASKED)
-              .map(candidate -> ReverseName.of(candidate.address))
-              .toList();
+
+      List<Candidate> best = new ArrayList<>(station.candidates);
+      best.removeIf(candidate -> !candidate.confirmed);
+      best.sort(WORTH_ASKING);
+      List<Name> names = new ArrayList<>();
+      best.subList(0, Math.min(best.size(), ADDRESSES_ASKED))
+          .forEach(candidate -> names.add(ReverseName.of(candidate.address)));
       prober.askDns(station.mac, NameSource.MDNS, Type.PTR, names);
       prober.askDns(
           station.mac, NameSource.LLMNR, Type.PTR, List.of(names.get(round % names.size())));

@@ -183,13 +183,6 @@ final class Link {
     return station;
   }
 
-  Interview interview(Station station) {
-    if (station.interview == null) {
-      station.interview = new Interview(station);
-    }
-    return station.interview;
-  }
-
   /** A frame has come from a confirmed address. */
   void heard(Candidate source) {
     source.lastSeen = timeline.now();
@@ -257,7 +250,7 @@ final class Link {
                     .count()
                 == 1;
     if (first || firstRoutable) {
-      interview(station).begin(timeline.now(), true);
+      station.interview().begin(timeline.now(), true);
     }
     if (first) {
       station.lastVisit = timeline.now();
@@ -312,7 +305,7 @@ final class Link {
       station.candidates.forEach(candidate -> trials.routine(candidate, now));
     }
     if (!silent) {
-      interview(station).begin(now, false);
+      station.interview().begin(now, false);
       if (lacksEvidence(station)) {
         explore(station);
       }
@@ -337,7 +330,7 @@ final class Link {
       work(station, now);
     } else {
       // Nothing can be learnt now, and the visit when the link is back starts it all afresh.
-      List.copyOf(station.candidates).forEach(trials::abandon);
+      station.candidates.forEach(trials::abandon);
     }
     bulletin.state(station);
     if (station.candidates.isEmpty()) {
@@ -352,7 +345,7 @@ final class Link {
               station.interview == null ? Timeline.NEVER : station.interview.due());
       next = Math.min(next, station.inquiry == null ? Timeline.NEVER : station.inquiry.due());
       for (Candidate candidate : station.candidates) {
-        next = Math.min(next, candidate.due);
+        next = Math.min(next, candidate.due());
       }
       station.wakeBy(next);
     }
@@ -362,8 +355,8 @@ final class Link {
     if (station.nextVisit <= now) {
       visit(station);
     }
-    for (Candidate candidate : List.copyOf(station.candidates)) {
-      if (candidate.due <= now && station.candidates.contains(candidate)) {
+    for (Candidate candidate : station.candidates) {
+      if (candidate.due() <= now && station.candidates.contains(candidate)) {
         trials.step(candidate);
       }
     }

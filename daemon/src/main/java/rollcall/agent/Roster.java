@@ -3,12 +3,12 @@ package rollcall.agent;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import rollcall.net.Address;
+import rollcall.net.CompactMap;
+import rollcall.net.Lists;
 import rollcall.net.Mac;
 
 /** A link's stations, and whose each address is. */
@@ -22,11 +22,11 @@ final class Roster {
   /** A station's confirmed addresses, and also those on trial; past it the least useful goes. */
   static final int ADDRESS_LIMIT = 16;
 
-  private final Map<Mac, Station> known = new LinkedHashMap<>();
-  private final Map<Mac, Station> strangers = new LinkedHashMap<>();
-  private final Map<Mac, Station> promising = new LinkedHashMap<>();
-  private final Map<Address, Candidate> owners = new HashMap<>();
-  private final Map<Address, Candidate> inDad = new HashMap<>();
+  private final Map<Mac, Station> known = new CompactMap<>();
+  private final Map<Mac, Station> strangers = new CompactMap<>();
+  private final Map<Mac, Station> promising = new CompactMap<>();
+  private final Map<Address, Candidate> owners = new CompactMap<>();
+  private final Map<Address, Candidate> inDad = new CompactMap<>();
 
   @Nullable Station station(Mac mac) {
     Station station = known.get(mac);
@@ -62,7 +62,7 @@ final class Roster {
   }
 
   void remove(Station station) {
-    List.copyOf(station.candidates).forEach(this::remove);
+    station.candidates.forEach(this::remove);
     station.sleep();
     known.remove(station.mac, station);
     strangers.remove(station.mac, station);
@@ -81,7 +81,7 @@ final class Roster {
   Candidate add(Station station, Address address, long now) {
     makeRoom(station, false);
     Candidate candidate = new Candidate(station, address, now);
-    station.candidates.add(candidate);
+    station.candidates = Lists.with(station.candidates, candidate);
     return candidate;
   }
 
@@ -105,7 +105,7 @@ final class Roster {
   }
 
   void remove(Candidate candidate) {
-    candidate.station.candidates.remove(candidate);
+    candidate.station.candidates = Lists.without(candidate.station.candidates, candidate);
     owners.remove(candidate.address, candidate);
     inDad.remove(candidate.address, candidate);
   }

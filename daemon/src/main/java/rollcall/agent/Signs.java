@@ -155,7 +155,7 @@ final class Signs {
     if (probing
         && station.interview != null
         && station.interview.isFirstAnswer(Voice.NODE_INFO)
-        && (station.interview.isOver() || !hasJustShownAll(station))) {
+        && (station.asked || !hasJustShownAll(station))) {
       prober.askNodeAddresses(station.mac, source);
     }
   }
@@ -175,7 +175,7 @@ final class Signs {
   /** A name is the sender's only if tied to an address of its own; reflectors repeat others'. */
   private void bound(Station station, Payload.NameRecords records) {
     Voice voice = records.protocol() == NameSource.MDNS ? Voice.MDNS : Voice.LLMNR;
-    Interview interview = link.interview(station);
+    Interview interview = station.interview();
     Set<Name> own = new HashSet<>();
     for (Payload.Binding binding : records.bindings()) {
       if (isOwn(station, binding) && interview.offer(voice, binding)) {

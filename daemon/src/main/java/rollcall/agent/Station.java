@@ -1,6 +1,5 @@
 package rollcall.agent;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -11,10 +10,11 @@ import rollcall.report.Report;
 import rollcall.report.Voice;
 
 /** A MAC on one link, and what is known of it there. */
-final class Station {
+final class Station implements Runnable {
   final Mac mac;
-  final List<Candidate> candidates = new ArrayList<>(2);
+  List<Candidate> candidates = List.of();
   private final Timeline.Timer timer;
+  private final Consumer<Station> attend;
 
   Notebook.Page said;
 
@@ -27,7 +27,10 @@ final class Station {
   long lastVisit = Timeline.NEVER;
   long nextVisit = Timeline.NEVER;
 
-  /** Made with its first confirmed address, so that a flood of strangers stays small. */
+  /** Whether it has had its time to give a name. */
+  boolean asked;
+
+  /** There only while it holds something, so that strangers and quiet hosts stay small. */
   @Nullable Interview interview;
 
   @Nullable Inquiry inquiry;
@@ -36,7 +39,21 @@ final class Station {
   Station(Mac mac, Notebook.Page said, Timeline timeline, Consumer<Station> attend) {
     this.mac = mac;
     this.said = said;
-    this.timer = timeline.timer(() -> attend.accept(this));
+    this.attend = attend;
+    this.timer = timeline.timer(this);
+  }
+
+  /** Its timer's action, which as a lambda would be one more object for each host. */
+  @Override
+  public void run() {
+    attend.accept(this);
+  }
+
+  Interview interview() {
+    if (interview == null) {
+      interview = new Interview(this);
+    }
+    return interview;
   }
 
   void wakeBy(long moment) {

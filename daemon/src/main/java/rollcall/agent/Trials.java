@@ -1,5 +1,7 @@
 package rollcall.agent;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
@@ -65,7 +67,7 @@ final class Trials {
     }
     Candidate owner = roster.owner(address);
     if (owner != null && !owner.station.mac.equals(sender) && isInDad(owner)) {
-      doubt(owner, owner.due);
+      doubt(owner, owner.due());
     }
   }
 
@@ -135,7 +137,7 @@ final class Trials {
 
   /** Ends the address's trial without a verdict against a confirmed one. */
   void abandon(Candidate candidate) {
-    candidate.due = Timeline.NEVER;
+    candidate.hearing = null;
     if (!candidate.confirmed) {
       roster.remove(candidate);
     }
@@ -143,48 +145,52 @@ final class Trials {
 
   /** The station has answered a solicitation for the address. */
   void answered(Candidate candidate) {
-    if (candidate.confirmed || candidate.steps > 0) {
-      prober.refund(candidate.paid);
-      candidate.paid = 0;
+    Candidate.Hearing hearing = candidate.hearing;
+    boolean asked = hearing != null && hearing.steps > 0;
+    if (hearing != null && (asked || candidate.confirmed)) {
+      prober.refund(hearing.paid);
+      hearing.paid = 0;
+    }
+    if (asked || candidate.confirmed) {
       pass(candidate);
     }
   }
 
   /** The address is asked for, with no suspicion, at the given moment. */
   void routine(Candidate candidate, long at) {
-    if (candidate.confirmed && candidate.due == Timeline.NEVER) {
+    if (candidate.confirmed && candidate.hearing == null) {
       candidate.begin(Candidate.Trial.ROUTINE, at);
     }
   }
 
   /** The address goes unless it answers, starting at the given moment. */
   void doubt(Candidate candidate, long at) {
-    if (candidate.confirmed
-        && (candidate.trial != Candidate.Trial.DOUBT || candidate.due == Timeline.NEVER)) {
+    if (candidate.confirmed && !candidate.isOn(Candidate.Trial.DOUBT)) {
       candidate.begin(Candidate.Trial.DOUBT, at == Timeline.NEVER ? timeline.now() : at);
     }
   }
 
   /** Takes the step of a trial that is due. */
   void step(Candidate candidate) {
-    if (candidate.steps == candidate.trial.probes()) {
-      fail(candidate);
-    } else if (!settings.probe() && candidate.trial == Candidate.Trial.SIGN && candidate.didDad()) {
+    Candidate.Hearing hearing = requireNonNull(candidate.hearing);
+    if (hearing.steps == hearing.trial.probes()) {
+      fail(candidate, hearing);
+    } else if (!settings.probe() && hearing.trial == Candidate.Trial.SIGN && candidate.didDad()) {
       pass(candidate);
     } else {
-      probe(candidate);
+      probe(candidate, hearing);
     }
   }
 
-  private void probe(Candidate candidate) {
-    boolean free = candidate.confirmed || candidate.trial == Candidate.Trial.GUESS;
+  private void probe(Candidate candidate, Candidate.Hearing hearing) {
+    boolean free = candidate.confirmed || hearing.trial == Candidate.Trial.GUESS;
     if (settings.probe() && (free || prober.afford(candidate.station.secondSign))) {
-      candidate.paid += free ? 0 : 1;
+      hearing.paid += free ? 0 : 1;
       prober.solicit(candidate.station.mac, candidate.address);
     }
-    long wait = candidate.trial.waitAfter(candidate.steps++);
-    boolean routine = candidate.trial == Candidate.Trial.ROUTINE;
-    candidate.due =
+    long wait = hearing.trial.waitAfter(hearing.steps++);
+    boolean routine = hearing.trial == Candidate.Trial.ROUTINE;
+    hearing.due =
         timeline.now() + (routine ? Math.min(wait, settings.sweepInterval().toMillis() / 4) : wait);
   }
 
@@ -193,10 +199,7 @@ final class Trials {
   }
 
   private void pass(Candidate candidate) {
-    boolean afterDad =
-        candidate.due != Timeline.NEVER
-            && candidate.trial == Candidate.Trial.SIGN
-            && candidate.didDad();
+    boolean afterDad = candidate.isOn(Candidate.Trial.SIGN) && candidate.didDad();
     if (isInDad(candidate)) {
       return;
     }
@@ -205,7 +208,7 @@ final class Trials {
       challenge(owner, candidate);
       return;
     }
-    candidate.due = Timeline.NEVER;
+    candidate.hearing = null;
     candidate.misses = 0;
     candidate.lastSeen = timeline.now();
     candidate.station.lastHeard = timeline.now();
@@ -247,8 +250,8 @@ final class Trials {
 
   private void rejoined(Candidate linkLocal) {
     Station station = linkLocal.station;
-    if (station.interview != null) {
-      station.interview.rejoined();
+    if (station.asked || station.interview != null) {
+      station.interview().rejoined();
     }
     for (Candidate other : station.candidates) {
       if (settings.probe()
@@ -259,12 +262,12 @@ final class Trials {
     }
   }
 
-  private void fail(Candidate candidate) {
-    candidate.due = Timeline.NEVER;
-    boolean hostAnswers = candidate.station.lastHeard >= candidate.trialStart;
+  private void fail(Candidate candidate, Candidate.Hearing hearing) {
+    candidate.hearing = null;
+    boolean hostAnswers = candidate.station.lastHeard >= hearing.start;
     if (!candidate.confirmed) {
       drop(candidate);
-    } else if (candidate.trial == Candidate.Trial.DOUBT
+    } else if (hearing.trial == Candidate.Trial.DOUBT
         || (hostAnswers && ++candidate.misses >= MISSES_ALLOWED)) {
       drop(candidate);
       Classifier.died(candidate);

@@ -1,6 +1,5 @@
 package rollcall.listener;
 
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
@@ -17,12 +16,13 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
+import rollcall.wire.Messages;
 import rollcall.zone.LiveZone;
 
 /** Turns the bytes of a DNS request into those of its reply. Any thread may use it. */
 public final class Responder {
   private static final int HEADER = 12;
-  private static final int SMALLEST_RECORD = 11;
+
   private static final int PLAIN_LIMIT = 512;
 
   /** Fits any IPv6 path without fragments. */
@@ -47,7 +47,7 @@ public final class Responder {
     if ((wire[2] & 1) != 0) {
       reply.getHeader().setFlag(Flags.RD);
     }
-    Optional<Message> request = parse(wire);
+    Optional<Message> request = Messages.parse(wire);
     OPTRecord options = request.map(Message::getOPT).orElse(null);
     int rcode;
     if (reply.getHeader().getOpcode() != Opcode.QUERY) {
@@ -90,33 +90,13 @@ public final class Responder {
     out.writeU16(question.getType());
     out.writeU16(question.getDClass());
     for (Record answer : answers) {
-      byte[] data = answer.rdataToWireCanonical();
       out.writeU16(0xc000 + HEADER);
-      out.writeU16(answer.getType());
-      out.writeU16(answer.getDClass());
-      out.writeU32(answer.getTTL());
-      out.writeU16(data.length);
-      out.writeByteArray(data);
+      Messages.writeFields(answer, out);
     }
     reply
         .getSection(Section.ADDITIONAL)
         .forEach(options -> out.writeByteArray(options.toWire(Section.ADDITIONAL)));
     return Optional.of(out.toByteArray());
-  }
-
-  private static Optional<Message> parse(byte[] wire) {
-    ByteBuffer header = ByteBuffer.wrap(wire);
-    // dnsjava sizes its lists by these counts.
-    if (header.getChar(4) != 1
-        || (header.getChar(6) + header.getChar(8) + header.getChar(10)) * SMALLEST_RECORD
-            > wire.length) {
-      return Optional.empty();
-    }
-    try {
-      return Optional.of(new Message(wire)).filter(request -> request.getQuestion() != null);
-    } catch (IOException | RuntimeException e) {
-      return Optional.empty();
-    }
   }
 
   private int answer(Message query, Message reply) {

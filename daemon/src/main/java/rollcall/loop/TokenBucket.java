@@ -2,16 +2,14 @@ package rollcall.loop;
 
 /** Allows a burst, and then one event in each period. */
 public final class TokenBucket {
-  private final int burst;
-  private final long periodMillis;
+  private final Rate rate;
 
   /** The moment at which the bucket is, or was, full. */
   private long fullAt = Timeline.LONG_AGO;
 
   /** A full bucket. */
   public TokenBucket(int burst, long periodMillis) {
-    this.burst = burst;
-    this.periodMillis = periodMillis;
+    rate = new Rate(burst, periodMillis);
   }
 
   /** Takes a token if there is one. */
@@ -19,17 +17,17 @@ public final class TokenBucket {
     if (now < availableAt()) {
       return false;
     }
-    fullAt = Math.max(fullAt, now) + periodMillis;
+    fullAt = rate.spend(fullAt, now);
     return true;
   }
 
   /** Gives tokens back. */
   public void refund(int tokens) {
-    fullAt -= tokens * periodMillis;
+    fullAt -= tokens * rate.periodMillis();
   }
 
   /** The first moment at which there is a token. */
   public long availableAt() {
-    return fullAt - (burst - 1) * periodMillis;
+    return rate.availableAt(fullAt);
   }
 }

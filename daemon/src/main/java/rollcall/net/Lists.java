@@ -12,8 +12,18 @@ public final class Lists {
     if (list.isEmpty()) {
       return List.of(item);
     }
+    if (list.size() == 1) {
+      return List.of(list.get(0), item);
+    }
     List<T> longer = new ArrayList<>(list);
     longer.add(item);
     return List.copyOf(longer);
+  }
+
+  /** The list without an item. */
+  public static <T> List<T> without(List<T> list, T item) {
+    return list.contains(item)
+        ? List.copyOf(list.stream().filter(other -> !other.equals(item)).toList())
+        : list;
   }
 }

@@ -32,7 +32,8 @@ record Dhcid(String hex) {
 
   /** The one that the host's DHCPv4 server would write, as far as can be told. */
   static Dhcid preferred(Entry entry) {
-    return of(identities(entry).findFirst().orElseThrow(), entry.name());
+    DhcpIdentity seen = entry.dhcp().v4() == null ? entry.dhcp().v6() : entry.dhcp().v4();
+    return of(seen == null ? DhcpIdentity.of(entry.owners().get(0)) : seen, entry.name());
   }
 
   boolean matches(Entry entry) {
@@ -45,7 +46,7 @@ record Dhcid(String hex) {
     return (entry.dhcp().v4() != null || fromMac) && !equals(preferred(entry));
   }
 
-  /** Best first. Most clients that send an identifier make it of their MAC, type and all. */
+  /** Most clients that send an identifier make it of their MAC, type and all. */
   private static Stream<DhcpIdentity> identities(Entry entry) {
     Stream<DhcpIdentity> seen =
         Stream.concat(Stream.ofNullable(entry.dhcp().v4()), Stream.ofNullable(entry.dhcp().v6()));

@@ -6,6 +6,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongSupplier;
 import rollcall.loop.Timeline;
+import rollcall.net.CompactMap;
 
 /**
  * One target's jobs and when to do them. Changes go first. Everything is read again when the zone's
@@ -35,9 +36,9 @@ final class Lane<J> {
   final Target target;
   private final LongSupplier clock;
   private final Round<J> round;
-  private final Set<J> all = new LinkedHashSet<>();
-  private final Set<J> urgent = new LinkedHashSet<>();
-  private final Set<J> leisurely = new LinkedHashSet<>();
+  private final Set<J> all = CompactMap.newSet();
+  private final Set<J> urgent = CompactMap.newSet();
+  private final Set<J> leisurely = CompactMap.newSet();
   private final Set<J> postponed = new LinkedHashSet<>();
   private long restUntil = Timeline.LONG_AGO;
   private long pollAt = Timeline.LONG_AGO;

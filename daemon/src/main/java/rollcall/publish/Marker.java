@@ -6,12 +6,11 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.TreeSet;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
@@ -21,6 +20,7 @@ import rollcall.net.NameSource;
 import rollcall.net.Owner;
 import rollcall.net.Sha256;
 import rollcall.net.Text;
+import rollcall.zone.Entry;
 
 /**
  * The TXT at {@code <label>._rollcall.<zone>} that says whose a name is and which of its records
@@ -36,8 +36,16 @@ record Marker(Owner owner, NameSource source, String records) {
   private static final String DHCID = "dhcid=";
   private static final byte[] SUBDOMAIN = "\t_rollcall".getBytes(US_ASCII); // Its length is 9.
 
-  static Marker of(Owner owner, NameSource source, Stream<String> records) {
-    return new Marker(owner, source, records.sorted().distinct().collect(Collectors.joining(" ")));
+  static Marker of(Owner owner, NameSource source, List<String> records) {
+    return new Marker(owner, source, String.join(" ", new TreeSet<>(records)));
+  }
+
+  /** The marker of a name that holds an entry and nothing else. */
+  static Marker usualFor(Entry entry) {
+    List<String> items = new ArrayList<>();
+    entry.addresses().forEach(address -> items.add(itemFor(address)));
+    items.add(itemFor(Dhcid.preferred(entry)));
+    return of(Owner.of(entry.owners().get(0)), entry.source(), items);
   }
 
   static Name nameFor(Name name) {
@@ -79,8 +87,8 @@ record Marker(Owner owner, NameSource source, String records) {
         field(strings, "source=")
             .flatMap(text -> Text.constant(NameSource.class, text))
             .orElse(NameSource.DNS);
-    Stream<String> records =
-        strings.stream().filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID));
+    List<String> records =
+        strings.stream().filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID)).toList();
     return field(strings, "mac=")
         .flatMap(Owner::parse)
         .map(
@@ -127,7 +135,9 @@ record Marker(Owner owner, NameSource source, String records) {
                 "mac=" + owner,
                 "pinned=" + (pinned() ? "yes" : "no"),
                 "source=" + Text.spelling(source)));
-    Arrays.stream(records.split(" ", -1)).filter(item -> !item.isEmpty()).forEach(strings::add);
+    if (!records.isEmpty()) {
+      Collections.addAll(strings, records.split(" ", -1));
+    }
     return new TXTRecord(markerName, DClass.IN, ttl, strings);
   }
 }

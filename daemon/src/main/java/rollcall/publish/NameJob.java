@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.Lists;
 import rollcall.net.Owner;
 import rollcall.zone.Entry;
 
@@ -14,8 +15,10 @@ final class NameJob {
   final Name name;
   @Nullable Entry entry;
 
-  /** The owners whose marker on it is ours to change, as the ledger has them. */
-  List<Owner> traces = List.of();
+  /** Its {@link #traces}, of which nearly every name has just one. */
+  private long lastTrace;
+
+  private @Nullable List<Owner> earlierTraces;
 
   /** Whether it is believed absent, so that it can be written without a read. */
   boolean fresh = true;
@@ -35,8 +38,11 @@ final class NameJob {
   /** Whether its records have been compared with the configured TTL in this run. */
   boolean timed;
 
-  /** The marker that it had when last settled, which stands in for one that has been lost. */
-  @Nullable Marker written;
+  /**
+   * What {@link #written} gives: a marker, or the entry whose usual one it is, which takes no room
+   * of its own.
+   */
+  private @Nullable Object written;
 
   /** Whether the entry has changed since DNS last agreed with it, and in which addresses. */
   boolean changed;
@@ -75,9 +81,33 @@ final class NameJob {
                 .toList();
   }
 
+  /** The owners whose marker on it is ours to change, as the ledger has them. */
+  List<Owner> traces() {
+    return earlierTraces == null ? List.of() : Lists.with(earlierTraces, new Owner(lastTrace));
+  }
+
+  void addTrace(Owner owner) {
+    earlierTraces = traces();
+    lastTrace = owner.digest();
+  }
+
+  void clearTraces() {
+    earlierTraces = null;
+  }
+
+  /** The marker that it had when last settled, which stands in for one that has been lost. */
+  @Nullable Marker written() {
+    return written instanceof Entry usual ? Marker.usualFor(usual) : (Marker) written;
+  }
+
+  void wrote(@Nullable Marker marker) {
+    written =
+        marker != null && entry != null && marker.equals(Marker.usualFor(entry)) ? entry : marker;
+  }
+
   /** Whether the Resolver has yet to hear of this marker. */
   boolean isNews(Marker marker) {
-    return !(known && traces.contains(marker.owner())) && !marker.equals(lastSent);
+    return !(known && traces().contains(marker.owner())) && !marker.equals(lastSent);
   }
 
   boolean isOwnedBy(Owner owner) {
@@ -85,7 +115,7 @@ final class NameJob {
   }
 
   boolean mayChange(Marker marker) {
-    return traces.contains(marker.owner())
+    return traces().contains(marker.owner())
         || isOwnedBy(marker.owner())
         || (entry != null && entry.pinned() && !(marker.pinned() && tookOver));
   }

@@ -1,9 +1,9 @@
 package rollcall.publish;
 
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.DClass;
@@ -65,17 +65,14 @@ final class NamePlan {
   private @Nullable Marker lostMarker() {
     Entry entry = job.entry;
     Dhcid dhcid = seen.dhcid();
-    if (job.written != null
-        || !job.known
-        || entry == null
-        || dhcid == null
-        || !dhcid.matches(entry)) {
-      return job.written;
+    Marker written = job.written();
+    if (written != null || !job.known || entry == null || dhcid == null || !dhcid.matches(entry)) {
+      return written;
     }
     return Marker.of(
         Owner.of(entry.owners().get(0)),
         entry.source(),
-        entry.addresses().stream().map(Marker::itemFor));
+        entry.addresses().stream().map(Marker::itemFor).toList());
   }
 
   private Verdict decide(@Nullable Entry entry, @Nullable Marker found) {
@@ -141,13 +138,16 @@ final class NamePlan {
     } else if (!keepDhcid(dhcid, !added.isEmpty() || present.size() > deleted.size())) {
       dhcid = null;
     }
-    Stream<Address> written =
-        entry.addresses().stream()
-            .filter(address -> own.contains(address) || added.contains(address));
-    mark(
-        entry,
-        found,
-        Stream.concat(written.map(Marker::itemFor), Stream.ofNullable(dhcid).map(Marker::itemFor)));
+    List<String> written = new ArrayList<>();
+    for (Address address : entry.addresses()) {
+      if (own.contains(address) || added.contains(address)) {
+        written.add(Marker.itemFor(address));
+      }
+    }
+    if (dhcid != null) {
+      written.add(Marker.itemFor(dhcid));
+    }
+    mark(entry, found, written);
     if (!edit.changesAnything()) {
       return Verdict.SETTLED;
     }
@@ -164,7 +164,7 @@ final class NamePlan {
     }
   }
 
-  private void mark(Entry entry, @Nullable Marker found, Stream<String> records) {
+  private void mark(Entry entry, @Nullable Marker found, List<String> records) {
     boolean sameOwner = found != null && job.isOwnedBy(found.owner());
     Owner owner = found != null && sameOwner ? found.owner() : Owner.of(entry.owners().get(0));
     // Resolvers may know one name from different sources, which is nothing to mend.

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Lists;
+import rollcall.net.CompactMap;
 import rollcall.net.NameSource;
 import rollcall.net.Owner;
 import rollcall.zone.Arbiter;
@@ -40,7 +39,7 @@ final class Names {
   private final Witnesses witnesses;
   private final LongSupplier clock;
   private final Map<Name, Lane<NameJob>> lanes = new LinkedHashMap<>();
-  private final Map<Name, NameJob> jobs = new HashMap<>();
+  private final Map<Name, NameJob> jobs = new CompactMap<>();
 
   Names(
       List<Target> zones,
@@ -77,7 +76,7 @@ final class Names {
 
   void restore(Trace.Marked trace) {
     NameJob job = job(trace.name());
-    job.traces = Lists.with(job.traces, trace.owner());
+    job.addTrace(trace.owner());
     job.fresh = false;
     job.known = true;
     queue(job, false);
@@ -99,10 +98,10 @@ final class Names {
     }
     job.conflicts = 0;
     pointers.follow(job, before, restored);
-    if (entry == null && job.traces.isEmpty()) {
+    if (entry == null && job.traces().isEmpty()) {
       drop(job);
     } else {
-      queue(job, job.traces.isEmpty() ? entry != null && !entry.isEmpty() : !restored);
+      queue(job, job.traces().isEmpty() ? entry != null && !entry.isEmpty() : !restored);
     }
   }
 
@@ -247,7 +246,7 @@ final class Names {
   /** Notes all that the edit may leave in DNS, before it is sent. */
   private void prepare(NameJob job, NameState state, NamePlan plan) {
     Marker found = state.marker();
-    if (found != null && !job.traces.contains(found.owner()) && !job.isOwnedBy(found.owner())) {
+    if (found != null && !job.traces().contains(found.owner()) && !job.isOwnedBy(found.owner())) {
       job.tookOver = true;
       trace(job, found.owner());
     }
@@ -264,7 +263,9 @@ final class Names {
         && (plan.verdict != NamePlan.Verdict.VACATE || job.entry == null)) {
       settle(job, plan.marker);
     } else if (result != Batch.Result.REFUSED && job.conflicts++ < CONFLICTS_ALLOWED) {
-      job.written = result == Batch.Result.DONE ? null : job.written;
+      if (result == Batch.Result.DONE) {
+        job.wrote(null);
+      }
       job.inUse |= contested && result == Batch.Result.CONFLICT;
       queue(job, true);
     } else if (!job.warned) {
@@ -277,7 +278,7 @@ final class Names {
   }
 
   private void settle(NameJob job, @Nullable Marker marker) {
-    for (Owner owner : job.traces) {
+    for (Owner owner : job.traces()) {
       if (marker == null || !owner.equals(marker.owner())) {
         ledger.remove(new Trace.Marked(job.name, owner));
       }
@@ -285,9 +286,12 @@ final class Names {
     if (marker != null) {
       trace(job, marker.owner());
     }
-    job.traces = marker == null ? List.of() : List.of(marker.owner());
+    job.clearTraces();
+    if (marker != null) {
+      job.addTrace(marker.owner());
+    }
     job.known = marker != null;
-    job.written = marker;
+    job.wrote(marker);
     job.lastSent = null;
     job.conflicts = 0;
     job.warned = false;
@@ -311,8 +315,8 @@ final class Names {
   }
 
   private void trace(NameJob job, Owner owner) {
-    if (!job.traces.contains(owner)) {
-      job.traces = Lists.with(job.traces, owner);
+    if (!job.traces().contains(owner)) {
+      job.addTrace(owner);
       ledger.add(new Trace.Marked(job.name, owner));
     }
   }

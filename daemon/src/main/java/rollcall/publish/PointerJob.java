@@ -17,8 +17,10 @@ final class PointerJob {
   /** The name that it should point to, once that name is settled. */
   @Nullable NameJob wanted;
 
-  /** The PTRs that it may have, as the ledger has them. */
-  List<Trace.Pointed> traces = List.of();
+  /** Its traces, unless all that they say is that it has our PTR to {@link #sole}. */
+  private List<Trace.Pointed> traces = List.of();
+
+  private @Nullable Name sole;
 
   /** Whether it has been read in this run. */
   boolean read;
@@ -54,14 +56,24 @@ final class PointerJob {
   }
 
   boolean has(Name target, boolean ours) {
-    return traces.contains(new Trace.Pointed(address, target, ours));
+    return traces().contains(new Trace.Pointed(address, target, ours));
+  }
+
+  /** The PTRs that it may have, as the ledger has them. */
+  List<Trace.Pointed> traces() {
+    return sole == null ? traces : List.of(new Trace.Pointed(address, sole, true));
+  }
+
+  void setTraces(List<Trace.Pointed> all) {
+    sole = all.size() == 1 && all.get(0).ours() ? all.get(0).target() : null;
+    traces = sole == null ? List.copyOf(all) : List.of();
   }
 
   /** Notes that a PTR to this name is ours. */
   void claim(Name target, Ledger ledger) {
     if (!has(target, true)) {
       Trace.Pointed trace = new Trace.Pointed(address, target, true);
-      traces = Lists.with(traces, trace);
+      setTraces(Lists.with(traces(), trace));
       ledger.add(trace);
     }
   }

@@ -43,7 +43,7 @@ final class PointerReader {
         jobs.filter(
                 job ->
                     !job.read
-                        && job.traces.isEmpty()
+                        && job.traces().isEmpty()
                         && usable.computeIfAbsent(job.lane, Lane::prepare))
             .collect(
                 Collectors.groupingBy(

@@ -3,7 +3,6 @@ package rollcall.publish;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +21,7 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.CompactMap;
 import rollcall.net.Lists;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
@@ -48,7 +48,7 @@ final class Pointers {
   private final Supplier<Names> names;
   private final List<Prefix> narrowZones;
   private final Map<Prefix, Lane<PointerJob>> lanes = new LinkedHashMap<>();
-  private final Map<Address, PointerJob> jobs = new HashMap<>();
+  private final Map<Address, PointerJob> jobs = new CompactMap<>();
 
   Pointers(
       long ttl,
@@ -81,7 +81,7 @@ final class Pointers {
 
   void restore(Trace.Pointed trace) {
     PointerJob job = job(trace.address());
-    job.traces = Lists.with(job.traces, trace);
+    job.setTraces(Lists.with(job.traces(), trace));
     job.lane.queue(job, false);
   }
 
@@ -164,7 +164,7 @@ final class Pointers {
   }
 
   private void dropIfIdle(PointerJob job) {
-    if (job.wanted == null && !job.sought && job.traces.isEmpty()) {
+    if (job.wanted == null && !job.sought && job.traces().isEmpty()) {
       jobs.remove(job.address);
       job.lane.forget(job);
     }
@@ -278,9 +278,9 @@ final class Pointers {
                     Stream.ofNullable(ours).map(name -> new Trace.Pointed(job.address, name, true)),
                     foreign.stream().map(name -> new Trace.Pointed(job.address, name, false)))
                 .toList();
-    job.traces.stream().filter(trace -> !kept.contains(trace)).forEach(ledger::remove);
-    kept.stream().filter(trace -> !job.traces.contains(trace)).forEach(ledger::add);
-    job.traces = List.copyOf(kept);
+    job.traces().stream().filter(trace -> !kept.contains(trace)).forEach(ledger::remove);
+    kept.stream().filter(trace -> !job.traces().contains(trace)).forEach(ledger::add);
+    job.setTraces(kept);
     job.settled = true;
     job.conflicts = 0;
     job.doubt = Timeline.NEVER;

@@ -1,18 +1,23 @@
 package rollcall.publish;
 
+import java.util.HashMap;
+import java.util.Map;
 import org.xbill.DNS.DNSOutput;
+import org.xbill.DNS.Header;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
+import rollcall.wire.Messages;
 
 /**
  * Writes a request. dnsjava tries every ending of every name for compression, which for a batch of
- * reverse names costs more than the server's work on them; here only an update's zone is pointed
- * to.
+ * reverse names costs more than the server's work on them; here a name points only to itself,
+ * written earlier, or to the update's zone.
  */
 final class Rendering {
-  private static final int POINTER_TO_FIRST_NAME = 0xc00c;
+  private static final int POINTER = 0xc000;
+  private static final int POINTER_REACH = 0x4000;
 
   private Rendering() {}
 
@@ -24,21 +29,20 @@ final class Rendering {
     out.writeByteArray(zone.toWireCanonical());
     out.writeU16(question.getType());
     out.writeU16(question.getDClass());
+    Map<Name, Integer> written = new HashMap<>();
     for (int section : new int[] {Section.PREREQ, Section.UPDATE}) {
       for (Record record : request.getSection(section)) {
-        byte[] name = record.getName().toWireCanonical();
-        if (record.getName().subdomain(zone)) {
-          out.writeByteArray(name, 0, name.length - zone.length());
-          out.writeU16(POINTER_TO_FIRST_NAME);
+        Integer earlier = written.putIfAbsent(record.getName(), out.current());
+        if (earlier != null && earlier < POINTER_REACH) {
+          out.writeU16(POINTER + earlier);
+        } else if (record.getName().subdomain(zone)) {
+          out.writeByteArray(
+              record.getName().toWireCanonical(), 0, record.getName().length() - zone.length());
+          out.writeU16(POINTER + Header.LENGTH);
         } else {
-          out.writeByteArray(name);
+          out.writeByteArray(record.getName().toWireCanonical());
         }
-        out.writeU16(record.getType());
-        out.writeU16(record.getDClass());
-        out.writeU32(record.getTTL());
-        byte[] data = record.rdataToWireCanonical();
-        out.writeU16(data.length);
-        out.writeByteArray(data);
+        Messages.writeFields(record, out);
       }
     }
     return out.toByteArray();

@@ -1,20 +1,16 @@
 package rollcall.resolver;
 
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.net.Address;
 
 /** Gives each address to one host at a time, should two links report it for different ones. */
 final class AddressBook {
-  private final Map<Address, List<Host>> claimants = new HashMap<>();
+  private final Queues<Address, Host> claimants = new Queues<>();
 
   @Nullable Host owner(Address address) {
-    List<Host> hosts = claimants.get(address);
-    return hosts == null ? null : hosts.get(0);
+    return claimants.first(address);
   }
 
   /**
@@ -26,31 +22,25 @@ final class AddressBook {
   void book(
       Host host, List<Address> addresses, Consumer<Host> onContested, Consumer<Host> onInherited) {
     List<Address> before = host.booked;
+    if (before.equals(addresses)) {
+      return;
+    }
     host.booked = addresses;
     for (Address address : before) {
       if (!addresses.contains(address)) {
         boolean owned = host.equals(owner(address));
-        List<Host> rest =
-            claimants.computeIfPresent(
-                address,
-                (same, hosts) ->
-                    hosts.size() == 1
-                        ? null
-                        : hosts.stream().filter(other -> !other.equals(host)).toList());
-        if (owned && rest != null) {
-          onInherited.accept(rest.get(0));
+        claimants.remove(address, host);
+        Host heir = owner(address);
+        if (owned && heir != null) {
+          onInherited.accept(heir);
         }
       }
     }
     for (Address address : addresses) {
       if (!before.contains(address)) {
-        List<Host> all =
-            claimants.merge(
-                address,
-                List.of(host),
-                (hosts, added) -> Stream.concat(hosts.stream(), added.stream()).toList());
-        if (all.size() > 1) {
-          onContested.accept(all.get(0));
+        Host owner = claimants.add(address, host);
+        if (owner != null) {
+          onContested.accept(owner);
         }
       }
     }

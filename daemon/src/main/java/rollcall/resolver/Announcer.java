@@ -1,6 +1,5 @@
 package rollcall.resolver;
 
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +14,7 @@ import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.CompactMap;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Text;
@@ -34,7 +34,7 @@ final class Announcer {
 
   private final List<EntrySink> sinks;
   private final Function<Name, Registry> registries;
-  private final Map<Slot, Entry> announced = new HashMap<>();
+  private final Map<Name, Entry> announced = new CompactMap<>();
   private Map<Slot, Cause> changed = new LinkedHashMap<>();
 
   Announcer(List<EntrySink> sinks, Function<Name, Registry> registries) {
@@ -64,21 +64,19 @@ final class Announcer {
     boolean any = false;
     for (Map.Entry<Slot, Cause> change : changed.entrySet()) {
       Slot slot = change.getKey();
-      Entry before = announced.get(slot);
+      Name name = slot.label().in(slot.zone());
+      Entry before = announced.get(name);
       List<Seat> seats = registries.apply(slot.zone()).holders(slot.label());
-      Entry after =
-          seats.isEmpty()
-              ? null
-              : entry(before == null ? seats.get(0).name() : before.name(), seats);
+      Entry after = seats.isEmpty() ? null : entry(before == null ? name : before.name(), seats);
       if (Objects.equals(before, after)) {
         continue;
       }
       any = true;
       if (after != null) {
-        announced.put(slot, after);
+        announced.put(name, after);
         hand(before, after, change.getValue().host(), now);
       } else if (before != null) {
-        announced.remove(slot);
+        announced.remove(name);
         sinks.forEach(sink -> sink.remove(before.name()));
       }
       if (logged.test(change.getValue().host()) && LOG.isInfoEnabled()) {

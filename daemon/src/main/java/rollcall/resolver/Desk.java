@@ -170,7 +170,7 @@ public final class Desk {
     }
     if (host != null
         && decree.forgotten()
-        && host.lastSeen.date(timeline).toEpochMilli() <= decree.serial()) {
+        && Moment.date(host.lastSeen, timeline).toEpochMilli() <= decree.serial()) {
       table.remove(host, Registry.Release.FREED, "forgotten");
       table.orders.give(host, Order.Drop::new);
     }

@@ -1,12 +1,9 @@
 package rollcall.resolver;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.loop.TokenBucket;
 import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.Mac;
@@ -15,15 +12,20 @@ import rollcall.report.Voice;
 /** A MAC, and all that the Resolver knows of it. */
 final class Host {
   final Mac mac;
-  final Moment firstSeen;
-  final List<Presence> presences = new ArrayList<>(1);
-  final List<Seat> seats = new ArrayList<>(1);
 
-  /** Changes to its records: a burst, and then one in ten seconds. */
-  final TokenBucket changes = new TokenBucket(12, 10_000);
+  /** Each a {@link Moment}. */
+  final long firstSeen;
 
-  final Timeline.Timer timer;
-  Moment lastSeen;
+  long lastSeen;
+  List<Presence> presences = List.of();
+  List<Seat> seats = List.of();
+
+  /** When its allowance of changes is whole again. */
+  long restedAt = Timeline.LONG_AGO;
+
+  /** Made when it is first needed, which for a host that stays online is never. */
+  Timeline.@Nullable Timer timer;
+
   Map<Voice, String> claims = Map.of();
   DhcpClient dhcp = DhcpClient.UNKNOWN;
   boolean asked;
@@ -43,11 +45,19 @@ final class Host {
   boolean sought;
   boolean damped;
 
-  Host(Mac mac, Moment firstSeen, Timeline timeline, Consumer<Host> onTimer) {
+  /** Whether something has changed that is worth saving only in time. */
+  boolean aged;
+
+  Host(Mac mac, long firstSeen) {
     this.mac = mac;
     this.firstSeen = firstSeen;
     this.lastSeen = firstSeen;
-    this.timer = timeline.timer(() -> onTimer.accept(this));
+  }
+
+  void sleep() {
+    if (timer != null) {
+      timer.set(Timeline.NEVER);
+    }
   }
 
   boolean isOnline() {

@@ -80,8 +80,8 @@ public record HostView(
         seat == null ? null : seat.wish.source(),
         host.mac,
         host.isOnline(),
-        host.firstSeen.date(timeline),
-        host.lastSeen.date(timeline),
+        Moment.date(host.firstSeen, timeline),
+        Moment.date(host.lastSeen, timeline),
         seat == null ? whyNameless(host, policy) : why(seat),
         placements.stream()
             .map(placement -> view(host, placement))
@@ -91,10 +91,7 @@ public record HostView(
 
   private static AddressView view(Host host, Placement placement) {
     Optional<Seat> seat =
-        host.seats.stream()
-            .filter(placement::belongsTo)
-            .findFirst()
-            .filter(found -> placement.forward());
+        Optional.ofNullable(placement.seatIn(host)).filter(found -> placement.forward());
     String verdict =
         seat.map(found -> "published as " + found.name().toString(true))
             .orElse(

@@ -1,24 +1,27 @@
 package rollcall.resolver;
 
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import rollcall.loop.Timeline;
 
 /**
- * A moment of this run, or the date of one in an earlier run. The first kind gets its date late, so
- * that it is right even if the machine started with the wrong one.
+ * A moment of this run, or the date of one in an earlier run, in one number whose last bit says
+ * which. The first kind gets its date late, so that it is right even if the machine started with
+ * the wrong one.
  */
-record Moment(long millis, boolean dated) {
-  static Moment of(Instant date) {
-    return new Moment(date.toEpochMilli(), true);
+final class Moment {
+  private Moment() {}
+
+  static long of(Instant date) {
+    return date.toEpochMilli() << 1 | 1;
   }
 
-  static Moment now(Timeline timeline) {
-    return new Moment(timeline.now(), false);
+  static long now(Timeline timeline) {
+    return timeline.now() << 1;
   }
 
-  Instant date(Timeline timeline) {
-    return (dated ? Instant.ofEpochMilli(millis) : timeline.dateOf(millis))
-        .truncatedTo(ChronoUnit.SECONDS);
+  static Instant date(long moment, Timeline timeline) {
+    Instant exact =
+        (moment & 1) == 1 ? Instant.ofEpochMilli(moment >> 1) : timeline.dateOf(moment >> 1);
+    return Instant.ofEpochSecond(exact.getEpochSecond());
   }
 }

@@ -31,4 +31,13 @@ record Placement(
     return seat.zone.equals(zone)
         && Objects.equals(seat.addressPin, pin == null ? null : pin.name());
   }
+
+  @Nullable Seat seatIn(Host host) {
+    for (Seat seat : host.seats) {
+      if (belongsTo(seat)) {
+        return seat;
+      }
+    }
+    return null;
+  }
 }

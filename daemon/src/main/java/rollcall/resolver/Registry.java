@@ -12,7 +12,6 @@ import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.net.Label;
 
@@ -35,7 +34,7 @@ final class Registry {
     int nextNumber = 2;
   }
 
-  private final Map<Label, List<Seat>> holders = new HashMap<>();
+  private final Queues<Label, Seat> holders = new Queues<>();
   private final Map<Label, Line> lines = new HashMap<>();
   private final Predicate<Label> setAside;
   private final BiConsumer<Seat, String> onMove;
@@ -52,7 +51,7 @@ final class Registry {
   }
 
   List<Seat> holders(Label label) {
-    return holders.getOrDefault(label, List.of());
+    return holders.all(label);
   }
 
   /** Gives a seat the label if it may have it, else its wish, else that with the lowest number. */
@@ -86,12 +85,7 @@ final class Registry {
   /** Takes the seat out; the caller then passes its label to {@link #offer}. */
   void leave(Seat seat, String reason) {
     onMove.accept(seat, reason);
-    holders.computeIfPresent(
-        seat.label,
-        (label, seats) ->
-            seats.size() == 1
-                ? null
-                : seats.stream().filter(other -> !other.equals(seat)).toList());
+    holders.remove(seat.label, seat);
     Line line = lines.get(seat.wish.label());
     if (line != null && line.waiting.remove(seat)) {
       line.notTwins.remove(seat);
@@ -107,7 +101,7 @@ final class Registry {
   void offer(Label label, Release why) {
     Label vacant = label;
     Release release = why;
-    while (!holders.containsKey(vacant) && lines.containsKey(vacant)) {
+    while (holders.first(vacant) == null && lines.containsKey(vacant)) {
       Label offered = vacant;
       Line line = lines.get(vacant);
       Optional<Seat> heir =
@@ -175,10 +169,7 @@ final class Registry {
 
   private void take(Seat seat, Label label, String reason) {
     seat.label = label;
-    holders.merge(
-        label,
-        List.of(seat),
-        (present, added) -> Stream.concat(present.stream(), added.stream()).toList());
+    holders.add(label, seat);
     if (seat.isWaiting()) {
       Line line = lines.computeIfAbsent(seat.wish.label(), wanted -> new Line());
       line.waiting.add(seat);

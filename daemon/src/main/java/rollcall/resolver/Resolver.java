@@ -2,14 +2,15 @@ package rollcall.resolver;
 
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import rollcall.loop.Rate;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.DhcpClient;
+import rollcall.net.Lists;
 import rollcall.net.Mac;
 import rollcall.report.Order;
 import rollcall.report.Report;
@@ -21,6 +22,10 @@ import rollcall.zone.EntrySink;
 /** Takes Agents' reports. The thread that owns the timeline owns it. */
 public final class Resolver {
   private static final long HOLD_RETRY = 60_000;
+
+  /** Changes to one host's records. */
+  private static final Rate CHANGES = new Rate(12, 10_000);
+
   private static final Logger LOG = LoggerFactory.getLogger(Resolver.class);
 
   private final Timeline timeline;
@@ -32,7 +37,6 @@ public final class Resolver {
   /** The report that goes with the next one. */
   private Report.@Nullable Found found;
 
-  private final Consumer<Host> onTimer = this::wake;
   private final TokenBucket fullWarnings = new TokenBucket(1, 3_600_000);
   private final TokenBucket dampingWarnings = new TokenBucket(10, 60_000);
 
@@ -40,9 +44,9 @@ public final class Resolver {
   public Resolver(
       Policy policy, Timeline timeline, List<EntrySink> sinks, Memory memory, Memory.Rows saved) {
     this.timeline = timeline;
-    table = new Table(policy, timeline, sinks, memory);
+    table = new Table(policy, timeline, sinks, memory, this::wake);
     sessions = new Sessions(table, timeline, sinks, this::report);
-    table.restore(saved, onTimer);
+    table.restore(saved);
     sessions.start();
   }
 
@@ -111,9 +115,11 @@ public final class Resolver {
     }
     if (presence == null || presence.gone) {
       table.orders.give(host, Order.Recheck::new);
-      host.presences.removeIf(former -> former.gone);
+      for (Presence former : host.presences) {
+        host.presences = former.gone ? Lists.without(host.presences, former) : host.presences;
+      }
       presence = new Presence(place);
-      host.presences.add(presence);
+      host.presences = Lists.with(host.presences, presence);
       host.lastSeen = Moment.now(timeline);
     }
     if (found != null && found.mac().equals(host.mac)) {
@@ -155,13 +161,13 @@ public final class Resolver {
       table.orders.give(place, new Order.Drop(place.link(), mac));
       return null;
     }
-    Host host = new Host(mac, Moment.now(timeline), timeline, onTimer);
+    Host host = new Host(mac, Moment.now(timeline));
     table.add(host);
     return host;
   }
 
   private void applyDeferred(Host host) {
-    if (timeline.now() < host.changes.availableAt()) {
+    if (timeline.now() < CHANGES.availableAt(host.restedAt)) {
       if (!host.damped && dampingWarnings.take(timeline.now())) {
         LOG.warn(
             "{} keeps changing its name or addresses; its records now follow at most every ten"
@@ -169,10 +175,10 @@ public final class Resolver {
             host.mac);
       }
       host.damped = true;
-      host.timer.setBy(host.changes.availableAt());
+      table.wake(host, CHANGES.availableAt(host.restedAt));
       return;
     }
-    for (Presence presence : List.copyOf(host.presences)) {
+    for (Presence presence : host.presences) {
       Report.HostState state = presence.deferred;
       presence.deferred = null;
       if (state != null) {
@@ -193,7 +199,7 @@ public final class Resolver {
       }
     }
     if (table.commit()) {
-      host.changes.take(timeline.now());
+      host.restedAt = CHANGES.spend(host.restedAt, timeline.now());
     }
   }
 
@@ -211,9 +217,12 @@ public final class Resolver {
     }
     presence.claims = state.claims();
     DhcpClient dhcp = host.dhcp.with(state.dhcp());
-    boolean readdressed = !Set.copyOf(state.addresses()).equals(Set.copyOf(presence.addresses));
+    boolean readdressed =
+        !state.addresses().containsAll(presence.addresses)
+            || !presence.addresses.containsAll(state.addresses());
     boolean renamed = !claims.equals(host.claims);
     if (!readdressed && !renamed && dhcp.equals(host.dhcp) && (host.asked || !state.asked())) {
+      presence.addresses = state.addresses(); // The same, in the list that the Agent keeps too.
       return;
     }
     String reason =
@@ -239,11 +248,11 @@ public final class Resolver {
     presence.gone = true;
     presence.deferred = null;
     if (host.isOnline()) {
-      host.presences.remove(presence);
+      host.presences = Lists.without(host.presences, presence);
       Presence senior = host.presences.get(0);
       if (senior.deferred == null && senior.unheeded != null) {
         senior.deferred = senior.unheeded;
-        host.timer.setBy(timeline.now());
+        table.wake(host, timeline.now());
       }
     }
   }
@@ -280,7 +289,7 @@ public final class Resolver {
     }
     if (host.presences.stream().anyMatch(presence -> sessions.isAway(presence.place.agent()))) {
       // For all that is known here, it is back.
-      host.timer.setBy(timeline.now() + HOLD_RETRY);
+      table.wake(host, timeline.now() + HOLD_RETRY);
     } else {
       table.review(host, "its hold ended");
     }

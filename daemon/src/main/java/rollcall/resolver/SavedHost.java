@@ -3,12 +3,12 @@ package rollcall.resolver;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.DhcpClient;
 import rollcall.net.Label;
+import rollcall.net.Lists;
 import rollcall.net.Mac;
 import rollcall.report.Sighting;
 import rollcall.report.Voice;
@@ -44,38 +44,44 @@ public record SavedHost(
       long idleSince) {}
 
   static SavedHost of(Host host, Timeline timeline) {
+    List<SavedPresence> presences = List.of();
+    for (Presence presence : host.presences) {
+      presences =
+          Lists.with(
+              presences,
+              new SavedPresence(
+                  presence.place, presence.addresses, presence.silence, presence.gone));
+    }
+    List<SavedSeat> seats = List.of();
+    for (Seat seat : host.seats) {
+      seats =
+          Lists.with(
+              seats,
+              new SavedSeat(
+                  seat.zone,
+                  seat.addressPin,
+                  seat.wish.label(),
+                  seat.label,
+                  seat.ticket,
+                  seat.twin,
+                  seat.idleSince));
+    }
     return new SavedHost(
         host.mac,
-        host.firstSeen.date(timeline),
-        host.lastSeen.date(timeline),
+        Moment.date(host.firstSeen, timeline),
+        Moment.date(host.lastSeen, timeline),
         host.claims,
         host.dhcp,
         host.asked,
         host.recovered,
         host.offlineSince,
-        host.presences.stream()
-            .map(
-                presence ->
-                    new SavedPresence(
-                        presence.place, presence.addresses, presence.silence, presence.gone))
-            .toList(),
-        host.seats.stream()
-            .map(
-                seat ->
-                    new SavedSeat(
-                        seat.zone,
-                        seat.addressPin,
-                        seat.wish.label(),
-                        seat.label,
-                        seat.ticket,
-                        seat.twin,
-                        seat.idleSince))
-            .toList());
+        presences,
+        seats);
   }
 
   /** The host without its seats. */
-  Host revive(Timeline timeline, Consumer<Host> onTimer) {
-    Host host = new Host(mac, Moment.of(firstSeen), timeline, onTimer);
+  Host revive() {
+    Host host = new Host(mac, Moment.of(firstSeen));
     host.lastSeen = Moment.of(lastSeen);
     host.claims = claims;
     host.dhcp = dhcp;
@@ -87,7 +93,7 @@ public record SavedHost(
       presence.addresses = saved.addresses();
       presence.silence = saved.silence();
       presence.gone = saved.gone();
-      host.presences.add(presence);
+      host.presences = Lists.with(host.presences, presence);
     }
     return host;
   }

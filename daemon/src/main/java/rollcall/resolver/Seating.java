@@ -2,6 +2,7 @@ package rollcall.resolver;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +18,7 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.net.Label;
+import rollcall.net.Lists;
 import rollcall.net.NameSource;
 import rollcall.report.Order;
 import rollcall.zone.EntrySink;
@@ -79,9 +81,7 @@ final class Seating {
     }
     for (Placement placement : placements) {
       Wish wish = placement.pin() == null ? main : Wish.of(placement.pin());
-      if (wish != null
-          && !placement.presence().gone
-          && host.seats.stream().noneMatch(placement::belongsTo)) {
+      if (wish != null && !placement.presence().gone && placement.seatIn(host) == null) {
         add(
             new Seat(
                 host,
@@ -93,12 +93,10 @@ final class Seating {
       }
     }
     long next = Timeline.NEVER;
-    for (Seat seat : List.copyOf(host.seats)) {
+    for (Seat seat : host.seats) {
       Wish wish = wishOf(seat, main);
-      List<Placement> own =
-          placements.stream()
-              .filter(placement -> placement.belongsTo(seat) && !placement.presence().gone)
-              .toList();
+      List<Placement> own = new ArrayList<>(placements);
+      own.removeIf(placement -> !placement.belongsTo(seat) || placement.presence().gone);
       seat.idleSince = own.isEmpty() ? Math.min(seat.idleSince, now) : Timeline.NEVER;
       if (wish == null) {
         remove(seat, Registry.Release.FREED, reason);
@@ -164,13 +162,13 @@ final class Seating {
               ? Set.of(saved.wanted())
               : Set.of();
       tickets = Math.max(tickets, saved.ticket() + 1);
-      host.seats.add(seat);
+      host.seats = Lists.with(host.seats, seat);
       registry(seat.zone).seat(seat, same ? saved.label() : null, Table.RESTORED);
     }
   }
 
   void removeAll(Host host, Registry.Release why, String reason) {
-    List.copyOf(host.seats).forEach(seat -> remove(seat, why, reason));
+    host.seats.forEach(seat -> remove(seat, why, reason));
   }
 
   void heard(Host host) {
@@ -261,12 +259,12 @@ final class Seating {
 
   private void add(Seat seat, @Nullable Label preferred, String reason) {
     seat.ticket = tickets++;
-    seat.host.seats.add(seat);
+    seat.host.seats = Lists.with(seat.host.seats, seat);
     registry(seat.zone).seat(seat, preferred, reason);
   }
 
   private void remove(Seat seat, Registry.Release why, String reason) {
-    seat.host.seats.remove(seat);
+    seat.host.seats = Lists.without(seat.host.seats, seat);
     registry(seat.zone).leave(seat, reason);
     registry(seat.zone).offer(seat.label, why);
   }
@@ -274,7 +272,7 @@ final class Seating {
   private void rewish(Seat seat, Wish wish, String reason) {
     Wish before = seat.wish;
     if (before.label().equals(wish.label()) && before.circle().equals(wish.circle())) {
-      seat.wish = wish;
+      seat.wish = wish.equals(before) ? before : wish;
       if (before.source() != wish.source()) {
         announcer.touch(seat, reason);
       }
@@ -293,19 +291,21 @@ final class Seating {
   }
 
   private void fill(Seat seat, List<Placement> own, String reason) {
-    seat.addresses = addresses(own, Placement::forward);
+    // Equal lists are shared, as most hosts' are.
+    List<Address> forward = addresses(own, Placement::forward);
+    seat.addresses = forward.equals(seat.host.booked) ? seat.host.booked : forward;
     List<Address> pointers = addresses(own, Placement::pointer);
     seat.pointers = pointers.equals(seat.addresses) ? seat.addresses : pointers;
     announcer.touch(seat, reason);
   }
 
   private static List<Address> addresses(List<Placement> placements, Predicate<Placement> test) {
-    Set<Address> addresses = new TreeSet<>();
+    List<Address> addresses = List.of();
     for (Placement placement : placements) {
-      if (test.test(placement)) {
-        addresses.add(placement.address());
+      if (test.test(placement) && !addresses.contains(placement.address())) {
+        addresses = Lists.with(addresses, placement.address());
       }
     }
-    return List.copyOf(addresses);
+    return addresses.size() < 2 ? addresses : List.copyOf(new TreeSet<>(addresses));
   }
 }

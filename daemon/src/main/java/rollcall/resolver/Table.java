@@ -17,6 +17,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
+import rollcall.net.CompactMap;
 import rollcall.net.Lists;
 import rollcall.net.Mac;
 import rollcall.net.Owner;
@@ -48,21 +49,30 @@ final class Table {
   private final Timeline timeline;
   private final Memory memory;
 
-  private final Map<Mac, Host> hosts = new LinkedHashMap<>();
-  private final Map<Owner, Host> byOwner = new HashMap<>();
+  private final Consumer<Host> onTimer;
+  private final Map<Mac, Host> hosts = new CompactMap<>();
+
+  /** Made when DNS first shows a marker that is not known, which on most sites is never. */
+  private @Nullable Map<Owner, Host> byOwner;
 
   /** In the order in which they went offline. */
-  private final Set<Host> offline = new LinkedHashSet<>();
+  private final Set<Host> offline = CompactMap.newSet();
 
   private Set<Mac> changed = new LinkedHashSet<>();
-  private final Set<Mac> aged = new LinkedHashSet<>();
+
   private final Map<Mac, Optional<Pin>> changedPins = new HashMap<>();
   private final Map<Place, List<Prefix>> changedPrefixes = new HashMap<>();
   private final Timeline.Timer checkpoint;
   private long serviceOffset;
 
-  Table(Policy policy, Timeline timeline, List<EntrySink> sinks, Memory memory) {
+  Table(
+      Policy policy,
+      Timeline timeline,
+      List<EntrySink> sinks,
+      Memory memory,
+      Consumer<Host> onTimer) {
     this.policy = policy;
+    this.onTimer = onTimer;
     this.timeline = timeline;
     this.memory = memory;
 
@@ -86,10 +96,25 @@ final class Table {
   }
 
   @Nullable Host host(Owner owner) {
-    return byOwner.get(owner);
+    Map<Owner, Host> index = byOwner;
+    if (index == null) {
+      index = new CompactMap<>();
+      for (Host host : hosts.values()) {
+        index.put(Owner.of(host.mac), host);
+      }
+      byOwner = index;
+    }
+    return index.get(owner);
   }
 
-  void restore(Memory.Rows rows, Consumer<Host> onTimer) {
+  void wake(Host host, long moment) {
+    if (host.timer == null) {
+      host.timer = timeline.timer(() -> onTimer.accept(host));
+    }
+    host.timer.setBy(moment);
+  }
+
+  void restore(Memory.Rows rows) {
     serviceOffset = rows.serviceClock() - timeline.now();
     placing.prefixes().putAll(rows.prefixes());
     rows.pins().forEach((mac, pin) -> pin.ifPresent(present -> pins.add(mac, present)));
@@ -98,7 +123,7 @@ final class Table {
             .flatMap(Optional::stream)
             .sorted(Comparator.comparingLong(SavedHost::offlineSince))
             .toList();
-    saved.forEach(row -> add(row.revive(timeline, onTimer)));
+    saved.forEach(row -> add(row.revive()));
     // Names that stay go first, so that a change of settings takes none from its holder.
     for (boolean unchanged : new boolean[] {true, false}) {
       for (SavedHost row : saved) {
@@ -128,7 +153,9 @@ final class Table {
 
   void add(Host host) {
     hosts.put(host.mac, host);
-    byOwner.put(Owner.of(host.mac), host);
+    if (byOwner != null) {
+      byOwner.put(Owner.of(host.mac), host);
+    }
   }
 
   /**
@@ -149,10 +176,12 @@ final class Table {
 
   void remove(Host host, Registry.Release why, String reason) {
     hosts.remove(host.mac);
-    byOwner.remove(Owner.of(host.mac));
+    if (byOwner != null) {
+      byOwner.remove(Owner.of(host.mac));
+    }
     offline.remove(host);
     changed.add(host.mac);
-    host.timer.set(Timeline.NEVER);
+    host.sleep();
     seating.removeAll(host, why, reason);
     book.book(host, List.of(), this::contest, this::inherit);
   }
@@ -188,7 +217,7 @@ final class Table {
     if (next <= now) {
       remove(host, Registry.Release.LAPSED, "its hold ended");
     } else if (next != Timeline.NEVER) {
-      host.timer.setBy(next - serviceOffset);
+      wake(host, next - serviceOffset);
     }
   }
 
@@ -202,7 +231,7 @@ final class Table {
 
   /** Something has changed that is worth saving only in time. */
   void age(Host host) {
-    aged.add(host.mac);
+    host.aged = true;
     checkpoint.setBy(timeline.now() + CHECKPOINT);
     if (observer != null) {
       observer.changed(host.mac, false);
@@ -234,8 +263,12 @@ final class Table {
 
   private void checkpoint() {
     checkpoint.set(offline.isEmpty() ? Timeline.NEVER : timeline.now() + CHECKPOINT);
-    changed.addAll(aged);
-    aged.clear();
+    for (Host host : hosts.values()) {
+      if (host.aged) {
+        changed.add(host.mac);
+      }
+      host.aged = false;
+    }
     if (changed.isEmpty() && !offline.isEmpty()) {
       memory.save(new Memory.Rows(serviceClock(), Map.of(), Map.of(), Map.of()));
     }
@@ -246,7 +279,7 @@ final class Table {
   void stop() {
     checkpoint();
     checkpoint.set(Timeline.NEVER);
-    hosts.values().forEach(host -> host.timer.set(Timeline.NEVER));
+    hosts.values().forEach(Host::sleep);
   }
 
   private void save() {

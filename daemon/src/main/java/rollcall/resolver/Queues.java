@@ -1,0 +1,51 @@
+package rollcall.resolver;
+
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import rollcall.net.CompactMap;
+import rollcall.net.Lists;
+
+/**
+ * For each key, those who have asked for it, in order. Nearly all keys have one, which takes no
+ * list.
+ */
+final class Queues<K, V> {
+  private final Map<K, V> heads = new CompactMap<>();
+  private final Map<K, List<V>> tails = new CompactMap<>();
+
+  @Nullable V first(K key) {
+    return heads.get(key);
+  }
+
+  List<V> all(K key) {
+    V head = heads.get(key);
+    List<V> tail = tails.get(key);
+    if (head == null) {
+      return List.of();
+    }
+    return tail == null ? List.of(head) : Stream.concat(Stream.of(head), tail.stream()).toList();
+  }
+
+  /** Adds one at the end, and returns the first if that is another. */
+  @Nullable V add(K key, V value) {
+    V head = heads.putIfAbsent(key, value);
+    if (head != null) {
+      tails.put(key, Lists.with(tails.getOrDefault(key, List.of()), value));
+    }
+    return head;
+  }
+
+  void remove(K key, V value) {
+    List<V> rest = Lists.without(all(key), value);
+    heads.remove(key);
+    tails.remove(key);
+    if (!rest.isEmpty()) {
+      heads.put(key, rest.get(0));
+    }
+    if (rest.size() > 1) {
+      tails.put(key, rest.subList(1, rest.size()));
+    }
+  }
+}
