@@ -24,7 +24,7 @@ class LayersTest {
           List.of("wire"),
           List.of("loop"),
           List.of("zone", "report"),
-          List.of("agent", "resolver"),
+          List.of("agent", "resolver", "ans", "aodv", "overlay"),
           List.of("publish", "store", "channel", "listener", "metrics"),
           List.of("config", "control"),
           List.of("service", "replay", "lab"),
@@ -53,7 +53,13 @@ class LayersTest {
   void aCoreTouchesNoSocketThreadOrClock() {
     noClasses()
         .that()
-        .resideInAnyPackage("rollcall.agent", "rollcall.resolver", "rollcall.wire")
+        .resideInAnyPackage(
+            "rollcall.agent",
+            "rollcall.resolver",
+            "rollcall.ans",
+            "rollcall.aodv",
+            "rollcall.overlay",
+            "rollcall.wire")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(

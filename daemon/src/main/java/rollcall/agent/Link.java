@@ -254,7 +254,7 @@ final class Link {
     }
     if (first) {
       station.lastVisit = timeline.now();
-      station.nextVisit = sweeper.firstVisit(station.mac);
+      station.nextVisit = sweeper.firstVisit(station.mac, roster.known().size());
     }
     if (!candidate.didDad() && (first || candidate.address.isLinkLocal())) {
       explore(station);
@@ -299,7 +299,9 @@ final class Link {
       reports.accept(new Report.Silent(settings.name(), station.mac, now - station.lastVisit));
     }
     station.nextVisit =
-        station.lastVisit == Timeline.NEVER ? sweeper.firstVisit(station.mac) : sweeper.nextVisit();
+        station.lastVisit == Timeline.NEVER
+            ? sweeper.firstVisit(station.mac, roster.known().size())
+            : sweeper.nextVisit();
     station.lastVisit = now;
     if (settings.probe()) {
       station.candidates.forEach(candidate -> trials.routine(candidate, now));

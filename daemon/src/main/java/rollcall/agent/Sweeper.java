@@ -17,6 +17,8 @@ final class Sweeper {
   private static final long SEEK_PACE = 100;
 
   private static final int SEEK_LIMIT = 65_536;
+  private static final int PARTY = 16;
+  private static final int FEWEST_PARTIES = 16;
 
   private final Timeline timeline;
   private final long interval;
@@ -57,12 +59,14 @@ final class Sweeper {
   }
 
   /**
-   * A station's first regular visit. Each has its own phase, which spreads them over the interval.
+   * The first regular visit to one of so many stations. Each has its own phase, which spreads them
+   * over the interval, but in small parties, as on a quiet link waking up costs more than the
+   * visit.
    */
-  long firstVisit(Mac mac) {
-    return timeline.now()
-        + interval / 2
-        + Math.floorMod((mac.bits() * 0x9e3779b97f4a7c15L) >>> 16, interval / 2 + 1);
+  long firstVisit(Mac mac, int stations) {
+    long phase = Math.floorMod((mac.bits() * 0x9e3779b97f4a7c15L) >>> 16, interval / 2 + 1);
+    long moment = timeline.now() + interval / 2 + phase;
+    return moment - moment % Math.max(1, interval / 2 / Math.max(FEWEST_PARTIES, stations / PARTY));
   }
 
   long nextVisit() {

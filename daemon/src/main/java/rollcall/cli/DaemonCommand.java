@@ -27,7 +27,7 @@ abstract class DaemonCommand extends Subcommand {
       description = "The daemon's socket, in place of the configuration's.")
   private @Nullable Path controlSocket;
 
-  abstract Request request();
+  abstract Request request() throws Failure;
 
   /** Prints the result for people. */
   abstract void print(Reader result, PrintWriter out) throws IOException;
@@ -189,7 +189,7 @@ abstract class DaemonCommand extends Subcommand {
     @Option(
         names = "--format",
         paramLabel = "hosts|zone",
-        description = "As in /etc/hosts (the default), or as AAAA and PTR records.")
+        description = "As in /etc/hosts (the default), or as in a zone file.")
     private Format format = Format.HOSTS;
 
     @Override
@@ -202,17 +202,9 @@ abstract class DaemonCommand extends Subcommand {
       Views.each(
           result,
           record -> {
-            boolean forward = Views.text(record, "type").equals("AAAA");
             if (format == Format.ZONE) {
-              out.println(
-                  String.join(
-                      "\t",
-                      Views.text(record, "name") + ".",
-                      Views.text(record, "ttl"),
-                      "IN",
-                      Views.text(record, "type"),
-                      Views.text(record, "data") + (forward ? "" : ".")));
-            } else if (forward) {
+              out.println(Views.zoneLine(record));
+            } else if (List.of("AAAA", "A").contains(Views.text(record, "type"))) {
               out.println(Views.text(record, "data") + "\t" + Views.text(record, "name"));
             }
           });

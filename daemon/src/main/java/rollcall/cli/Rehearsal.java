@@ -24,7 +24,7 @@ import rollcall.wire.Probes;
 
 /**
  * Goes through the daemon's work with no link and no network, so that the JVM can list the classes
- * that it takes. An archive of those halves the time to start.
+ * that it takes. An archive of those shortens the start.
  */
 public final class Rehearsal {
   private Rehearsal() {}

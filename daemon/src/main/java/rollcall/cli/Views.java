@@ -14,6 +14,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import rollcall.control.Documents;
 import rollcall.net.Text;
 import rollcall.resolver.Place;
 
@@ -98,6 +99,18 @@ final class Views {
     table.print(out);
   }
 
+  /** A record as a zone file has it. */
+  static String zoneLine(JsonObject record) {
+    String type = text(record, "type");
+    return String.join(
+        "\t",
+        text(record, "name") + ".",
+        text(record, "ttl"),
+        "IN",
+        type,
+        text(record, "data") + (Documents.ENDING_IN_A_NAME.contains(type) ? "." : ""));
+  }
+
   static void host(JsonObject host, PrintWriter out) {
     Columns table = new Columns("name", text(host, "fqdn"));
     table.add("why", text(host, "reason"));
@@ -137,12 +150,9 @@ final class Views {
                   text(link, "kernel_drops"),
                   text(link, "probes")));
     }
-    JsonObject updates = status.getAsJsonObject("updates");
     table.add(
         "updates",
-        updates.keySet().stream()
-                .map(result -> text(updates, result) + " " + result)
-                .collect(Collectors.joining(", "))
+        counts(status.getAsJsonObject("updates"))
             + "; "
             + text(status, "backlog")
             + " changes waiting");
@@ -151,8 +161,21 @@ final class Views {
     list(status, "resolvers")
         .forEach(
             resolver -> table.add("resolver", text(resolver, "address") + connection(resolver)));
+    // A daemon from before an upgrade has none.
+    if (status.has("messages")) {
+      status
+          .getAsJsonObject("messages")
+          .asMap()
+          .forEach((way, fates) -> table.add(way, "messages: " + counts(fates.getAsJsonObject())));
+    }
     strings(status, "problems").forEach(problem -> table.add("PROBLEM", problem));
     table.printWrapped(out, Terminal.width());
+  }
+
+  private static String counts(JsonObject counts) {
+    return counts.keySet().stream()
+        .map(kind -> text(counts, kind) + " " + kind.replace('_', ' '))
+        .collect(Collectors.joining(", "));
   }
 
   private static String connection(JsonObject peer) {

@@ -12,7 +12,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.TextParseException;
 import rollcall.net.Address;
 import rollcall.net.Endpoint;
 import rollcall.net.Label;
@@ -143,15 +142,9 @@ record Form<T>(String allowed, Function<Object, Optional<T>> parser) {
     }
   }
 
-  private static Optional<Name> domain(String text) {
-    try {
-      Optional<String> ascii =
-          ascii(text).filter(name -> name.length() <= 254 && DOMAIN.matcher(name).matches());
-      return ascii.isEmpty()
-          ? Optional.empty()
-          : Optional.of(Name.fromString(ascii.get(), Name.root));
-    } catch (TextParseException e) {
-      return Optional.empty();
-    }
+  static Optional<Name> domain(String text) {
+    return ascii(text)
+        .filter(name -> name.length() <= 254 && DOMAIN.matcher(name).matches())
+        .flatMap(Text::domainName);
   }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -15,7 +16,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.TSIG;
 import org.xbill.DNS.TextParseException;
 import rollcall.net.Text;
-import rollcall.publish.Key;
+import rollcall.wire.Key;
 
 /**
  * Reads a TSIG key as BIND's {@code tsig-keygen} or Knot's {@code keymgr -t} writes it, or as
@@ -66,6 +67,15 @@ public final class KeyFile {
       throw new ConfigException(
           "cannot read the key " + file + ": " + Text.cause(e) + "; " + advice);
     }
+  }
+
+  /** The key in each of the files. */
+  public static Map<Path, Key> read(List<Path> files) throws ConfigException {
+    Map<Path, Key> keys = new LinkedHashMap<>();
+    for (Path file : files) {
+      keys.put(file, read(file));
+    }
+    return keys;
   }
 
   /** The key in the text of a file. */

@@ -32,6 +32,7 @@ public record Settings(
     Optional<Endpoint> agentListen,
     Optional<Updates> updates,
     List<Endpoint> dnsListen,
+    Serverless serverless,
     Log log,
     Optional<Endpoint> metrics) {
 
@@ -73,6 +74,16 @@ public record Settings(
     INFO,
     WARN,
     ERROR
+  }
+
+  /** The files of the keys for DNS servers. */
+  public List<Path> updateKeys() {
+    return updates.map(Updates::keyFiles).orElse(List.of());
+  }
+
+  /** The files of all keys. */
+  public List<Path> keyFiles() {
+    return Stream.concat(updateKeys().stream(), serverless.keyFiles()).distinct().toList();
   }
 
   /** The names of the settings that only a restart can change, where the other's differ. */
@@ -124,6 +135,7 @@ public record Settings(
         agentListen,
         updates,
         dnsListen,
+        serverless,
         log,
         metrics);
   }
@@ -142,6 +154,7 @@ public record Settings(
             agentListen,
             updates,
             dnsListen,
+            serverless,
             new Log(Target.SYSLOG, Optional.empty(), log.level),
             metrics);
   }

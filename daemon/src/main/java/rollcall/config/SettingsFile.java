@@ -42,9 +42,10 @@ public final class SettingsFile {
    */
   public static Optional<Path> path(Path file, String key) throws ConfigException {
     Problems problems = new Problems(file);
+    String text = text(file);
     Optional<Path> path =
-        new Table(toml(text(file), problems), "", 0, problems).optional(key, Form.path(file));
-    if (path.isEmpty() && Pattern.compile("(?m)^\\s*" + key).matcher(text(file)).find()) {
+        new Table(toml(text, problems), "", 0, problems).optional(key, Form.path(file));
+    if (path.isEmpty() && Pattern.compile("(?m)^\\s*" + key).matcher(text).find()) {
       problems.raise();
     }
     return path;
@@ -86,6 +87,7 @@ public final class SettingsFile {
             resolver,
             flags(overrides.zone().stream().toList(), "--zone", Form.ZONE).stream().findFirst());
     List<Uplink.Peer> resolvers = ChannelSettings.resolvers(agent);
+    Serverless serverless = Serverless.read(root, path);
     Settings settings =
         new Settings(
             overrides.stateDir().or(() -> stateDir).orElse(Settings.DEFAULT_STATE),
@@ -100,13 +102,16 @@ public final class SettingsFile {
             root.table("dns")
                 .map(dns -> dns.list("listen", Form.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),
+            serverless,
             log(root.tableOrEmpty("log")),
             root.tableOrEmpty("metrics").optional("listen", Form.endpoint(9370)));
-    if (settings.resolver().isEmpty() && root.has("dns")) {
+    boolean answers = settings.resolver().isPresent() || Serverless.isWanted(root);
+    if (!answers && root.has("dns")) {
       root.complain(
           "dns",
-          "serves the Resolver's zone, and this machine has none; remove [dns], or add [resolver]");
-    } else if (settings.resolver().isEmpty() && links.isEmpty() && !root.has("agent")) {
+          "has nothing to answer from; remove [dns], or add [resolver], [ans], [aodv] or"
+              + " [overlay]");
+    } else if (!answers && links.isEmpty() && !root.has("agent")) {
       problems.add(0, "this turns nothing on; add [agent] with interfaces = [\"br0\"]");
     }
     root.rejectUnknown();

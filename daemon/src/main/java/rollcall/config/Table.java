@@ -60,6 +60,15 @@ final class Table {
             });
   }
 
+  /** A list that must not be empty. */
+  <T> List<T> some(String key, Form<T> form, String example) {
+    Optional<Object> value = raw(key);
+    if (value.isEmpty() || (value.get() instanceof TomlArray array && array.isEmpty())) {
+      complain(key, "must list at least one, as in " + key + " = " + example);
+    }
+    return list(key, form).orElse(List.of());
+  }
+
   Optional<Table> table(String key) {
     Optional<Object> value = raw(key);
     if (value.isPresent() && !(value.get() instanceof TomlTable)) {

@@ -6,8 +6,13 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
+import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Type;
 import rollcall.metrics.Health;
 import rollcall.net.Address;
 import rollcall.net.ReverseName;
@@ -16,9 +21,14 @@ import rollcall.net.Version;
 import rollcall.resolver.Census;
 import rollcall.resolver.HostView;
 import rollcall.zone.Entry;
+import rollcall.zone.Finding;
+import rollcall.zone.Question;
 
 /** The JSON of the daemon's commands. */
 public final class Documents {
+  /** The record types whose {@code data} is written without its final dot, as names are. */
+  public static final Set<String> ENDING_IN_A_NAME = Set.of("PTR", "CNAME", "SRV", "NS", "MX");
+
   private Documents() {}
 
   /** A list of hosts, by name and then by MAC. */
@@ -81,13 +91,38 @@ public final class Documents {
             .value(link.probes())
             .endObject();
       }
-      json.endArray().name("updates").beginObject();
-      for (Map.Entry<String, Long> result : health.updates().entrySet()) {
-        json.name(result.getKey()).value(result.getValue());
-      }
-      json.endObject().name("backlog").value(health.backlog());
+      counts(json.endArray().name("updates"), health.updates());
+      json.name("backlog").value(health.backlog());
       peers(json.name("agents"), "name", health.agents());
       peers(json.name("resolvers"), "address", health.resolvers());
+      json.name("messages").beginObject();
+      for (Map.Entry<String, Map<String, Long>> way : health.messages().entrySet()) {
+        counts(json.name(way.getKey()), way.getValue());
+      }
+      json.endObject();
+    };
+  }
+
+  private static void counts(JsonWriter json, Map<String, Long> counts) throws IOException {
+    json.beginObject();
+    for (Map.Entry<String, Long> count : counts.entrySet()) {
+      json.name(count.getKey()).value(count.getValue());
+    }
+    json.endObject();
+  }
+
+  /** What a look-up found. */
+  public static Document finding(Question question, Finding finding, Duration took) {
+    return json -> {
+      json.name("name").value(question.name().toString(true));
+      json.name("type").value(Type.string(question.type()));
+      json.name("way").value(Text.spelling(finding.means()));
+      json.name("from").value(Objects.toString(finding.from(), null));
+      json.name("hops").value(finding.hops());
+      json.name("cached").value(finding.cached());
+      json.name("milliseconds").value(Math.round(took.toNanos() / 1e5) / 10.0);
+      records(json.name("records").beginArray(), finding.answer().answers()).endArray();
+      records(json.name("additional").beginArray(), finding.answer().additional()).endArray();
     };
   }
 
@@ -114,8 +149,8 @@ public final class Documents {
     json.endArray();
   }
 
-  /** Every AAAA and PTR, by name. */
-  public static Document records(List<Entry> entries, Duration ttl) {
+  /** Every AAAA and PTR, by name, and then further records. */
+  public static Document records(List<Entry> entries, Duration ttl, List<Record> further) {
     return json -> {
       json.name("records").beginArray();
       List<Entry> sorted = entries.stream().sorted(Comparator.comparing(Entry::name)).toList();
@@ -129,8 +164,25 @@ public final class Documents {
           record(json, ReverseName.of(address), ttl, "PTR", entry.name().toString(true));
         }
       }
-      json.endArray();
+      records(json, further).endArray();
     };
+  }
+
+  private static JsonWriter records(JsonWriter json, List<Record> records) throws IOException {
+    for (Record record : records) {
+      String type = Type.string(record.getType());
+      String data =
+          record instanceof AAAARecord
+              ? Address.of(record.rdataToWireCanonical()).toString()
+              : record.rdataToString();
+      record(
+          json,
+          record.getName(),
+          Duration.ofSeconds(record.getTTL()),
+          type,
+          ENDING_IN_A_NAME.contains(type) ? data.replaceFirst("\\.$", "") : data);
+    }
+    return json;
   }
 
   private static void record(JsonWriter json, Name name, Duration ttl, String type, String data)

@@ -16,7 +16,10 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.TimeUnit;
 import rollcall.loop.Threads;
 
 /** Serves DNS over UDP and TCP at one address. */
@@ -68,13 +71,18 @@ public final class Listener implements AutoCloseable {
         SocketAddress client = udp.receive(buffer.clear());
         byte[] request = new byte[buffer.flip().remaining()];
         buffer.get(request);
-        Optional<byte[]> reply = responder.respond(request, false);
-        if (reply.isPresent()) {
-          udp.send(buffer.clear().put(reply.get()).flip(), client);
-        }
+        responder.respond(request, false, reply -> send(reply, client));
       } catch (IOException e) {
-        // The client cannot be reached, or the listener is closing.
+        // The listener is closing.
       }
+    }
+  }
+
+  private void send(byte[] reply, SocketAddress client) {
+    try {
+      udp.send(ByteBuffer.wrap(reply), client);
+    } catch (IOException e) {
+      // The client cannot be reached, and will ask again if it can.
     }
   }
 
@@ -100,10 +108,10 @@ public final class Listener implements AutoCloseable {
       socket.setTcpNoDelay(true);
       DataInputStream in =
           new DataInputStream(new BufferedInputStream(socket.getInputStream(), 1024));
-      while (true) {
+      BlockingQueue<byte[]> replies = new ArrayBlockingQueue<>(1);
+      while (responder.respond(in.readNBytes(in.readUnsignedShort()), true, replies::offer)) {
         byte[] reply =
-            responder
-                .respond(in.readNBytes(in.readUnsignedShort()), true)
+            Optional.ofNullable(replies.poll(IDLE_MILLIS, TimeUnit.MILLISECONDS))
                 .orElseThrow(EOFException::new);
         socket
             .getOutputStream()
@@ -113,7 +121,7 @@ public final class Listener implements AutoCloseable {
                     .put(reply)
                     .array());
       }
-    } catch (IOException e) {
+    } catch (IOException | InterruptedException e) {
       // The client has finished, gone idle or sent no DNS.
     } finally {
       connections.remove(socket);

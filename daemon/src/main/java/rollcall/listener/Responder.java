@@ -3,7 +3,8 @@ package rollcall.listener;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.DNSOutput;
 import org.xbill.DNS.ExtendedFlags;
@@ -17,7 +18,11 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import rollcall.wire.Messages;
-import rollcall.zone.LiveZone;
+import rollcall.zone.Answer;
+import rollcall.zone.Finding;
+import rollcall.zone.Means;
+import rollcall.zone.Question;
+import rollcall.zone.Way;
 
 /** Turns the bytes of a DNS request into those of its reply. Any thread may use it. */
 public final class Responder {
@@ -28,17 +33,17 @@ public final class Responder {
   /** Fits any IPv6 path without fragments. */
   private static final int EDNS_LIMIT = 1232;
 
-  private final Supplier<LiveZone> zone;
+  private final Way way;
 
-  /** A responder for whichever record set is current. */
-  public Responder(Supplier<LiveZone> zone) {
-    this.zone = zone;
+  /** A responder that gets its answers this way, which any thread must be free to ask. */
+  public Responder(Way way) {
+    this.way = way;
   }
 
-  /** The reply, or nothing for what is no request. */
-  public Optional<byte[]> respond(byte[] wire, boolean stream) {
+  /** Passes the reply on, now or later and on any thread; false for what is no request. */
+  public boolean respond(byte[] wire, boolean stream, Consumer<byte[]> client) {
     if (wire.length < HEADER || (wire[2] & 0x80) != 0) {
-      return Optional.empty();
+      return false;
     }
     ByteBuffer header = ByteBuffer.wrap(wire);
     Message reply = new Message(header.getChar(0));
@@ -49,12 +54,33 @@ public final class Responder {
     }
     Optional<Message> request = Messages.parse(wire);
     OPTRecord options = request.map(Message::getOPT).orElse(null);
-    int rcode;
-    if (reply.getHeader().getOpcode() != Opcode.QUERY) {
-      rcode = Rcode.NOTIMP;
+    int objection =
+        reply.getHeader().getOpcode() == Opcode.QUERY
+            ? request.map(query -> vet(query, reply)).orElse(Rcode.FORMERR)
+            : Rcode.NOTIMP;
+    if (objection != Rcode.NOERROR) {
+      client.accept(finish(reply, objection, options, stream));
     } else {
-      rcode = request.map(query -> answer(query, reply)).orElse(Rcode.FORMERR);
+      way.ask(
+          Question.of(reply.getQuestion()),
+          finding -> {
+            fill(reply, finding);
+            client.accept(finish(reply, finding.answer().rcode(), options, stream));
+          });
     }
+    return true;
+  }
+
+  private static void fill(Message reply, Finding finding) {
+    Answer answer = finding.answer();
+    if (answer.rcode() != Rcode.REFUSED) {
+      reply.getHeader().setFlag(finding.means() == Means.ZONE ? Flags.AA : Flags.RA);
+    }
+    answer.addTo(reply);
+  }
+
+  private static byte[] finish(
+      Message reply, int rcode, @Nullable OPTRecord options, boolean stream) {
     reply.getHeader().setRcode(rcode & 0xf);
     if (options != null) {
       reply.addRecord(
@@ -66,10 +92,9 @@ public final class Responder {
             ? PLAIN_LIMIT
             : Math.max(PLAIN_LIMIT, Math.min(EDNS_LIMIT, options.getPayloadSize()));
     int limit = stream ? Message.MAXLENGTH : datagram;
-    return Optional.of(
-        plainAnswer(reply)
-            .filter(bytes -> bytes.length <= limit)
-            .orElseGet(() -> reply.toWire(limit)));
+    return plainAnswer(reply)
+        .filter(bytes -> bytes.length <= limit)
+        .orElseGet(() -> reply.toWire(limit));
   }
 
   /**
@@ -78,7 +103,7 @@ public final class Responder {
    */
   private static Optional<byte[]> plainAnswer(Message reply) {
     List<Record> answers = reply.getSection(Section.ANSWER);
-    if (answers.isEmpty()) {
+    if (answers.isEmpty() || reply.getHeader().getCount(Section.AUTHORITY) > 0) {
       return Optional.empty();
     }
     DNSOutput out = new DNSOutput(256);
@@ -90,16 +115,20 @@ public final class Responder {
     out.writeU16(question.getType());
     out.writeU16(question.getDClass());
     for (Record answer : answers) {
+      if (!answer.getName().equals(question.getName())) {
+        return Optional.empty();
+      }
       out.writeU16(0xc000 + HEADER);
       Messages.writeFields(answer, out);
     }
     reply
         .getSection(Section.ADDITIONAL)
-        .forEach(options -> out.writeByteArray(options.toWire(Section.ADDITIONAL)));
+        .forEach(other -> out.writeByteArray(other.toWire(Section.ADDITIONAL)));
     return Optional.of(out.toByteArray());
   }
 
-  private int answer(Message query, Message reply) {
+  /** The code with which to turn the query down, if any. */
+  private static int vet(Message query, Message reply) {
     Record question = query.getQuestion();
     reply.addRecord(question, Section.QUESTION);
     List<Record> options =
@@ -117,12 +146,6 @@ public final class Responder {
         || type == Type.IXFR) {
       return Rcode.REFUSED;
     }
-    LiveZone.Answer answer = zone.get().answer(question.getName(), type);
-    if (answer.rcode() != Rcode.REFUSED) {
-      reply.getHeader().setFlag(Flags.AA);
-    }
-    answer.answers().forEach(record -> reply.addRecord(record, Section.ANSWER));
-    answer.authority().forEach(record -> reply.addRecord(record, Section.AUTHORITY));
-    return answer.rcode();
+    return Rcode.NOERROR;
   }
 }

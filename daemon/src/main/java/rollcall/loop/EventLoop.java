@@ -29,7 +29,7 @@ public final class EventLoop implements AutoCloseable {
   private final BlockingQueue<Runnable> queue = new ArrayBlockingQueue<>(QUEUE_LIMIT);
   private final TokenBucket bugReports = new TokenBucket(5, 600_000);
   private final long origin = System.nanoTime();
-  private final Thread thread = new Thread(this::run, "loop");
+  private final Thread thread = new Thread(this::turn, "loop");
   private volatile boolean closed;
 
   /** A loop that takes tasks at once and runs them after {@link #start}. */
@@ -88,7 +88,16 @@ public final class EventLoop implements AutoCloseable {
     throw new CancellationException("rollcall is stopping");
   }
 
-  private void run() {
+  /** Runs a task from another thread and waits for its end, as {@link #call} does. */
+  public void run(Runnable task) {
+    call(
+        () -> {
+          task.run();
+          return task;
+        });
+  }
+
+  private void turn() {
     List<Runnable> tasks = new ArrayList<>();
     Runnable timers = () -> timeline.runDue(TIMERS_A_TURN);
     try {

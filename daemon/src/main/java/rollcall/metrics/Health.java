@@ -13,6 +13,7 @@ import rollcall.resolver.Census;
  *
  * @param hosts empty where there is no Resolver in the process
  * @param updates update messages, by result
+ * @param messages for each way of finding names that is on, its messages by their fate
  * @param problems the faults that are being ridden out, as the log has them
  */
 public record Health(
@@ -23,6 +24,7 @@ public record Health(
     int backlog,
     List<Peer> agents,
     List<Peer> resolvers,
+    Map<String, Map<String, Long>> messages,
     List<String> problems) {
   /** A watched link and its frames. */
   public record Link(
@@ -42,6 +44,7 @@ public record Health(
             share(links.stream().map(Link::up).toList(), "links up"),
             share(agents.stream().map(Peer::connected).toList(), "Agents connected"),
             share(resolvers.stream().map(Peer::connected).toList(), "Resolvers connected"),
+            messages.isEmpty() ? "" : "finding names by " + String.join(", ", messages.keySet()),
             problems.stream().findFirst().orElse(""))
         .filter(part -> !part.isEmpty())
         .collect(Collectors.joining("; "));

@@ -80,13 +80,7 @@ public final class Metrics implements AutoCloseable {
         "Frames that the kernel had no room for.",
         Health.Link::dropped);
     perLink(now, health, "probes", "Frames sent.", Health.Link::probes);
-    CounterWithCallback.builder()
-        .name("rollcall_updates_total")
-        .help("DNS update messages, each for up to 250 names.")
-        .labelNames("result")
-        .callback(
-            out -> health.updates().forEach((result, count) -> out.call((double) count, result)))
-        .register(now);
+    messages(now, health);
     gauge(
         now,
         "backlog",
@@ -118,6 +112,28 @@ public final class Metrics implements AutoCloseable {
         "Faults that rollcall status would list.",
         out -> out.call(health.problems().size()));
     return now;
+  }
+
+  private static void messages(PrometheusRegistry now, Health health) {
+    CounterWithCallback.builder()
+        .name("rollcall_updates_total")
+        .help("DNS update messages, each for up to 250 names.")
+        .labelNames("result")
+        .callback(
+            out -> health.updates().forEach((result, count) -> out.call((double) count, result)))
+        .register(now);
+    CounterWithCallback.builder()
+        .name("rollcall_messages_total")
+        .help("Messages of ANS, AODV and the overlay.")
+        .labelNames("way", "fate")
+        .callback(
+            out ->
+                health
+                    .messages()
+                    .forEach(
+                        (way, fates) ->
+                            fates.forEach((fate, count) -> out.call((double) count, way, fate))))
+        .register(now);
   }
 
   private static void count(Census census, GaugeWithCallback.Callback out) {

@@ -8,6 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.IDN;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
@@ -130,6 +131,15 @@ public final class Text {
     try {
       return Optional.of(Name.fromString(text, Name.root));
     } catch (TextParseException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** The absolute name that an admin means, in any script. */
+  public static Optional<Name> typedName(String text) {
+    try {
+      return domainName(IDN.toASCII(text, IDN.ALLOW_UNASSIGNED));
+    } catch (IllegalArgumentException e) {
       return Optional.empty();
     }
   }

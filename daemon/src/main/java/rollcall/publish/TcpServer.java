@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.math.BigInteger;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
-import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -32,6 +31,7 @@ import org.xbill.DNS.Type;
 import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
 import rollcall.net.Text;
+import rollcall.wire.Key;
 
 /**
  * Talks to a DNS server over one TCP connection, signing every request and verifying every reply.
@@ -191,15 +191,10 @@ public final class TcpServer implements DnsServer, AutoCloseable {
   private TSIGRecord write(Connection open, Message request) throws IOException {
     request.getHeader().setID(nextId);
     nextId = (nextId + 1) & 0xffff;
-    byte[] unsigned = Rendering.of(request);
-    TSIGRecord signature = key.signer().generate(request, unsigned, Rcode.NOERROR, null);
-    byte[] trailer = signature.toWire(Section.ADDITIONAL);
-    ByteBuffer.wrap(unsigned)
-        .putShort(10, (short) (request.getHeader().getCount(Section.ADDITIONAL) + 1));
-    open.out().writeShort(unsigned.length + trailer.length);
-    open.out().write(unsigned);
-    open.out().write(trailer);
-    return signature;
+    Key.Signed signed = key.sign(request, Rendering.of(request), null);
+    open.out().writeShort(signed.wire().length);
+    open.out().write(signed.wire());
+    return signed.signature();
   }
 
   private byte[] read(Connection open) throws IOException {

@@ -12,11 +12,12 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.config.ConfigException;
+import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.net.Folders;
 import rollcall.net.ReverseName;
 import rollcall.net.Text;
-import rollcall.publish.Key;
+import rollcall.wire.Key;
 
 /**
  * What BIND needs for these settings: the keys, and zones in which they may do no more than they
@@ -131,7 +132,7 @@ public final class BindConfig {
 
   /** The text for named.conf. It holds the secrets. */
   public String statements() throws ConfigException {
-    Map<Path, Key> keys = Publishing.keys(settings);
+    Map<Path, Key> keys = KeyFile.read(settings.updateKeys());
     StringBuilder text =
         new StringBuilder(
             "// For named.conf, from rollcall bind-config. Keep it from other users: it holds a"

@@ -15,6 +15,7 @@ import rollcall.agent.LinkSettings;
 import rollcall.channel.Identity;
 import rollcall.channel.Uplink;
 import rollcall.config.ConfigException;
+import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.net.Endpoint;
 import rollcall.net.Prefix;
@@ -23,8 +24,8 @@ import rollcall.net.Text;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
 import rollcall.publish.Inspection;
-import rollcall.publish.Key;
 import rollcall.publish.Servers;
+import rollcall.wire.Key;
 
 /**
  * Tries each thing that the settings rely on, and says how to mend what fails. It changes nothing.
@@ -53,11 +54,12 @@ public final class Checkup {
   /** Tries everything. */
   public static List<Finding> of(Settings settings) throws IOException {
     Checkup checkup = new Checkup(settings);
-    List<Device> devices = settings.links().isEmpty() ? List.of() : KernelTables.devices();
+    List<Device> devices = KernelTables.devices();
     checkup.add("configuration", Result.OK, "valid");
     checkup.state();
     settings.links().forEach(link -> checkup.link(link, devices));
     settings.leaseFiles().forEach(checkup::leases);
+    checkup.findings.addAll(FinderCheckup.of(settings, devices));
     checkup.ports();
     checkup.resolvers();
     checkup.zones();
@@ -216,7 +218,7 @@ public final class Checkup {
   private void zones() throws IOException {
     Map<Path, Key> keys;
     try {
-      keys = Publishing.keys(settings);
+      keys = KeyFile.read(settings.keyFiles());
     } catch (ConfigException e) {
       add("key", Result.FAILED, String.valueOf(e.getMessage()));
       return;

@@ -1,8 +1,10 @@
 package rollcall.service;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import rollcall.channel.TableCopy;
 import rollcall.config.ConfigException;
 import rollcall.control.ControlServer;
@@ -25,13 +27,17 @@ final class Commands implements ControlServer.Handler {
 
   @Override
   public Document handle(Request request) throws Failure {
+    if (request.command().equals("lookup")) {
+      return lookup().of(request.argument(0), request.argument(1));
+    }
     // No command meets a Resolver that is being replaced.
     synchronized (service) {
       try {
         return switch (request.command()) {
           case "status" -> status();
           case "reload" -> reload();
-          case "hosts", "show", "export", "pin", "unpin", "forget" ->
+          case "export" -> export();
+          case "hosts", "show", "pin", "unpin", "forget" ->
               service.registrar.get().isPresent()
                   ? new DeskCommands(service).handle(request)
                   : fromCopy(request);
@@ -48,6 +54,36 @@ final class Commands implements ControlServer.Handler {
         throw new Failure(Failure.FAILED, Text.cause(e));
       }
     }
+  }
+
+  /** A look-up takes seconds, for which it must not hold other commands up. */
+  private Lookup lookup() {
+    synchronized (service) {
+      service.registrar.get().ifPresent(Registrar::openZone);
+      return new Lookup(service.directory, service.domains());
+    }
+  }
+
+  private Document export() throws Failure {
+    Optional<Registrar> registrar = service.registrar.get();
+    Optional<AnsFinder> ans = service.finders.ans.get();
+    if (registrar.isEmpty() && ans.isEmpty()) {
+      throw noResolver("export");
+    }
+    return Documents.records(
+        service.loop.call(() -> registrar.map(part -> part.desk.entries()).orElse(List.of())),
+        registrar.map(part -> part.policy.ttl()).orElse(Duration.ZERO),
+        service.loop.call(() -> ans.map(AnsFinder::records).orElse(List.of())));
+  }
+
+  private Failure noResolver(String command) {
+    return new Failure(
+        Failure.FAILED,
+        "this machine has "
+            + (service.uplinks.get().isPresent() ? "only an Agent" : "no table of hosts")
+            + "; run \"rollcall "
+            + command
+            + "\" on a Resolver.");
   }
 
   private Document reload() throws IOException, ConfigException {
@@ -71,12 +107,8 @@ final class Commands implements ControlServer.Handler {
   }
 
   private Document fromCopy(Request request) throws Failure, IOException {
-    if (!List.of("hosts", "show").contains(request.command())) {
-      throw new Failure(
-          Failure.FAILED,
-          "this machine has only an Agent; run \"rollcall "
-              + request.command()
-              + "\" on a Resolver.");
+    if (!List.of("hosts", "show").contains(request.command()) || service.uplinks.get().isEmpty()) {
+      throw noResolver(request.command());
     }
     TableCopy copy =
         service

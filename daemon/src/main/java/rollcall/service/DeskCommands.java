@@ -32,7 +32,6 @@ final class DeskCommands {
       return switch (request.command()) {
         case "hosts" -> Documents.hosts("hosts", loop.call(desk::hosts));
         case "show" -> Documents.host(loop.call(() -> desk.show(request.argument(0))));
-        case "export" -> Documents.records(loop.call(desk::entries), policy.ttl());
 
         case "pin" -> pin(mac(request), request.argument(1), request.argument(2).equals("keep"));
         case "unpin" -> unpin(mac(request));

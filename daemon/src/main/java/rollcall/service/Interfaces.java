@@ -45,6 +45,8 @@ final class Interfaces implements AutoCloseable {
   private final Outage netlink = new Outage(LOG);
   private final KernelMonitor monitor;
   private long retryAt = Timeline.NEVER;
+  private String hostName = "";
+  private volatile boolean listening = true;
   private volatile boolean closed;
 
   /** Must be made before the loop starts. */
@@ -108,6 +110,7 @@ final class Interfaces implements AutoCloseable {
             }
           });
     } catch (IOException e) {
+      listening = false;
       LOG.warn("{}; changes to interfaces are now noticed only every ten seconds", e.getMessage());
     }
   }
@@ -120,6 +123,8 @@ final class Interfaces implements AutoCloseable {
             TimeUnit.MILLISECONDS)) {
           Thread.sleep(SETTLE_MILLIS);
           changes.drainPermits();
+        } else if (listening && loop.millis() < retryAt && hostName().equals(hostName)) {
+          continue;
         }
         try {
           look(false);
@@ -139,7 +144,7 @@ final class Interfaces implements AutoCloseable {
       return;
     }
     List<Device> devices = KernelTables.devices();
-    String hostName = hostName();
+    hostName = hostName();
     retryAt = Timeline.NEVER;
     for (Map.Entry<Tap, Outage> watched : taps.entrySet()) {
       Tap tap = watched.getKey();

@@ -4,23 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
-import rollcall.config.ConfigException;
-import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.loop.Threads;
 import rollcall.publish.DnsServer;
-import rollcall.publish.Key;
 import rollcall.publish.Publisher;
 import rollcall.publish.Servers;
 import rollcall.publish.TcpServer;
+import rollcall.wire.Key;
 
 /** Runs a Publisher on a thread of its own, against the configured servers. */
 final class Publishing implements AutoCloseable {
@@ -36,19 +32,6 @@ final class Publishing implements AutoCloseable {
     Map<Name, DnsServer> zones = new HashMap<>();
     updates.zones().forEach((zone, server) -> zones.put(zone, connection(server)));
     servers = new Servers(connection(updates.usual()), zones);
-  }
-
-  /** Reads every key that the settings name. */
-  static Map<Path, Key> keys(Settings settings) throws ConfigException {
-    Map<Path, Key> keys = new LinkedHashMap<>();
-    for (Path file : settings.updates().map(Settings.Updates::keyFiles).orElse(List.of())) {
-      keys.put(file, KeyFile.read(file));
-    }
-    return keys;
-  }
-
-  Map<Path, Key> keys() {
-    return keys;
   }
 
   private TcpServer connection(Settings.Server server) {

@@ -1,13 +1,12 @@
 package rollcall.service;
 
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
 import rollcall.agent.Reporter;
 import rollcall.channel.Door;
 import rollcall.channel.Identity;
@@ -15,7 +14,6 @@ import rollcall.config.Settings;
 import rollcall.loop.EventLoop;
 import rollcall.metrics.Health;
 import rollcall.net.Endpoint;
-import rollcall.publish.Key;
 import rollcall.publish.Publisher;
 import rollcall.publish.Tally;
 import rollcall.report.Courier;
@@ -25,8 +23,10 @@ import rollcall.resolver.Policy;
 import rollcall.resolver.Resolver;
 import rollcall.resolver.Session;
 import rollcall.store.Store;
+import rollcall.zone.Entry;
 import rollcall.zone.EntrySink;
 import rollcall.zone.LiveZone;
+import rollcall.zone.Witness;
 
 /**
  * The Resolver and all that depends on its settings. A reload replaces it with one built from the
@@ -44,6 +44,7 @@ final class Registrar implements AutoCloseable {
   private final Verdicts verdicts;
   private final Tally tally;
   private Reporter.@Nullable Contact contact;
+  private boolean zoneOpen;
   private volatile @Nullable Door door;
 
   Registrar(
@@ -68,14 +69,41 @@ final class Registrar implements AutoCloseable {
                 loop::millis,
                 tally);
     List<EntrySink> sinks =
-        Stream.<EntrySink>concat(
-                Stream.ofNullable(publisher),
-                Stream.of(zone).filter(on -> !settings.dnsListen().isEmpty()))
-            .toList();
+        Stream.<EntrySink>concat(Stream.ofNullable(publisher), Stream.of(new ZoneFeed())).toList();
     resolver = loop.call(() -> new Resolver(policy, loop.timeline(), sinks, store, saved.rows()));
     desk = resolver.desk();
     if (publisher != null) {
       publisher.takeNews();
+    }
+  }
+
+  /** Fills {@link #zone}, which stays empty until something reads it, as it takes memory. */
+  void openZone() {
+    loop.run(
+        () -> {
+          if (!zoneOpen) {
+            desk.entries().forEach(zone::put);
+          }
+          zoneOpen = true;
+        });
+  }
+
+  private final class ZoneFeed implements EntrySink {
+    @Override
+    public void put(Entry entry) {
+      if (zoneOpen) {
+        zone.put(entry);
+      }
+    }
+
+    @Override
+    public void remove(Name name) {
+      zone.remove(name);
+    }
+
+    @Override
+    public void witness(Witness witness) {
+      zone.witness(witness);
     }
   }
 
@@ -84,7 +112,7 @@ final class Registrar implements AutoCloseable {
    * publishing.
    */
   void start(@Nullable Reporter reporter) {
-    loop.call(
+    loop.run(
         () -> {
           Courier courier = new Courier(loop.timeline());
           verdicts.deliverTo(resolver.arbiter(), courier);
@@ -96,7 +124,6 @@ final class Registrar implements AutoCloseable {
             courier.deliverTo(contact::order);
             contact.briefed();
           }
-          return session;
         });
     if (publishing != null && publisher != null) {
       publishing.start(publisher);
@@ -111,10 +138,6 @@ final class Registrar implements AutoCloseable {
     } catch (IOException e) {
       throw Service.cannotListen("for Agents", endpoint, "resolver.listen", e);
     }
-  }
-
-  Map<Path, Key> keys() {
-    return publishing == null ? Map.of() : publishing.keys();
   }
 
   List<Health.Peer> agents() {
@@ -141,11 +164,10 @@ final class Registrar implements AutoCloseable {
     if (open != null) {
       open.close();
     }
-    loop.call(
+    loop.run(
         () -> {
           Optional.ofNullable(contact).ifPresent(Reporter.Contact::close);
           resolver.stop();
-          return resolver;
         });
   }
 }

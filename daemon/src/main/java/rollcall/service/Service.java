@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,10 +16,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
 import rollcall.agent.Reporter;
 import rollcall.channel.Identity;
 import rollcall.config.ConfigException;
+import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.control.ControlServer;
 import rollcall.listener.Responder;
@@ -31,10 +32,9 @@ import rollcall.net.Endpoint;
 import rollcall.net.Text;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
-import rollcall.publish.Key;
 import rollcall.publish.Tally;
 import rollcall.store.Store;
-import rollcall.zone.LiveZone;
+import rollcall.wire.Key;
 
 /** The running daemon: the parts that the settings turn on, wired together. */
 public final class Service implements AutoCloseable {
@@ -51,6 +51,9 @@ public final class Service implements AutoCloseable {
   final Part<Registrar> registrar = new Part<>();
   final Part<Uplinks> uplinks = new Part<>();
 
+  final Directory directory = new Directory(loop);
+  final Finders finders = new Finders(loop, directory);
+
   private final Source source;
   private final Reporter reporter = new Reporter(loop.timeline(), new SecureRandom());
   private final Tally tally = new Tally();
@@ -61,10 +64,8 @@ public final class Service implements AutoCloseable {
   private final Part<ControlServer> control = new Part<>();
   private final Part<Systemd> systemd = new Part<>();
   private Settings settings;
+  private Map<Path, Key> keys = Map.of();
   private boolean closed;
-
-  /** It goes on answering while the next one is built. */
-  private volatile LiveZone zone = new LiveZone(List.of(), Duration.ZERO, 0);
 
   private Service(Settings settings, Source source) {
     this.settings = settings;
@@ -102,7 +103,7 @@ public final class Service implements AutoCloseable {
 
   private synchronized void begin() throws IOException, ConfigException {
     Logging.apply(settings.log());
-    Map<Path, Key> keys = Publishing.keys(settings);
+    keys = KeyFile.read(settings.keyFiles());
     store.follow(
         settings.resolver().map(on -> settings.stateDir()), () -> Store.open(settings.stateDir()));
     ControlServer.vacate(settings.controlSocket());
@@ -138,8 +139,9 @@ public final class Service implements AutoCloseable {
         () -> Store.open(next.stateDir()));
     // What can fail goes first, as a new Resolver starts to change DNS at once.
     listeners.follow(
-        some(next.dnsListen()), () -> new Listeners(next.dnsListen(), new Responder(() -> zone)));
+        some(next.dnsListen()), () -> new Listeners(next.dnsListen(), new Responder(directory)));
     metrics.follow(next.metrics(), () -> serveMetrics(next.metrics().orElseThrow()));
+    finders.follow(next, keys);
     if (next.agentListen().isPresent()
         && !next.agentListen()
             .map(Endpoint::port)
@@ -153,11 +155,14 @@ public final class Service implements AutoCloseable {
                     List.of(
                         policy,
                         next.updates(),
-                        keys,
+                        next.updateKeys().stream().map(keys::get).toList(),
                         next.agentListen(),
-                        next.dnsListen().isEmpty(),
                         local)),
         () -> register(next, keys, identity, local));
+    if (!next.dnsListen().isEmpty()) {
+      registrar.get().ifPresent(Registrar::openZone);
+    }
+    directory.zone = registrar.get().map(part -> part.zone).orElse(Directory.NO_ZONE);
     uplinks.follow(
         some(next.resolvers()).map(peers -> List.of(peers, next.resolver().isEmpty())),
         () ->
@@ -196,7 +201,7 @@ public final class Service implements AutoCloseable {
       throw e;
     }
     built.start(local ? reporter : null);
-    zone = built.zone;
+
     return built;
   }
 
@@ -266,23 +271,35 @@ public final class Service implements AutoCloseable {
   }
 
   private void switchTo(Settings next) throws IOException, ConfigException {
-    Map<Path, Key> keys = Publishing.keys(next);
+    Map<Path, Key> nextKeys = KeyFile.read(next.keyFiles());
     if (!store.get().map(Store::flush).orElse(true)) {
       throw new IOException("the state file cannot be written; make room, and reload again.");
     }
-    Map<Path, Key> formerKeys = registrar.get().map(Registrar::keys).orElse(Map.of());
     try {
-      apply(next, keys);
+      apply(next, nextKeys);
       Logging.apply(next.log());
       settings = next;
+      keys = nextKeys;
     } catch (IOException e) {
-      apply(settings, formerKeys);
+      apply(settings, keys);
       throw e;
     }
   }
 
+  /** The domains that this machine's own settings name. */
+  List<Name> domains() {
+    return Stream.concat(
+            settings.resolver().stream().flatMap(policy -> policy.zones().stream()),
+            settings.serverless().ans().map(ans -> ans.profile().domain()).stream())
+        .toList();
+  }
+
   /** Must run on the loop. */
   Health health() {
+    Map<String, Map<String, Long>> messages = new LinkedHashMap<>();
+    finders
+        .running()
+        .forEach((means, finder) -> messages.put(Text.spelling(means), finder.counts().all()));
     Map<String, Long> updates = new LinkedHashMap<>();
     Stream.of(Tally.Outcome.values())
         .forEach(outcome -> updates.put(Text.spelling(outcome), tally.updates(outcome)));
@@ -294,8 +311,10 @@ public final class Service implements AutoCloseable {
         tally.backlog(),
         registrar.get().map(Registrar::agents).orElse(List.of()),
         uplinks.get().map(Uplinks::resolvers).orElse(List.of()),
+        messages,
         Stream.of(
                 interfaces.get().map(Interfaces::problems),
+                Optional.of(finders.running().values().stream().flatMap(Finder::problems)),
                 store.get().map(state -> state.problem().stream()),
                 registrar.get().map(Registrar::problems),
                 uplinks.get().map(Uplinks::problems))
@@ -317,6 +336,7 @@ public final class Service implements AutoCloseable {
     settings.agentListen().ifPresent(endpoint -> jobs.add("taking Agents on " + endpoint));
     settings.resolver().ifPresent(policy -> jobs.add("zone " + policy.zone().toString(true)));
     settings.updates().ifPresent(updates -> jobs.add("updating " + updates.usual().endpoint()));
+    Finders.describe(settings.serverless()).forEach(jobs::add);
     settings.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
     if (settings.resolver().isPresent()
         && settings.updates().isEmpty()
@@ -330,8 +350,9 @@ public final class Service implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    Stream.of(systemd, control, metrics, leases, uplinks, listeners, interfaces, registrar)
-        .forEach(Part::close);
+    Stream.of(systemd, control, metrics, leases, uplinks, listeners).forEach(Part::close);
+    finders.close();
+    Stream.of(interfaces, registrar).forEach(Part::close);
     loop.close();
     store.close();
   }

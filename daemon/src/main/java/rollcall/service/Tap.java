@@ -39,7 +39,7 @@ final class Tap {
   private static final int SHORT_BUFFER = 6 << 20;
 
   /** Short frames have a capture of their own, in which they take an eighth of the room. */
-  private record Captures(Capture brief, Capture rest) {
+  private record Pair(Capture brief, Capture rest) {
     long dropped() {
       return brief.dropped() + rest.dropped();
     }
@@ -55,7 +55,7 @@ final class Tap {
 
   private final Consumer<Frame> onFrame;
   private final Runnable onFailure;
-  private volatile @Nullable Captures capture;
+  private volatile @Nullable Pair capture;
   private volatile int index;
 
   Tap(LinkSettings settings, Consumer<Frame> onFrame, Runnable onFailure) {
@@ -70,7 +70,7 @@ final class Tap {
   }
 
   Health.Link health() {
-    Captures open = capture;
+    Pair open = capture;
     return new Health.Link(
         settings.name(),
         status.running(),
@@ -93,10 +93,10 @@ final class Tap {
     close();
     String filter = "(" + FILTER + (settings.probe() ? "" : OPENINGS) + ") and ";
     Capture rest = capture(device, filter + "len > " + SHORT);
-    Captures opened;
+    Pair opened;
     try {
       opened =
-          new Captures(
+          new Pair(
               Capture.open(
                   device.name(), filter + "len <= " + SHORT, SHORT + VLAN_TAGS, SHORT_BUFFER),
               rest);
@@ -111,7 +111,7 @@ final class Tap {
   }
 
   void send(byte[] frame) {
-    Captures open = capture;
+    Pair open = capture;
     try {
       if (open != null) {
         // Through the capture that it would match, which does not read back its own.
@@ -124,7 +124,7 @@ final class Tap {
     }
   }
 
-  private void read(Capture from, Captures pair) {
+  private void read(Capture from, Pair pair) {
     try {
       from.read(this::decode);
     } catch (IOException e) {
@@ -155,7 +155,7 @@ final class Tap {
   }
 
   void close() {
-    Captures open = capture;
+    Pair open = capture;
     capture = null;
     if (open != null) {
       droppedEarlier.add(open.dropped());

@@ -43,11 +43,7 @@ final class Verdicts implements Arbiter {
 
   @Override
   public void taken(List<Entry> entries) {
-    loop.call(
-        () -> {
-          requireNonNull(resolver).taken(entries);
-          return entries;
-        });
+    loop.run(() -> requireNonNull(resolver).taken(entries));
   }
 
   @Override

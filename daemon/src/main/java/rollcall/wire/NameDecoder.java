@@ -4,12 +4,12 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.DNSInput;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.net.Address;
+import rollcall.net.Ip;
 import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
 
@@ -26,7 +26,6 @@ final class NameDecoder {
   private static final int LLMNR_CONFLICT = 0x0400;
   private static final int CLASS_MASK = 0x7fff;
   private static final Name LOCAL = Name.fromConstantString("local.");
-  private static final Name IN_ADDR_ARPA = Name.fromConstantString("in-addr.arpa.");
 
   private final NameSource protocol;
   private final DNSInput in;
@@ -96,7 +95,7 @@ final class NameDecoder {
       if (in.current() != end) {
         throw new IOException("a PTR of the wrong length");
       }
-      pointedFrom(owner).ifPresent(address -> bind(target, address, true));
+      Ip.ofReverse(owner).ifPresent(address -> bind(target, address.octets(), true));
       return;
     }
     byte[] data = in.readByteArray(length);
@@ -105,28 +104,13 @@ final class NameDecoder {
     }
   }
 
-  private static Optional<byte[]> pointedFrom(Name owner) {
-    if (owner.labels() == IN_ADDR_ARPA.labels() + 4 && owner.subdomain(IN_ADDR_ARPA)) {
-      String dotted =
-          String.join(
-              ".",
-              owner.getLabelString(3),
-              owner.getLabelString(2),
-              owner.getLabelString(1),
-              owner.getLabelString(0));
-      return Optional.ofNullable(
-          org.xbill.DNS.Address.toByteArray(dotted, org.xbill.DNS.Address.IPv4));
-    }
-    return ReverseName.address(owner).map(Address::toBytes);
-  }
-
   private void bind(Name name, byte[] address, boolean reverse) {
     boolean hostName =
         protocol == NameSource.MDNS
             ? name.labels() > LOCAL.labels() && name.subdomain(LOCAL)
             : name.labels() > 1
                 && !name.subdomain(ReverseName.IP6_ARPA)
-                && !name.subdomain(IN_ADDR_ARPA);
+                && !name.subdomain(Ip.IN_ADDR_ARPA);
     boolean ofSender = Arrays.equals(address, sender);
     if (hostName && (ofSender || address.length == 16)) {
       bindings.add(

@@ -77,6 +77,14 @@ public record Probes(Mac from, Address source, Mac to) {
     return frame(mdns ? MDNS_GROUP : LLMNR_GROUP, FrameDecoder.UDP, 255, body);
   }
 
+  /** A UDP datagram. */
+  public byte[] udp(int sourcePort, Address destination, int port, int hopLimit, byte[] payload) {
+    ByteBuffer body =
+        ByteBuffer.allocate(8 + payload.length).putShort((short) sourcePort).putShort((short) port);
+    return frame(
+        destination, FrameDecoder.UDP, hopLimit, body.putInt(body.capacity() << 16).put(payload));
+  }
+
   private byte[] nodeQuery(Address subject, int qtype, int flags, long nonce) {
     ByteBuffer body =
         icmp(Icmp6Decoder.NODE_QUERY, 28).putShort((short) qtype).putShort((short) flags);

@@ -45,11 +45,6 @@ public final class LiveZone implements EntrySink {
   private volatile List<Prefix> prefixes = List.of();
   private final AtomicLong serial;
 
-  /** The reply's code and sections. A refusal has no records and no authority. */
-  public record Answer(int rcode, List<Record> answers, List<Record> authority) {
-    static final Answer REFUSED = new Answer(Rcode.REFUSED, List.of(), List.of());
-  }
-
   /** An empty record set whose serial counts its changes, from the one given. */
   public LiveZone(Collection<Name> zones, Duration ttl, long firstSerial) {
     this.zones = List.copyOf(zones);

@@ -9,17 +9,20 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Type;
+import rollcall.ans.AnsNode;
+import rollcall.ans.Groups;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.LeaseFile;
 import rollcall.config.Overrides;
 import rollcall.config.SettingsFile;
-import rollcall.listener.Responder;
 import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.Label;
@@ -31,12 +34,15 @@ import rollcall.net.Text;
 import rollcall.replay.Replay;
 import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
+import rollcall.sim.AdHoc;
 import rollcall.sim.Packets;
+import rollcall.wire.Datagram;
 import rollcall.wire.FrameDecoder;
 import rollcall.wire.LinkType;
 import rollcall.wire.MalformedException;
 import rollcall.zone.Entry;
 import rollcall.zone.LiveZone;
+import rollcall.zone.MessageCounts;
 import rollcall.zone.Witness;
 
 /**
@@ -55,7 +61,7 @@ public enum Parser {
           frames()[0],
           "0000 00000070")),
   QUERY(
-      bytes -> new Responder(Parser::zone).respond(bytes, false),
+      bytes -> rollcall.listener.ResponderTest.respond(zone(), bytes, false),
       Packets.bytes(
           "0001 0100 0001 0000 0000 0001",
           Packets.labels("nas.home.arpa"),
@@ -95,6 +101,18 @@ public enum Parser {
       rollcall.channel.NotesTest::parse,
       rollcall.channel.NotesTest.LINES.lines().map(Parser::text).toArray(byte[][]::new)),
   PAGE(rollcall.channel.NotesTest::parsePage, text(rollcall.channel.NotesTest.PAGE)),
+  ANS(
+      Parser::toAnsNode,
+      Packets.bytes("0001 0000 0001 0000 0000 0000", Packets.labels("paul.adhoc"), "001c 0001"),
+      Packets.bytes(
+          "0001 2800 0001 0001 0000 0000",
+          Packets.labels("paul.adhoc"),
+          "0006 0001 c00c 0005 00fe 00000000 0000"),
+      Packets.bytes(
+          "0001 8400 0001 0002 0000 0001",
+          Packets.labels("_s._tcp.adhoc"),
+          "0021 0001 c00c 0005 0001 0000001e 0002 c00f c00f 0021 0001 0000001e 0008 000000000050"
+              + " c014 c014 0001 0001 0000001e 0004 c0000201")),
   REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\",\"nas\"]"));
 
   private interface Reading {
@@ -121,6 +139,30 @@ public enum Parser {
     } catch (MalformedException | IOException | ConfigException refused) {
       return false;
     }
+  }
+
+  /** The bytes as they are, and as the reply to each request that the node then makes. */
+  private static Object toAnsNode(byte[] bytes) {
+    AdHoc net = new AdHoc(1);
+    AnsNode node = net.start(0, "paul");
+    net.air.run(5000);
+    Consumer<byte[]> hear =
+        payload ->
+            node.receive(
+                new Datagram("wlan0", AdHoc.address(0), AdHoc.address(9), AdHoc.PORT, 64, payload));
+    hear.accept(bytes);
+    node.overhear(
+        new Datagram(
+            "wlan0", Groups.of(Packets.name("paul")), AdHoc.address(9), AdHoc.PORT, 64, bytes));
+    net.tap =
+        out -> {
+          byte[] reply = Arrays.copyOf(bytes, Math.max(2, bytes.length));
+          System.arraycopy(out.payload(), 0, reply, 0, 2);
+          net.air.timeline.timer(() -> hear.accept(reply)).set(net.air.timeline.now() + 500);
+        };
+    net.air.ask(node, "_s._tcp.adhoc", Type.SRV);
+    net.air.ask(node, "_s._tcp.adhoc", Type.SRV);
+    return Optional.of(node).filter(read -> node.counts().of(MessageCounts.Fate.MALFORMED) == 0);
   }
 
   private static byte[] text(String text) {

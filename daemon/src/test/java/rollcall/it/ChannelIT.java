@@ -3,7 +3,6 @@ package rollcall.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -30,17 +29,7 @@ class ChannelIT {
                 """)
             .strip();
     // Routers boot with the wrong date. To this one, the certificate is not valid yet.
-    net.rollcall =
-        new Rollcall(
-            net.router,
-            List.of(
-                "env",
-                "LD_PRELOAD=libfaketimeMT.so.1",
-                "FAKETIME=-20y",
-                "FAKETIME_DONT_FAKE_MONOTONIC=1",
-                "FAKETIME_FORCE_MONOTONIC_FIX=0",
-                "NO_FAKE_STAT=1",
-                RealNetwork.LAUNCHER.get(0)));
+    net.rollcall = new Rollcall(net.router, RealNetwork.withFalseDate("FAKETIME=-20y"));
     net.rollcall
         .configure(
             "[dns]\n"

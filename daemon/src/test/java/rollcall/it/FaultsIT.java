@@ -2,7 +2,6 @@ package rollcall.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -76,14 +75,8 @@ class FaultsIT {
     net.rollcall =
         new Rollcall(
             net.router,
-            List.of(
-                "env",
-                "LD_PRELOAD=libfaketimeMT.so.1",
-                "FAKETIME_TIMESTAMP_FILE=clock",
-                "FAKETIME_CACHE_DURATION=1",
-                "FAKETIME_DONT_FAKE_MONOTONIC=1",
-                "FAKETIME_FORCE_MONOTONIC_FIX=0",
-                RealNetwork.LAUNCHER.get(0)));
+            RealNetwork.withFalseDate(
+                "FAKETIME_TIMESTAMP_FILE=clock", "FAKETIME_CACHE_DURATION=1"));
     net.start("");
     LanHost silent = net.join("silent");
     net.expect("silent", silent);

@@ -95,6 +95,21 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
     }
   }
 
+  /** The launcher with a date that these settings of libfaketime falsify. */
+  public static List<String> withFalseDate(String... settings) {
+    return Stream.of(
+            List.of(
+                "env",
+                "LD_PRELOAD=libfaketimeMT.so.1",
+                "FAKETIME_DONT_FAKE_MONOTONIC=1",
+                "FAKETIME_FORCE_MONOTONIC_FIX=0",
+                "NO_FAKE_STAT=1"),
+            List.of(settings),
+            LAUNCHER)
+        .flatMap(List::stream)
+        .toList();
+  }
+
   /** Starts BIND, and the daemon with these further lines in [agent] and below. */
   public void start(String settings) {
     bind.start();

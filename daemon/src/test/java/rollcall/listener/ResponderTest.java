@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.xbill.DNS.DClass;
@@ -20,16 +22,29 @@ import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.sim.Packets;
 import rollcall.zone.Entry;
+import rollcall.zone.Finding;
 import rollcall.zone.LiveZone;
+import rollcall.zone.Means;
 
-class ResponderTest {
+/** Replies at the limits of their size and form. */
+public class ResponderTest {
   private final LiveZone zone =
       new LiveZone(List.of(Packets.name("home.arpa")), Duration.ofMinutes(5), 1);
-  private final Responder responder = new Responder(() -> zone);
+
   private final byte[] query =
       Message.newQuery(
               org.xbill.DNS.Record.newRecord(Packets.name("big.home.arpa"), Type.AAAA, DClass.IN))
           .toWire();
+
+  public static Optional<byte[]> respond(LiveZone zone, byte[] request, boolean stream) {
+    List<byte[]> replies = new ArrayList<>();
+    new Responder(
+            (question, asker) ->
+                asker.accept(
+                    Finding.here(zone.answer(question.name(), question.type()), Means.ZONE)))
+        .respond(request, stream, replies::add);
+    return replies.stream().findFirst();
+  }
 
   @Test
   void anAnswerTooLargeForADatagramIsTruncatedAndWholeOverTcp() throws IOException {
@@ -43,19 +58,17 @@ class ResponderTest {
             many,
             many,
             DhcpClient.UNKNOWN));
-    byte[] datagram = responder.respond(query, false).orElseThrow();
+    byte[] datagram = respond(zone, query, false).orElseThrow();
     assertThat(datagram).hasSizeLessThanOrEqualTo(512);
     assertThat(new Message(datagram).getHeader().getFlag(Flags.TC)).isTrue();
-    assertThat(new Message(responder.respond(query, true).orElseThrow()).getSection(Section.ANSWER))
+    assertThat(new Message(respond(zone, query, true).orElseThrow()).getSection(Section.ANSWER))
         .hasSize(32);
   }
 
   @Test
   void aReplyIsNeverAnsweredAndJunkIsAFormatError() throws IOException {
-    assertThat(responder.respond(responder.respond(query, false).orElseThrow(), false)).isEmpty();
-    assertThat(
-            new Message(responder.respond(Arrays.copyOf(query, 15), false).orElseThrow())
-                .getRcode())
+    assertThat(respond(zone, respond(zone, query, false).orElseThrow(), false)).isEmpty();
+    assertThat(new Message(respond(zone, Arrays.copyOf(query, 15), false).orElseThrow()).getRcode())
         .isEqualTo(Rcode.FORMERR);
   }
 }

@@ -22,6 +22,7 @@ import rollcall.it.Isolated;
 import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
 import rollcall.sim.Packets;
+import rollcall.wire.Key;
 
 /** Replies that no honest server sends. */
 @ExtendWith(Isolated.class)

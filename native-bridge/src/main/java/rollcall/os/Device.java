@@ -8,10 +8,18 @@ import java.util.List;
  * @param mac the 48 bits of its hardware address, or zero if it is not Ethernet
  * @param enabled set up by the admin, which is enough for a capture
  * @param running enabled, and with a carrier
+ * @param ipv4 its IPv4 addresses, mapped into IPv6 with 96 added to their prefix lengths
  */
 public record Device(
-    int index, String name, long mac, boolean enabled, boolean running, List<Assigned> addresses) {
-  /** An IPv6 address that has passed DAD, as its two halves. */
+    int index,
+    String name,
+    long mac,
+    int mtu,
+    boolean enabled,
+    boolean running,
+    List<Assigned> addresses,
+    List<Assigned> ipv4) {
+  /** An address that has passed DAD, as its two halves. */
   public record Assigned(
       long high, long low, int prefixLength, boolean deprecated, boolean temporary) {}
 }

@@ -1,12 +1,12 @@
 package rollcall.os;
 
 import java.io.IOException;
-import rollcall.os.NetlinkSocket.Notice;
 
-/** Follows changes to the kernel's interfaces, IPv6 addresses and neighbours. */
+/** Follows changes to the kernel's interfaces, addresses and neighbours. */
 public final class KernelMonitor {
   private static final int RTMGRP_LINK = 0x1;
   private static final int RTMGRP_NEIGH = 0x4;
+  private static final int RTMGRP_IPV4_IFADDR = 0x10;
   private static final int RTMGRP_IPV6_IFADDR = 0x100;
 
   /** Hears of changes on the thread that called {@link #follow}. */
@@ -22,26 +22,24 @@ public final class KernelMonitor {
 
   /** Subscribes at once, so that no change after this call is missed. */
   public KernelMonitor() throws IOException {
-    socket = new NetlinkSocket(RTMGRP_LINK | RTMGRP_NEIGH | RTMGRP_IPV6_IFADDR);
+    socket =
+        new NetlinkSocket(RTMGRP_LINK | RTMGRP_NEIGH | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR);
   }
 
-  /** Reports changes until {@link #stop}, then frees the socket. */
+  /** Reports changes until {@link #stop}. */
   public void follow(Observer observer) throws IOException {
-    try (socket) {
-      while (socket.await()) {
-        for (Notice notice : socket.receive()) {
+    socket.follow(
+        notice -> {
           if (notice.type() == KernelTables.RTM_NEWNEIGH) {
             KernelTables.neighbour(notice).ifPresent(observer::neighbourSeen);
           } else if (notice.type() != KernelTables.RTM_DELNEIGH) {
             observer.devicesChanged();
           }
-        }
-      }
-    }
+        });
   }
 
-  /** Makes {@link #follow} return. */
+  /** Makes {@link #follow} return, and frees the socket. */
   public void stop() {
-    socket.wake();
+    socket.close();
   }
 }

@@ -13,7 +13,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import rollcall.os.NetlinkSocket.Notice;
 
-/** Reads the kernel's interfaces, IPv6 addresses and neighbours, as in rtnetlink(7). */
+/** Reads the kernel's interfaces, addresses and IPv6 neighbours, as in rtnetlink(7). */
 public final class KernelTables {
   static final int RTM_NEWNEIGH = 28;
   static final int RTM_DELNEIGH = 29;
@@ -22,12 +22,13 @@ public final class KernelTables {
   private static final int RTM_GETADDR = 22;
   private static final int RTM_GETNEIGH = 30;
   private static final int AF_UNSPEC = 0;
-  private static final int AF_INET6 = 10;
+
   private static final int ARPHRD_ETHER = 1;
   private static final int IFF_UP = 0x1;
   private static final int IFF_LOWER_UP = 0x10000;
   private static final int IFLA_ADDRESS = 1;
   private static final int IFLA_IFNAME = 3;
+  private static final int IFLA_MTU = 4;
   private static final int IFA_ADDRESS = 1;
   private static final int IFA_LOCAL = 2;
   private static final int IFA_F_TEMPORARY = 0x01;
@@ -48,7 +49,7 @@ public final class KernelTables {
     try (NetlinkSocket socket = new NetlinkSocket(0)) {
       socket.dump(
           RTM_GETADDR,
-          AF_INET6,
+          AF_UNSPEC,
           row ->
               assigned(row)
                   .ifPresent(
@@ -65,7 +66,7 @@ public final class KernelTables {
   public static List<Neighbour> neighbours() throws IOException {
     List<Neighbour> neighbours = new ArrayList<>();
     try (NetlinkSocket socket = new NetlinkSocket(0)) {
-      socket.dump(RTM_GETNEIGH, AF_INET6, row -> neighbour(row).ifPresent(neighbours::add));
+      socket.dump(RTM_GETNEIGH, Libc.AF_INET6, row -> neighbour(row).ifPresent(neighbours::add));
     }
     return neighbours;
   }
@@ -75,20 +76,33 @@ public final class KernelTables {
     int index = row.body().getInt(4);
     int flags = row.body().getInt(8);
     ByteBuffer name = attributes.get(IFLA_IFNAME);
+    ByteBuffer mtu = attributes.get(IFLA_MTU);
+    List<Device.Assigned> own = addresses.getOrDefault(index, List.of());
     return new Device(
         index,
         name == null ? "" : UTF_8.decode(name).toString().replace("\0", ""),
         row.body().getShort(2) == ARPHRD_ETHER ? mac(attributes.get(IFLA_ADDRESS)) : 0,
+        mtu == null ? 0 : mtu.getInt(0),
         (flags & IFF_UP) != 0,
         (flags & IFF_UP) != 0 && (flags & IFF_LOWER_UP) != 0,
-        List.copyOf(addresses.getOrDefault(index, List.of())));
+        own.stream().filter(address -> !isMapped(address)).toList(),
+        own.stream().filter(KernelTables::isMapped).toList());
+  }
+
+  private static boolean isMapped(Device.Assigned address) {
+    return address.high() == 0 && address.low() >>> 32 == 0xffff;
   }
 
   private static Optional<Device.Assigned> assigned(Notice row) {
     Map<Integer, ByteBuffer> attributes = row.attributes(8);
     ByteBuffer address = attributes.getOrDefault(IFA_LOCAL, attributes.get(IFA_ADDRESS));
     int flags = row.body().get(2);
-    if (row.body().get(0) != AF_INET6
+    if (address != null && row.body().get(0) == Libc.AF_INET) {
+      long bits = Integer.toUnsignedLong(address.order(ByteOrder.BIG_ENDIAN).getInt(0));
+      return Optional.of(
+          new Device.Assigned(0, 0xffffL << 32 | bits, 96 + row.body().get(1), false, false));
+    }
+    if (row.body().get(0) != Libc.AF_INET6
         || address == null
         || (flags & IFA_F_DADFAILED_OR_TENTATIVE) != 0) {
       return Optional.empty();
@@ -104,7 +118,7 @@ public final class KernelTables {
   }
 
   static Optional<Neighbour> neighbour(Notice row) {
-    if (row.body().get(0) != AF_INET6 || (row.body().getShort(8) & NUD_RESOLVED) == 0) {
+    if (row.body().get(0) != Libc.AF_INET6 || (row.body().getShort(8) & NUD_RESOLVED) == 0) {
       return Optional.empty();
     }
     Map<Integer, ByteBuffer> attributes = row.attributes(12);

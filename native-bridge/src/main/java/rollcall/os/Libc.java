@@ -6,10 +6,14 @@ import com.sun.jna.NativeLong;
 import com.sun.jna.Platform;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
 /** The C library calls that Java lacks. Each throws {@link LastErrorException} on failure. */
 final class Libc {
+  static final int AF_INET = 2;
+  static final int AF_INET6 = 10;
   static final int EINTR = 4;
+  static final int EAGAIN = 11;
   static final int ENOBUFS = 105;
 
   private static boolean registered;
@@ -32,6 +36,26 @@ final class Libc {
           e);
     }
   }
+
+  /** Room for a C structure. */
+  static ByteBuffer struct(int size) {
+    return ByteBuffer.allocate(size).order(ByteOrder.nativeOrder());
+  }
+
+  static IOException failure(LastErrorException cause) {
+    return new IOException(strerror(cause.getErrorCode()), cause);
+  }
+
+  static native String strerror(int error);
+
+  static native int setsockopt(int fd, int level, int option, byte[] value, int length)
+      throws LastErrorException;
+
+  static native NativeLong sendmsg(int fd, com.sun.jna.Pointer message, int flags)
+      throws LastErrorException;
+
+  static native NativeLong recvmsg(int fd, com.sun.jna.Pointer message, int flags)
+      throws LastErrorException;
 
   static native int socket(int domain, int type, int protocol) throws LastErrorException;
 

@@ -11,15 +11,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** A NETLINK_ROUTE socket, as in netlink(7). One thread uses it; any other may {@link #wake} it. */
+/** A NETLINK_ROUTE socket, as in netlink(7). One thread uses it; any other may close it. */
 final class NetlinkSocket implements AutoCloseable {
   /** Not the kernel's: stands for notifications that were lost because the socket was full. */
   static final int OVERRUN = -1;
 
   private static final int AF_NETLINK = 16;
   private static final int SOCK_RAW = 3;
-  private static final int CLOEXEC = 0x80000;
-  private static final short POLLIN = 1;
+
   private static final int HEADER = 16;
   private static final int NLMSG_ERROR = 2;
   private static final int NLMSG_DONE = 3;
@@ -42,25 +41,20 @@ final class NetlinkSocket implements AutoCloseable {
     }
   }
 
-  private final int fd;
-  private final int wakeFd;
+  private final Descriptor socket;
   private final ByteBuffer buffer =
       ByteBuffer.allocateDirect(1 << 16).order(ByteOrder.nativeOrder());
-  private final ByteBuffer pollFds = ByteBuffer.allocateDirect(16).order(ByteOrder.nativeOrder());
-  private boolean closed;
 
   /** Opens a socket that hears the multicast groups in the given mask. */
   NetlinkSocket(int groups) throws IOException {
     Libc.require();
     try {
-      fd = Libc.socket(AF_NETLINK, SOCK_RAW | CLOEXEC, 0);
-      byte[] address = allocate(12).putShort((short) AF_NETLINK).putInt(8, groups).array();
-      Libc.bind(fd, address, address.length);
-      wakeFd = Libc.eventfd(0, CLOEXEC);
+      socket = new Descriptor(Libc.socket(AF_NETLINK, SOCK_RAW | Descriptor.CLOEXEC, 0));
+      byte[] address = Libc.struct(12).putShort((short) AF_NETLINK).putInt(8, groups).array();
+      Libc.bind(socket.fd, address, address.length);
     } catch (LastErrorException e) {
       throw failure(e);
     }
-    pollFds.putInt(0, fd).putShort(4, POLLIN).putInt(8, wakeFd).putShort(12, POLLIN);
   }
 
   /** Asks for a whole table of one address family and passes on each row. */
@@ -69,7 +63,7 @@ final class NetlinkSocket implements AutoCloseable {
     request.putInt(request.capacity()).putShort((short) type).putShort(DUMP_REQUEST);
     request.put(HEADER, (byte) family);
     try {
-      Libc.write(fd, request.array(), new NativeLong(request.capacity()));
+      Libc.write(socket.fd, request.array(), new NativeLong(request.capacity()));
     } catch (LastErrorException e) {
       throw failure(e);
     }
@@ -86,29 +80,20 @@ final class NetlinkSocket implements AutoCloseable {
     }
   }
 
-  /** Waits until there is something to receive; false once woken. */
-  boolean await() throws IOException {
-    while (true) {
-      try {
-        Libc.poll(pollFds, new NativeLong(2), -1);
-        return pollFds.getShort(14) == 0;
-      } catch (LastErrorException e) {
-        if (e.getErrorCode() != Libc.EINTR) {
-          throw failure(e);
-        }
-      }
-    }
+  /** Passes on notifications until it is closed. */
+  void follow(Consumer<Notice> notices) throws IOException {
+    socket.serve(() -> receive().forEach(notices));
   }
 
   /** The messages of one datagram. */
-  List<Notice> receive() throws IOException {
+  private List<Notice> receive() throws IOException {
     int size;
     try {
-      size = Libc.read(fd, buffer, new NativeLong(buffer.capacity())).intValue();
+      size = Libc.read(socket.fd, buffer, new NativeLong(buffer.capacity())).intValue();
     } catch (LastErrorException e) {
       return switch (e.getErrorCode()) {
         case Libc.EINTR -> List.of();
-        case Libc.ENOBUFS -> List.of(new Notice(OVERRUN, allocate(0)));
+        case Libc.ENOBUFS -> List.of(new Notice(OVERRUN, Libc.struct(0)));
         default -> throw failure(e);
       };
     }
@@ -124,28 +109,13 @@ final class NetlinkSocket implements AutoCloseable {
     return notices;
   }
 
-  /** Ends this and every later {@link #await}. */
-  synchronized void wake() {
-    if (!closed) {
-      Libc.write(wakeFd, allocate(8).putLong(1).array(), new NativeLong(8));
-    }
-  }
-
   @Override
-  public synchronized void close() {
-    if (!closed) {
-      closed = true;
-      Libc.close(fd);
-      Libc.close(wakeFd);
-    }
+  public void close() {
+    socket.close();
   }
 
   private static int align(int length) {
     return (length + 3) & ~3;
-  }
-
-  private static ByteBuffer allocate(int size) {
-    return ByteBuffer.allocate(size).order(ByteOrder.nativeOrder());
   }
 
   private static ByteBuffer slice(ByteBuffer whole, int from, int length) {

@@ -1,0 +1,159 @@
+package rollcall.ans;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.Type;
+import rollcall.net.Ip;
+import rollcall.net.Label;
+import rollcall.net.Mac;
+import rollcall.net.Nic;
+import rollcall.zone.Answer;
+import rollcall.zone.Question;
+import rollcall.zone.RecordSet;
+
+/** This node's records (figure 11), which follow its interfaces and its claims. */
+final class NodeZone {
+  static final long TTL = 30;
+
+  /** So that any answer fits one frame. */
+  private static final int ADDRESS_LIMIT = 16;
+
+  private final Profile profile;
+  private final Label user;
+  private final Name shortName;
+  private final BiFunction<Name, Integer, Claim> newClaim;
+  private final Map<Name, Claim> claims = new LinkedHashMap<>();
+  private Map<Name, Nic> nics = Map.of();
+
+  NodeZone(Profile profile, Label user, BiFunction<Name, Integer, Claim> newClaim) {
+    this.profile = profile;
+    this.user = user;
+    this.newClaim = newClaim;
+    shortName = user.in(profile.domain());
+    aliases().forEach(name -> claims.put(name, newClaim.apply(name, Type.CNAME)));
+  }
+
+  private List<Name> aliases() {
+    return Stream.concat(Stream.of(shortName), profile.names().stream()).distinct().toList();
+  }
+
+  /** A long name starts as the short one does, and so has its group. */
+  List<Ip> groups() {
+    return Stream.concat(aliases().stream(), profile.services().stream().map(Profile.Offer::name))
+        .map(Groups::of)
+        .distinct()
+        .toList();
+  }
+
+  /**
+   * Takes the interfaces that are up. One that is new, or has a new address, may be in another
+   * network.
+   */
+  void update(List<Nic> present) {
+    Map<Name, Nic> before = nics;
+    nics = new LinkedHashMap<>();
+    present.forEach(nic -> nics.putIfAbsent(longName(nic.mac()), nic));
+    before.keySet().stream()
+        .filter(name -> !nics.containsKey(name))
+        .forEach(name -> requireNonNull(claims.remove(name)).drop());
+    nics.keySet()
+        .forEach(name -> claims.computeIfAbsent(name, same -> newClaim.apply(name, Type.AAAA)));
+    boolean moved =
+        nics.entrySet().stream()
+            .anyMatch(
+                nic -> {
+                  Nic old = before.get(nic.getKey());
+                  return old == null
+                      || !old.addresses().get(0).equals(nic.getValue().addresses().get(0));
+                });
+    if (moved || nics.isEmpty()) {
+      claims.values().forEach(moved ? Claim::restart : Claim::drop);
+    }
+  }
+
+  /** Figure 10. */
+  private Name longName(Mac mac) {
+    Label device =
+        new Label(
+            HexFormat.ofDelimiter("-")
+                .formatHex(ByteBuffer.allocate(8).putLong(mac.eui64()).array()));
+    return user.in(device.in(Profile.EUI_64.in(profile.domain())));
+  }
+
+  Optional<Claim> claim(Name name) {
+    return Optional.ofNullable(claims.get(name));
+  }
+
+  Stream<String> problems() {
+    return claims.values().stream().flatMap(claim -> claim.problem().stream());
+  }
+
+  private boolean holds(Name name) {
+    return claim(name).filter(Claim::isHeld).isPresent();
+  }
+
+  /**
+   * Every record, with the aliases leading to the address that is nearest to an asker on this link.
+   */
+  List<Record> records(String link) {
+    List<Name> longNames =
+        nics.keySet().stream()
+            .filter(this::holds)
+            .sorted(
+                Comparator.comparing(name -> !requireNonNull(nics.get(name)).name().equals(link)))
+            .toList();
+    List<Record> records = new ArrayList<>();
+    for (Name name : longNames) {
+      requireNonNull(nics.get(name)).addresses().stream()
+          .limit(ADDRESS_LIMIT)
+          .forEach(address -> records.add(address.recordAt(name, TTL)));
+    }
+    if (!longNames.isEmpty()) {
+      aliases().stream()
+          .filter(this::holds)
+          .forEach(alias -> records.add(new CNAMERecord(alias, DClass.IN, TTL, longNames.get(0))));
+      Name target = holds(shortName) ? shortName : longNames.get(0);
+      profile
+          .services()
+          .forEach(
+              offer ->
+                  records.add(
+                      new SRVRecord(
+                          offer.name(),
+                          DClass.IN,
+                          TTL,
+                          offer.priority(),
+                          offer.weight(),
+                          offer.port(),
+                          target)));
+    }
+    return records;
+  }
+
+  /** The answer, if the name is this node's. */
+  Optional<Answer> answer(Question question, String link) {
+    if (!claims.containsKey(question.name())
+        && profile.services().stream().noneMatch(offer -> offer.name().equals(question.name()))) {
+      return Optional.empty();
+    }
+    RecordSet all = new RecordSet(records(link));
+    return all.at(question.name()).isEmpty()
+        ? Optional.empty()
+        : Optional.of(RecordSet.answer(question, all::at));
+  }
+}

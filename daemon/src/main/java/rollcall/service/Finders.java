@@ -1,0 +1,67 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import rollcall.config.Serverless;
+import rollcall.config.Settings;
+import rollcall.loop.EventLoop;
+import rollcall.wire.Key;
+import rollcall.zone.Means;
+
+/** The ways to find names that the settings turn on. */
+final class Finders implements AutoCloseable {
+  final Part<AnsFinder> ans = new Part<>();
+
+  private final EventLoop loop;
+  private final Directory directory;
+
+  Finders(EventLoop loop, Directory directory) {
+    this.loop = loop;
+    this.directory = directory;
+  }
+
+  void follow(Settings settings, Map<Path, Key> keys) throws IOException {
+    Serverless wanted = settings.serverless();
+    Optional<Key> ansKey = wanted.ans().flatMap(Serverless.Ans::keyFile).map(keys::get);
+    try {
+      ans.follow(
+          wanted.ans().map(table -> List.of(table, ansKey)),
+          () ->
+              new AnsFinder(
+                  wanted.ans().orElseThrow().profile(), ansKey.orElse(null), any -> true, loop));
+    } finally {
+      directory.finders = List.copyOf(running().values());
+    }
+  }
+
+  /** In the order in which they are asked. */
+  Map<Means, Finder> running() {
+    Map<Means, Finder> running = new EnumMap<>(Means.class);
+    ans.get().ifPresent(finder -> running.put(Means.ANS, finder));
+    return running;
+  }
+
+  static Stream<String> describe(Serverless settings) {
+    return settings
+        .ans()
+        .map(Serverless.Ans::profile)
+        .map(
+            profile ->
+                "ANS for "
+                    + profile.domain().toString(true)
+                    + " on "
+                    + String.join(", ", profile.interfaces()))
+        .stream();
+  }
+
+  @Override
+  public void close() {
+    directory.finders = List.of();
+    ans.close();
+  }
+}

@@ -1,0 +1,100 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import rollcall.loop.Threads;
+import rollcall.net.Ip;
+import rollcall.os.Device;
+import rollcall.os.UdpSocket;
+import rollcall.wire.Datagram;
+
+/** A core's UDP socket. It knows interfaces by name, and only those that it has been told of. */
+final class UdpPort implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(UdpPort.class);
+
+  private final UdpSocket socket;
+  private volatile Map<Integer, String> links = Map.of();
+
+  UdpPort(Ip address, int port) throws IOException {
+    socket = new UdpSocket(address.octets(), port);
+  }
+
+  /** Passes on what arrives, from a thread of its own. */
+  void start(Consumer<Datagram> receiver) {
+    Threads.start(
+        "udp",
+        () -> {
+          try {
+            socket.read(
+                packet ->
+                    receiver.accept(
+                        new Datagram(
+                            links.getOrDefault(packet.device(), ""),
+                            Ip.of(packet.local()),
+                            Ip.of(packet.remote()),
+                            packet.remotePort(),
+                            packet.hopLimit(),
+                            packet.payload())));
+          } catch (IOException e) {
+            LOG.error("a UDP socket has failed: {}; restart rollcall", e.getMessage());
+          }
+        });
+  }
+
+  /** Sets its interfaces, on each of which it is in these groups. */
+  void attach(List<Device> devices, List<Ip> groups) {
+    Map<Integer, String> before = links;
+    links = devices.stream().collect(Collectors.toMap(Device::index, Device::name));
+    before.keySet().stream()
+        .filter(index -> !links.containsKey(index))
+        .forEach(index -> setMember(groups, index, false));
+    links.keySet().stream()
+        .filter(index -> !before.containsKey(index))
+        .forEach(index -> setMember(groups, index, true));
+  }
+
+  private void setMember(List<Ip> groups, int device, boolean member) {
+    for (Ip group : groups) {
+      try {
+        socket.setMember(group.octets(), device, member);
+      } catch (IOException e) {
+        LOG.atLevel(member ? org.slf4j.event.Level.WARN : org.slf4j.event.Level.DEBUG)
+            .log("cannot join or leave the group {}: {}", group, e.getMessage());
+      }
+    }
+  }
+
+  void send(Datagram datagram) {
+    int device =
+        links.entrySet().stream()
+            .filter(link -> link.getValue().equals(datagram.link()))
+            .mapToInt(Map.Entry::getKey)
+            .findFirst()
+            .orElse(0);
+    try {
+      if (device != 0 || datagram.link().isEmpty()) {
+        socket.send(
+            new UdpSocket.Packet(
+                device,
+                datagram.local().octets(),
+                datagram.remote().octets(),
+                datagram.remotePort(),
+                datagram.hopLimit(),
+                datagram.payload()));
+      }
+    } catch (IOException e) {
+      // Each protocol repeats what is lost.
+      LOG.debug("cannot send to {}: {}", datagram.remote(), e.getMessage());
+    }
+  }
+
+  @Override
+  public void close() {
+    socket.close();
+  }
+}

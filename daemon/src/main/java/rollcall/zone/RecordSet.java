@@ -1,0 +1,74 @@
+package rollcall.zone;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.Type;
+
+/** Records that do not change, by name. */
+public final class RecordSet {
+  private final NavigableMap<Name, List<Record>> byName = new TreeMap<>();
+
+  /** These, each once. */
+  public RecordSet(List<Record> records) {
+    records.stream()
+        .distinct()
+        .forEach(
+            record ->
+                byName.computeIfAbsent(record.getName(), name -> new ArrayList<>()).add(record));
+  }
+
+  /** Those at a name. */
+  public List<Record> at(Name name) {
+    return byName.getOrDefault(name, List.of());
+  }
+
+  /** Whether there are any at the name or below it. */
+  public boolean reaches(Name name) {
+    Name next = byName.ceilingKey(name);
+    return next != null && next.subdomain(name);
+  }
+
+  /**
+   * Answers for a name that exists: through its CNAMEs, and with the addresses of each SRV's
+   * target.
+   */
+  public static Answer answer(Question question, Function<Name, List<Record>> records) {
+    List<Record> answers = follow(question, records);
+    return new Answer(
+        Rcode.NOERROR,
+        answers,
+        List.of(),
+        answers.stream()
+            .filter(SRVRecord.class::isInstance)
+            .map(service -> ((SRVRecord) service).getTarget())
+            .flatMap(
+                target ->
+                    Stream.of(Type.AAAA, Type.A)
+                        .flatMap(type -> follow(new Question(target, type), records).stream()))
+            .distinct()
+            .toList());
+  }
+
+  private static List<Record> follow(Question question, Function<Name, List<Record>> records) {
+    List<Record> found = new ArrayList<>();
+    List<Record> here = records.apply(question.name());
+    while (here.size() == 1
+        && here.get(0) instanceof CNAMERecord alias
+        && !question.wants(alias)
+        && !found.contains(alias)) {
+      found.add(alias);
+      here = records.apply(alias.getTarget());
+    }
+    here.stream().filter(question::wants).forEach(found::add);
+    return found;
+  }
+}

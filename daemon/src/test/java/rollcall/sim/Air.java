@@ -1,0 +1,150 @@
+package rollcall.sim;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Type;
+import rollcall.loop.Timeline;
+import rollcall.net.Address;
+import rollcall.zone.Finding;
+import rollcall.zone.Following;
+import rollcall.zone.Question;
+import rollcall.zone.Way;
+
+/** A radio medium in virtual time: who hears whom, and what is lost. */
+public final class Air {
+  public final Timeline timeline = new Timeline();
+  public final Random random;
+
+  /** The chance that one receiver misses one frame. */
+  public double loss;
+
+  /** How often the link layer sends a unicast frame before it gives up. */
+  public int unicastTries = 1;
+
+  public long frames;
+
+  private final Map<Integer, Set<Integer>> neighbours = new HashMap<>();
+  private final Map<List<Integer>, Long> lastArrival = new HashMap<>();
+
+  public Air(long seed) {
+    random = new Random(seed);
+  }
+
+  public Set<Integer> around(int node) {
+    return neighbours.computeIfAbsent(node, alone -> new TreeSet<>());
+  }
+
+  public void link(int one, int other, boolean inRange) {
+    for (int[] way : new int[][] {{one, other}, {other, one}}) {
+      if (inRange) {
+        around(way[0]).add(way[1]);
+      } else {
+        around(way[0]).remove(way[1]);
+      }
+    }
+  }
+
+  public void chain(int... nodes) {
+    IntStream.range(1, nodes.length).forEach(i -> link(nodes[i - 1], nodes[i], true));
+  }
+
+  /** Links the nodes that stand within range of each other, and no others. */
+  public void place(double[][] spots, double range) {
+    for (int one = 0; one < spots.length; one++) {
+      for (int other = 0; other < one; other++) {
+        link(
+            one,
+            other,
+            Math.hypot(spots[one][0] - spots[other][0], spots[one][1] - spots[other][1]) <= range);
+      }
+    }
+  }
+
+  public void broadcast(int from, IntConsumer receiver) {
+    frames++;
+    for (int to : around(from)) {
+      if (random.nextDouble() >= loss) {
+        arrive(from, to, () -> receiver.accept(to));
+      }
+    }
+  }
+
+  public void unicast(int from, int to, Runnable arrival) {
+    for (int i = 0; i < unicastTries; i++) {
+      frames++;
+      if (around(from).contains(to) && random.nextDouble() >= loss) {
+        arrive(from, to, arrival);
+        return;
+      }
+    }
+  }
+
+  /**
+   * A frame takes one to three milliseconds, and does not overtake another between the same two.
+   */
+  private void arrive(int from, int to, Runnable arrival) {
+    timeline
+        .timer(arrival)
+        .set(
+            lastArrival.merge(
+                List.of(from, to), timeline.now() + 1 + random.nextInt(3), Math::max));
+  }
+
+  /** How many hops each node is from this one. */
+  public Map<Integer, Integer> distances(int origin) {
+    Map<Integer, Integer> hops = new HashMap<>(Map.of(origin, 0));
+    for (Queue<Integer> edge = new ArrayDeque<>(List.of(origin)); !edge.isEmpty(); edge.remove()) {
+      int near = edge.element();
+      around(near).stream()
+          .filter(far -> hops.putIfAbsent(far, hops.get(near) + 1) == null)
+          .forEach(edge::add);
+    }
+    return hops;
+  }
+
+  public void run(long millis) {
+    timeline.advanceTo(timeline.now() + millis);
+  }
+
+  /** Asks, and lets time pass until the answer. */
+  public Finding ask(Way way, String name, int type) {
+    List<Finding> found = new ArrayList<>();
+    new Following(way).ask(new Question(Packets.name(name), type), found::add);
+    for (int waited = 0; found.isEmpty() && waited < 20_000; waited++) {
+      run(1);
+    }
+    if (found.size() != 1) {
+      throw new AssertionError(found.size() + " answers for " + name);
+    }
+    return found.get(0);
+  }
+
+  /** A finding's code, and then each record's type and data. */
+  public static List<String> text(Finding finding) {
+    return Stream.concat(
+            Stream.of(Rcode.string(finding.answer().rcode())),
+            finding
+                .answer()
+                .records()
+                .map(
+                    record ->
+                        Type.string(record.getType())
+                            + " "
+                            + (record instanceof AAAARecord
+                                ? Address.of(record.rdataToWireCanonical())
+                                : record.rdataToString())))
+        .toList();
+  }
+}

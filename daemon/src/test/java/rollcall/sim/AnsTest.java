@@ -1,0 +1,340 @@
+package rollcall.sim;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Clock;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Opcode;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.TSIG;
+import org.xbill.DNS.TSIGRecord;
+import org.xbill.DNS.Type;
+import org.xbill.DNS.Update;
+import rollcall.ans.AnsNode;
+import rollcall.ans.Groups;
+import rollcall.net.Ip;
+import rollcall.wire.Datagram;
+import rollcall.wire.Key;
+import rollcall.wire.Messages;
+import rollcall.zone.Answer;
+import rollcall.zone.Finding;
+import rollcall.zone.MessageCounts.Fate;
+import rollcall.zone.Question;
+
+class AnsTest {
+  private static final String SERVICE =
+      "[[ans.service]]\nname = '_multimedia-1._tcp'\nport = 4500\n";
+  private static final Ip STRANGER = AdHoc.address(99);
+
+  private final AdHoc net = new AdHoc(1);
+  private final Air air = net.air;
+
+  private static Key key(String secret) {
+    return new Key(TSIG.HMAC_SHA256, Packets.name("group"), secret.getBytes(UTF_8));
+  }
+
+  private List<String> ask(int node, String name, int type) {
+    return Air.text(air.ask(net.nodes.get(node), name, type));
+  }
+
+  private void inject(int node, byte[] payload) {
+    net.nodes
+        .get(node)
+        .receive(new Datagram("wlan0", AdHoc.address(node), STRANGER, AdHoc.PORT, 64, payload));
+  }
+
+  /** Has a stranger answer each of a node's requests at once. */
+  private void answerEach(int node, Function<Message, byte[]> reply) {
+    net.tap =
+        out -> {
+          if (out.local().equals(AdHoc.address(node)) && out.remote().mapped().isMulticast()) {
+            air.timeline
+                .timer(() -> inject(node, reply.apply(Messages.parse(out.payload()).orElseThrow())))
+                .set(air.timeline.now());
+          }
+        };
+  }
+
+  private static Message replyTo(Message request, int rcode, Record... records) {
+    Message reply =
+        new Answer(rcode, List.of(records), List.of())
+            .replyTo(request.getHeader().getID(), Question.of(request.getQuestion()));
+    reply.getHeader().setOpcode(request.getHeader().getOpcode());
+    return reply;
+  }
+
+  private static Record alias(String name, String target) {
+    return new CNAMERecord(Packets.name(name), DClass.IN, 30, Packets.name(target));
+  }
+
+  @Test
+  void aNamesGroupIsTheStartOfItsFirstLabelsMd5() {
+    assertThat(Groups.of(Packets.name("PAUL-1.adhoc"))).hasToString("ff05::2:749d:92bc");
+    assertThat(Groups.of(Packets.name("_multimedia-1._tcp.adhoc")))
+        .hasToString("ff05::2:750d:9f34");
+  }
+
+  @Test
+  void anAnswerIsKeptForItsTtlAndFollowsAChangeOfAddress() {
+    air.chain(0, 1, 2);
+    IntStream.range(0, 3).forEach(id -> net.start(id, "n" + id));
+    air.run(5000);
+    air.frames = 0;
+    assertThat(ask(2, "n0.adhoc", Type.AAAA))
+        .containsExactly("NOERROR", "CNAME " + AdHoc.longName("n0", 0), "AAAA 2001:db8:a::1");
+    air.run(12_000);
+    assertThat(air.frames).as("three send the query once, and two the answer").isEqualTo(5);
+    net.nodes
+        .get(0)
+        .update(
+            List.of(
+                AdHoc.nic(
+                    0,
+                    Ip.parse("2001:db8:a::77").orElseThrow(),
+                    Ip.parse("192.0.2.7").orElseThrow())));
+    Finding kept = air.ask(net.nodes.get(2), "N0.adhoc", Type.AAAA);
+    assertThat(kept.cached()).isTrue();
+    assertThat(kept.answer().answers()).map(Record::getTTL).containsExactly(18L, 18L);
+    assertThat(air.frames).isEqualTo(5);
+    air.run(18_000);
+    assertThat(ask(2, "n0.adhoc", Type.AAAA)).contains("AAAA 2001:db8:a::77");
+    assertThat(ask(2, "n0.adhoc", Type.A)).contains("A 192.0.2.7");
+  }
+
+  @Test
+  void aMissingTypeIsToldAtOnceAndAMissingNameAfterFourTries() {
+    air.chain(0, 1);
+    net.start(0, "a");
+    net.start(1, "b");
+    air.run(5000);
+    assertThat(ask(1, "a.adhoc", Type.A))
+        .containsExactly("NOERROR", "CNAME " + AdHoc.longName("a", 0));
+    assertThat(air.timeline.now()).isLessThan(5050);
+    long sent = net.nodes.get(1).counts().of(Fate.SENT);
+    long start = air.timeline.now();
+    assertThat(ask(1, "a.x.adhoc", Type.AAAA)).containsExactly("NXDOMAIN");
+    assertThat(air.timeline.now() - start).isEqualTo(4000);
+    assertThat(net.nodes.get(1).counts().of(Fate.SENT) - sent).isEqualTo(4);
+    assertThat(ask(1, "a.example", Type.AAAA)).containsExactly("REFUSED");
+  }
+
+  @Test
+  void everyNodeThatOffersAServiceIsListedWithItsAddress() {
+    air.chain(0, 1, 2);
+    IntStream.range(0, 3).forEach(id -> net.start(id, id == 2 ? "n0" : "n" + id, SERVICE, null));
+    air.run(5000);
+    assertThat(ask(1, "_multimedia-1._tcp.adhoc", Type.SRV))
+        .contains(
+            "SRV 0 0 4500 n0.adhoc.",
+            "SRV 0 0 4500 n1.adhoc.",
+            "SRV 0 0 4500 " + AdHoc.longName("n0", 2),
+            "AAAA 2001:db8:a::1",
+            "AAAA 2001:db8:a::2",
+            "AAAA 2001:db8:a::3");
+    air.run(10_000);
+    assertThat(net.holders("_multimedia-1._tcp.adhoc")).containsExactly(0, 1, 2);
+  }
+
+  @Test
+  void aLatecomerLosesOnlyTheContestedNameAndGetsItWhenTheOwnerGoes() {
+    air.chain(0, 1);
+    net.start(1, "b", "names = ['printer']", null);
+    air.run(40_000);
+    // The owner is in the middle of a check of its own, and has the higher address.
+    ask(1, "printer.adhoc", Type.AAAA);
+    net.start(0, "a", "names = ['printer.adhoc', 'scanner']", null);
+    air.run(5000);
+    assertThat(net.holders("printer.adhoc")).containsExactly(1);
+    assertThat(Stream.of("a.adhoc", "scanner.adhoc", AdHoc.longName("a", 0)).map(net::holders))
+        .containsOnly(List.of(0));
+    assertThat(net.nodes.get(0).problems())
+        .singleElement()
+        .asString()
+        .contains("printer.adhoc belongs to 2001:db8:a::2");
+    air.link(0, 1, false);
+    air.run(60_000);
+    assertThat(net.holders("printer.adhoc")).contains(0);
+    assertThat(net.nodes.get(0).problems()).isEmpty();
+  }
+
+  @Property(seed = "2003", tries = 300)
+  void nodesThatStartTogetherEndWithOneOwner(@ForAll long seed) {
+    AdHoc rivals = new AdHoc(seed);
+    rivals.air.chain(2, 0, 3, 1);
+    boolean together = rivals.air.random.nextBoolean();
+    for (int id : List.of(3, 0, 2, 1)) {
+      rivals.start(id, "paul");
+      rivals.air.run(together ? 0 : rivals.air.random.nextInt(2500));
+    }
+    rivals.air.run(45_000);
+    assertThat(rivals.holders("paul.adhoc"))
+        .hasSize(1)
+        .matches(holders -> !together || holders.get(0) == 0);
+  }
+
+  @Property(seed = "2136", tries = 300)
+  void networksThatMergeSettleOnOneOwnerWhoeverAsks(@ForAll long seed) {
+    AdHoc merged = new AdHoc(seed);
+    merged.air.chain(0, 1);
+    merged.air.chain(2, 3);
+    IntStream.range(0, 4)
+        .forEach(id -> merged.start(id, id % 3 == 0 ? "paul" : "n" + id, "", key("one")));
+    merged.air.run(40_000);
+    assertThat(merged.holders("paul.adhoc")).containsExactly(0, 3);
+    merged.air.link(1, 2, true);
+    int askers = 1 + merged.air.random.nextInt(15);
+    IntStream.range(0, 4)
+        .filter(id -> (askers >> id & 1) == 1)
+        .forEach(
+            id ->
+                merged
+                    .nodes
+                    .get(id)
+                    .ask(new Question(Packets.name("paul.adhoc"), Type.AAAA), finding -> {}));
+    merged.air.run(5000);
+    assertThat(merged.holders("paul.adhoc")).hasSize(1);
+    assertThat(merged.holders(AdHoc.longName("paul", 0))).containsExactly(0);
+    assertThat(merged.holders(AdHoc.longName("paul", 3))).containsExactly(3);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"unsigned", "wrong key", "another request"})
+  void withAKeyOnlyARightlySignedReplyAnswersOrDislodges(String fault) {
+    Key other = key(fault.equals("wrong key") ? "two" : "one");
+    answerEach(
+        0,
+        request -> {
+          Message reply =
+              request.getHeader().getOpcode() == Opcode.UPDATE
+                  ? replyTo(request, Rcode.YXRRSET)
+                  : replyTo(request, Rcode.NOERROR, STRANGER.recordAt(Packets.name("x.adhoc"), 30));
+          TSIGRecord tie =
+              fault.equals("wrong key")
+                  ? request.getTSIG()
+                  : other.sign(reply, reply.toWire(), null).signature();
+          return fault.equals("unsigned")
+              ? reply.toWire()
+              : other.sign(reply, reply.toWire(), tie).wire();
+        });
+    AnsNode node = net.start(0, "a", "", key("one"));
+    assertThat(ask(0, "x.adhoc", Type.AAAA)).containsExactly("NXDOMAIN");
+    assertThat(net.holders("a.adhoc")).containsExactly(0);
+    assertThat(node.counts().of(Fate.UNSIGNED)).isEqualTo(12);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"one, 1", "two, 0"})
+  void aQueryFromYearsAgoIsAnsweredIfItsKeyIsRight(String secret, int replies) {
+    net.start(0, "a", "", key("one"));
+    air.run(5000);
+    Message query = Message.newQuery(new Question(Packets.name("a.adhoc"), Type.AAAA).toRecord());
+    query.setTSIG(
+        new TSIG(
+            TSIG.HMAC_SHA256,
+            Packets.name("group"),
+            new javax.crypto.spec.SecretKeySpec(secret.getBytes(UTF_8), "HmacSHA256"),
+            Clock.fixed(Instant.EPOCH, ZoneOffset.UTC)));
+    inject(0, query.toWire(512));
+    assertThat(net.astray).hasSize(replies);
+  }
+
+  @Test
+  void whatIsMalformedUnaskedOrOffTopicIsCountedAndNeverKept() {
+    AnsNode node = net.start(0, "a");
+    air.run(5000);
+    Question bank = new Question(Packets.name("bank.adhoc"), Type.AAAA);
+    Record forged = STRANGER.recordAt(bank.name(), 30);
+    inject(0, new byte[] {1, 2, 3});
+    inject(0, Answer.of(List.of(forged)).replyTo(7, bank).toWire());
+    Update change = new Update(Packets.name("a.adhoc"));
+    change.add(forged);
+    inject(0, change.toWire());
+    answerEach(
+        0,
+        query ->
+            replyTo(
+                    query,
+                    Rcode.NOERROR,
+                    STRANGER.recordAt(query.getQuestion().getName(), 30),
+                    forged)
+                .toWire());
+    assertThat(ask(0, "x.adhoc", Type.AAAA)).containsExactly("NXDOMAIN");
+    answerEach(
+        0, query -> replyTo(query, Rcode.NOERROR, alias("y.adhoc", "bank.adhoc"), forged).toWire());
+    assertThat(ask(0, "y.adhoc", Type.AAAA)).contains("AAAA " + STRANGER);
+    net.tap = out -> {};
+    assertThat(ask(0, "bank.adhoc", Type.AAAA)).containsExactly("NXDOMAIN");
+    assertThat(Stream.of(Fate.MALFORMED, Fate.UNASKED, Fate.OFF_TOPIC).map(node.counts()::of))
+        .containsExactly(1L, 1L, 5L);
+    assertThat(net.astray).isEmpty();
+  }
+
+  @Test
+  void aBareCnameIsFollowedAndALoopOfThemFails() {
+    air.chain(0, 1);
+    net.start(0, "a");
+    net.start(1, "b");
+    air.run(5000);
+    Map<String, String> aliases =
+        Map.of("x.adhoc", "b.adhoc", "p.adhoc", "q.adhoc", "q.adhoc", "p.adhoc");
+    answerEach(
+        0,
+        query -> {
+          String name = query.getQuestion().getName().toString(true);
+          return aliases.containsKey(name)
+              ? replyTo(query, Rcode.NOERROR, alias(name, aliases.get(name))).toWire()
+              : new byte[0];
+        });
+    assertThat(ask(0, "x.adhoc", Type.AAAA))
+        .containsExactly(
+            "NOERROR", "CNAME b.adhoc.", "CNAME " + AdHoc.longName("b", 1), "AAAA 2001:db8:a::2");
+    assertThat(ask(0, "p.adhoc", Type.AAAA)).containsExactly("SERVFAIL");
+  }
+
+  @Test
+  void theCacheAndTheSearchesAreBounded() {
+    AnsNode node = net.start(0, "a");
+    List<Finding> refused = new ArrayList<>();
+    IntStream.range(0, 600)
+        .forEach(
+            i -> node.ask(new Question(Packets.name("m" + i + ".adhoc"), Type.AAAA), refused::add));
+    assertThat(refused)
+        .hasSize(600 - 512)
+        .allMatch(finding -> finding.answer().rcode() == Rcode.SERVFAIL);
+    air.run(5000);
+    answerEach(
+        0,
+        query ->
+            replyTo(query, Rcode.NOERROR, STRANGER.recordAt(query.getQuestion().getName(), 3000))
+                .toWire());
+    IntStream.rangeClosed(0, 4096).forEach(i -> ask(0, "h" + i + ".adhoc", Type.AAAA));
+    assertThat(
+            Stream.of("h1.adhoc", "h0.adhoc").map(name -> air.ask(node, name, Type.AAAA).cached()))
+        .containsExactly(true, false);
+  }
+
+  @Test
+  void twoHundredNodesWithLossFindEachOtherAndRelayEachQueryOnce() {
+    AdHoc.Outcome outcome = AdHoc.survey(200, 100, 0.1, 4);
+    assertThat(outcome.success()).isGreaterThan(0.97);
+    assertThat(outcome.frames()).isBetween(150.0, 250.0);
+  }
+}
