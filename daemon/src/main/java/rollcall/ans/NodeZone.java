@@ -54,7 +54,7 @@ final class NodeZone {
 
   /** A long name starts as the short one does, and so has its group. */
   List<Ip> groups() {
-    return Stream.concat(aliases().stream(), profile.services().stream().map(Profile.Offer::name))
+    return Stream.concat(aliases().stream(), profile.services().stream().map(SRVRecord::getName))
         .map(Groups::of)
         .distinct()
         .toList();
@@ -134,12 +134,12 @@ final class NodeZone {
               offer ->
                   records.add(
                       new SRVRecord(
-                          offer.name(),
+                          offer.getName(),
                           DClass.IN,
                           TTL,
-                          offer.priority(),
-                          offer.weight(),
-                          offer.port(),
+                          offer.getPriority(),
+                          offer.getWeight(),
+                          offer.getPort(),
                           target)));
     }
     return records;
@@ -148,7 +148,8 @@ final class NodeZone {
   /** The answer, if the name is this node's. */
   Optional<Answer> answer(Question question, String link) {
     if (!claims.containsKey(question.name())
-        && profile.services().stream().noneMatch(offer -> offer.name().equals(question.name()))) {
+        && profile.services().stream()
+            .noneMatch(offer -> offer.getName().equals(question.name()))) {
       return Optional.empty();
     }
     RecordSet all = new RecordSet(records(link));

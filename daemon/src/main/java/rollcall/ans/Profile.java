@@ -3,6 +3,7 @@ package rollcall.ans;
 import java.util.List;
 import java.util.Optional;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.SRVRecord;
 import rollcall.net.Label;
 
 /**
@@ -10,6 +11,7 @@ import rollcall.net.Label;
  *
  * @param user empty for the host name
  * @param names further full names, in the domain
+ * @param services whose targets and TTLs are yet to be filled in
  */
 public record Profile(
     List<String> interfaces,
@@ -18,10 +20,7 @@ public record Profile(
     List<Name> names,
     int port,
     boolean relay,
-    List<Offer> services) {
+    List<SRVRecord> services) {
   /** The label between a device id and the domain. */
   public static final Label EUI_64 = new Label("eui-64");
-
-  /** A service that this node offers, under its full name. */
-  public record Offer(Name name, int priority, int weight, int port) {}
 }

@@ -6,7 +6,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
@@ -14,7 +13,6 @@ import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
-import org.xbill.DNS.Record;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
@@ -105,8 +103,7 @@ final class Search implements Requests.Maker {
     if (answers.isEmpty()) {
       askers.answer(question, Finding.here(Answer.NO_NAME, Means.ANS), 0);
     } else if (isShared(question)) {
-      Answer all =
-          new Answer(Rcode.NOERROR, gather(Answer::answers), List.of(), gather(Answer::additional));
+      Answer all = Answer.union(answers.values());
       Ip first =
           answers.keySet().stream()
               .filter(sender -> !sender.equals(Ip.ANY_V6))
@@ -114,13 +111,6 @@ final class Search implements Requests.Maker {
               .orElse(null);
       askers.answer(question, new Finding(all, Means.ANS, first, null, false), keepFor(all));
     }
-  }
-
-  private List<Record> gather(Function<Answer, List<Record>> section) {
-    return answers.values().stream()
-        .flatMap(answer -> section.apply(answer).stream())
-        .distinct()
-        .toList();
   }
 
   private long keepFor(Answer answer) {

@@ -5,12 +5,17 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.SRVRecord;
 import rollcall.ans.Profile;
+import rollcall.aodv.Mesh;
+import rollcall.net.Endpoint;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 
 /** The settings of the ways to find names where there is no server. */
-public record Serverless(Optional<Ans> ans) {
+public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv) {
   /**
    * What must fit before the domain in a name of 255 octets: a label, a device id and {@code
    * eui-64}.
@@ -23,16 +28,20 @@ public record Serverless(Optional<Ans> ans) {
   /** The {@code [ans]} table. */
   public record Ans(Profile profile, Optional<Path> keyFile) {}
 
+  /** The {@code [aodv]} table. */
+  public record Aodv(Mesh mesh, Optional<Endpoint> gatewayDns) {}
+
   Stream<Path> keyFiles() {
     return ans.flatMap(Ans::keyFile).stream();
   }
 
   static boolean isWanted(Table root) {
-    return Stream.of("ans").anyMatch(root::has);
+    return Stream.of("ans", "aodv").anyMatch(root::has);
   }
 
   static Serverless read(Table root, Form<Path> path) {
-    return new Serverless(root.table("ans").map(table -> ans(table, path)));
+    return new Serverless(
+        root.table("ans").map(table -> ans(table, path)), root.table("aodv").map(Serverless::aodv));
   }
 
   private static Ans ans(Table ans, Form<Path> path) {
@@ -76,18 +85,7 @@ public record Serverless(Optional<Ans> ans) {
                         name ->
                             name.subdomain(domain)
                                 && name.relativize(domain).toString().matches("_[^.]+\\._[^.]+")));
-    List<Profile.Offer> offers = new ArrayList<>();
-    for (Table offer : ans.tables("service")) {
-      Optional<Name> name = offer.required("name", service);
-      int priority = offer.optional("priority", RANK).orElse(0);
-      int weight = offer.optional("weight", RANK).orElse(0);
-      offer
-          .required("port", PORT)
-          .ifPresent(
-              port ->
-                  name.ifPresent(
-                      known -> offers.add(new Profile.Offer(known, priority, weight, port))));
-    }
+    List<SRVRecord> offers = services(ans, service, Name.root, 0);
     return new Ans(
         new Profile(
             interfaces,
@@ -98,5 +96,80 @@ public record Serverless(Optional<Ans> ans) {
             ans.optional("relay", Form.BOOLEAN).orElse(false),
             offers),
         ans.optional("key_file", path));
+  }
+
+  private static List<SRVRecord> services(Table parent, Form<Name> form, Name target, long ttl) {
+    List<SRVRecord> offers = new ArrayList<>();
+    for (Table offer : parent.tables("service")) {
+      Optional<Name> name = offer.required("name", form);
+      int priority = offer.optional("priority", RANK).orElse(0);
+      int weight = offer.optional("weight", RANK).orElse(0);
+      offer
+          .required("port", PORT)
+          .ifPresent(
+              port ->
+                  name.ifPresent(
+                      known ->
+                          offers.add(
+                              new SRVRecord(
+                                  known, DClass.IN, ttl, priority, weight, port, target))));
+    }
+    return offers;
+  }
+
+  private static Aodv aodv(Table aodv) {
+    List<String> interfaces = aodv.some("interfaces", Form.INTERFACE, "[\"wlan0\"]");
+    List<IpPrefix> prefixes =
+        aodv.some(
+            "prefixes",
+            Form.text(
+                "the mesh's unicast prefix, such as \"2001:db8:a::/64\" or \"198.51.100.0/24\"",
+                text ->
+                    IpPrefix.parse(text)
+                        .filter(
+                            prefix ->
+                                prefix.length() >= 8
+                                    && prefix.mapped().length() < 127
+                                    && (prefix.base().isV4()
+                                        || (prefix.mapped().base().isAssignable()
+                                            && !prefix.mapped().base().isLinkLocal())))),
+            "[\"2001:db8:a::/64\"]");
+    prefixes.stream()
+        .filter(
+            one ->
+                prefixes.stream()
+                    .anyMatch(other -> !other.equals(one) && other.mapped().covers(one.mapped())))
+        .forEach(
+            inner ->
+                aodv.complain(
+                    "prefixes", "has " + inner + ", which lies inside another; remove it"));
+    List<Name> names =
+        aodv.list(
+                "names",
+                Form.text(
+                    "a domain name of at most 237 characters, such as \"n1.mesh.example\"",
+                    text -> Form.domain(text).filter(Mesh::canCarry)))
+            .orElse(List.of());
+    List<SRVRecord> services =
+        services(
+            aodv,
+            Form.text(
+                "a service's full name, such as \"_http._tcp.mesh.example\"",
+                text ->
+                    Form.domain(text)
+                        .filter(
+                            name ->
+                                Mesh.canCarry(name)
+                                    && name.toString().matches("_[^.]+\\._[^.]+\\..+"))),
+            names.isEmpty() ? Name.root : names.get(0),
+            Mesh.TTL);
+    if (names.isEmpty() && !services.isEmpty() && !aodv.hasProblems()) {
+      aodv.complain(
+          "names",
+          "is empty, so an [[aodv.service]] could not say where it is; give this node a name");
+    }
+    return new Aodv(
+        new Mesh(interfaces, prefixes, names, services),
+        aodv.optional("gateway_dns", Form.endpoint(53)));
   }
 }

@@ -21,6 +21,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.TimeUnit;
 import rollcall.loop.Threads;
+import rollcall.wire.Messages;
 
 /** Serves DNS over UDP and TCP at one address. */
 public final class Listener implements AutoCloseable {
@@ -113,13 +114,7 @@ public final class Listener implements AutoCloseable {
         byte[] reply =
             Optional.ofNullable(replies.poll(IDLE_MILLIS, TimeUnit.MILLISECONDS))
                 .orElseThrow(EOFException::new);
-        socket
-            .getOutputStream()
-            .write(
-                ByteBuffer.allocate(2 + reply.length)
-                    .putShort((short) reply.length)
-                    .put(reply)
-                    .array());
+        socket.getOutputStream().write(Messages.framed(reply));
       }
     } catch (IOException | InterruptedException e) {
       // The client has finished, gone idle or sent no DNS.

@@ -11,9 +11,15 @@ public final class Threads {
 
   /** Starts a thread that does not keep the JVM alive. */
   public static Thread start(String name, Runnable work) {
+    Thread thread = make(name, work);
+    thread.start();
+    return thread;
+  }
+
+  /** Such a thread, not yet started. */
+  public static Thread make(String name, Runnable work) {
     Thread thread = new Thread(work, name);
     thread.setDaemon(true);
-    thread.start();
     return thread;
   }
 

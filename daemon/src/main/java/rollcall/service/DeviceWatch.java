@@ -94,7 +94,7 @@ final class DeviceWatch implements AutoCloseable {
         requireNonNull(fit.get(false)));
   }
 
-  private static Ip ip(Device.Assigned own) {
+  static Ip ip(Device.Assigned own) {
     return new Ip(new Address(own.high(), own.low()));
   }
 

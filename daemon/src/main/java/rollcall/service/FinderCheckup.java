@@ -5,22 +5,26 @@ import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
 import rollcall.ans.Profile;
+import rollcall.aodv.Mesh;
+import rollcall.config.Serverless;
 import rollcall.config.Settings;
 import rollcall.net.Ip;
+import rollcall.net.IpPrefix;
 import rollcall.net.Text;
 import rollcall.os.Capture;
 import rollcall.os.Device;
+import rollcall.os.Tun;
+import rollcall.zone.Question;
 
 /** The part of {@code rollcall check} for the ways to find names with no server. */
 final class FinderCheckup {
   private final List<Device> devices;
   private final boolean running;
   private final List<Checkup.Finding> findings = new ArrayList<>();
-
-  private interface Trial {
-    void run() throws IOException;
-  }
 
   private FinderCheckup(Settings settings, List<Device> devices) {
     this.devices = devices;
@@ -30,6 +34,7 @@ final class FinderCheckup {
   static List<Checkup.Finding> of(Settings settings, List<Device> devices) {
     FinderCheckup checkup = new FinderCheckup(settings, devices);
     settings.serverless().ans().ifPresent(ans -> checkup.ans(ans.profile()));
+    settings.serverless().aodv().ifPresent(checkup::aodv);
     return checkup.findings;
   }
 
@@ -52,6 +57,84 @@ final class FinderCheckup {
     port("ans.port", Ip.ANY_V6, profile.port(), "; choose another, on every node");
   }
 
+  private void aodv(Serverless.Aodv aodv) {
+    Mesh mesh = aodv.mesh();
+    mesh.interfaces()
+        .forEach(
+            name ->
+                add(
+                    "AODV on " + name,
+                    DeviceWatch.obstacle(name, devices, any -> Optional.empty())
+                        .map(problem -> problem + "; mend that, or correct aodv.interfaces"),
+                    "it is up"));
+    mesh.prefixes().forEach(prefix -> address(mesh, prefix));
+    List<String> sysctls = Sysctls.missing(mesh);
+    add(
+        "sysctls",
+        Optional.of(
+                "run sysctl -w "
+                    + String.join(" ", sysctls)
+                    + ", and put the same in /etc/sysctl.d/")
+            .filter(advice -> !sysctls.isEmpty()),
+        "the kernel forwards the mesh's packets");
+    List<String> rights = Capabilities.missing();
+    boolean entitled =
+        add(
+            "capabilities",
+            Optional.of(String.join(", ", rights) + " missing; " + AodvFinder.RIGHTS)
+                .filter(advice -> !rights.isEmpty()),
+            "routes can be changed");
+    if (entitled) {
+      attempt(
+          "TUN",
+          () -> new Tun("rollcall-check").close(),
+          Tun.PATH + " works",
+          "; load it with modprobe tun, or give the container that device");
+      mesh.prefixes().stream()
+          .map(prefix -> prefix.base().any())
+          .distinct()
+          .forEach(
+              version -> port("AODV's port", version, Mesh.PORT, "; stop the other AODV router"));
+    }
+    aodv.gatewayDns()
+        .ifPresent(
+            server ->
+                attempt(
+                    "aodv.gateway_dns",
+                    () -> Upstream.exchange(server, new Question(Name.root, Type.SOA)),
+                    server + " answers",
+                    "; start it, or correct the setting"));
+  }
+
+  private void address(Mesh mesh, IpPrefix prefix) {
+    List<Device.Assigned> own =
+        devices.stream()
+            .filter(device -> mesh.interfaces().contains(device.name()))
+            .flatMap(device -> Stream.concat(device.addresses().stream(), device.ipv4().stream()))
+            .filter(address -> prefix.contains(DeviceWatch.ip(address)))
+            .toList();
+    Optional<String> narrow =
+        own.stream()
+            .filter(
+                address ->
+                    address.prefixLength() > prefix.mapped().length()
+                        && address.prefixLength() < 128)
+            .findFirst()
+            .map(
+                address ->
+                    DeviceWatch.ip(address)
+                        + " has a longer prefix, whose route would hide the mesh's; give it /"
+                        + prefix.length()
+                        + ", or a host's length");
+    add(
+        "mesh " + prefix,
+        own.isEmpty()
+            ? Optional.of(
+                "this node has no address in it; give " + mesh.interfaces().get(0) + " one")
+            : narrow,
+        own.isEmpty() ? "" : "this node is " + DeviceWatch.ip(own.get(0)));
+  }
+
   /** A daemon that is running has its ports already. */
   private void port(String subject, Ip address, int port, String advice) {
     if (!running) {
@@ -60,9 +143,9 @@ final class FinderCheckup {
     }
   }
 
-  private void attempt(String subject, Trial trial, String good, String advice) {
+  private void attempt(String subject, Step trial, String good, String advice) {
     try {
-      trial.run();
+      trial.take();
       add(subject, Optional.empty(), good);
     } catch (IOException e) {
       add(subject, Optional.of(Text.cause(e).replaceFirst("\\.$", "") + advice), good);

@@ -10,12 +10,15 @@ import java.util.stream.Stream;
 import rollcall.config.Serverless;
 import rollcall.config.Settings;
 import rollcall.loop.EventLoop;
+import rollcall.net.IpPrefix;
 import rollcall.wire.Key;
 import rollcall.zone.Means;
 
 /** The ways to find names that the settings turn on. */
 final class Finders implements AutoCloseable {
   final Part<AnsFinder> ans = new Part<>();
+
+  final Part<AodvFinder> aodv = new Part<>();
 
   private final EventLoop loop;
   private final Directory directory;
@@ -28,12 +31,20 @@ final class Finders implements AutoCloseable {
   void follow(Settings settings, Map<Path, Key> keys) throws IOException {
     Serverless wanted = settings.serverless();
     Optional<Key> ansKey = wanted.ans().flatMap(Serverless.Ans::keyFile).map(keys::get);
+    // Only an address in the mesh can be answered over it.
+    List<IpPrefix> routed = wanted.aodv().map(table -> table.mesh().prefixes()).orElse(List.of());
     try {
+      aodv.follow(
+          wanted.aodv(),
+          () -> new AodvFinder(wanted.aodv().orElseThrow(), settings.stateDir(), loop));
       ans.follow(
-          wanted.ans().map(table -> List.of(table, ansKey)),
+          wanted.ans().map(table -> List.of(table, ansKey, routed)),
           () ->
               new AnsFinder(
-                  wanted.ans().orElseThrow().profile(), ansKey.orElse(null), any -> true, loop));
+                  wanted.ans().orElseThrow().profile(),
+                  ansKey.orElse(null),
+                  address -> routed.stream().anyMatch(prefix -> prefix.contains(address)),
+                  loop));
     } finally {
       directory.finders = List.copyOf(running().values());
     }
@@ -43,25 +54,38 @@ final class Finders implements AutoCloseable {
   Map<Means, Finder> running() {
     Map<Means, Finder> running = new EnumMap<>(Means.class);
     ans.get().ifPresent(finder -> running.put(Means.ANS, finder));
+    aodv.get().ifPresent(finder -> running.put(Means.AODV, finder));
     return running;
   }
 
   static Stream<String> describe(Serverless settings) {
-    return settings
-        .ans()
-        .map(Serverless.Ans::profile)
-        .map(
-            profile ->
-                "ANS for "
-                    + profile.domain().toString(true)
-                    + " on "
-                    + String.join(", ", profile.interfaces()))
-        .stream();
+    return Stream.of(
+            settings
+                .ans()
+                .map(Serverless.Ans::profile)
+                .map(
+                    profile ->
+                        "ANS for "
+                            + profile.domain().toString(true)
+                            + " on "
+                            + String.join(", ", profile.interfaces())),
+            settings
+                .aodv()
+                .map(
+                    table ->
+                        "AODV on "
+                            + String.join(", ", table.mesh().interfaces())
+                            + table
+                                .gatewayDns()
+                                .map(server -> ", as a gateway to " + server)
+                                .orElse("")))
+        .flatMap(Optional::stream);
   }
 
   @Override
   public void close() {
     directory.finders = List.of();
     ans.close();
+    aodv.close();
   }
 }

@@ -7,12 +7,12 @@ import rollcall.net.Mac;
 import rollcall.net.Text;
 
 /** Reads big-endian fields from a range of bytes, and never past its end. */
-final class Cursor {
+public final class Cursor {
   private final byte[] bytes;
   private final int end;
   private int position;
 
-  Cursor(byte[] bytes) {
+  public Cursor(byte[] bytes) {
     this(bytes, 0, bytes.length);
   }
 
@@ -22,15 +22,15 @@ final class Cursor {
     this.end = end;
   }
 
-  int remaining() {
+  public int remaining() {
     return end - position;
   }
 
-  boolean hasMore() {
+  public boolean hasMore() {
     return position < end;
   }
 
-  void skip(int count) throws MalformedException {
+  public void skip(int count) throws MalformedException {
     if (count < 0 || count > remaining()) {
       throw new MalformedException("cut short");
     }
@@ -38,7 +38,7 @@ final class Cursor {
   }
 
   /** The next bytes as a cursor of their own. */
-  Cursor take(int count) throws MalformedException {
+  public Cursor take(int count) throws MalformedException {
     skip(count);
     return new Cursor(bytes, position - count, position);
   }
@@ -48,36 +48,36 @@ final class Cursor {
     return new Cursor(bytes, position, end);
   }
 
-  byte[] bytes(int count) throws MalformedException {
+  public byte[] bytes(int count) throws MalformedException {
     skip(count);
     return Arrays.copyOfRange(bytes, position - count, position);
   }
 
-  byte[] rest() throws MalformedException {
+  public byte[] rest() throws MalformedException {
     return bytes(remaining());
   }
 
-  int u8() throws MalformedException {
+  public int u8() throws MalformedException {
     return (int) number(1);
   }
 
-  int u16() throws MalformedException {
+  public int u16() throws MalformedException {
     return (int) number(2);
   }
 
-  long u32() throws MalformedException {
+  public long u32() throws MalformedException {
     return number(4);
   }
 
-  long u64() throws MalformedException {
+  public long u64() throws MalformedException {
     return number(8);
   }
 
-  Mac mac() throws MalformedException {
+  public Mac mac() throws MalformedException {
     return new Mac(number(6));
   }
 
-  Address address() throws MalformedException {
+  public Address address() throws MalformedException {
     return new Address(u64(), u64());
   }
 

@@ -31,6 +31,11 @@ public final class Messages {
     }
   }
 
+  /** A message as TCP carries it. */
+  public static byte[] framed(byte[] wire) {
+    return ByteBuffer.allocate(2 + wire.length).putShort((short) wire.length).put(wire).array();
+  }
+
   /** Writes all of a record but its name. */
   public static void writeFields(Record record, DNSOutput out) {
     byte[] data = record.rdataToWireCanonical();

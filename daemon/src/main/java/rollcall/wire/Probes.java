@@ -117,19 +117,7 @@ public record Probes(Mac from, Address source, Mac to) {
 
   /** RFC 8200, section 8.1. */
   private short checksum(Address destination, int protocol, byte[] body) {
-    int sum =
-        protocol + body.length + sum(source.toBytes()) + sum(destination.toBytes()) + sum(body);
-    while (sum >>> 16 != 0) {
-      sum = (sum & 0xffff) + (sum >>> 16);
-    }
-    return (short) (sum == 0xffff && protocol == FrameDecoder.UDP ? sum : ~sum);
-  }
-
-  private static int sum(byte[] bytes) {
-    int sum = 0;
-    for (int i = 0; i < bytes.length; i++) {
-      sum += Byte.toUnsignedInt(bytes[i]) << (i % 2 == 0 ? 8 : 0);
-    }
-    return sum;
+    short sum = Checksum.of(protocol + body.length, source.toBytes(), destination.toBytes(), body);
+    return sum == 0 && protocol == FrameDecoder.UDP ? -1 : sum;
   }
 }

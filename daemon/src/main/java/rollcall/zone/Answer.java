@@ -1,6 +1,7 @@
 package rollcall.zone;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.LongUnaryOperator;
@@ -31,6 +32,15 @@ public record Answer(
   /** These records; with none, the name exists and has no such type. */
   public static Answer of(List<Record> records) {
     return new Answer(Rcode.NOERROR, records, List.of());
+  }
+
+  /** All that several nodes have under one name. */
+  public static Answer union(Collection<Answer> all) {
+    return new Answer(
+        Rcode.NOERROR,
+        all.stream().flatMap(one -> one.answers.stream()).distinct().toList(),
+        List.of(),
+        all.stream().flatMap(one -> one.additional.stream()).distinct().toList());
   }
 
   /** What a message says, without its EDNS and TSIG. */

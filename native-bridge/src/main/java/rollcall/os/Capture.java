@@ -46,7 +46,20 @@ public final class Capture implements AutoCloseable {
    */
   public static Capture open(String device, String filter, int longest, int bufferBytes)
       throws IOException {
-    PcapHandle handle = activate(device, longest, bufferBytes);
+    return filtered(
+        device, activate(device, longest, bufferBytes, PromiscuousMode.PROMISCUOUS), filter);
+  }
+
+  /**
+   * Opens a capture of the start of each frame, up to the end of its IP addresses, that leaves the
+   * card's own filter on.
+   */
+  public static Capture headers(String device, String filter) throws IOException {
+    return filtered(device, activate(device, 64, 1 << 20, PromiscuousMode.NONPROMISCUOUS), filter);
+  }
+
+  private static Capture filtered(String device, PcapHandle handle, String filter)
+      throws IOException {
     try {
       if (!handle.getDlt().equals(DataLinkType.EN10MB)) {
         throw new IOException(
@@ -60,14 +73,14 @@ public final class Capture implements AutoCloseable {
     }
   }
 
-  private static PcapHandle activate(String device, int longest, int bufferBytes)
-      throws IOException {
+  private static PcapHandle activate(
+      String device, int longest, int bufferBytes, PromiscuousMode mode) throws IOException {
     Libc.require();
     try {
       return new PcapHandle.Builder(device)
           .snaplen(longest)
           .bufferSize(bufferBytes)
-          .promiscuousMode(PromiscuousMode.PROMISCUOUS)
+          .promiscuousMode(mode)
           .immediateMode(true)
           .build();
     } catch (PcapNativeException e) {

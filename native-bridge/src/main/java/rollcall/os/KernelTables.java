@@ -24,11 +24,11 @@ public final class KernelTables {
   private static final int AF_UNSPEC = 0;
 
   private static final int ARPHRD_ETHER = 1;
-  private static final int IFF_UP = 0x1;
+  static final int IFF_UP = 0x1;
   private static final int IFF_LOWER_UP = 0x10000;
   private static final int IFLA_ADDRESS = 1;
   private static final int IFLA_IFNAME = 3;
-  private static final int IFLA_MTU = 4;
+  static final int IFLA_MTU = 4;
   private static final int IFA_ADDRESS = 1;
   private static final int IFA_LOCAL = 2;
   private static final int IFA_F_TEMPORARY = 0x01;

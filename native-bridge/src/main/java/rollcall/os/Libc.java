@@ -14,6 +14,7 @@ final class Libc {
   static final int AF_INET6 = 10;
   static final int EINTR = 4;
   static final int EAGAIN = 11;
+  static final int MSG_DONTWAIT = 0x40;
   static final int ENOBUFS = 105;
 
   private static boolean registered;
@@ -40,6 +41,21 @@ final class Libc {
   /** Room for a C structure. */
   static ByteBuffer struct(int size) {
     return ByteBuffer.allocate(size).order(ByteOrder.nativeOrder());
+  }
+
+  static byte[] number(int value) {
+    return struct(4).putInt(value).array();
+  }
+
+  /**
+   * A sockaddr_in or sockaddr_in6. The kernel heeds the interface only for an address that needs
+   * one.
+   */
+  static byte[] socketAddress(byte[] address, int port, int device) {
+    boolean v4 = address.length == 4;
+    ByteBuffer name = ByteBuffer.allocate(v4 ? 16 : 28).order(ByteOrder.nativeOrder());
+    name.putShort((short) (v4 ? AF_INET : AF_INET6)).put((byte) (port >> 8)).put((byte) port);
+    return (v4 ? name.put(address) : name.putInt(0).put(address).putInt(device)).array();
   }
 
   static IOException failure(LastErrorException cause) {
@@ -74,6 +90,10 @@ final class Libc {
   static native int poll(ByteBuffer fds, NativeLong count, int timeout) throws LastErrorException;
 
   static native int eventfd(int initial, int flags) throws LastErrorException;
+
+  static native int open(String path, int flags) throws LastErrorException;
+
+  static native int ioctl(int fd, NativeLong request, byte[] argument) throws LastErrorException;
 
   static native int close(int fd);
 }

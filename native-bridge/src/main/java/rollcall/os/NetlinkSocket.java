@@ -22,6 +22,7 @@ final class NetlinkSocket implements AutoCloseable {
   private static final int HEADER = 16;
   private static final int NLMSG_ERROR = 2;
   private static final int NLMSG_DONE = 3;
+  private static final int ACKED_REQUEST = 0x5;
   private static final short DUMP_REQUEST = 0x301;
 
   /** One message without its header. The body is valid until the socket's next read. */
@@ -76,6 +77,29 @@ final class NetlinkSocket implements AutoCloseable {
           throw new IOException("netlink did not complete a dump of type " + type);
         }
         rows.accept(notice);
+      }
+    }
+  }
+
+  /**
+   * Asks for a change, with the body up to its position, and fails on any error but the harmless
+   * one.
+   */
+  void change(int type, int flags, ByteBuffer body, int harmless) throws IOException {
+    int length = HEADER + body.position();
+    byte[] request =
+        Libc.struct(length)
+            .putInt(length)
+            .putShort((short) type)
+            .putShort((short) (ACKED_REQUEST | flags))
+            .putLong(0)
+            .put(body.flip())
+            .array();
+    socket.use(() -> Libc.write(socket.fd, request, new NativeLong(length)));
+    for (Notice notice : receive()) {
+      int error = notice.type() == NLMSG_ERROR ? -notice.body().getInt(0) : 0;
+      if (error != 0 && error != harmless) {
+        throw new IOException(Libc.strerror(error));
       }
     }
   }

@@ -17,7 +17,6 @@ public final class UdpSocket implements AutoCloseable {
   private static final int LONGEST = 4096;
 
   private static final int SOCK_DGRAM = 2;
-  private static final int MSG_DONTWAIT = 0x40;
   private static final int SOL_SOCKET = 1;
   private static final int SO_BROADCAST = 6;
   private static final int SOL_IP = 0;
@@ -93,16 +92,16 @@ public final class UdpSocket implements AutoCloseable {
     }
     try {
       if (v4) {
-        set(SOL_SOCKET, SO_BROADCAST, number(1));
-        set(SOL_IP, IP_PKTINFO, number(1));
-        set(SOL_IP, IP_RECVTTL, number(1));
+        set(SOL_SOCKET, SO_BROADCAST, Libc.number(1));
+        set(SOL_IP, IP_PKTINFO, Libc.number(1));
+        set(SOL_IP, IP_RECVTTL, Libc.number(1));
       } else {
-        set(SOL_IPV6, IPV6_V6ONLY, number(1));
-        set(SOL_IPV6, IPV6_RECVPKTINFO, number(1));
-        set(SOL_IPV6, IPV6_RECVHOPLIMIT, number(1));
-        set(SOL_IPV6, IPV6_MULTICAST_LOOP, number(0));
+        set(SOL_IPV6, IPV6_V6ONLY, Libc.number(1));
+        set(SOL_IPV6, IPV6_RECVPKTINFO, Libc.number(1));
+        set(SOL_IPV6, IPV6_RECVHOPLIMIT, Libc.number(1));
+        set(SOL_IPV6, IPV6_MULTICAST_LOOP, Libc.number(0));
       }
-      byte[] name = socketAddress(address, port, 0);
+      byte[] name = Libc.socketAddress(address, port, 0);
       socket.use(() -> Libc.bind(socket.fd, name, name.length));
     } catch (IOException e) {
       socket.close();
@@ -120,7 +119,7 @@ public final class UdpSocket implements AutoCloseable {
 
   /** Sends a datagram, and never waits. */
   public void send(Packet packet) throws IOException {
-    byte[] peer = socketAddress(packet.remote(), packet.remotePort(), packet.device());
+    byte[] peer = Libc.socketAddress(packet.remote(), packet.remotePort(), packet.device());
     byte[] origin =
         v4
             ? Libc.struct(12).putInt(packet.device()).put(packet.local()).array()
@@ -131,14 +130,14 @@ public final class UdpSocket implements AutoCloseable {
           int end = outgoing.addControl(0, level, v4 ? IP_PKTINFO : IPV6_PKTINFO, origin);
           end =
               outgoing.addControl(
-                  end, level, v4 ? IP_TTL : IPV6_HOPLIMIT, number(packet.hopLimit()));
+                  end, level, v4 ? IP_TTL : IPV6_HOPLIMIT, Libc.number(packet.hopLimit()));
           if (packet.payload().length > LONGEST) {
             throw new IOException("the datagram is too long");
           }
           outgoing.peer.write(0, peer, 0, peer.length);
           outgoing.data.write(0, packet.payload(), 0, packet.payload().length);
           outgoing.fill(peer.length, packet.payload().length, end);
-          Libc.sendmsg(socket.fd, outgoing.header, MSG_DONTWAIT);
+          Libc.sendmsg(socket.fd, outgoing.header, Libc.MSG_DONTWAIT);
         });
   }
 
@@ -150,7 +149,7 @@ public final class UdpSocket implements AutoCloseable {
 
   private Packet receive(Envelope in) {
     in.fill((int) in.peer.size(), LONGEST, in.control.size());
-    int length = Libc.recvmsg(socket.fd, in.header, MSG_DONTWAIT).intValue();
+    int length = Libc.recvmsg(socket.fd, in.header, Libc.MSG_DONTWAIT).intValue();
     int size = v4 ? 4 : 16;
     byte[] local = new byte[size];
     int device = 0;
@@ -179,18 +178,6 @@ public final class UdpSocket implements AutoCloseable {
 
   private void set(int level, int option, byte[] value) throws IOException {
     socket.use(() -> Libc.setsockopt(socket.fd, level, option, value, value.length));
-  }
-
-  /** The kernel heeds the interface only for an address that needs one. */
-  private byte[] socketAddress(byte[] address, int port, int device) {
-    ByteBuffer name =
-        Libc.struct(v4 ? 16 : 28).putShort((short) (v4 ? Libc.AF_INET : Libc.AF_INET6));
-    name.put((byte) (port >> 8)).put((byte) port);
-    return (v4 ? name.put(address) : name.putInt(0).put(address).putInt(device)).array();
-  }
-
-  private static byte[] number(int value) {
-    return Libc.struct(4).putInt(value).array();
   }
 
   private static int align(int length) {

@@ -1,0 +1,132 @@
+package rollcall.aodv;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import rollcall.net.Ip;
+import rollcall.wire.Cursor;
+import rollcall.wire.MalformedException;
+
+/** {@link Control} messages to bytes and back. */
+public final class Codec {
+  private static final int RREQ = 1;
+  private static final int RREP = 2;
+  private static final int RERR = 3;
+  private static final int RREP_ACK = 4;
+  private static final int WANTS_ACK = 0x40;
+  private static final int NO_DELETE = 0x80;
+  private static final int FIRST_UNSKIPPABLE = 128;
+
+  /** What fits any IPv6 link unfragmented. */
+  private static final int LONGEST = 1232;
+
+  private Codec() {}
+
+  /** Reads a message whose addresses have 4 or 16 octets. */
+  public static Control decode(byte[] bytes, int size) throws MalformedException {
+    if (bytes.length > LONGEST) {
+      throw new MalformedException("too long");
+    }
+    Cursor in = new Cursor(bytes);
+    int type = in.u8();
+    int flags = in.u8();
+    if (type == RREP_ACK) {
+      return new Control.Ack();
+    }
+    // A RREP's prefix size is passed over: only hosts get routes.
+    in.skip(1);
+    int count = in.u8();
+    return switch (type) {
+      case RREQ ->
+          new Control.Request(
+              flags,
+              count,
+              (int) in.u32(),
+              address(in, size),
+              (int) in.u32(),
+              address(in, size),
+              (int) in.u32(),
+              extensions(in));
+      case RREP ->
+          new Control.Reply(
+              (flags & WANTS_ACK) != 0,
+              count,
+              address(in, size),
+              (int) in.u32(),
+              address(in, size),
+              in.u32(),
+              extensions(in));
+      case RERR -> new Control.Failure((flags & NO_DELETE) != 0, unreachable(in, count, size));
+      default -> throw new MalformedException("unknown type");
+    };
+  }
+
+  static Ip address(Cursor in, int size) throws MalformedException {
+    Ip address = Ip.of(in.bytes(size));
+    if (address.isV4() != (size == 4)) {
+      throw new MalformedException("an IPv4 address in an IPv6 message");
+    }
+    return address;
+  }
+
+  private static Map<Ip, Integer> unreachable(Cursor in, int count, int size)
+      throws MalformedException {
+    if (count == 0) {
+      throw new MalformedException("a RERR for no destination");
+    }
+    Map<Ip, Integer> unreachable = new LinkedHashMap<>();
+    for (int i = 0; i < count; i++) {
+      unreachable.put(address(in, size), (int) in.u32());
+    }
+    extensions(in);
+    return unreachable;
+  }
+
+  private static List<Control.Extension> extensions(Cursor in) throws MalformedException {
+    List<Control.Extension> extensions = new ArrayList<>();
+    while (in.hasMore()) {
+      Control.Extension extension = new Control.Extension(in.u8(), in.bytes(in.u8()));
+      if (extension.type() >= FIRST_UNSKIPPABLE || extension.value().length == 0) {
+        throw new MalformedException("an extension that is empty, or unknown and not skippable");
+      }
+      extensions.add(extension);
+    }
+    return extensions;
+  }
+
+  /** Writes a message. */
+  public static byte[] encode(Control message) {
+    ByteBuffer out = ByteBuffer.allocate(LONGEST);
+    if (message instanceof Control.Request request) {
+      out.putInt(RREQ << 24 | request.flags() << 16 | request.hops()).putInt(request.id());
+      out.put(request.destination().octets()).putInt(request.destinationSequence());
+      put(
+          out.put(request.originator().octets()).putInt(request.originatorSequence()),
+          request.extensions());
+    } else if (message instanceof Control.Reply reply) {
+      out.putInt(RREP << 24 | (reply.wantsAck() ? WANTS_ACK : 0) << 16 | reply.hops());
+      out.put(reply.destination().octets()).putInt(reply.sequence());
+      put(out.put(reply.originator().octets()).putInt((int) reply.lifetime()), reply.extensions());
+    } else if (message instanceof Control.Failure failure) {
+      out.putInt(
+          RERR << 24 | (failure.noDelete() ? NO_DELETE : 0) << 16 | failure.unreachable().size());
+      failure
+          .unreachable()
+          .forEach((destination, sequence) -> out.put(destination.octets()).putInt(sequence));
+    } else {
+      out.putShort((short) (RREP_ACK << 8));
+    }
+    return Arrays.copyOf(out.array(), out.position());
+  }
+
+  private static void put(ByteBuffer out, List<Control.Extension> extensions) {
+    extensions.forEach(
+        extension ->
+            out.put((byte) extension.type())
+                .put((byte) extension.value().length)
+                .put(extension.value()));
+  }
+}

@@ -1,0 +1,60 @@
+package rollcall.aodv;
+
+import java.util.OptionalInt;
+import java.util.function.IntConsumer;
+
+/**
+ * This node's sequence number (RFC 3561, section 6.1), which never goes back, even over a crash.
+ */
+public final class Sequence {
+  /** So many numbers are set aside with one write. */
+  private static final int BLOCK = 4096;
+
+  private final IntConsumer disk;
+  private final boolean resumed;
+  private int current;
+  private int reserved;
+
+  /**
+   * Goes on from the number that an earlier run saved.
+   *
+   * @param disk keeps a number before it returns
+   */
+  public Sequence(OptionalInt saved, IntConsumer disk) {
+    this.disk = disk;
+    resumed = saved.isPresent();
+    current = saved.orElse(0);
+    reserved = current;
+    next();
+  }
+
+  /** Whether one is fresher than another. Zero stands for none, and is older than all. */
+  static boolean isNewer(int one, int other) {
+    return one != 0 && (other == 0 || one - other > 0);
+  }
+
+  static int after(int number) {
+    return number == -1 ? 1 : number + 1;
+  }
+
+  boolean isResumed() {
+    return resumed;
+  }
+
+  int current() {
+    return current;
+  }
+
+  int next() {
+    return atLeast(after(current));
+  }
+
+  int atLeast(int number) {
+    current = isNewer(number, current) ? number : current;
+    if (current - reserved > 0) {
+      reserved = after(current + BLOCK);
+      disk.accept(reserved);
+    }
+    return current;
+  }
+}

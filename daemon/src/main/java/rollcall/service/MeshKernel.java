@@ -1,0 +1,157 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import rollcall.aodv.Hop;
+import rollcall.aodv.Kernel;
+import rollcall.loop.Repeats;
+import rollcall.loop.Threads;
+import rollcall.net.Ip;
+import rollcall.net.IpPrefix;
+import rollcall.os.Device;
+import rollcall.os.KernelRoutes;
+import rollcall.os.RawSocket;
+import rollcall.os.Tun;
+import rollcall.wire.IpPacket;
+import rollcall.wire.MalformedException;
+
+/**
+ * The kernel's side of the mesh: host routes, and under them a device that catches the packets that
+ * have none.
+ */
+final class MeshKernel implements Kernel, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(MeshKernel.class);
+  private static final String DEVICE = "aodv0";
+
+  private final Tun tun;
+  private final KernelRoutes routes;
+  private final RawSocket raw;
+  private final Repeats failures = new Repeats(LOG);
+  private final LongSupplier clock;
+  private List<Device> devices = List.of();
+
+  /** Clears the routes that a killed daemon left. */
+  MeshKernel(LongSupplier clock) throws IOException {
+    this.clock = clock;
+    raw = new RawSocket();
+    routes = new KernelRoutes();
+    try {
+      tun = new Tun(DEVICE);
+      routes.flush();
+    } catch (IOException e) {
+      raw.close();
+      routes.close();
+      throw e;
+    }
+  }
+
+  /** Passes on the packets that have no route, from a thread of its own. */
+  void start(Consumer<IpPacket> receiver) {
+    Threads.start(
+        "tun",
+        () -> {
+          try {
+            tun.read(
+                bytes -> {
+                  try {
+                    receiver.accept(IpPacket.of(bytes));
+                  } catch (MalformedException e) {
+                    LOG.debug("{} gave what is no IP packet", DEVICE);
+                  }
+                });
+          } catch (IOException e) {
+            LOG.error("the device {} has failed: {}; restart rollcall", DEVICE, e.getMessage());
+          }
+        });
+  }
+
+  void attach(List<Device> usable) {
+    devices = usable;
+  }
+
+  /**
+   * Leads each prefix to the device, in halves, which beat the interface's own route to the whole.
+   */
+  void catchAll(Map<IpPrefix, Ip> addresses) {
+    attempt(
+        "set " + DEVICE + " up",
+        () ->
+            routes.bringUp(
+                tun.index(),
+                Math.max(1280, devices.stream().mapToInt(Device::mtu).min().orElse(0))));
+    addresses.forEach(
+        (prefix, own) ->
+            prefix
+                .halves()
+                .forEach(
+                    half ->
+                        attempt(
+                            "lead " + half + " to " + DEVICE,
+                            () ->
+                                routes.replace(
+                                    half.base().octets(),
+                                    half.length(),
+                                    tun.index(),
+                                    null,
+                                    own.octets()))));
+  }
+
+  @Override
+  public void install(Ip destination, Hop next, Ip source) {
+    byte[] gateway = next.address().equals(destination) ? null : next.address().octets();
+    devices.stream()
+        .filter(device -> device.name().equals(next.link()))
+        .forEach(
+            device ->
+                attempt(
+                    "add a route",
+                    () ->
+                        routes.replace(
+                            destination.octets(),
+                            IpPrefix.of(destination).length(),
+                            device.index(),
+                            gateway,
+                            source.octets())));
+    LOG.debug("route to {} by {} on {}", destination, next.address(), next.link());
+  }
+
+  @Override
+  public void remove(Ip destination) {
+    attempt(
+        "remove a route",
+        () -> routes.remove(destination.octets(), IpPrefix.of(destination).length()));
+    LOG.debug("no route to {}", destination);
+  }
+
+  @Override
+  public void send(IpPacket packet) {
+    try {
+      raw.send(packet.bytes(), packet.destination().octets());
+    } catch (IOException e) {
+      LOG.debug("cannot send a packet to {}: {}", packet.destination(), e.getMessage());
+    }
+  }
+
+  private void attempt(String what, Step step) {
+    try {
+      step.take();
+    } catch (IOException e) {
+      failures.warn(
+          clock.getAsLong(),
+          what,
+          "cannot " + what + ": " + e.getMessage() + "; see rollcall check");
+    }
+  }
+
+  @Override
+  public void close() {
+    tun.close();
+    routes.close();
+    raw.close();
+  }
+}

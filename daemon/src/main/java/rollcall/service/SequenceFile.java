@@ -1,0 +1,73 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.OptionalInt;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import rollcall.aodv.Sequence;
+import rollcall.net.Folders;
+import rollcall.net.Text;
+
+/** Keeps AODV's sequence number, as one decimal number in a file. */
+final class SequenceFile {
+  private static final Logger LOG = LoggerFactory.getLogger(SequenceFile.class);
+
+  private SequenceFile() {}
+
+  /** The number goes on from where the last run in this folder may have got to. */
+  static Sequence open(Path folder) throws IOException {
+    Path file = folder.resolve("aodv-sequence");
+    OptionalInt saved = OptionalInt.empty();
+    try {
+      Folders.makePrivate(folder);
+      if (Files.exists(file)) {
+        saved = OptionalInt.of(Integer.parseUnsignedInt(Text.readFile(file, 64).strip()));
+      }
+      if (!Files.isWritable(folder)) {
+        throw new AccessDeniedException(folder.toString());
+      }
+    } catch (NumberFormatException e) {
+      throw new IOException(
+          file
+              + " is damaged and was left as it is; remove it, and start again once the node has"
+              + " been silent for two minutes.",
+          e);
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot keep "
+              + file
+              + ": "
+              + Text.cause(e)
+              + "; run as root, or set state_dir to a folder that can be written.",
+          e);
+    }
+    return new Sequence(saved, number -> save(file, number));
+  }
+
+  private static void save(Path file, int number) {
+    Path draft = Path.of(file + ".new");
+    try {
+      Files.writeString(
+          draft,
+          Integer.toUnsignedString(number) + "\n",
+          StandardOpenOption.CREATE,
+          StandardOpenOption.TRUNCATE_EXISTING,
+          StandardOpenOption.SYNC);
+      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      try (FileChannel folder = FileChannel.open(file.resolveSibling("."))) {
+        folder.force(true);
+      }
+    } catch (IOException e) {
+      LOG.warn(
+          "cannot write {}: {}; after a restart, this node may be unreachable for two minutes",
+          file,
+          Text.cause(e));
+    }
+  }
+}
