@@ -21,6 +21,9 @@ final class Neighbours {
   /** A neighbour that has acknowledged a RREP is not asked again for this long. */
   private static final long TRUST = 10_000;
 
+  /** Each failure in a row doubles a neighbour's time on the blacklist, up to this. */
+  private static final long LONGEST_BAN = 300_000;
+
   private static final int LIMIT = 1024;
 
   private final Radio radio;
@@ -29,7 +32,9 @@ final class Neighbours {
   private final Consumer<Hop> onLost;
   private final Timeline.Timer hello;
   private final Map<Hop, Timeline.Timer> watched = new HashMap<>();
-  private final Recent<Hop, Long> acknowledged;
+  private final Recent<Hop, Boolean> acknowledged;
+  private final Recent<Hop, Boolean> probed;
+  private final Recent<Hop, Long> lastBan;
   private final Recent<Hop, Boolean> blacklist;
   private long activeUntil = Timeline.LONG_AGO;
 
@@ -41,6 +46,8 @@ final class Neighbours {
     hello = schedule.timer(this::sayHello);
     acknowledged = new Recent<>(LIMIT, schedule::now);
     blacklist = new Recent<>(LIMIT, schedule::now);
+    probed = new Recent<>(LIMIT, schedule::now);
+    lastBan = new Recent<>(LIMIT, schedule::now);
   }
 
   /** This node is part of an active route for this long, and only then says hello. */
@@ -54,16 +61,7 @@ final class Neighbours {
       return;
     }
     if (schedule.now() >= radio.lastBroadcast + Timing.HELLO_INTERVAL) {
-      radio.broadcast(
-          new Control.Reply(
-              false,
-              0,
-              radio.self(),
-              sequence.current(),
-              radio.self(),
-              Timing.ALLOWED_HELLO_LOSS * Timing.HELLO_INTERVAL,
-              List.of()),
-          1);
+      radio.broadcast(greeting(), 1);
     }
     hello.set(radio.lastBroadcast + Timing.HELLO_INTERVAL);
   }
@@ -77,6 +75,29 @@ final class Neighbours {
       watched
           .computeIfAbsent(neighbour, same -> schedule.timer(() -> lose(neighbour)))
           .setBy(schedule.now() + SILENCE);
+    }
+  }
+
+  private Control.Reply greeting() {
+    return new Control.Reply(
+        false,
+        0,
+        radio.self(),
+        sequence.current(),
+        radio.self(),
+        Timing.ALLOWED_HELLO_LOSS * Timing.HELLO_INTERVAL,
+        List.of());
+  }
+
+  /**
+   * Data has left for a neighbour. Its hellos do not show that it hears this node, so it gets one
+   * to acknowledge.
+   */
+  void used(Hop neighbour) {
+    watch(neighbour);
+    if (acknowledged.get(neighbour) == null && probed.get(neighbour) == null) {
+      probed.put(neighbour, true, REPLY_TRIES * Timing.NEXT_HOP_WAIT);
+      send(greeting(), neighbour);
     }
   }
 
@@ -123,7 +144,10 @@ final class Neighbours {
             if (triesLeft > 1) {
               send(reply, to, triesLeft - 1);
             } else {
-              blacklist.put(to, true, Timing.BLACKLIST_TIMEOUT);
+              Long last = lastBan.get(to);
+              long ban = last == null ? Timing.BLACKLIST_TIMEOUT : Math.min(2 * last, LONGEST_BAN);
+              blacklist.put(to, true, ban);
+              lastBan.put(to, ban, 2 * ban);
               lose(to);
             }
           });
@@ -132,6 +156,7 @@ final class Neighbours {
 
   void acknowledged(Hop neighbour) {
     blacklist.remove(neighbour);
-    acknowledged.put(neighbour, schedule.now(), TRUST);
+    lastBan.remove(neighbour);
+    acknowledged.put(neighbour, true, TRUST);
   }
 }

@@ -118,6 +118,8 @@ final class Router {
     boolean toAll = Radio.isEveryone(datagram.local());
     if (message instanceof Control.Ack) {
       neighbours.acknowledged(from);
+    } else if (message instanceof Control.Reply reply && reply.wantsAck() && !toAll) {
+      radio.send(new Control.Ack(), from, 1);
     }
     if (toAll && neighbours.isBlacklisted(from)) {
       return;
@@ -242,9 +244,7 @@ final class Router {
    */
   private void reply(Control.Reply reply, Hop from) {
     int hops = reply.hops() + 1;
-    if (reply.wantsAck()) {
-      radio.send(new Control.Ack(), from, 1);
-    }
+
     if (hops > Timing.NET_DIAMETER || radio.isOwn(reply.destination())) {
       return;
     }
@@ -295,7 +295,7 @@ final class Router {
     Route on = leaving ? table.valid(destination) : null;
     if (on != null) {
       on.confirmed = schedule.now();
-      neighbours.watch(on.next);
+      neighbours.used(on.next);
     }
     Stream.of(on, table.valid(source))
         .filter(Objects::nonNull)

@@ -53,6 +53,7 @@ public final class Main implements CommandLine.IVersionProvider {
     COMMANDS.put("forget", DaemonCommand.Forget::new);
     COMMANDS.put("export", DaemonCommand.Export::new);
     COMMANDS.put("lookup", LookupCommand::new);
+    COMMANDS.put("routes", RoutesCommand::new);
     COMMANDS.put("reload", DaemonCommand.Reload::new);
     COMMANDS.put("check", SetupCommand.Check::new);
     COMMANDS.put("bind-config", SetupCommand.PrintBindConfig::new);

@@ -12,6 +12,7 @@ import rollcall.control.Document;
 import rollcall.control.Documents;
 import rollcall.control.Failure;
 import rollcall.control.Request;
+import rollcall.control.RouteDocument;
 import rollcall.metrics.Health;
 import rollcall.net.Text;
 import rollcall.resolver.Census;
@@ -37,6 +38,7 @@ final class Commands implements ControlServer.Handler {
           case "status" -> status();
           case "reload" -> reload();
           case "export" -> export();
+          case "routes" -> routes();
           case "hosts", "show", "pin", "unpin", "forget" ->
               service.registrar.get().isPresent()
                   ? new DeskCommands(service).handle(request)
@@ -74,6 +76,16 @@ final class Commands implements ControlServer.Handler {
         service.loop.call(() -> registrar.map(part -> part.desk.entries()).orElse(List.of())),
         registrar.map(part -> part.policy.ttl()).orElse(Duration.ZERO),
         service.loop.call(() -> ans.map(AnsFinder::records).orElse(List.of())));
+  }
+
+  private Document routes() throws Failure {
+    Optional<AodvFinder> aodv = service.finders.aodv.get();
+    if (aodv.isEmpty()) {
+      throw new Failure(
+          Failure.FAILED, "this machine has neither [aodv] nor [overlay], so it keeps no routes.");
+    }
+    return RouteDocument.of(
+        service.loop.call(() -> aodv.map(AodvFinder::routes).orElse(List.of())));
   }
 
   private Failure noResolver(String command) {

@@ -18,6 +18,7 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Type;
 import rollcall.ans.AnsNode;
 import rollcall.ans.Groups;
+import rollcall.aodv.AodvNode;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.LeaseFile;
@@ -35,6 +36,7 @@ import rollcall.replay.Replay;
 import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
 import rollcall.sim.AdHoc;
+import rollcall.sim.Manet;
 import rollcall.sim.Packets;
 import rollcall.wire.Datagram;
 import rollcall.wire.FrameDecoder;
@@ -43,6 +45,7 @@ import rollcall.wire.MalformedException;
 import rollcall.zone.Entry;
 import rollcall.zone.LiveZone;
 import rollcall.zone.MessageCounts;
+import rollcall.zone.Question;
 import rollcall.zone.Witness;
 
 /**
@@ -113,6 +116,22 @@ public enum Parser {
           Packets.labels("_s._tcp.adhoc"),
           "0021 0001 c00c 0005 0001 0000001e 0002 c00f c00f 0021 0001 0000001e 0008 000000000050"
               + " c014 c014 0001 0001 0000001e 0004 c0000201")),
+  AODV(
+      Parser::toAodvNode,
+      Packets.bytes(
+          "0108 0000 00000001 00000000 00000000 c6336402 00000005 400f", text("n0.mesh.example")),
+      Packets.bytes(
+          "0108 0000 00000001",
+          new byte[20],
+          Manet.v6(1).mapped(),
+          "00000005 4421 0001 0100 0001 0000 0000 0000",
+          Packets.labels("n0.mesh.example"),
+          "0021 0001"),
+      Packets.bytes("0240 0001 c6336409 00000005 c6336401 00001770 4107 0001 c6336409", text("a")),
+      Packets.bytes(
+          "0200 0001 c6336409 00000000 c6336401 00001770 4523 0001 8400 0001 0001 0000 0000 016100"
+              + " 0001 0001 c00c 0001 0001 0000001e 0004 c0000201"),
+      Packets.bytes("0300 0001 c6336403 00000009")),
   REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\",\"nas\"]"));
 
   private interface Reading {
@@ -163,6 +182,18 @@ public enum Parser {
     net.air.ask(node, "_s._tcp.adhoc", Type.SRV);
     net.air.ask(node, "_s._tcp.adhoc", Type.SRV);
     return Optional.of(node).filter(read -> node.counts().of(MessageCounts.Fate.MALFORMED) == 0);
+  }
+
+  /** The bytes from a neighbour over each IP version, while a question is open. */
+  private static Object toAodvNode(byte[] bytes) {
+    Manet net = new Manet(1).chain(3);
+    AodvNode node = net.nodes.get(0).daemon;
+    net.ask(0, "n2.mesh.example", Type.A);
+    node.ask(new Question(Packets.name("a"), Type.A), finding -> {});
+    node.receive(new Datagram("wlan0", Manet.v4(0), Manet.v4(1), 654, 35, bytes));
+    node.receive(new Datagram("wlan0", Manet.v6(0), Manet.v6(1), 654, 35, bytes));
+    net.air.run(4000);
+    return Optional.of(node).filter(read -> node.counts().of(MessageCounts.Fate.MALFORMED) < 2);
   }
 
   private static byte[] text(String text) {

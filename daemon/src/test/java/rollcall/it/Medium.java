@@ -9,6 +9,7 @@ import rollcall.lab.Lab;
 import rollcall.lab.Machine;
 import rollcall.lab.Program;
 import rollcall.lab.Rollcall;
+import rollcall.sim.Manet;
 
 /** One shared medium, as a radio channel is: a bridge whose nftables rules say who hears whom. */
 public final class Medium {
@@ -56,6 +57,17 @@ public final class Medium {
             .formatted(mac, String.join(" ", addresses)));
     nodes.add(new Rollcall(machine, launcher));
     return nodes.get(nodes.size() - 1);
+  }
+
+  /** A node whose MAC and addresses end in its place, counted from one. */
+  public Rollcall addMeshNode() {
+    int n = nodes.size() + 1;
+    return add("02:00:5e:10:00:0" + n, "2001:db8:a::" + n + "/64", "198.51.100." + n + "/24");
+  }
+
+  /** The tables of such a node, the last being {@code [aodv]}. */
+  public static String meshSettings(int n) {
+    return "[dns]\n[aodv]\ninterfaces = ['wlan0']\n" + Manet.BOTH + Manet.name(n);
   }
 
   /** Has each of these hear its neighbours in the list, and ends all other hearing. */

@@ -169,6 +169,31 @@ class PackageIT {
   }
 
   @Test
+  void theServiceRoutesAMeshAsTheManualSays() throws IOException {
+    Medium air = new Medium(net.lab, RealNetwork.LAUNCHER);
+    Debian debian =
+        new Debian(
+            air.add("02:00:5e:10:00:01", "2001:db8:a::1/64", "198.51.100.1/24").machine(),
+            packages);
+    air.add("02:00:5e:10:00:02", "2001:db8:a::2/64", "198.51.100.2/24")
+        .configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]").replace("n1.", "n2."))
+        .start();
+    air.chain(0, 1);
+    debian.sh("apt install ./rollcall_0.1.0_all.deb iproute2");
+    debian.configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]"));
+    assertThat(debian.run("rollcall check").out().replaceAll("\\s+", " "))
+        .contains("CAP_NET_ADMIN, CAP_NET_BIND_SERVICE missing");
+    debian.sh(RealNetwork.fromManual("docs/aodv.md", "aodv.conf"));
+    assertThat(debian.sh("rollcall lookup n2.mesh.example; ip -6 route show proto 154"))
+        .contains("by aodv from 2001:db8:a::2", "2001:db8:a::2 dev wlan0");
+    assertThat(
+            debian.sh(
+                "systemctl kill -s KILL rollcall; systemctl stop rollcall; ip -6 route show proto"
+                    + " 154"))
+        .isEmpty();
+  }
+
+  @Test
   void theTarballBecomesAServiceAsTheManualSays() throws IOException {
     Debian debian = new Debian(net.router, packages);
     debian.sh(

@@ -1,6 +1,5 @@
 package rollcall.sim;
 
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -11,9 +10,6 @@ import java.util.stream.Stream;
 import org.xbill.DNS.Type;
 import rollcall.ans.AnsNode;
 import rollcall.ans.Profile;
-import rollcall.config.ConfigException;
-import rollcall.config.Overrides;
-import rollcall.config.SettingsFile;
 import rollcall.loop.Schedule;
 import rollcall.net.Address;
 import rollcall.net.Ip;
@@ -60,18 +56,8 @@ public final class AdHoc {
 
   /** Starts a node with these further lines of {@code [ans]}. */
   public AnsNode start(int id, String user, String settings, Key key) {
-    Profile profile;
-    try {
-      profile =
-          SettingsFile.parse(
-                  "[ans]\ninterfaces = 'wlan0'\n" + settings, Path.of("r.toml"), Overrides.NONE)
-              .serverless()
-              .ans()
-              .orElseThrow()
-              .profile();
-    } catch (ConfigException e) {
-      throw new AssertionError(e);
-    }
+    Profile profile =
+        Air.settings("[ans]\ninterfaces = 'wlan0'\n" + settings).ans().orElseThrow().profile();
     AnsNode node =
         new AnsNode(
             profile,

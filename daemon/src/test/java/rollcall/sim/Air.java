@@ -1,5 +1,7 @@
 package rollcall.sim;
 
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -13,8 +15,14 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
+import rollcall.config.ConfigException;
+import rollcall.config.Overrides;
+import rollcall.config.Serverless;
+import rollcall.config.SettingsFile;
 import rollcall.loop.Timeline;
 import rollcall.net.Address;
 import rollcall.zone.Finding;
@@ -146,5 +154,30 @@ public final class Air {
                                 ? Address.of(record.rdataToWireCanonical())
                                 : record.rdataToString())))
         .toList();
+  }
+
+  /** The settings that these tables give. */
+  public static Serverless settings(String tables) {
+    try {
+      return SettingsFile.parse(tables, Path.of("r.toml"), Overrides.NONE).serverless();
+    } catch (ConfigException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  /** The record that a zone file writes as name, TTL, type and data. */
+  public static org.xbill.DNS.Record record(String line) {
+    String[] fields = line.split(" ", 4);
+    try {
+      return org.xbill.DNS.Record.fromString(
+          Name.fromString(fields[0], Name.root),
+          Type.value(fields[2]),
+          DClass.IN,
+          Long.parseLong(fields[1]),
+          fields[3],
+          Name.root);
+    } catch (IOException e) {
+      throw new AssertionError(e);
+    }
   }
 }

@@ -1,0 +1,59 @@
+package rollcall.cli;
+
+import com.google.gson.JsonObject;
+import java.io.PrintWriter;
+import java.io.Reader;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import rollcall.control.Request;
+
+/** {@code rollcall routes}. */
+@Command(description = "Prints the route tables of AODV and the overlay.")
+final class RoutesCommand extends DaemonCommand {
+  @Override
+  Request request() {
+    return Request.of("routes");
+  }
+
+  @Override
+  void print(Reader result, PrintWriter out) {
+    JsonObject tables = Views.object(result);
+    List<JsonObject> mesh = Views.list(tables, "aodv");
+    table(
+        mesh,
+        out,
+        "destination",
+        "next_hop",
+        "interface",
+        "hops",
+        "sequence",
+        "state",
+        "expires_seconds");
+    if (mesh.isEmpty()) {
+      out.println("no routes");
+    }
+  }
+
+  private static void table(List<JsonObject> routes, PrintWriter out, String... keys) {
+    Columns table =
+        new Columns(
+            Stream.of(keys)
+                .map(key -> key.replace("_seconds", "").replace('_', ' ').toUpperCase(Locale.ROOT))
+                .toArray(String[]::new));
+    routes.forEach(
+        route ->
+            table.add(
+                Stream.of(keys)
+                    .map(
+                        key ->
+                            route.get(key).isJsonArray()
+                                ? String.join(" ", Views.strings(route, key))
+                                : Views.text(route, key))
+                    .toArray(String[]::new)));
+    if (!routes.isEmpty()) {
+      table.print(out);
+    }
+  }
+}

@@ -1,0 +1,269 @@
+package rollcall.sim;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Random;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.xbill.DNS.Type;
+import rollcall.aodv.AodvNode;
+import rollcall.aodv.Codec;
+import rollcall.aodv.Control;
+import rollcall.aodv.Hop;
+import rollcall.aodv.Kernel;
+import rollcall.aodv.Mesh;
+import rollcall.aodv.Sequence;
+import rollcall.loop.Schedule;
+import rollcall.net.Ip;
+import rollcall.wire.Datagram;
+import rollcall.wire.IpPacket;
+import rollcall.wire.MalformedException;
+import rollcall.zone.Finding;
+import rollcall.zone.Question;
+import rollcall.zone.Way;
+
+/**
+ * AODV nodes in the {@link Air}, each with a kernel that forwards by its routes. It fails at the
+ * moment that a route closes a loop.
+ */
+public final class Manet {
+  public static final String V6 = "prefixes = ['2001:db8:a::/64']\n";
+  public static final String BOTH = "prefixes = ['2001:db8:a::/64', '198.51.100.0/24']\n";
+
+  /** A control message on its way. */
+  public record Sent(long at, int from, Datagram datagram, Control message) {}
+
+  public final Air air;
+  public final Map<Integer, Node> nodes = new HashMap<>();
+  public Consumer<Sent> tap = sent -> {};
+  public long installs;
+  public long delivered;
+  public long dataFrames;
+
+  /** One machine, whose disk outlasts its daemon. */
+  public final class Node implements Kernel {
+    public final int id;
+    public final Map<Ip, Hop> routes = new HashMap<>();
+    public final List<IpPacket> errors = new ArrayList<>();
+    public AodvNode daemon;
+    private OptionalInt disk = OptionalInt.empty();
+    private Schedule schedule;
+
+    private Node(int id) {
+      this.id = id;
+    }
+
+    @Override
+    public void install(Ip destination, Hop next, Ip source) {
+      installs++;
+      routes.put(destination, next);
+      List<Integer> path = new ArrayList<>();
+      for (Node at = this;
+          at != null && at.routes.containsKey(destination);
+          at = nodes.get(idOf(at.routes.get(destination).address()))) {
+        if (path.contains(at.id)) {
+          throw new AssertionError(
+              "at "
+                  + air.timeline.now()
+                  + " ms, a loop towards "
+                  + destination
+                  + ": "
+                  + path
+                  + " to "
+                  + at.id);
+        }
+        path.add(at.id);
+      }
+    }
+
+    @Override
+    public void remove(Ip destination) {
+      routes.remove(destination);
+    }
+
+    @Override
+    public void send(IpPacket packet) {
+      Hop next = routes.get(packet.destination());
+      if (packet.destination().equals(packet.source())) {
+        errors.add(packet);
+      } else if (next == null) {
+        daemon.unroutable(packet);
+      } else {
+        Node to = nodes.get(idOf(next.address()));
+        daemon.traffic(packet.source(), packet.destination(), true);
+        long before = air.frames;
+        air.unicast(id, idOf(next.address()), () -> to.arrive(packet));
+        dataFrames += air.frames - before;
+      }
+    }
+
+    private void arrive(IpPacket packet) {
+      daemon.traffic(packet.source(), packet.destination(), false);
+      if (idOf(packet.destination()) == id) {
+        delivered++;
+      } else {
+        send(packet);
+      }
+    }
+
+    /** Sends one UDP packet. */
+    public void ping(int to) {
+      send(
+          new IpPacket(
+              v6(id),
+              v6(to),
+              Packets.bytes(
+                  "6000 0000 0008 1140", v6(id).mapped(), v6(to).mapped(), "0009 0009 0008 0000")));
+    }
+
+    /** Takes a message from a neighbour that need not exist. */
+    public void hear(int from, Control message) {
+      daemon.receive(new Datagram("wlan0", v6(id), v6(from), Mesh.PORT, 35, Codec.encode(message)));
+    }
+  }
+
+  public Manet(long seed) {
+    air = new Air(seed);
+  }
+
+  public static Ip v6(int node) {
+    return AdHoc.address(node);
+  }
+
+  public static Ip v4(int node) {
+    return Ip.parse("198.51.100." + (node + 1)).orElseThrow();
+  }
+
+  private static int idOf(Ip address) {
+    return (int) (address.mapped().low() & 0xff) - 1;
+  }
+
+  /**
+   * Starts nodes that hear their neighbours in number, with the names {@code n0.mesh.example} and
+   * so on.
+   */
+  public Manet chain(int length) {
+    air.chain(IntStream.range(0, length).toArray());
+    IntStream.range(0, length).forEach(id -> start(id, BOTH + name(id), null));
+    return this;
+  }
+
+  public static String name(int id) {
+    return "names = 'n" + id + ".mesh.example'\n";
+  }
+
+  /** Starts a node with these lines of {@code [aodv]}. One that was running is killed first. */
+  public Node start(int id, String settings, Way outside) {
+    Node node = nodes.computeIfAbsent(id, Node::new);
+    Optional.ofNullable(node.schedule).ifPresent(Schedule::stop);
+    node.routes.clear();
+    node.schedule = new Schedule(air.timeline);
+    node.daemon =
+        new AodvNode(
+            Air.settings("[aodv]\ninterfaces = 'wlan0'\n" + settings).aodv().orElseThrow().mesh(),
+            new Sequence(node.disk, number -> node.disk = OptionalInt.of(number)),
+            node.schedule,
+            air.random,
+            new AodvNode.Outlets(datagram -> transmit(id, datagram), node, outside));
+    node.daemon.update(List.of(AdHoc.nic(id, v4(id))));
+    return node;
+  }
+
+  private void transmit(int from, Datagram out) {
+    try {
+      tap.accept(
+          new Sent(
+              air.timeline.now(),
+              from,
+              out,
+              Codec.decode(out.payload(), out.local().octets().length)));
+    } catch (MalformedException e) {
+      throw new AssertionError(e);
+    }
+    Datagram in =
+        new Datagram("wlan0", out.remote(), out.local(), Mesh.PORT, out.hopLimit(), out.payload());
+    IntConsumer receiver =
+        to -> Optional.ofNullable(nodes.get(to)).ifPresent(node -> node.daemon.receive(in));
+    if (out.remote().mapped().isMulticast() || out.remote().toString().startsWith("255.")) {
+      air.broadcast(from, receiver);
+    } else {
+      air.unicast(from, idOf(out.remote()), () -> receiver.accept(idOf(out.remote())));
+    }
+  }
+
+  /** The messages that are sent from now on. */
+  public List<Sent> record() {
+    List<Sent> sent = new ArrayList<>();
+    tap = sent::add;
+    return sent;
+  }
+
+  public Finding ask(int from, String name, int type) {
+    return air.ask(nodes.get(from).daemon, name, type);
+  }
+
+  /** How a roaming mesh fared. */
+  public record Outcome(long installs, double delivered, double found) {}
+
+  /**
+   * Nodes drive to random points on a field 1,500 m by 600 m, at up to 20 m/s with a range of 200
+   * m. Ten flows run, names are looked up, and daemons are killed.
+   */
+  public static Outcome roam(long seed, int size, int seconds, double loss) {
+    Manet net = new Manet(seed);
+    Random random = net.air.random;
+    Supplier<double[]> anywhere =
+        () ->
+            new double[] {
+              1500 * random.nextDouble(), 600 * random.nextDouble(), 1 + 19 * random.nextDouble()
+            };
+    double[][] spots = Stream.generate(anywhere).limit(size).toArray(double[][]::new);
+    double[][] goals = Stream.generate(anywhere).limit(size).toArray(double[][]::new);
+    net.air.loss = loss;
+    net.air.unicastTries = 3;
+    IntStream.range(0, size).forEach(id -> net.start(id, V6 + name(id), null));
+    int[][] flows = new int[10][];
+    List<Boolean> found = new ArrayList<>();
+    for (int tick = 0; tick < 4 * seconds; tick++) {
+      for (int id = 0; id < size; id++) {
+        double left = Math.hypot(goals[id][0] - spots[id][0], goals[id][1] - spots[id][1]);
+        double share = Math.min(1, goals[id][2] / 4 / left);
+        spots[id][0] += share * (goals[id][0] - spots[id][0]);
+        spots[id][1] += share * (goals[id][1] - spots[id][1]);
+        goals[id] = share == 1 ? anywhere.get() : goals[id];
+      }
+      net.air.place(spots, 200);
+      for (int i = 0; i < flows.length; i++) {
+        if (flows[i] == null || random.nextInt(80) == 0) {
+          // Few destinations, so that the routes to each cross.
+          flows[i] = new int[] {5 + random.nextInt(size - 5), random.nextInt(5)};
+        }
+        net.nodes.get(flows[i][0]).ping(flows[i][1]);
+      }
+      int some = random.nextInt(size);
+      if (tick % 4 == 0) {
+        net.nodes
+            .get(some)
+            .daemon
+            .ask(
+                new Question(Packets.name("n" + random.nextInt(size) + ".mesh.example"), Type.AAAA),
+                finding -> found.add(!finding.answer().answers().isEmpty()));
+      } else if (tick % 8 == 1) {
+        net.start(some, V6 + name(some), null);
+      }
+      net.air.run(250);
+    }
+    return new Outcome(
+        net.installs,
+        net.delivered / (4.0 * seconds * flows.length),
+        (double) Collections.frequency(found, true) / found.size());
+  }
+}
