@@ -31,9 +31,11 @@ final class RoutesCommand extends DaemonCommand {
         "sequence",
         "state",
         "expires_seconds");
-    if (mesh.isEmpty()) {
-      out.println("no routes");
-    }
+    List<JsonObject> overlay = Views.list(tables, "overlay");
+if (mesh.isEmpty() == overlay.isEmpty()) {
+out.println(mesh.isEmpty() ? "no routes" : "");
+}
+table(overlay, out, "zone", "address", "type", "layer", "ttl_seconds", "unreachable_seconds");
   }
 
   private static void table(List<JsonObject> routes, PrintWriter out, String... keys) {
@@ -48,9 +50,7 @@ final class RoutesCommand extends DaemonCommand {
                 Stream.of(keys)
                     .map(
                         key ->
-                            route.get(key).isJsonArray()
-                                ? String.join(" ", Views.strings(route, key))
-                                : Views.text(route, key))
+                             Views.text(route, key))
                     .toArray(String[]::new)));
     if (!routes.isEmpty()) {
       table.print(out);

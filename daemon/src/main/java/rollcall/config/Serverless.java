@@ -1,5 +1,7 @@
 package rollcall.config;
 
+import rollcall.resolver.Policy;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,7 +17,7 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 
 /** The settings of the ways to find names where there is no server. */
-public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv) {
+public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv, Optional<OverlaySettings> overlay) {
   /**
    * What must fit before the domain in a name of 255 octets: a label, a device id and {@code
    * eui-64}.
@@ -32,16 +34,16 @@ public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv) {
   public record Aodv(Mesh mesh, Optional<Endpoint> gatewayDns) {}
 
   Stream<Path> keyFiles() {
-    return ans.flatMap(Ans::keyFile).stream();
+    return Stream.concat(ans.flatMap(Ans::keyFile).stream(), overlay.map(OverlaySettings::keyFile).stream());
   }
 
   static boolean isWanted(Table root) {
-    return Stream.of("ans", "aodv").anyMatch(root::has);
+    return Stream.of("ans", "aodv", "overlay").anyMatch(root::has);
   }
 
-  static Serverless read(Table root, Form<Path> path) {
+  static Serverless read(Table root, Form<Path> path, Optional<Policy> resolver) {
     return new Serverless(
-        root.table("ans").map(table -> ans(table, path)), root.table("aodv").map(Serverless::aodv));
+        root.table("ans").map(table -> ans(table, path)), root.table("aodv").map(Serverless::aodv), root.table("overlay").flatMap(table -> OverlaySettings.read(table, path, resolver)));
   }
 
   private static Ans ans(Table ans, Form<Path> path) {

@@ -1,5 +1,9 @@
 package rollcall.control;
 
+import org.jspecify.annotations.Nullable;
+import rollcall.net.Text;
+import rollcall.overlay.EntryView;
+
 import com.google.gson.stream.JsonWriter;
 import java.io.IOException;
 import java.util.List;
@@ -11,7 +15,7 @@ public final class RouteDocument {
   private RouteDocument() {}
 
   /** Both tables; that of a way that is off is empty. */
-  public static Document of(List<RouteView> mesh) {
+  public static Document of(List<RouteView> mesh, List<EntryView> overlay) {
     return json -> {
       json.name("aodv").beginArray();
       for (RouteView route : mesh) {
@@ -24,14 +28,23 @@ public final class RouteDocument {
             .value(route.sequence() == 0 ? null : Integer.toUnsignedLong(route.sequence()));
         json.name("state").value(route.valid() ? "valid" : "invalid");
         json.name("expires_seconds").value(route.expiresIn() / 1000);
-        addresses(json.name("precursors"), route.precursors());
-        json.endObject();
-      }
-      json.endArray();
-    };
-  }
+        Documents.strings(json.name("precursors"), route.precursors().stream().map(Ip::toString).toList());
+json.endObject();
+}
+json.endArray().name("overlay").beginArray();
+for (EntryView entry : overlay) {
+json.beginObject();
+json.name("zone").value(entry.zone().toString(true));
+json.name("address").value(entry.address().toString());
+json.name("type").value(Text.spelling(entry.type()));
+json.name("layer").value(entry.layer());
+json.name("ttl_seconds").value(seconds(entry.ttl()));
+json.name("unreachable_seconds").value(seconds(entry.unreachable()));
+json.endObject();
+}
+json.endArray();
+};
+}
 
-  private static void addresses(JsonWriter json, List<Ip> addresses) throws IOException {
-    Documents.strings(json, addresses.stream().map(Ip::toString).toList());
-  }
+private static @Nullable Long seconds(@Nullable Long millis) { return millis == null ? null : millis / 1000; }
 }

@@ -1,5 +1,8 @@
 package rollcall.net;
 
+import java.nio.channels.FileChannel;
+import java.nio.file.StandardCopyOption;
+
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -58,6 +61,16 @@ public final class Folders {
       // The other one stands.
     } finally {
       Files.delete(draft);
+    }
+  }
+
+  /** Replaces a file whole, so that a crash leaves the old text or the new. */
+  public static void replace(Path file, String text) throws IOException {
+    Path draft = Path.of(file + ".new");
+    Files.writeString(draft, text, StandardOpenOption.CREATE, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.SYNC);
+    Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    try (FileChannel folder = FileChannel.open(file.resolveSibling("."))) {
+      folder.force(true);
     }
   }
 }

@@ -1,5 +1,7 @@
 package rollcall.service;
 
+import rollcall.config.ZoneFile;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -60,7 +62,8 @@ public final class Checkup {
     settings.links().forEach(link -> checkup.link(link, devices));
     settings.leaseFiles().forEach(checkup::leases);
     checkup.findings.addAll(FinderCheckup.of(settings, devices));
-    checkup.ports();
+    settings.serverless().overlay().ifPresent(overlay -> overlay.zoneFile().ifPresent(file -> checkup.zoneFile(file, overlay.site().zones())));
+checkup.ports();
     checkup.resolvers();
     checkup.zones();
     return checkup.findings;
@@ -134,7 +137,15 @@ public final class Checkup {
     }
   }
 
-  /** Root can read what the service's own user cannot. */
+  private void zoneFile(Path file, List<Name> zones) {
+  try {
+    readable("zone file", file, ZoneFile.read(file, zones).size() + " records from " + file);
+  } catch (ConfigException e) {
+    add("zone file", Result.FAILED, String.valueOf(e.getMessage()));
+  }
+}
+
+/** Root can read what the service's own user cannot. */
   private void readable(String subject, Path file, String good) {
     boolean closed;
     try {

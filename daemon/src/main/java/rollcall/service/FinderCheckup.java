@@ -1,5 +1,12 @@
 package rollcall.service;
 
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import rollcall.config.OverlaySettings;
+import rollcall.net.Endpoint;
+import rollcall.overlay.Site;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -35,7 +42,8 @@ final class FinderCheckup {
     FinderCheckup checkup = new FinderCheckup(settings, devices);
     settings.serverless().ans().ifPresent(ans -> checkup.ans(ans.profile()));
     settings.serverless().aodv().ifPresent(checkup::aodv);
-    return checkup.findings;
+    settings.serverless().overlay().ifPresent(checkup::overlay);
+return checkup.findings;
   }
 
   private void ans(Profile profile) {
@@ -135,7 +143,26 @@ final class FinderCheckup {
         own.isEmpty() ? "" : "this node is " + DeviceWatch.ip(own.get(0)));
   }
 
-  /** A daemon that is running has its ports already. */
+  private void overlay(OverlaySettings overlay) {
+  Site site = overlay.site();
+  attempt("overlay.listen", () -> new UdpPort(site.address(), running ? 0 : site.port()).close(), site.address() + " is this machine's", "; set it to a free port on an address that this machine has");
+  for (Endpoint member : overlay.join()) {
+    List<Ip> addresses = OverlayFinder.addressesOf(member, site);
+    if (addresses.isEmpty()) {
+      add("overlay.join", Optional.of(member.host() + " has no address of " + site.address() + "'s IP version; correct it, or give an address"), "");
+    }
+    addresses.forEach(address -> attempt("overlay.join", () -> findRoute(address, site.port()), "there is a route to " + address + "; rollcall status says whether it answers", "; there is no route to " + address));
+  }
+}
+
+/** Connecting a UDP socket sends nothing. */
+private static void findRoute(Ip address, int port) throws IOException {
+  try (DatagramSocket socket = new DatagramSocket()) {
+    socket.connect(new InetSocketAddress(InetAddress.getByAddress(address.octets()), port));
+  }
+}
+
+/** A daemon that is running has its ports already. */
   private void port(String subject, Ip address, int port, String advice) {
     if (!running) {
       attempt(

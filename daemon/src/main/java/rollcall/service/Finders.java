@@ -1,5 +1,9 @@
 package rollcall.service;
 
+import rollcall.config.Material;
+import rollcall.config.OverlaySettings;
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -20,7 +24,8 @@ final class Finders implements AutoCloseable {
 
   final Part<AodvFinder> aodv = new Part<>();
 
-  private final EventLoop loop;
+  final Part<OverlayFinder> overlay = new Part<>();
+private final EventLoop loop;
   private final Directory directory;
 
   Finders(EventLoop loop, Directory directory) {
@@ -28,7 +33,8 @@ final class Finders implements AutoCloseable {
     this.directory = directory;
   }
 
-  void follow(Settings settings, Map<Path, Key> keys) throws IOException {
+  void follow(Settings settings, Material files) throws IOException {
+Map<Path, Key> keys = files.keys();
     Serverless wanted = settings.serverless();
     Optional<Key> ansKey = wanted.ans().flatMap(Serverless.Ans::keyFile).map(keys::get);
     // Only an address in the mesh can be answered over it.
@@ -45,7 +51,13 @@ final class Finders implements AutoCloseable {
                   ansKey.orElse(null),
                   address -> routed.stream().anyMatch(prefix -> prefix.contains(address)),
                   loop));
-    } finally {
+    // Only a change to who this server is makes it leave and join again.
+overlay.follow(wanted.overlay().map(table -> List.of(table.site(), requireNonNull(keys.get(table.keyFile())))), () -> {
+  OverlaySettings table = wanted.overlay().orElseThrow();
+  return new OverlayFinder(table, files.zoneFile(), requireNonNull(keys.get(table.keyFile())), settings.stateDir(), () -> directory.zone, loop);
+});
+overlay.get().ifPresent(finder -> finder.follow(wanted.overlay().orElseThrow(), files.zoneFile()));
+} finally {
       directory.finders = List.copyOf(running().values());
     }
   }
@@ -55,7 +67,8 @@ final class Finders implements AutoCloseable {
     Map<Means, Finder> running = new EnumMap<>(Means.class);
     ans.get().ifPresent(finder -> running.put(Means.ANS, finder));
     aodv.get().ifPresent(finder -> running.put(Means.AODV, finder));
-    return running;
+    overlay.get().ifPresent(finder -> running.put(Means.OVERLAY, finder));
+return running;
   }
 
   static Stream<String> describe(Serverless settings) {
@@ -78,14 +91,15 @@ final class Finders implements AutoCloseable {
                             + table
                                 .gatewayDns()
                                 .map(server -> ", as a gateway to " + server)
-                                .orElse("")))
+                                .orElse("")), settings.overlay().map(OverlaySettings::site).map(site -> site.zones().get(0).toString(true) + " in the overlay, at " + site.address()))
         .flatMap(Optional::stream);
   }
 
   @Override
   public void close() {
     directory.finders = List.of();
-    ans.close();
+    overlay.close();
+ans.close();
     aodv.close();
   }
 }

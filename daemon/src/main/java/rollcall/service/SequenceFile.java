@@ -51,18 +51,8 @@ final class SequenceFile {
   }
 
   private static void save(Path file, int number) {
-    Path draft = Path.of(file + ".new");
     try {
-      Files.writeString(
-          draft,
-          Integer.toUnsignedString(number) + "\n",
-          StandardOpenOption.CREATE,
-          StandardOpenOption.TRUNCATE_EXISTING,
-          StandardOpenOption.SYNC);
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-      try (FileChannel folder = FileChannel.open(file.resolveSibling("."))) {
-        folder.force(true);
-      }
+Folders.replace(file, Integer.toUnsignedString(number) + "\n");
     } catch (IOException e) {
       LOG.warn(
           "cannot write {}: {}; after a restart, this node may be unreachable for two minutes",

@@ -1,5 +1,7 @@
 package rollcall.service;
 
+import rollcall.config.Material;
+
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -64,7 +66,7 @@ public final class Service implements AutoCloseable {
   private final Part<ControlServer> control = new Part<>();
   private final Part<Systemd> systemd = new Part<>();
   private Settings settings;
-  private Map<Path, Key> keys = Map.of();
+  private Material material = Material.NONE;
   private boolean closed;
 
   private Service(Settings settings, Source source) {
@@ -103,14 +105,13 @@ public final class Service implements AutoCloseable {
 
   private synchronized void begin() throws IOException, ConfigException {
     Logging.apply(settings.log());
-    keys = KeyFile.read(settings.keyFiles());
+    material = Material.of(settings);
     store.follow(
         settings.resolver().map(on -> settings.stateDir()), () -> Store.open(settings.stateDir()));
     ControlServer.vacate(settings.controlSocket());
     interfaces.follow(
         some(settings.links()), () -> new Interfaces(settings.links(), loop, reporter.agent()));
-    loop.start();
-    apply(settings, keys);
+    loop.start(); apply(settings, material);
     if (interfaces.get().isPresent()) {
       interfaces.get().get().start();
     }
@@ -121,7 +122,8 @@ public final class Service implements AutoCloseable {
     loop.post(systemd.get().orElseThrow()::ready);
   }
 
-  private void apply(Settings next, Map<Path, Key> keys) throws IOException {
+  private void apply(Settings next, Material files) throws IOException {
+Map<Path, Key> keys = files.keys();
     Identity identity =
         next.resolvers().isEmpty() && next.agentListen().isEmpty()
             ? null
@@ -141,7 +143,7 @@ public final class Service implements AutoCloseable {
     listeners.follow(
         some(next.dnsListen()), () -> new Listeners(next.dnsListen(), new Responder(directory)));
     metrics.follow(next.metrics(), () -> serveMetrics(next.metrics().orElseThrow()));
-    finders.follow(next, keys);
+    finders.follow(next, files);
     if (next.agentListen().isPresent()
         && !next.agentListen()
             .map(Endpoint::port)
@@ -159,7 +161,7 @@ public final class Service implements AutoCloseable {
                         next.agentListen(),
                         local)),
         () -> register(next, keys, identity, local));
-    if (!next.dnsListen().isEmpty()) {
+    if (!next.dnsListen().isEmpty() || next.serverless().overlay().isPresent()) {
       registrar.get().ifPresent(Registrar::openZone);
     }
     directory.zone = registrar.get().map(part -> part.zone).orElse(Directory.NO_ZONE);
@@ -271,27 +273,26 @@ public final class Service implements AutoCloseable {
   }
 
   private void switchTo(Settings next) throws IOException, ConfigException {
-    Map<Path, Key> nextKeys = KeyFile.read(next.keyFiles());
+    Material nextMaterial = Material.of(next);
     if (!store.get().map(Store::flush).orElse(true)) {
       throw new IOException("the state file cannot be written; make room, and reload again.");
     }
     try {
-      apply(next, nextKeys);
-      Logging.apply(next.log());
-      settings = next;
-      keys = nextKeys;
-    } catch (IOException e) {
-      apply(settings, keys);
+      apply(next, nextMaterial);
+Logging.apply(next.log());
+settings = next;
+material = nextMaterial;
+} catch (IOException e) {
+apply(settings, material);
       throw e;
     }
   }
 
   /** The domains that this machine's own settings name. */
   List<Name> domains() {
-    return Stream.concat(
-            settings.resolver().stream().flatMap(policy -> policy.zones().stream()),
-            settings.serverless().ans().map(ans -> ans.profile().domain()).stream())
-        .toList();
+    return Stream.of(settings.resolver().stream().flatMap(policy -> policy.zones().stream()),
+ settings.serverless().ans().map(ans -> ans.profile().domain()).stream(),
+ settings.serverless().overlay().map(overlay -> overlay.site().zones().get(0)).stream()).flatMap(names -> names).distinct().toList();
   }
 
   /** Must run on the loop. */
@@ -340,7 +341,7 @@ public final class Service implements AutoCloseable {
     settings.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
     if (settings.resolver().isPresent()
         && settings.updates().isEmpty()
-        && settings.dnsListen().isEmpty()) {
+        && settings.dnsListen().isEmpty() && settings.serverless().overlay().isEmpty()) {
       jobs.add("no DNS, as there is neither [resolver.update] nor [dns]");
     }
     return String.join("; ", jobs);

@@ -1,5 +1,7 @@
 package rollcall.zone;
 
+import rollcall.net.NameSource;
+
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -32,7 +34,7 @@ import rollcall.net.ReverseName;
  */
 public final class LiveZone implements EntrySink {
   /** Short, as a name that is missing now may belong to a host that is just joining. */
-  private static final long NEGATIVE_TTL = 5;
+  static final long NEGATIVE_TTL = 5;
 
   private static final Name SERVER = Name.fromConstantString("localhost.");
   private static final Name CONTACT = Name.fromConstantString("nobody.invalid.");
@@ -125,7 +127,16 @@ public final class LiveZone implements EntrySink {
     return Answer.REFUSED;
   }
 
-  private boolean hasPointerBelow(Prefix prefix) {
+  boolean isPinned(Name name) {
+  Entry entry = names.get(name);
+  return entry != null && entry.source() == NameSource.PINNED;
+}
+
+boolean hasPointerBelow(Name name) {
+  return ReverseName.prefix(name).filter(this::hasPointerBelow).isPresent();
+}
+
+private boolean hasPointerBelow(Prefix prefix) {
     Address first = pointers.ceilingKey(prefix.base());
     return first != null && prefix.contains(first);
   }

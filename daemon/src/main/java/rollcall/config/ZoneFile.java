@@ -1,0 +1,103 @@
+package rollcall.config;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Master;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Type;
+import rollcall.net.Ip;
+import rollcall.net.Text;
+import rollcall.zone.RecordSet;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import org.xbill.DNS.Record;
+
+/** Reads a site's zone file (RFC 1035, section 5). It needs no SOA, NS or $TTL. */
+public final class ZoneFile {
+  private static final int SIZE_LIMIT = 16 << 20;
+  private static final int RECORD_LIMIT = 250_000;
+  private static final long DEFAULT_TTL = 300;
+  private static final Pattern PLACE = Pattern.compile("(?s)<none>:(\\d+): (.*)");
+
+  private ZoneFile() {}
+
+  /** The records in a file, whose origin is the first of the zones. */
+  public static List<Record> read(Path file, List<Name> zones) throws ConfigException {
+    try {
+      return parse(Text.readFile(file, SIZE_LIMIT), file, zones);
+    } catch (IOException e) {
+      throw new ConfigException("cannot read the zone file " + file + ": " + Text.cause(e) + "; correct overlay.zone_file.");
+    }
+  }
+
+  /** The records in the text of a file, and a PTR for each address in a reverse zone that has none. */
+  public static List<Record> parse(String text, Path file, List<Name> zones) throws ConfigException {
+    List<Record> records = new ArrayList<>();
+    try (Master master = new Master(new ByteArrayInputStream((text + "\n").getBytes(UTF_8)), zones.get(0), DEFAULT_TTL)) {
+      master.disableIncludes(true);
+      for (Record record = master.nextRecord(); record != null; record = master.nextRecord()) {
+        if (records.size() == RECORD_LIMIT) {
+          throw new ConfigException(file + " has more than " + RECORD_LIMIT + " records; split the zone.");
+        }
+        records.add(record);
+      }
+    } catch (IOException | RuntimeException e) {
+      throw new ConfigException(file + explain(e, records));
+    }
+    RecordSet set = new RecordSet(records);
+    for (Record record : records) {
+      Optional<String> objection = objection(record, set, zones);
+      if (objection.isPresent()) {
+        throw new ConfigException(file + ": the " + Type.string(record.getType()) + " record of " + record.getName().toString(true) + " " + objection.get() + ".");
+      }
+    }
+    return Stream.concat(records.stream(), pointers(records, set, zones)).toList();
+  }
+
+  private static String explain(Exception failure, List<Record> before) {
+    Matcher placed = PLACE.matcher(String.valueOf(failure.getMessage()));
+    String where = before.isEmpty() ? "the first record" : "the record after that of " + before.get(before.size() - 1).getName().toString(true);
+    return Text.printable(placed.matches() ? ":" + placed.group(1) + ": " + placed.group(2) : ": cannot read " + where + ": " + failure.getMessage());
+  }
+
+  private static Optional<String> objection(Record record, RecordSet set, List<Name> zones) {
+    Name name = record.getName();
+    if (zones.stream().noneMatch(name::subdomain)) {
+      return Optional.of("is outside " + zones.get(0).toString(true) + " and overlay.reverse; remove it, or correct $ORIGIN");
+    } else if (record.getDClass() != DClass.IN || !Type.isRR(record.getType()) || record.rdataToWireCanonical().length == 0) {
+      return Optional.of("is no data of class IN; remove it");
+    } else if (record.getType() == Type.CNAME && (set.at(name).size() > 1 || zones.contains(name))) {
+      return Optional.of("must be alone at its name; remove it, or the others");
+    } else if (record.getType() == Type.DNAME) {
+      return Optional.of("cannot be served; write a CNAME for each name");
+    } else if ((record.getType() == Type.NS || record.getType() == Type.SOA) && !zones.contains(name)) {
+      return Optional.of("would start another zone; remove it, and let that zone's server join the overlay");
+    }
+    return Optional.empty();
+  }
+
+  /** An address with several names points to the first. */
+  private static Stream<Record> pointers(List<Record> records, RecordSet set, List<Name> zones) {
+    Map<Name, Record> pointers = new LinkedHashMap<>();
+    for (Record record : records) {
+      if ((record.getType() == Type.AAAA || record.getType() == Type.A) && !record.getName().isWild()) {
+        Name reverse = Ip.of(record.rdataToWireCanonical()).reverse();
+        if (set.at(reverse).isEmpty() && zones.stream().anyMatch(reverse::subdomain)) {
+          pointers.putIfAbsent(reverse, new PTRRecord(reverse, DClass.IN, record.getTTL(), record.getName()));
+        }
+      }
+    }
+    return pointers.values().stream();
+  }
+}

@@ -1,0 +1,86 @@
+package rollcall.overlay;
+
+import java.io.IOException;
+import org.xbill.DNS.Name;
+import rollcall.wire.Cursor;
+import rollcall.wire.MalformedException;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+/**
+ * A domain name read from the root, as the draft's Domain Name Server Identification is.
+ *
+ * @param path its labels in lower case, each after its length, the top one first
+ */
+record Dnsi(String path, int depth) {
+  static Dnsi of(Name name) {
+    StringBuilder path = new StringBuilder();
+    Name lower = name.canonicalize();
+    for (int i = name.labels() - 2; i >= 0; i--) {
+      path.append(new String(lower.getLabel(i), ISO_8859_1));
+    }
+    return new Dnsi(path.toString(), name.labels() - 1);
+  }
+
+  /** Reads a name in DNS form with no compression. */
+  static Dnsi read(Cursor in) throws MalformedException {
+    StringBuilder path = new StringBuilder();
+    int depth = 0;
+    for (int length = in.u8(); length > 0; length = in.u8()) {
+      if (length > 63 || path.length() + length >= 254) {
+        throw new MalformedException("bad label in a name");
+      }
+      byte[] label = in.bytes(length);
+      for (int i = 0; i < length; i++) {
+        label[i] = (byte) (label[i] >= 'A' && label[i] <= 'Z' ? label[i] + 'a' - 'A' : label[i]);
+      }
+      path.insert(0, (char) length + new String(label, ISO_8859_1));
+      depth++;
+    }
+    return new Dnsi(path.toString(), depth);
+  }
+
+  byte[] toWire() {
+    byte[] labels = path.getBytes(ISO_8859_1);
+    byte[] wire = new byte[labels.length + 1];
+    for (int at = 0; at < labels.length; at += labels[at] + 1) {
+      System.arraycopy(labels, at, wire, labels.length - at - labels[at] - 1, labels[at] + 1);
+    }
+    return wire;
+  }
+
+  Name toName() {
+    try {
+      return new Name(toWire());
+    } catch (IOException e) {
+      throw new IllegalStateException("it was a name when it was read", e);
+    }
+  }
+
+  /** How many labels the two have in common: the draft's LengthOfSamePrefix. */
+  int shared(Dnsi other) {
+    int labels = 0;
+    for (int at = 0; at < path.length() && path.regionMatches(at, other.path, at, path.charAt(at) + 1); at += path.charAt(at) + 1) {
+      labels++;
+    }
+    return labels;
+  }
+
+  /** Whether a name is this one or below it. */
+  boolean covers(Dnsi name) {
+    return name.path.startsWith(path);
+  }
+
+  /** Its first labels. */
+  Dnsi top(int labels) {
+    int end = 0;
+    for (int i = 0; i < labels; i++) {
+      end += path.charAt(end) + 1;
+    }
+    return new Dnsi(path.substring(0, end), labels);
+  }
+
+  @Override
+  public String toString() {
+    return toName().toString(true);
+  }
+}

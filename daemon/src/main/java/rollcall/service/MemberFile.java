@@ -1,0 +1,55 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import rollcall.loop.Outage;
+import rollcall.net.Folders;
+import rollcall.net.Ip;
+import rollcall.net.Text;
+
+/** Keeps the addresses of a few members of the overlay, one on a line, so that a server finds them again whatever has become of those in {@code join}. */
+final class MemberFile {
+  private static final Logger LOG = LoggerFactory.getLogger(MemberFile.class);
+  private static final int LIMIT = 8;
+
+  private final Path folder;
+  private final Path file;
+  private final Outage unwritable = new Outage(LOG);
+  private List<Ip> saved = List.of();
+
+  MemberFile(Path folder) {
+    this.folder = folder;
+    file = folder.resolve("overlay-members");
+  }
+
+  /** They are only hints, so what cannot be read is passed over. */
+  synchronized List<Ip> read() {
+    try {
+      saved = Text.readFile(file, 1 << 16).lines().flatMap(line -> Ip.parse(line.strip()).stream()).limit(LIMIT).toList();
+    } catch (NoSuchFileException e) {
+      saved = List.of();
+    } catch (IOException e) {
+      LOG.warn("cannot read {}: {}; joining through overlay.join alone", file, Text.cause(e));
+    }
+    return saved;
+  }
+
+  synchronized void write(List<Ip> members) {
+    List<Ip> few = members.stream().limit(LIMIT).toList();
+    if (!few.isEmpty() && !few.equals(saved)) {
+      try {
+        Folders.makePrivate(folder);
+        Folders.replace(file, few.stream().map(address -> address + "\n").collect(Collectors.joining()));
+        saved = few;
+        unwritable.end(file + " can be written again");
+      } catch (IOException e) {
+        unwritable.fail(0, "write", "cannot write " + file + ": " + Text.cause(e) + "; the next start has only overlay.join to go by");
+      }
+    }
+  }
+}

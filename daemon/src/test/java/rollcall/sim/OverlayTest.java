@@ -1,0 +1,237 @@
+package rollcall.sim;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Type;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+import rollcall.overlay.EntryView;
+import rollcall.overlay.OverlayNode;
+import rollcall.zone.Answer;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class OverlayTest {
+  private static final List<String> ZONES = List.of("corp.example", "paris.corp.example", "lab.paris.corp.example", "shop.paris.corp.example", "lab.oslo.corp.example", "uni.test", "cs.uni.test", "ai.cs.uni.test");
+
+  private Sites net = new Sites(1);
+
+  private List<Sites.Member> eight() {
+    List<Sites.Member> all = ZONES.stream().map(net::add).toList();
+    all.forEach(member -> member.start(all.get(0)));
+    net.air.run(8000);
+    return all;
+  }
+
+  private void assertWhole() {
+    assertThat(net.misshapen()).isEmpty();
+    assertThat(net.failures()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3})
+  void theTreeIsTheSameInAnyOrderOfStarting(int gateways) {
+    for (int seed = 0; seed < 12; seed++) {
+      net = new Sites(seed);
+      net.gateways = gateways;
+      List<Sites.Member> all = net.scatter(30, 3);
+      for (int i = 0; i < all.size(); i++) {
+        Sites.Member member = all.get(i);
+        Sites.Member through = all.get(seed % 2 == 0 ? 0 : net.air.random.nextInt(Math.max(1, i)));
+        net.air.timeline.timer(() -> member.start(through)).set(seed % 3 == 0 ? 0 : net.air.random.nextInt(20_000));
+      }
+      net.air.run(seed % 3 == 0 ? 10_000 : 30_000);
+      assertWhole();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void theSurvivorsOfAnyOneDeathResolveEachOtherWithinTenSeconds(int gateways) {
+    for (int run = 0; run < 40; run++) {
+      net = new Sites(run);
+      net.gateways = gateways;
+      List<Sites.Member> all = eight();
+      Sites.Member dead = all.get(run % 8);
+      dead.kill();
+      long death = net.air.timeline.now();
+      net.air.run(5000);
+      assertThat(net.failures()).isEmpty();
+      assertThat(net.air.timeline.now() - death).isLessThan(10_000);
+      assertThat(net.live()).allSatisfy(member -> assertThat(member.ask(dead.host())).containsExactly("SERVFAIL"));
+      net.air.run(60_000);
+      assertWhole();
+      assertThat(net.live()).allSatisfy(member -> assertThat(member.ask(dead.host())).containsExactly("SERVFAIL"));
+      dead.start(all.get(0));
+      net.air.run(40_000);
+      assertWhole();
+    }
+  }
+
+  @Test
+  void namesThatNobodyServesDoNotExistAndThoseAboveAZoneDo() {
+    assertThat(eight()).allSatisfy(member -> {
+      assertThat(member.ask("www.other.example")).containsExactly("NXDOMAIN");
+      assertThat(member.ask("www.invalid")).containsExactly("NXDOMAIN");
+      assertThat(member.ask("example")).containsExactly("NOERROR");
+      assertThat(member.ask(".")).containsExactly("NOERROR");
+      assertThat(member.ask("oslo.corp.example")).containsExactly("NOERROR", "SOA a. b. 1 1 1 1 0");
+      assertThat(member.ask("x.lab.oslo.corp.example")).containsExactly("NXDOMAIN", "SOA a. b. 1 1 1 1 0");
+      assertThat(member.ask("www.oslo.corp.example")).as("the deepest zone that it is in").containsExactly("NOERROR", "TXT \"corp.example\"");
+    });
+  }
+
+  @Test
+  void aServerThatLeavesIsGoneAtOnceAndItsParentZoneAnswers() {
+    for (int run = 0; run < 24; run++) {
+      net = new Sites(run);
+      Sites.Member leaver = eight().get(run % 8);
+      assertWhole();
+      leaver.leave();
+      net.air.run(1000);
+      for (int pause : new int[] {0, 60_000}) {
+        net.air.run(pause);
+        assertThat(net.failures()).isEmpty();
+        assertThat(net.live()).allSatisfy(member -> assertThat(member.ask("x." + leaver.zones.get(0))).startsWith("NXDOMAIN"));
+      }
+      assertThat(net.live()).allSatisfy(member -> assertThat(member.node.problems()).isEmpty());
+    }
+  }
+
+  @Test
+  void theAuthorityIsCachedAndSoIsItsAnswer() {
+    List<Sites.Member> all = eight();
+    Sites.Member from = all.stream().max(Comparator.comparing(Sites.Member::layer)).orElseThrow();
+    Sites.Member to = all.stream().max(Comparator.comparing(member -> Objects.requireNonNullElse(net.air.ask(from.node, member.host(), Type.TXT).hops(), 0))).orElseThrow();
+    to.records = (zone, question) -> Answer.of(List.of(Air.record(question.name() + " 60 TXT a")));
+    assertThat(net.air.ask(from.node, to.host(), Type.TXT)).matches(found -> found.hops() == 1 && !found.cached() && found.from().equals(to.address));
+    assertThat(net.air.ask(from.node, to.host(), Type.TXT).cached()).isTrue();
+    assertThat(from.node.routes()).anyMatch(row -> row.type() == EntryView.Type.CACHED && row.address().equals(to.address));
+    net.air.run(301_000);
+    assertThat(from.node.routes()).noneMatch(row -> row.type() == EntryView.Type.CACHED);
+    assertThat(net.air.ask(from.node, to.host(), Type.TXT).hops()).isGreaterThan(1);
+  }
+
+  @Test
+  void replicasShareTheLoadAndStandInForEachOther() {
+    List<Sites.Member> all = eight();
+    List<Sites.Member> replicas = Stream.generate(() -> net.add("far.away.test").start(all.get(1))).limit(4).toList();
+    net.air.run(8000);
+    assertThat(Stream.generate(() -> net.air.ask(all.get(2).node, "www.far.away.test", Type.TXT).from()).limit(100).distinct().count()).isGreaterThan(1);
+    for (Sites.Member replica : replicas.subList(0, 3)) {
+      replica.kill();
+      assertThat(all.get(2).ask(replica.host())).startsWith("NOERROR");
+      net.air.run(5000);
+      assertThat(net.failures()).isEmpty();
+    }
+  }
+
+  @Test
+  void reverseZonesAreFoundByTheLongestPrefix() {
+    List<Sites.Member> all = IntStream.range(0, 30).mapToObj(i -> net.add("s" + i + ".example", reverse("2001:db8:" + i + "::/48"), reverse("2001:db8:" + (i + 1) % 30 + ":7::/64"))).toList();
+    all.forEach(member -> member.start(all.get(0)));
+    net.air.run(10_000);
+    assertWhole();
+    for (int i = 0; i < 30; i++) {
+      OverlayNode asker = net.any(all).node;
+      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:" + i + ":6::1/128"), Type.PTR))).endsWith("PTR www.s" + i + ".example.");
+      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:" + (i + 1) % 30 + ":7::1/128"), Type.PTR))).endsWith("PTR www.s" + i + ".example.");
+      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:ff" + i + "::1/128"), Type.PTR))).containsExactly("NXDOMAIN");
+    }
+  }
+
+  private static String reverse(String prefix) { return ReverseName.of(Prefix.parse(prefix).orElseThrow()).toString(true); }
+
+  @Test
+  void aLongAnswerComesInPartsOverALossyPath() {
+    List<Sites.Member> all = eight();
+    all.get(7).records = (zone, question) -> Answer.of(IntStream.range(0, 200).mapToObj(i -> Air.record(question.name() + " 0 TXT " + i + "x".repeat(200))).toList());
+    List<Integer> sizes = new ArrayList<>();
+    net.tap = datagram -> sizes.add(datagram.payload().length);
+    net.air.loss = 0.05;
+    assertThat(all.get(2).ask(all.get(7).host())).hasSize(201);
+    assertThat(Collections.max(sizes)).isEqualTo(1232);
+  }
+
+  @Test
+  void aWideGroupAndSlowLossyPathsStillWork() {
+    net.extraDelay = 250;
+    net.air.loss = 0.02;
+    List<Sites.Member> all = IntStream.range(0, 120).mapToObj(i -> net.add("site" + i + ".corp.example")).toList();
+    all.forEach(member -> member.start(all.get(0)));
+    net.air.run(40_000);
+    assertThat(net.travel(1000)).filteredOn(trip -> !trip.found()).hasSizeLessThan(10).allMatch(trip -> trip.finding().answer().rcode() == Rcode.SERVFAIL);
+  }
+
+  @Test
+  void aPartitionFailsTheFarNamesAndHealsWithoutTheFounder() {
+    for (int seed = 0; seed < 10; seed++) {
+      net = new Sites(seed);
+      List<Sites.Member> all = net.scatter(30, 3);
+      all.forEach(member -> member.start(all.get(0)));
+      net.air.run(10_000);
+      all.get(0).kill();
+      Sites.Member cut = all.get(1);
+      net.reaches = (from, to) -> !from.equals(cut.address) && !to.equals(cut.address);
+      net.air.run(60_000);
+      assertThat(cut.ask("x." + cut.zones.get(0))).startsWith("NXDOMAIN");
+      assertThat(all.subList(2, 30)).allSatisfy(far -> assertThat(cut.ask(far.host())).containsExactly("SERVFAIL"));
+      net.reaches = (from, to) -> from.mapped().low() > 0 == to.mapped().low() > 0;
+      net.air.run(120_000);
+      net.reaches = (from, to) -> true;
+      net.air.run(45_000);
+      assertWhole();
+    }
+  }
+
+  @Test
+  void aServerWhoseMemberIsNotUpYetFailsAndSaysWhy() {
+    Sites.Member founder = net.add("a.example");
+    Sites.Member early = net.add("b.example").start(founder);
+    net.air.run(5000);
+    assertThat(early.ask(founder.host())).containsExactly("SERVFAIL");
+    assertThat(early.ask(early.host())).startsWith("NOERROR");
+    assertThat(early.node.problems()).singleElement().asString().contains("no member of the overlay answers at " + founder.address);
+    founder.start();
+    net.air.run(3000);
+    assertWhole();
+    assertThat(early.node.problems()).isEmpty();
+  }
+
+  @Test
+  void joinsDisturbNoLookUp() {
+    List<Sites.Member> all = net.scatter(120, 3);
+    all.subList(0, 40).forEach(member -> member.start(all.get(0)));
+    net.air.run(10_000);
+    for (Sites.Member newcomer : all.subList(40, 120)) {
+      newcomer.start(all.get(0));
+      assertThat(net.travel(Stream.generate(() -> List.of(net.any(net.live()), all.get(net.air.random.nextInt(40)))).limit(200).toList()))
+          .filteredOn(trip -> !trip.found() && trip.from() != newcomer).isEmpty();
+    }
+  }
+
+  @Test
+  void aThousandServersHoldTheBoundsAndMend() { survey(1000); }
+
+  @Tag("slow")
+  @Test
+  void soDoTenThousand() { survey(10_000); }
+
+  private static void survey(int size) {
+    OverlaySurvey survey = new OverlaySurvey(1, size);
+    OverlaySurvey.Load load = survey.measure(3000);
+    System.out.println(">> " + load);
+    assertThat(load.meanHops()).isBetween(2.0, 6.0);
+    survey.kill(0.1);
+    assertThat(survey.success(15, 2000)).isGreaterThanOrEqualTo(0.99);
+  }
+}
