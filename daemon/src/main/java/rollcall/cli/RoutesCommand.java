@@ -32,10 +32,10 @@ final class RoutesCommand extends DaemonCommand {
         "state",
         "expires_seconds");
     List<JsonObject> overlay = Views.list(tables, "overlay");
-if (mesh.isEmpty() == overlay.isEmpty()) {
-out.println(mesh.isEmpty() ? "no routes" : "");
-}
-table(overlay, out, "zone", "address", "type", "layer", "ttl_seconds", "unreachable_seconds");
+    if (mesh.isEmpty() == overlay.isEmpty()) {
+      out.println(mesh.isEmpty() ? "no routes" : "");
+    }
+    table(overlay, out, "zone", "address", "type", "layer", "ttl_seconds", "unreachable_seconds");
   }
 
   private static void table(List<JsonObject> routes, PrintWriter out, String... keys) {
@@ -46,12 +46,7 @@ table(overlay, out, "zone", "address", "type", "layer", "ttl_seconds", "unreacha
                 .toArray(String[]::new));
     routes.forEach(
         route ->
-            table.add(
-                Stream.of(keys)
-                    .map(
-                        key ->
-                             Views.text(route, key))
-                    .toArray(String[]::new)));
+            table.add(Stream.of(keys).map(key -> Views.text(route, key)).toArray(String[]::new)));
     if (!routes.isEmpty()) {
       table.print(out);
     }

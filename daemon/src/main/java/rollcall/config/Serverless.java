@@ -1,7 +1,5 @@
 package rollcall.config;
 
-import rollcall.resolver.Policy;
-
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,9 +13,11 @@ import rollcall.aodv.Mesh;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
 import rollcall.net.Label;
+import rollcall.resolver.Policy;
 
 /** The settings of the ways to find names where there is no server. */
-public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv, Optional<OverlaySettings> overlay) {
+public record Serverless(
+    Optional<Ans> ans, Optional<Aodv> aodv, Optional<OverlaySettings> overlay) {
   /**
    * What must fit before the domain in a name of 255 octets: a label, a device id and {@code
    * eui-64}.
@@ -34,7 +34,8 @@ public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv, Optional<Overla
   public record Aodv(Mesh mesh, Optional<Endpoint> gatewayDns) {}
 
   Stream<Path> keyFiles() {
-    return Stream.concat(ans.flatMap(Ans::keyFile).stream(), overlay.map(OverlaySettings::keyFile).stream());
+    return Stream.concat(
+        ans.flatMap(Ans::keyFile).stream(), overlay.map(OverlaySettings::keyFile).stream());
   }
 
   static boolean isWanted(Table root) {
@@ -43,7 +44,9 @@ public record Serverless(Optional<Ans> ans, Optional<Aodv> aodv, Optional<Overla
 
   static Serverless read(Table root, Form<Path> path, Optional<Policy> resolver) {
     return new Serverless(
-        root.table("ans").map(table -> ans(table, path)), root.table("aodv").map(Serverless::aodv), root.table("overlay").flatMap(table -> OverlaySettings.read(table, path, resolver)));
+        root.table("ans").map(table -> ans(table, path)),
+        root.table("aodv").map(Serverless::aodv),
+        root.table("overlay").flatMap(table -> OverlaySettings.read(table, path, resolver)));
   }
 
   private static Ans ans(Table ans, Form<Path> path) {

@@ -87,15 +87,19 @@ public final class SettingsFile {
             resolver,
             flags(overrides.zone().stream().toList(), "--zone", Form.ZONE).stream().findFirst());
     List<Uplink.Peer> resolvers = ChannelSettings.resolvers(agent);
-    Optional<Policy> ownResolver = Optional.of(policy).filter(on -> root.has("resolver") || (!links.isEmpty() && !agent.has("resolver")));
-Serverless serverless = Serverless.read(root, path, ownResolver);
+    Optional<Policy> ownResolver =
+        Optional.of(policy)
+            .filter(on -> root.has("resolver") || (!links.isEmpty() && !agent.has("resolver")));
+    Serverless serverless = Serverless.read(root, path, ownResolver);
     Settings settings =
         new Settings(
             overrides.stateDir().or(() -> stateDir).orElse(Settings.DEFAULT_STATE),
             overrides.controlSocket().or(() -> socket).orElse(Settings.DEFAULT_SOCKET),
             links,
             agent.list("lease_files", path).orElse(List.of()),
-            resolvers, ownResolver, resolver.optional("listen", ChannelSettings.ADDRESS),
+            resolvers,
+            ownResolver,
+            resolver.optional("listen", ChannelSettings.ADDRESS),
             resolver.table("update").flatMap(update -> ResolverSettings.updates(update, path)),
             root.table("dns")
                 .map(dns -> dns.list("listen", Form.endpoint(53)).orElse(DEFAULT_LISTEN))

@@ -1,5 +1,7 @@
 package rollcall.config;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -15,13 +17,11 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.Master;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.net.Ip;
 import rollcall.net.Text;
 import rollcall.zone.RecordSet;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import org.xbill.DNS.Record;
 
 /** Reads a site's zone file (RFC 1035, section 5). It needs no SOA, NS or $TTL. */
 public final class ZoneFile {
@@ -37,18 +37,29 @@ public final class ZoneFile {
     try {
       return parse(Text.readFile(file, SIZE_LIMIT), file, zones);
     } catch (IOException e) {
-      throw new ConfigException("cannot read the zone file " + file + ": " + Text.cause(e) + "; correct overlay.zone_file.");
+      throw new ConfigException(
+          "cannot read the zone file "
+              + file
+              + ": "
+              + Text.cause(e)
+              + "; correct overlay.zone_file.");
     }
   }
 
-  /** The records in the text of a file, and a PTR for each address in a reverse zone that has none. */
-  public static List<Record> parse(String text, Path file, List<Name> zones) throws ConfigException {
+  /**
+   * The records in the text of a file, and a PTR for each address in a reverse zone that has none.
+   */
+  public static List<Record> parse(String text, Path file, List<Name> zones)
+      throws ConfigException {
     List<Record> records = new ArrayList<>();
-    try (Master master = new Master(new ByteArrayInputStream((text + "\n").getBytes(UTF_8)), zones.get(0), DEFAULT_TTL)) {
+    try (Master master =
+        new Master(
+            new ByteArrayInputStream((text + "\n").getBytes(UTF_8)), zones.get(0), DEFAULT_TTL)) {
       master.disableIncludes(true);
       for (Record record = master.nextRecord(); record != null; record = master.nextRecord()) {
         if (records.size() == RECORD_LIMIT) {
-          throw new ConfigException(file + " has more than " + RECORD_LIMIT + " records; split the zone.");
+          throw new ConfigException(
+              file + " has more than " + RECORD_LIMIT + " records; split the zone.");
         }
         records.add(record);
       }
@@ -59,7 +70,15 @@ public final class ZoneFile {
     for (Record record : records) {
       Optional<String> objection = objection(record, set, zones);
       if (objection.isPresent()) {
-        throw new ConfigException(file + ": the " + Type.string(record.getType()) + " record of " + record.getName().toString(true) + " " + objection.get() + ".");
+        throw new ConfigException(
+            file
+                + ": the "
+                + Type.string(record.getType())
+                + " record of "
+                + record.getName().toString(true)
+                + " "
+                + objection.get()
+                + ".");
       }
     }
     return Stream.concat(records.stream(), pointers(records, set, zones)).toList();
@@ -67,22 +86,36 @@ public final class ZoneFile {
 
   private static String explain(Exception failure, List<Record> before) {
     Matcher placed = PLACE.matcher(String.valueOf(failure.getMessage()));
-    String where = before.isEmpty() ? "the first record" : "the record after that of " + before.get(before.size() - 1).getName().toString(true);
-    return Text.printable(placed.matches() ? ":" + placed.group(1) + ": " + placed.group(2) : ": cannot read " + where + ": " + failure.getMessage());
+    String where =
+        before.isEmpty()
+            ? "the first record"
+            : "the record after that of " + before.get(before.size() - 1).getName().toString(true);
+    return Text.printable(
+        placed.matches()
+            ? ":" + placed.group(1) + ": " + placed.group(2)
+            : ": cannot read " + where + ": " + failure.getMessage());
   }
 
   private static Optional<String> objection(Record record, RecordSet set, List<Name> zones) {
     Name name = record.getName();
     if (zones.stream().noneMatch(name::subdomain)) {
-      return Optional.of("is outside " + zones.get(0).toString(true) + " and overlay.reverse; remove it, or correct $ORIGIN");
-    } else if (record.getDClass() != DClass.IN || !Type.isRR(record.getType()) || record.rdataToWireCanonical().length == 0) {
+      return Optional.of(
+          "is outside "
+              + zones.get(0).toString(true)
+              + " and overlay.reverse; remove it, or correct $ORIGIN");
+    } else if (record.getDClass() != DClass.IN
+        || !Type.isRR(record.getType())
+        || record.rdataToWireCanonical().length == 0) {
       return Optional.of("is no data of class IN; remove it");
-    } else if (record.getType() == Type.CNAME && (set.at(name).size() > 1 || zones.contains(name))) {
+    } else if (record.getType() == Type.CNAME
+        && (set.at(name).size() > 1 || zones.contains(name))) {
       return Optional.of("must be alone at its name; remove it, or the others");
     } else if (record.getType() == Type.DNAME) {
       return Optional.of("cannot be served; write a CNAME for each name");
-    } else if ((record.getType() == Type.NS || record.getType() == Type.SOA) && !zones.contains(name)) {
-      return Optional.of("would start another zone; remove it, and let that zone's server join the overlay");
+    } else if ((record.getType() == Type.NS || record.getType() == Type.SOA)
+        && !zones.contains(name)) {
+      return Optional.of(
+          "would start another zone; remove it, and let that zone's server join the overlay");
     }
     return Optional.empty();
   }
@@ -91,10 +124,12 @@ public final class ZoneFile {
   private static Stream<Record> pointers(List<Record> records, RecordSet set, List<Name> zones) {
     Map<Name, Record> pointers = new LinkedHashMap<>();
     for (Record record : records) {
-      if ((record.getType() == Type.AAAA || record.getType() == Type.A) && !record.getName().isWild()) {
+      if ((record.getType() == Type.AAAA || record.getType() == Type.A)
+          && !record.getName().isWild()) {
         Name reverse = Ip.of(record.rdataToWireCanonical()).reverse();
         if (set.at(reverse).isEmpty() && zones.stream().anyMatch(reverse::subdomain)) {
-          pointers.putIfAbsent(reverse, new PTRRecord(reverse, DClass.IN, record.getTTL(), record.getName()));
+          pointers.putIfAbsent(
+              reverse, new PTRRecord(reverse, DClass.IN, record.getTTL(), record.getName()));
         }
       }
     }

@@ -1,14 +1,11 @@
 package rollcall.control;
 
-import org.jspecify.annotations.Nullable;
-import rollcall.net.Text;
-import rollcall.overlay.EntryView;
-
-import com.google.gson.stream.JsonWriter;
-import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import rollcall.aodv.RouteView;
 import rollcall.net.Ip;
+import rollcall.net.Text;
+import rollcall.overlay.EntryView;
 
 /** The JSON of {@code rollcall routes}. */
 public final class RouteDocument {
@@ -28,23 +25,26 @@ public final class RouteDocument {
             .value(route.sequence() == 0 ? null : Integer.toUnsignedLong(route.sequence()));
         json.name("state").value(route.valid() ? "valid" : "invalid");
         json.name("expires_seconds").value(route.expiresIn() / 1000);
-        Documents.strings(json.name("precursors"), route.precursors().stream().map(Ip::toString).toList());
-json.endObject();
-}
-json.endArray().name("overlay").beginArray();
-for (EntryView entry : overlay) {
-json.beginObject();
-json.name("zone").value(entry.zone().toString(true));
-json.name("address").value(entry.address().toString());
-json.name("type").value(Text.spelling(entry.type()));
-json.name("layer").value(entry.layer());
-json.name("ttl_seconds").value(seconds(entry.ttl()));
-json.name("unreachable_seconds").value(seconds(entry.unreachable()));
-json.endObject();
-}
-json.endArray();
-};
-}
+        Documents.strings(
+            json.name("precursors"), route.precursors().stream().map(Ip::toString).toList());
+        json.endObject();
+      }
+      json.endArray().name("overlay").beginArray();
+      for (EntryView entry : overlay) {
+        json.beginObject();
+        json.name("zone").value(entry.zone().toString(true));
+        json.name("address").value(entry.address().toString());
+        json.name("type").value(Text.spelling(entry.type()));
+        json.name("layer").value(entry.layer());
+        json.name("ttl_seconds").value(seconds(entry.ttl()));
+        json.name("unreachable_seconds").value(seconds(entry.unreachable()));
+        json.endObject();
+      }
+      json.endArray();
+    };
+  }
 
-private static @Nullable Long seconds(@Nullable Long millis) { return millis == null ? null : millis / 1000; }
+  private static @Nullable Long seconds(@Nullable Long millis) {
+    return millis == null ? null : millis / 1000;
+  }
 }

@@ -1,15 +1,14 @@
 package rollcall.net;
 
-import java.nio.channels.FileChannel;
-import java.nio.file.StandardCopyOption;
-
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileOwnerAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -67,7 +66,12 @@ public final class Folders {
   /** Replaces a file whole, so that a crash leaves the old text or the new. */
   public static void replace(Path file, String text) throws IOException {
     Path draft = Path.of(file + ".new");
-    Files.writeString(draft, text, StandardOpenOption.CREATE, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.SYNC);
+    Files.writeString(
+        draft,
+        text,
+        StandardOpenOption.CREATE,
+        StandardOpenOption.TRUNCATE_EXISTING,
+        StandardOpenOption.SYNC);
     Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     try (FileChannel folder = FileChannel.open(file.resolveSibling("."))) {
       folder.force(true);

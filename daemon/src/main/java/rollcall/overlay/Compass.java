@@ -13,7 +13,9 @@ import rollcall.net.Ip;
 import rollcall.zone.Answer;
 
 /**
- * Says where a query goes from here (the draft's 4.3). Each hop leads to a server that shares more labels with the name, or as many and has a better rank. Neither can change on the way, so no query goes round.
+ * Says where a query goes from here (the draft's 4.3). Each hop leads to a server that shares more
+ * labels with the name, or as many and has a better rank. Neither can change on the way, so no
+ * query goes round.
  */
 final class Compass {
   /** A branch whose gateways have died has new ones within this long, if it has any server left. */
@@ -47,7 +49,13 @@ final class Compass {
   private final Schedule schedule;
   private final RandomGenerator random;
 
-  Compass(RouteTable table, Shortcuts shortcuts, Membership membership, Seeds seeds, Schedule schedule, RandomGenerator random) {
+  Compass(
+      RouteTable table,
+      Shortcuts shortcuts,
+      Membership membership,
+      Seeds seeds,
+      Schedule schedule,
+      RandomGenerator random) {
     this.table = table;
     this.shortcuts = shortcuts;
     this.membership = membership;
@@ -62,20 +70,40 @@ final class Compass {
     int shared = self.shared(name);
     Seat own = self.covering(name).orElse(null);
     if (query.last()) {
-      return own != null && own.zone().depth() >= query.matched() ? new Here(own, query.interior(), true) : new Unsure();
+      return own != null && own.zone().depth() >= query.matched()
+          ? new Here(own, query.interior(), true)
+          : new Unsure();
     }
     if (shared < query.matched()) {
       return new Unsure();
     }
     boolean member = membership.knowsGroup(name, shared);
     List<Server> known = table.tree().servers();
-    List<Server> usable = Stream.concat(known.stream(), shortcuts.all().stream().map(Shortcuts.Shortcut::server).filter(server -> !table.isGone(server.address())))
-        .filter(server -> server.isUp() && !tried.contains(server.address()) && !server.address().equals(self.address())).toList();
+    List<Server> usable =
+        Stream.concat(
+                known.stream(),
+                shortcuts.all().stream()
+                    .map(Shortcuts.Shortcut::server)
+                    .filter(server -> !table.isGone(server.address())))
+            .filter(
+                server ->
+                    server.isUp()
+                        && !tried.contains(server.address())
+                        && !server.address().equals(self.address()))
+            .toList();
     boolean deepest = own != null && own.zone().depth() == shared;
-    Optional<Step> onward = nearest(name, usable, (server, seat) -> {
-      int labels = seat.zone().shared(name);
-      return labels > shared || (labels == shared && !member && !deepest && (server.rank() < self.rank() || seat.zone().covers(name)));
-    });
+    Optional<Step> onward =
+        nearest(
+            name,
+            usable,
+            (server, seat) -> {
+              int labels = seat.zone().shared(name);
+              return labels > shared
+                  || (labels == shared
+                      && !member
+                      && !deepest
+                      && (server.rank() < self.rank() || seat.zone().covers(name)));
+            });
     if (onward.isPresent()) {
       return onward.get();
     }
@@ -85,49 +113,98 @@ final class Compass {
     }
     // As many dead as a branch has gateways may have had others behind them.
     if (ahead.size() >= table.tree().gateways()) {
-      return ahead.stream().allMatch(server -> schedule.now() - server.downSince() > REPAIR) ? new Verdict(Answer.FAILED) : new Unsure();
+      return ahead.stream().allMatch(server -> schedule.now() - server.downSince() > REPAIR)
+          ? new Verdict(Answer.FAILED)
+          : new Unsure();
     }
     return member || deepest ? enclosing(name, shared, member, tried) : new Unsure();
   }
 
-  /** The fewest theoretical hops. Among equals, a zone's own server comes first, and then this server's own branch, which spreads the climbing. */
-  private Optional<Step> nearest(Dnsi name, List<Server> servers, BiPredicate<Server, Seat> isProgress) {
-    Comparator<Choice> order = Comparator.comparingInt((Choice choice) -> choice.seat().hopsTo(name))
-        .thenComparing(choice -> !choice.seat().zone().covers(name))
-        .thenComparing(choice -> table.self().shared(choice.seat().zone()) <= choice.seat().zone().shared(name));
-    List<Choice> choices = servers.stream().flatMap(server -> server.seats().stream().filter(seat -> isProgress.test(server, seat)).map(seat -> new Choice(server, seat))).toList();
-    return choices.stream().min(order).map(best -> {
-      Choice chosen = any(choices.stream().filter(choice -> order.compare(choice, best) == 0).toList());
-return new Onward(chosen.server().address(), chosen.seat().zone().shared(name), false, false);
-});
-}
+  /**
+   * The fewest theoretical hops. Among equals, a zone's own server comes first, and then this
+   * server's own branch, which spreads the climbing.
+   */
+  private Optional<Step> nearest(
+      Dnsi name, List<Server> servers, BiPredicate<Server, Seat> isProgress) {
+    Comparator<Choice> order =
+        Comparator.comparingInt((Choice choice) -> choice.seat().hopsTo(name))
+            .thenComparing(choice -> !choice.seat().zone().covers(name))
+            .thenComparing(
+                choice ->
+                    table.self().shared(choice.seat().zone()) <= choice.seat().zone().shared(name));
+    List<Choice> choices =
+        servers.stream()
+            .flatMap(
+                server ->
+                    server.seats().stream()
+                        .filter(seat -> isProgress.test(server, seat))
+                        .map(seat -> new Choice(server, seat)))
+            .toList();
+    return choices.stream()
+        .min(order)
+        .map(
+            best -> {
+              Choice chosen =
+                  any(choices.stream().filter(choice -> order.compare(choice, best) == 0).toList());
+              return new Onward(
+                  chosen.server().address(), chosen.seat().zone().shared(name), false, false);
+            });
+  }
 
-  private <T> T any(List<T> equals) { return equals.get(random.nextInt(equals.size())); }
+  private <T> T any(List<T> equals) {
+    return equals.get(random.nextInt(equals.size()));
+  }
 
   /** No live server is nearer, so the name is in the deepest zone above it, if in any. */
   private Step enclosing(Dnsi name, int shared, boolean member, Set<Ip> tried) {
-    ToIntFunction<Server> depth = server -> server.covering(name).map(seat -> seat.zone().depth()).orElse(0);
+    ToIntFunction<Server> depth =
+        server -> server.covering(name).map(seat -> seat.zone().depth()).orElse(0);
     List<Server> known = table.tree().servers();
-    int deepest = Stream.concat(known.stream(), Stream.of(table.self())).mapToInt(depth).max().orElseThrow();
+    int deepest =
+        Stream.concat(known.stream(), Stream.of(table.self())).mapToInt(depth).max().orElseThrow();
     boolean interior = shared == name.depth() && deepest < shared;
     if (deepest == 0) {
-      return isBlind(name, shared) ? new Verdict(Answer.FAILED) : new Verdict(interior ? Answer.of(List.of()) : Answer.NO_NAME);
+      return isBlind(name, shared)
+          ? new Verdict(Answer.FAILED)
+          : new Verdict(shared == name.depth() ? Answer.of(List.of()) : Answer.NO_NAME);
     }
     if (depth.applyAsInt(table.self()) == deepest) {
       return new Here(table.self().covering(name).orElseThrow(), interior, member);
     }
-    List<Server> replicas = known.stream().filter(server -> server.isUp() && depth.applyAsInt(server) == deepest).toList();
-    List<Server> untried = replicas.stream().filter(server -> !tried.contains(server.address())).toList();
+    List<Server> replicas =
+        known.stream()
+            .filter(server -> server.isUp() && depth.applyAsInt(server) == deepest)
+            .toList();
+    List<Server> untried =
+        replicas.stream().filter(server -> !tried.contains(server.address())).toList();
     if (untried.isEmpty()) {
       return replicas.isEmpty() ? new Verdict(Answer.FAILED) : new Unsure();
     }
     return new Onward(any(untried).address(), deepest, true, interior);
   }
 
-  /** Whether the group may have branches that this server does not know, as it has lost all those that it did. */
+  /**
+   * Whether the group may have branches that this server does not know, as it has lost all those
+   * that it did.
+   */
   private boolean isBlind(Dnsi name, int shared) {
-    List<Dnsi> own = table.self().seats().stream().map(Seat::zone).filter(zone -> zone.shared(name) == shared).toList();
-    List<Server> others = table.tree().servers().stream().filter(server -> own.stream().anyMatch(zone -> server.seats().stream().anyMatch(seat -> seat.zone().shared(zone) == shared))).toList();
-    return seeds.isCutOff() || table.isFull() || (others.size() >= table.tree().gateways() && others.stream().noneMatch(Server::isUp));
+    List<Dnsi> own =
+        table.self().seats().stream()
+            .map(Seat::zone)
+            .filter(zone -> zone.shared(name) == shared)
+            .toList();
+    List<Server> others =
+        table.tree().servers().stream()
+            .filter(
+                server ->
+                    own.stream()
+                        .anyMatch(
+                            zone ->
+                                server.seats().stream()
+                                    .anyMatch(seat -> seat.zone().shared(zone) == shared)))
+            .toList();
+    return seeds.isCutOff()
+        || table.isFull()
+        || (others.size() >= table.tree().gateways() && others.stream().noneMatch(Server::isUp));
   }
 }

@@ -1,10 +1,11 @@
 package rollcall.overlay;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.io.IOException;
 import org.xbill.DNS.Name;
 import rollcall.wire.Cursor;
 import rollcall.wire.MalformedException;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 /**
  * A domain name read from the root, as the draft's Domain Name Server Identification is.
@@ -59,7 +60,9 @@ record Dnsi(String path, int depth) {
   /** How many labels the two have in common: the draft's LengthOfSamePrefix. */
   int shared(Dnsi other) {
     int labels = 0;
-    for (int at = 0; at < path.length() && path.regionMatches(at, other.path, at, path.charAt(at) + 1); at += path.charAt(at) + 1) {
+    for (int at = 0;
+        at < path.length() && path.regionMatches(at, other.path, at, path.charAt(at) + 1);
+        at += path.charAt(at) + 1) {
       labels++;
     }
     return labels;

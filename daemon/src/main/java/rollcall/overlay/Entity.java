@@ -15,7 +15,8 @@ import rollcall.wire.MalformedException;
  * The draft's Domain Server Node Entity.
  *
  * @param ttl in seconds
- * @param unreachable its UTS: for how many seconds, counted from one, it has not answered; zero if it does
+ * @param unreachable its UTS: for how many seconds, counted from one, it has not answered; zero if
+ *     it does
  * @param addresses those of the zone's replicas
  */
 record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> addresses) {
@@ -28,7 +29,12 @@ record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> ad
     long ttl = in.u32();
     long unreachable = in.u32();
     long count = in.u32();
-    if (name.hasMore() || zone.depth() == 0 || type > 1 || seat.layer() > zone.depth() || count == 0 || count * 16 != in.remaining()) {
+    if (name.hasMore()
+        || zone.depth() == 0
+        || type > 1
+        || seat.layer() > zone.depth()
+        || count == 0
+        || count * 16 != in.remaining()) {
       throw new MalformedException("a node entity whose fields disagree");
     }
     List<Ip> addresses = new ArrayList<>();
@@ -54,17 +60,29 @@ record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> ad
   /** A tree entry for each of a server's zones. */
   static List<Entity> of(Server server, long now) {
     long unreachable = server.isUp() ? 0 : 1 + (now - server.downSince()) / 1000;
-    return server.seats().stream().map(seat -> new Entity(seat, false, RouteTable.LEASE / 1000, unreachable, List.of(server.address()))).toList();
+    return server.seats().stream()
+        .map(
+            seat ->
+                new Entity(
+                    seat, false, RouteTable.LEASE / 1000, unreachable, List.of(server.address())))
+        .toList();
   }
 
   /** The servers that some entities name. */
   static List<Server> servers(List<Entity> entities, long now) {
     Map<Ip, Server> servers = new LinkedHashMap<>();
     for (Entity entity : entities) {
-      long downSince = entity.unreachable == 0 ? Timeline.NEVER : now - 1000 * (entity.unreachable - 1);
+      long downSince =
+          entity.unreachable == 0 ? Timeline.NEVER : now - 1000 * (entity.unreachable - 1);
       for (Ip address : entity.addresses) {
-        servers.merge(address, Server.up(address, List.of(entity.seat)).since(downSince),
-            (known, more) -> known.with(Stream.concat(known.seats().stream(), more.seats().stream()).limit(Site.ZONE_LIMIT).toList()));
+        servers.merge(
+            address,
+            Server.up(address, List.of(entity.seat)).since(downSince),
+            (known, more) ->
+                known.with(
+                    Stream.concat(known.seats().stream(), more.seats().stream())
+                        .limit(Site.ZONE_LIMIT)
+                        .toList()));
       }
     }
     return List.copyOf(servers.values());

@@ -12,11 +12,25 @@ import rollcall.net.Ip;
  * @param ttl null for this server's own, and for a tree entry that is down
  * @param unreachable for how long; null if it is thought to be up
  */
-public record EntryView(Name zone, Ip address, Type type, int layer, @Nullable Long ttl, @Nullable Long unreachable) {
+public record EntryView(
+    Name zone, Ip address, Type type, int layer, @Nullable Long ttl, @Nullable Long unreachable) {
   /** Why it is in the table. */
-  public enum Type { SELF, TREE, CACHED }
+  public enum Type {
+    SELF,
+    TREE,
+    CACHED
+  }
 
   static Stream<EntryView> of(Server server, Type type, @Nullable Long ttl, long now) {
-    return server.seats().stream().map(seat -> new EntryView(seat.zone().toName(), server.address(), type, seat.layer(), ttl, server.isUp() ? null : now - server.downSince()));
+    return server.seats().stream()
+        .map(
+            seat ->
+                new EntryView(
+                    seat.zone().toName(),
+                    server.address(),
+                    type,
+                    seat.layer(),
+                    ttl,
+                    server.isUp() ? null : now - server.downSince()));
   }
 }

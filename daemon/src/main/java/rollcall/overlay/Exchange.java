@@ -57,7 +57,8 @@ final class Exchange {
   private final Parcels parcels;
   private final Map<Long, Waiter> waiters = new HashMap<>();
 
-  Exchange(Site site, Key key, Schedule schedule, RandomGenerator random, Consumer<Datagram> socket) {
+  Exchange(
+      Site site, Key key, Schedule schedule, RandomGenerator random, Consumer<Datagram> socket) {
     this.site = site;
     this.schedule = schedule;
     this.socket = socket;
@@ -73,7 +74,12 @@ final class Exchange {
   }
 
   /** Sends a request until it gets a reply of this type. The outcome always comes later. */
-  <R extends Packet> void call(Ip to, Supplier<Packet.Request> request, Patience patience, Class<R> type, Outcome<R> outcome) {
+  <R extends Packet> void call(
+      Ip to,
+      Supplier<Packet.Request> request,
+      Patience patience,
+      Class<R> type,
+      Outcome<R> outcome) {
     if (waiters.size() < LIMIT) {
       new Call<>(to, request, patience, type, outcome).send();
     } else {
@@ -92,7 +98,12 @@ final class Exchange {
     private final List<Long> sent = new ArrayList<>();
     private int silences;
 
-    Call(Ip to, Supplier<Packet.Request> request, Patience patience, Class<R> type, Outcome<R> outcome) {
+    Call(
+        Ip to,
+        Supplier<Packet.Request> request,
+        Patience patience,
+        Class<R> type,
+        Outcome<R> outcome) {
       this.to = to;
       this.request = request;
       this.patience = patience;
@@ -110,9 +121,9 @@ final class Exchange {
 
     private void repeat() {
       if (!waiters.containsKey(sent.get(sent.size() - 1))) {
-return;
-}
-if (++silences < patience.tries()) {
+        return;
+      }
+      if (++silences < patience.tries()) {
         send();
       } else {
         end(null);
@@ -121,7 +132,9 @@ if (++silences < patience.tries()) {
 
     @Override
     public boolean take(Ip from, Packet reply) {
-      if (from.equals(to) && reply instanceof Packet.Challenge challenge && sent.size() < 3 * patience.tries()) {
+      if (from.equals(to)
+          && reply instanceof Packet.Challenge challenge
+          && sent.size() < 3 * patience.tries()) {
         nonces.resume(to, challenge.nonce());
         // Its earlier tries were all unexpected, and a slow path gets its full time again.
         sent.forEach(waiters::remove);
@@ -149,14 +162,20 @@ if (++silences < patience.tries()) {
   }
 
   /** Waits for a reply that no request of this server's own hop brings. */
-  void expect(long nonce, Waiter waiter) { waiters.put(nonce, waiter); }
+  void expect(long nonce, Waiter waiter) {
+    waiters.put(nonce, waiter);
+  }
 
-  void forget(long nonce) { waiters.remove(nonce); }
+  void forget(long nonce) {
+    waiters.remove(nonce);
+  }
 
   /** Drops all open requests, with no outcome. */
-void abandon() { waiters.clear(); }
+  void abandon() {
+    waiters.clear();
+  }
 
-void reply(Ip to, long nonce, Packet reply) {
+  void reply(Ip to, long nonce, Packet reply) {
     byte[] message = PacketCodec.encode(reply, nonce);
     if (message.length <= Parcels.PART_SIZE) {
       transmit(to, message, nonce);
@@ -171,18 +190,30 @@ void reply(Ip to, long nonce, Packet reply) {
   private void sendParts(Ip to, Queue<Packet.Part> parts, int followers) {
     Packet.Part part = parts.poll();
     if (part != null) {
-      call(to, () -> part, Patience.FULL, Packet.Receipt.class, receipt -> {
-        if (receipt == null || !receipt.taken()) {
-          parts.clear();
-        }
-        IntStream.range(0, followers).forEach(i -> sendParts(to, parts, 1));
-      });
+      call(
+          to,
+          () -> part,
+          Patience.FULL,
+          Packet.Receipt.class,
+          receipt -> {
+            if (receipt == null || !receipt.taken()) {
+              parts.clear();
+            }
+            IntStream.range(0, followers).forEach(i -> sendParts(to, parts, 1));
+          });
     }
   }
 
   private void transmit(Ip to, byte[] message, long nonce) {
     counts.add(MessageCounts.Fate.SENT);
-    socket.accept(new Datagram("", site.address(), to, site.port(), Datagram.USUAL_HOPS, seal.close(site.address(), to, message, nonce)));
+    socket.accept(
+        new Datagram(
+            "",
+            site.address(),
+            to,
+            site.port(),
+            Datagram.USUAL_HOPS,
+            seal.close(site.address(), to, message, nonce)));
   }
 
   void receive(Datagram datagram, Desk desk) {
@@ -205,7 +236,8 @@ void reply(Ip to, long nonce, Packet reply) {
     }
   }
 
-  private void admit(Ip from, Packet.Request request, long nonce, Desk desk) throws MalformedException {
+  private void admit(Ip from, Packet.Request request, long nonce, Desk desk)
+      throws MalformedException {
     Nonces.Verdict verdict = nonces.admit(from, nonce);
     if (verdict == Nonces.Verdict.REPLAYED) {
       counts.add(MessageCounts.Fate.UNASKED);
@@ -222,11 +254,15 @@ void reply(Ip to, long nonce, Packet reply) {
         }
       }
     } else {
+      if (request instanceof Packet.Leave) {
+        nonces.dropEarlier(from);
+      }
       desk.handle(from, request, reply -> reply(from, nonce, reply));
     }
   }
 
-  private void deliver(Ip from, long nonce, Packet reply) { Waiter waiter = waiters.get(nonce);
+  private void deliver(Ip from, long nonce, Packet reply) {
+    Waiter waiter = waiters.get(nonce);
     if (waiter == null) {
       counts.add(MessageCounts.Fate.UNASKED);
     } else if (!waiter.take(from, reply)) {

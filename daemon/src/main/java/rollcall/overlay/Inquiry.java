@@ -8,6 +8,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
 import rollcall.net.Ip;
@@ -15,8 +16,6 @@ import rollcall.zone.Answer;
 import rollcall.zone.Finding;
 import rollcall.zone.Means;
 import rollcall.zone.Question;
-
-import org.xbill.DNS.Record;
 
 /** One question of this server's own, asked until it has an answer that can be trusted. */
 final class Inquiry implements Exchange.Waiter {
@@ -41,7 +40,14 @@ final class Inquiry implements Exchange.Waiter {
   private final List<Long> tokens = new ArrayList<>();
   private boolean over;
 
-  Inquiry(Question question, Ip self, Exchange exchange, Forwarder forwarder, Schedule schedule, RandomGenerator random, BiConsumer<Finding, @Nullable Entity> onEnd) {
+  Inquiry(
+      Question question,
+      Ip self,
+      Exchange exchange,
+      Forwarder forwarder,
+      Schedule schedule,
+      RandomGenerator random,
+      BiConsumer<Finding, @Nullable Entity> onEnd) {
     this.question = question;
     this.self = self;
     this.exchange = exchange;
@@ -62,7 +68,10 @@ final class Inquiry implements Exchange.Waiter {
     tokens.add(token);
     exchange.expect(token, this);
     timer.set(Math.min(deadline, schedule.now() + RETRY));
-    forwarder.pursue(new Packet.Query(question, self, token, 0, 0, false, false), new HashSet<>(), response -> take(self, response));
+    forwarder.pursue(
+        new Packet.Query(question, self, token, 0, 0, false, false),
+        new HashSet<>(),
+        response -> take(self, response));
   }
 
   @Override
@@ -72,7 +81,10 @@ final class Inquiry implements Exchange.Waiter {
 
   @Override
   public boolean take(Ip from, Packet reply) {
-    if (over || !(reply instanceof Packet.Response response) || !response.question().equals(question) || !isTrusted(from, response)) {
+    if (over
+        || !(reply instanceof Packet.Response response)
+        || !response.question().equals(question)
+        || !isTrusted(from, response)) {
       return false;
     }
     Entity authority = response.authority();
@@ -86,7 +98,9 @@ final class Inquiry implements Exchange.Waiter {
     return true;
   }
 
-  /** Records come only from a server of a zone that the name is in, and only from inside that zone. */
+  /**
+   * Records come only from a server of a zone that the name is in, and only from inside that zone.
+   */
   private boolean isTrusted(Ip from, Packet.Response response) {
     Answer answer = response.answer();
     Entity authority = response.authority();
@@ -98,7 +112,9 @@ final class Inquiry implements Exchange.Waiter {
     }
     Name zone = authority.seat().zone().toName();
     List<Name> chain = answer.chain(question.name());
-    return authority.addresses().contains(from) && authority.addresses().stream().allMatch(address -> address.isV4() == self.isV4()) && question.name().subdomain(zone)
+    return authority.addresses().contains(from)
+        && authority.addresses().stream().allMatch(address -> address.isV4() == self.isV4())
+        && question.name().subdomain(zone)
         && answer.records().map(Record::getName).allMatch(name -> name.subdomain(zone))
         && answer.answers().stream().allMatch(record -> chain.contains(record.getName()));
   }

@@ -7,7 +7,8 @@ import rollcall.loop.Recent;
 import rollcall.net.Ip;
 
 /**
- * Admits each request once, with no clock. A receiver picks at random where each sender's numbers start, so none from before a restart, or before it forgot the sender, fits again.
+ * Admits each request once, with no clock. A receiver picks at random where each sender's numbers
+ * start, so none from before a restart, or before it forgot the sender, fits again.
  */
 final class Nonces {
   /** How far a sender may be ahead, by the requests that were lost. */
@@ -17,7 +18,11 @@ final class Nonces {
   private static final long MEMORY = 3_600_000;
 
   /** What a request's nonce says of it. */
-  enum Verdict { FRESH, REPLAYED, UNEXPECTED }
+  enum Verdict {
+    FRESH,
+    REPLAYED,
+    UNEXPECTED
+  }
 
   private static final class Window {
     final long start;
@@ -59,11 +64,19 @@ final class Nonces {
     return Verdict.FRESH;
   }
 
+  /** Refuses all that a sender sent before its latest request, and that is still on its way. */
+  void dropEarlier(Ip sender) {
+    window(sender).used = -1;
+  }
+
   /** What to tell a sender whose nonce was unexpected. */
-  long expectedOf(Ip sender) { return window(sender).next; }
+  long expectedOf(Ip sender) {
+    return window(sender).next;
+  }
 
   private Window window(Ip sender) {
-    Window window = Objects.requireNonNullElseGet(incoming.get(sender), () -> new Window(random.nextLong()));
+    Window window =
+        Objects.requireNonNullElseGet(incoming.get(sender), () -> new Window(random.nextLong()));
     incoming.put(sender, window, MEMORY);
     return window;
   }

@@ -42,7 +42,8 @@ public final class OverlayNode implements Way {
   public record Outlets(Consumer<Datagram> socket, Zones zones) {}
 
   /** A server that knows no other. */
-  public OverlayNode(Site site, Key key, Timeline timeline, RandomGenerator random, Outlets outlets) {
+  public OverlayNode(
+      Site site, Key key, Timeline timeline, RandomGenerator random, Outlets outlets) {
     this.random = random;
     schedule = new Schedule(timeline);
     belonging = new Schedule(timeline);
@@ -51,16 +52,28 @@ public final class OverlayNode implements Way {
     shortcuts = new Shortcuts(timeline::now);
     membership = new Membership(table, exchange, belonging);
     seeds = new Seeds(table, membership, belonging);
-    forwarder = new Forwarder(table, shortcuts, membership, new Compass(table, shortcuts, membership, seeds, belonging, random), exchange, outlets.zones(), timeline::now);
+    forwarder =
+        new Forwarder(
+            table,
+            shortcuts,
+            membership,
+            new Compass(table, shortcuts, membership, seeds, belonging, random),
+            exchange,
+            outlets.zones(),
+            timeline::now);
     askers = new Askers(Means.OVERLAY, timeline::now, this::search);
   }
 
   /** Sets the members that it joins through. With none it founds the overlay. */
-  public void join(List<Ip> members) { seeds.set(members); }
+  public void join(List<Ip> members) {
+    seeds.set(members);
+  }
 
   /** Calls some members once, such as those that an earlier run knew. */
   public void revisit(List<Ip> members) {
-    members.stream().filter(address -> !address.equals(table.self().address())).forEach(address -> membership.greet(address, 0, false, approval -> {}));
+    members.stream()
+        .filter(address -> !address.equals(table.self().address()))
+        .forEach(address -> membership.greet(address, 0, false, approval -> {}));
   }
 
   /** The live servers that it knows, the best-ranked first. */
@@ -97,36 +110,80 @@ public final class OverlayNode implements Way {
   }
 
   private void search(Question question) {
-    new Inquiry(question, table.self().address(), exchange, forwarder, belonging, random, (finding, authority) -> {
-      Optional.ofNullable(authority).ifPresent(shortcuts::add);
-      boolean hasTtl = authority != null && finding.answer().records().findAny().isPresent();
-      askers.answer(question, finding, hasTtl ? Long.MAX_VALUE : 0);
-    }).ask();
+    new Inquiry(
+            question,
+            table.self().address(),
+            exchange,
+            forwarder,
+            belonging,
+            random,
+            (finding, authority) -> {
+              Optional.ofNullable(authority).ifPresent(shortcuts::add);
+              boolean hasTtl =
+                  authority != null && finding.answer().records().findAny().isPresent();
+              askers.answer(question, finding, hasTtl ? Long.MAX_VALUE : 0);
+            })
+        .ask();
   }
 
   /** Its own seats, then its tree entries, then those cached; each kind by zone. */
   public List<EntryView> routes() {
     long now = schedule.now();
     return Stream.of(
-        EntryView.of(table.self(), EntryView.Type.SELF, null, now),
-        table.peers().stream().flatMap(peer -> EntryView.of(peer.server, EntryView.Type.TREE, peer.server.isUp() ? Math.max(0, peer.leaseEnd() - now) : null, now)),
-        shortcuts.all().stream().flatMap(cached -> EntryView.of(cached.server(), EntryView.Type.CACHED, cached.until() - now, now)))
-        .flatMap(rows -> rows).sorted(Comparator.comparing(EntryView::type).thenComparing(EntryView::zone).thenComparing(EntryView::address)).toList();
+            EntryView.of(table.self(), EntryView.Type.SELF, null, now),
+            table.peers().stream()
+                .flatMap(
+                    peer ->
+                        EntryView.of(
+                            peer.server,
+                            EntryView.Type.TREE,
+                            peer.server.isUp() ? Math.max(0, peer.leaseEnd() - now) : null,
+                            now)),
+            shortcuts.all().stream()
+                .flatMap(
+                    cached ->
+                        EntryView.of(
+                            cached.server(), EntryView.Type.CACHED, cached.until() - now, now)))
+        .flatMap(rows -> rows)
+        .sorted(
+            Comparator.comparing(EntryView::type)
+                .thenComparing(EntryView::zone)
+                .thenComparing(EntryView::address))
+        .toList();
   }
 
   /** What has become of its messages. */
-  public MessageCounts counts() { return exchange.counts; }
+  public MessageCounts counts() {
+    return exchange.counts;
+  }
 
   /** What an admin should look into. */
   public Stream<String> problems() {
     List<Server> down = table.tree().servers().stream().filter(server -> !server.isUp()).toList();
-    return Stream.of(seeds.problem(),
-        down.stream().findFirst().map(server -> "the overlay's server " + server + " does not answer" + (down.size() > 1 ? ", nor do " + (down.size() - 1) + " more; see rollcall routes" : "")),
-        Optional.of("this server's groups have more than " + RouteTable.LIMIT + " members, so some zones fail; give the zones another level of labels").filter(any -> table.isFull()))
+    return Stream.of(
+            seeds.problem(),
+            down.stream()
+                .findFirst()
+                .map(
+                    server ->
+                        "the overlay's server "
+                            + server
+                            + " does not answer"
+                            + (down.size() > 1
+                                ? ", nor do " + (down.size() - 1) + " more; see rollcall routes"
+                                : "")),
+            Optional.of(
+                    "this server's groups have more than "
+                        + RouteTable.LIMIT
+                        + " members, so some zones fail; give the zones another level of labels")
+                .filter(any -> table.isFull()))
         .flatMap(Optional::stream);
   }
 
-  /** Stops serving, tells the servers that it knows, and says when each has answered or had its time. */
+  /**
+   * Stops serving, tells the servers that it knows, and says when each has answered or had its
+   * time.
+   */
   public void leave(Runnable done) {
     leaving = true;
     belonging.stop();
@@ -136,11 +193,19 @@ public final class OverlayNode implements Way {
     if (untold.isEmpty()) {
       done.run();
     }
-    members().forEach(address -> exchange.call(address, Packet.Leave::new, Exchange.Patience.BRIEF, Packet.Receipt.class, receipt -> {
-      if (untold.remove(address) && untold.isEmpty()) {
-        done.run();
-      }
-    }));
+    members()
+        .forEach(
+            address ->
+                exchange.call(
+                    address,
+                    Packet.Leave::new,
+                    Exchange.Patience.BRIEF,
+                    Packet.Receipt.class,
+                    receipt -> {
+                      if (untold.remove(address) && untold.isEmpty()) {
+                        done.run();
+                      }
+                    }));
   }
 
   /** Falls silent. */

@@ -6,7 +6,10 @@ import rollcall.net.Ip;
 import rollcall.zone.Answer;
 import rollcall.zone.Question;
 
-/** The draft's four messages, and four that it lacks. Each is a request, which gets one reply, or such a reply. */
+/**
+ * The draft's four messages, and four that it lacks. Each is a request, which gets one reply, or
+ * such a reply.
+ */
 sealed interface Packet {
   /** One that its receiver's nonce admits. A reply has its request's nonce instead. */
   sealed interface Request extends Packet {}
@@ -20,7 +23,15 @@ sealed interface Packet {
    * @param last whether the receiver's zone is the deepest that the name is in
    * @param interior whether there are zones below the name, so that it exists
    */
-  record Query(Question question, Ip origin, long token, int hops, int matched, boolean last, boolean interior) implements Request {}
+  record Query(
+      Question question,
+      Ip origin,
+      long token,
+      int hops,
+      int matched,
+      boolean last,
+      boolean interior)
+      implements Request {}
 
   /**
    * A RESULTMESSAGE.
@@ -28,7 +39,9 @@ sealed interface Packet {
    * @param authority null if no zone's server gave it
    * @param passing whether a failure may be over in a moment
    */
-  record Response(Question question, Answer answer, @Nullable Entity authority, int hops, boolean passing) implements Packet {}
+  record Response(
+      Question question, Answer answer, @Nullable Entity authority, int hops, boolean passing)
+      implements Packet {}
 
   /**
    * What a join and an approval both say.
@@ -55,6 +68,8 @@ sealed interface Packet {
   /** The reply to a request that has no other. */
   record Receipt(boolean taken) implements Packet {}
 
-  /** The reply to a request with a nonce that the receiver does not expect, and one that it does. */
+  /**
+   * The reply to a request with a nonce that the receiver does not expect, and one that it does.
+   */
   record Challenge(long nonce) implements Packet {}
 }

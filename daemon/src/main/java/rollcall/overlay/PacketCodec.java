@@ -10,6 +10,7 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.DNSOutput;
 import org.xbill.DNS.Opcode;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
@@ -19,9 +20,10 @@ import rollcall.wire.MalformedException;
 import rollcall.zone.Answer;
 import rollcall.zone.Question;
 
-import org.xbill.DNS.Record;
-
-/** {@link Packet}s to bytes and back: the header and sections of the draft's 2.4, and then what each type adds. */
+/**
+ * {@link Packet}s to bytes and back: the header and sections of the draft's 2.4, and then what each
+ * type adds.
+ */
 final class PacketCodec {
   private static final int QUERY = 0;
   private static final int RESPONSE = 1;
@@ -39,6 +41,7 @@ final class PacketCodec {
 
   /** Two bits of the draft's reserved Flags, which mean what each type says. */
   private static final int FIRST_FLAG = 0x80;
+
   private static final int SECOND_FLAG = 0x40;
 
   private PacketCodec() {}
@@ -55,19 +58,38 @@ final class PacketCodec {
     int questions = in.u16();
     int answers = in.u16();
     int additional = in.u16();
-    int required = switch (type) {
-      case QUERY -> LOCAL_NSIP;
-      case RESPONSE -> sections & AUTHORITY_DSNE;
-      case JOIN -> JOIN_DSNE;
-      case APPROVE -> ACCEPT_DSNE;
-      default -> 0;
-    };
-    if ((kind & 0xf) != Opcode.QUERY || sections != required || rcode > 15 || questions != (type <= RESPONSE ? 1 : 0) || (type != RESPONSE && answers + additional > 0)) {
+    int required =
+        switch (type) {
+          case QUERY -> LOCAL_NSIP;
+          case RESPONSE -> sections & AUTHORITY_DSNE;
+          case JOIN -> JOIN_DSNE;
+          case APPROVE -> ACCEPT_DSNE;
+          default -> 0;
+        };
+    if ((kind & 0xf) != Opcode.QUERY
+        || sections != required
+        || rcode > 15
+        || questions != (type <= RESPONSE ? 1 : 0)
+        || (type != RESPONSE && answers + additional > 0)) {
       throw new MalformedException("a header that does not fit its type");
     }
     return switch (type) {
-      case QUERY -> new Packet.Query(question(in), new Ip(in.address()), in.u64(), in.u8(), in.u8(), flagged, (flags & SECOND_FLAG) != 0);
-      case RESPONSE -> new Packet.Response(question(in), answer(rcode, records(in, answers), records(in, additional)), sections == 0 ? null : Entity.read(in), in.u8(), flagged);
+      case QUERY ->
+          new Packet.Query(
+              question(in),
+              new Ip(in.address()),
+              in.u64(),
+              in.u8(),
+              in.u8(),
+              flagged,
+              (flags & SECOND_FLAG) != 0);
+      case RESPONSE ->
+          new Packet.Response(
+              question(in),
+              answer(rcode, records(in, answers), records(in, additional)),
+              sections == 0 ? null : Entity.read(in),
+              in.u8(),
+              flagged);
       case JOIN -> new Packet.Join(greeting(in), flagged);
       case APPROVE -> new Packet.Approve(greeting(in), flagged ? entities(in) : null);
       case LEAVE -> new Packet.Leave();
@@ -111,7 +133,11 @@ final class PacketCodec {
 
   /** The draft has no authority section, so a denial's SOA travels as an additional record. */
   private static Answer answer(int rcode, List<Record> answers, List<Record> additional) {
-    return new Answer(rcode, answers, additional.stream().filter(SOARecord.class::isInstance).toList(), additional.stream().filter(record -> !(record instanceof SOARecord)).toList());
+    return new Answer(
+        rcode,
+        answers,
+        additional.stream().filter(SOARecord.class::isInstance).toList(),
+        additional.stream().filter(record -> !(record instanceof SOARecord)).toList());
   }
 
   private static Packet.Greeting greeting(Cursor in) throws MalformedException {
@@ -132,7 +158,12 @@ final class PacketCodec {
     DNSOutput out = new DNSOutput(128);
     out.writeU16((int) (packet instanceof Packet.Query query ? query.token() : nonce) & 0xffff);
     if (packet instanceof Packet.Query query) {
-      header(out, QUERY, (query.last() ? FIRST_FLAG : 0) | (query.interior() ? SECOND_FLAG : 0), LOCAL_NSIP, 0);
+      header(
+          out,
+          QUERY,
+          (query.last() ? FIRST_FLAG : 0) | (query.interior() ? SECOND_FLAG : 0),
+          LOCAL_NSIP,
+          0);
       counts(out, 1, 0, 0);
       out.writeByteArray(query.question().toRecord().toWire(Section.QUESTION));
       out.writeByteArray(query.origin().mapped().toBytes());
@@ -166,7 +197,12 @@ final class PacketCodec {
 
   private static void write(DNSOutput out, Packet.Response response) {
     Answer answer = response.answer();
-    header(out, RESPONSE, response.passing() ? FIRST_FLAG : 0, response.authority() == null ? 0 : AUTHORITY_DSNE, answer.rcode());
+    header(
+        out,
+        RESPONSE,
+        response.passing() ? FIRST_FLAG : 0,
+        response.authority() == null ? 0 : AUTHORITY_DSNE,
+        answer.rcode());
     counts(out, 1, answer.answers().size(), answer.authority().size() + answer.additional().size());
     out.writeByteArray(response.question().toRecord().toWire(Section.QUESTION));
     answer.records().forEach(record -> out.writeByteArray(record.toWire(Section.ANSWER)));

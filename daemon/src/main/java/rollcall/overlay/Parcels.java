@@ -15,7 +15,10 @@ import rollcall.loop.Recent;
 import rollcall.net.Ip;
 import rollcall.wire.MalformedException;
 
-/** Cuts long replies into parts, and joins those of others. Routers and firewalls drop IP's own fragments too often. */
+/**
+ * Cuts long replies into parts, and joins those of others. Routers and firewalls drop IP's own
+ * fragments too often.
+ */
 final class Parcels {
   /** With its header and seal, a part fits any IPv6 path. */
   static final int PART_SIZE = 1232 - 12 - 14 - Seal.LENGTH;
@@ -28,11 +31,21 @@ final class Parcels {
 
   private final Recent<Whole, SortedMap<Integer, byte[]>> open;
 
-  Parcels(LongSupplier clock) { open = new Recent<>(LIMIT, clock); }
+  Parcels(LongSupplier clock) {
+    open = new Recent<>(LIMIT, clock);
+  }
 
   static Queue<Packet.Part> cut(byte[] message, long nonce) {
     int count = (message.length + PART_SIZE - 1) / PART_SIZE;
-    return IntStream.range(0, count).mapToObj(i -> new Packet.Part(nonce, i, count, Arrays.copyOfRange(message, i * PART_SIZE, Math.min(message.length, (i + 1) * PART_SIZE))))
+    return IntStream.range(0, count)
+        .mapToObj(
+            i ->
+                new Packet.Part(
+                    nonce,
+                    i,
+                    count,
+                    Arrays.copyOfRange(
+                        message, i * PART_SIZE, Math.min(message.length, (i + 1) * PART_SIZE))))
         .collect(Collectors.toCollection(ArrayDeque::new));
   }
 

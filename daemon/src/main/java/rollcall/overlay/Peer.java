@@ -11,10 +11,15 @@ final class Peer {
 
   /** When another server last listed it as up, and as down. */
   long listedUp = Timeline.LONG_AGO;
+
   long listedDown = Timeline.LONG_AGO;
 
-  /** Whose word its seats are taken on, and since when. Its own beats all, and then the better-ranked. */
+  /**
+   * Whose word its seats are taken on, and since when. Its own beats all, and then the
+   * better-ranked.
+   */
   long witnessRank;
+
   long witnessed = Timeline.LONG_AGO;
 
   /** Whether this server itself found it down. Then only its own word brings it back. */
@@ -26,7 +31,11 @@ final class Peer {
   /** When it may next be tried. */
   long retryAt = Timeline.LONG_AGO;
 
-  Peer(Server server) { this.server = server; }
+  Peer(Server server) {
+    this.server = server;
+  }
 
-  long leaseEnd() { return Math.max(heard, listedUp) + RouteTable.LEASE; }
+  long leaseEnd() {
+    return Math.max(heard, listedUp) + RouteTable.LEASE;
+  }
 }

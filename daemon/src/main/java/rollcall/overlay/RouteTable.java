@@ -27,7 +27,10 @@ final class RouteTable {
   /** Past this many servers, the worst-ranked are left out. */
   static final int LIMIT = 1500;
 
-  /** A server that is down is remembered for this long, so that its names fail instead of not existing. */
+  /**
+   * A server that is down is remembered for this long, so that its names fail instead of not
+   * existing.
+   */
   private static final long MOURNING = 86_400_000;
 
   /** By then every list has caught up with a death or a leaving. */
@@ -35,14 +38,14 @@ final class RouteTable {
 
   private static final long LONGEST_PAUSE = 30_000;
 
-/** So many of the longest entities fit one reply. */
-private static final int ENTITY_LIMIT = 4096;
+  /** So many of the longest entities fit one reply. */
+  private static final int ENTITY_LIMIT = 4096;
 
   private final Schedule schedule;
   private final int gateways;
   private final Map<Ip, Peer> peers = new HashMap<>();
   private final Recent<Ip, Long> silent;
-  private final Recent<Ip, Boolean> departed;
+  private final Recent<Ip, Long> departed;
   private Server self;
   private Tree tree;
   private long version;
@@ -54,31 +57,54 @@ private static final int ENTITY_LIMIT = 4096;
     gateways = site.gateways();
     silent = new Recent<>(LIMIT, schedule::now);
     departed = new Recent<>(LIMIT, schedule::now);
-    self = Server.up(site.address(), site.zones().stream().map(zone -> new Seat(Dnsi.of(zone), 0)).toList());
+    self =
+        Server.up(
+            site.address(), site.zones().stream().map(zone -> new Seat(Dnsi.of(zone), 0)).toList());
     tree = new Tree(List.of(), gateways);
     version = random.nextLong();
   }
 
-  Server self() { return self; }
+  Server self() {
+    return self;
+  }
 
   /** The other servers, as of the last {@link #settle}. */
-  Tree tree() { return tree; }
+  Tree tree() {
+    return tree;
+  }
 
-  long version() { return version; }
+  long version() {
+    return version;
+  }
 
-  boolean isFull() { return full; }
+  boolean isFull() {
+    return full;
+  }
 
-  Collection<Peer> peers() { return peers.values(); }
+  Collection<Peer> peers() {
+    return peers.values();
+  }
 
   /** The best-ranked live server, which may be this one. */
   Server first() {
-    return tree.servers().stream().filter(Server::isUp).findFirst().filter(server -> server.rank() < self.rank()).orElse(self);
+    return tree.servers().stream()
+        .filter(Server::isUp)
+        .findFirst()
+        .filter(server -> server.rank() < self.rank())
+        .orElse(self);
   }
 
   /** Whether it has just left, or failed to answer. */
-  boolean isGone(Ip address) { return silent.get(address) != null || departed.get(address) != null; }
+  boolean isGone(Ip address) {
+    return silent.get(address) != null || departed.get(address) != null;
+  }
 
-  /** A server has said where it sits. */
+  boolean hasLeftSince(Ip address, long time) {
+  Long left = departed.get(address);
+  return left != null && left >= time;
+}
+
+/** A server has said where it sits. */
   void heard(Ip address, List<Seat> seats) {
     silent.remove(address);
     departed.remove(address);
@@ -98,7 +124,9 @@ private static final int ENTITY_LIMIT = 4096;
     long now = schedule.now();
     for (Server server : servers) {
       Ip address = server.address();
-      if (address.equals(self.address()) || address.isV4() != self.address().isV4() || departed.get(address) != null) {
+      if (address.equals(self.address())
+          || address.isV4() != self.address().isV4()
+          || departed.get(address) != null) {
         continue;
       }
       Peer peer = peers.computeIfAbsent(address, added -> add(server));
@@ -137,16 +165,20 @@ private static final int ENTITY_LIMIT = 4096;
     Peer peer = peers.get(address);
     if (peer != null) {
       if (peer.server.isUp()) {
-        LOG.warn("the overlay's server {} does not answer; unless it has a replica, its names fail until it does", peer.server);
+        LOG.warn(
+            "the overlay's server {} does not answer; unless it has a replica, its names fail until"
+                + " it does",
+            peer.server);
         set(peer, peer.server.since(schedule.now()));
       }
       peer.failed = true;
-      peer.retryAt = schedule.now() + Math.min(LONGEST_PAUSE, (schedule.now() - peer.server.downSince()) / 2);
+      peer.retryAt =
+          schedule.now() + Math.min(LONGEST_PAUSE, (schedule.now() - peer.server.downSince()) / 2);
     }
   }
 
   void left(Ip address) {
-    departed.put(address, true, RUMOUR);
+    departed.put(address, schedule.now(), RUMOUR);
     Peer peer = peers.remove(address);
     if (peer != null) {
       LOG.info("the server {} has left the overlay", peer.server);
@@ -154,15 +186,20 @@ private static final int ENTITY_LIMIT = 4096;
     }
   }
 
-  /** Whether no gateway of this server's answers for it: it is in a group of which this server is a gateway itself. */
+  /**
+   * Whether no gateway of this server's answers for it: it is in a group of which this server is a
+   * gateway itself.
+   */
   boolean isCharge(Server server) {
-    return self.seats().stream().anyMatch(seat -> server.shared(seat.zone()) > seat.layer()) || first().equals(self);
+    return self.seats().stream().anyMatch(seat -> server.shared(seat.zone()) > seat.layer())
+        || first().equals(self);
   }
 
   /**
    * Ends the entries whose time is up.
    *
-   * @param briefed whether a gateway has just said what it knows, so that its silence about a server counts
+   * @param briefed whether a gateway has just said what it knows, so that its silence about a
+   *     server counts
    * @return the servers that only a call can tell about
    */
   List<Ip> expire(boolean briefed) {
@@ -177,7 +214,9 @@ private static final int ENTITY_LIMIT = 4096;
         continue;
       }
       boolean charge = isCharge(server);
-      if (peer.spare || (!server.isUp() && now - server.downSince() > MOURNING) || (briefed && !charge && !leased && !reportedDown)) {
+      if (peer.spare
+          || (!server.isUp() && now - server.downSince() > MOURNING)
+          || (briefed && !charge && !leased && !reportedDown)) {
         each.remove();
         changed = true;
       } else if (server.isUp() && reportedDown && !charge) {
@@ -189,19 +228,47 @@ private static final int ENTITY_LIMIT = 4096;
     return doubted;
   }
 
-  /** Works out this server's layers, drops the entries that it does not need there, and says whether anything is new. */
+  /**
+   * Works out this server's layers, drops the entries that it does not need there, and says whether
+   * anything is new.
+   */
   boolean settle() {
     if (!changed) {
       return false;
     }
     changed = false;
-    Tree known = new Tree(peers.values().stream().map(peer -> peer.server).sorted(Comparator.comparingLong(Server::rank)).toList(), gateways);
-    Server placed = self.with(self.seats().stream().map(seat -> new Seat(seat.zone(), known.layerOf(seat.zone(), self.rank()))).toList());
+    Tree known =
+        new Tree(
+            peers.values().stream()
+                .map(peer -> peer.server)
+                .sorted(Comparator.comparingLong(Server::rank))
+                .toList(),
+            gateways);
+    Server placed =
+        self.with(
+            self.seats().stream()
+                .map(seat -> new Seat(seat.zone(), known.layerOf(seat.zone(), self.rank())))
+                .toList());
     Set<Ip> needed = known.neededBy(placed.seats());
-    Set<Ip> spare = new Tree(known.servers().stream().filter(server -> server.isUp() && !needed.contains(server.address())).toList(), gateways).claimants(placed.seats());
+    Set<Ip> spare =
+        new Tree(
+                known.servers().stream()
+                    .filter(server -> server.isUp() && !needed.contains(server.address()))
+                    .toList(),
+                gateways)
+            .claimants(placed.seats());
     full = needed.size() >= LIMIT;
-    Tree kept = new Tree(known.servers().stream().filter(server -> needed.contains(server.address()) || spare.contains(server.address())).limit(LIMIT).toList(), gateways);
-    peers.keySet().retainAll(kept.servers().stream().map(Server::address).collect(Collectors.toSet()));
+    Tree kept =
+        new Tree(
+            known.servers().stream()
+                .filter(
+                    server -> needed.contains(server.address()) || spare.contains(server.address()))
+                .limit(LIMIT)
+                .toList(),
+            gateways);
+    peers
+        .keySet()
+        .retainAll(kept.servers().stream().map(Server::address).collect(Collectors.toSet()));
     peers.forEach((address, peer) -> peer.spare = spare.contains(address));
     if (kept.equals(tree) && placed.equals(self)) {
       return false;
@@ -214,9 +281,13 @@ private static final int ENTITY_LIMIT = 4096;
 
   /** The entries that a server with these seats needs. */
   List<Entity> routesFor(Ip address, List<Seat> seats) {
-    List<Server> others = tree.servers().stream().filter(server -> !server.address().equals(address)).toList();
+    List<Server> others =
+        tree.servers().stream().filter(server -> !server.address().equals(address)).toList();
     Set<Ip> needed = new Tree(others, gateways).neededBy(seats);
-    return others.stream().filter(server -> needed.contains(server.address()))
-        .flatMap(server -> Entity.of(server, schedule.now()).stream()).limit(ENTITY_LIMIT).toList();
+    return others.stream()
+        .filter(server -> needed.contains(server.address()))
+        .flatMap(server -> Entity.of(server, schedule.now()).stream())
+        .limit(ENTITY_LIMIT)
+        .toList();
   }
 }

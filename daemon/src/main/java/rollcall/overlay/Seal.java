@@ -1,14 +1,18 @@
 package rollcall.overlay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.Optional;
 import rollcall.net.Ip;
 import rollcall.wire.Key;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-/** The nonce and HMAC that end each datagram. The HMAC covers both its addresses, so it is good between those two alone. */
+/**
+ * The nonce and HMAC that end each datagram. The HMAC covers both its addresses, so it is good
+ * between those two alone.
+ */
 final class Seal {
   private static final byte[] PURPOSE = "rollcall overlay".getBytes(UTF_8);
   private static final int HMAC = 16;
@@ -21,7 +25,9 @@ final class Seal {
 
   private final javax.crypto.Mac hmac;
 
-  Seal(Key key) { hmac = key.hmac(); }
+  Seal(Key key) {
+    hmac = key.hmac();
+  }
 
   byte[] close(Ip from, Ip to, byte[] message, long nonce) {
     ByteBuffer out = ByteBuffer.allocate(message.length + LENGTH).put(message).putLong(nonce);
@@ -30,8 +36,13 @@ final class Seal {
 
   Optional<Opened> open(Ip from, Ip to, byte[] datagram) {
     int end = datagram.length - LENGTH;
-    return end >= 0 && MessageDigest.isEqual(sign(from, to, datagram), Arrays.copyOfRange(datagram, end + Long.BYTES, datagram.length))
-        ? Optional.of(new Opened(Arrays.copyOf(datagram, end), ByteBuffer.wrap(datagram).getLong(end))) : Optional.empty();
+    return end >= 0
+            && MessageDigest.isEqual(
+                sign(from, to, datagram),
+                Arrays.copyOfRange(datagram, end + Long.BYTES, datagram.length))
+        ? Optional.of(
+            new Opened(Arrays.copyOf(datagram, end), ByteBuffer.wrap(datagram).getLong(end)))
+        : Optional.empty();
   }
 
   private byte[] sign(Ip from, Ip to, byte[] datagram) {

@@ -12,7 +12,10 @@ import rollcall.loop.Outage;
 import rollcall.loop.Schedule;
 import rollcall.net.Ip;
 
-/** Keeps calling the members that this server joins through: often until each has answered, and then seldom, which mends a tree that has come apart. */
+/**
+ * Keeps calling the members that this server joins through: often until each has answered, and then
+ * seldom, which mends a tree that has come apart.
+ */
 final class Seeds {
   private static final Logger LOG = LoggerFactory.getLogger(Seeds.class);
   private static final long EAGER = 500;
@@ -45,16 +48,22 @@ final class Seeds {
 
     private void ended(Packet.@Nullable Approve approval) {
       boolean cutOff = isCutOff();
-      if (approval != null && !answered ) {
+      if (approval != null && !answered) {
         membership.arrive();
       }
       answered |= approval != null;
       if (cutOff) {
-        alone.fail(schedule.now(), "join", "no member of the overlay answers at " + seeds.keySet().stream().map(Ip::toString).collect(Collectors.joining(", ")) + "; check that one runs, with the same key and port, and that UDP passes");
+        alone.fail(
+            schedule.now(),
+            "join",
+            "no member of the overlay answers at "
+                + seeds.keySet().stream().map(Ip::toString).collect(Collectors.joining(", "))
+                + "; check that one runs, with the same key and port, and that UDP passes");
       } else {
         alone.end("a member of the overlay answers");
       }
-      schedule.after(cutOff || (!answered && schedule.now() < since + HOPE) ? EAGER : SELDOM, this::call);
+      schedule.after(
+          cutOff || (!answered && schedule.now() < since + HOPE) ? EAGER : SELDOM, this::call);
     }
   }
 
@@ -66,7 +75,9 @@ final class Seeds {
 
   void set(List<Ip> addresses) {
     seeds.keySet().retainAll(addresses);
-    addresses.stream().filter(address -> !address.equals(table.self().address())).forEach(address -> seeds.computeIfAbsent(address, Seed::new));
+    addresses.stream()
+        .filter(address -> !address.equals(table.self().address()))
+        .forEach(address -> seeds.computeIfAbsent(address, Seed::new));
   }
 
   /** Whether it should know a live member, and knows none. */
@@ -74,5 +85,7 @@ final class Seeds {
     return !seeds.isEmpty() && table.peers().stream().noneMatch(peer -> peer.server.isUp());
   }
 
-  Optional<String> problem() { return alone.problem().filter(any -> isCutOff()); }
+  Optional<String> problem() {
+    return alone.problem().filter(any -> isCutOff());
+  }
 }

@@ -23,11 +23,17 @@ record Server(Ip address, long rank, List<Seat> seats, long downSince) {
     return ByteBuffer.wrap(Sha256.of(address.mapped().toBytes())).getLong() >>> 1;
   }
 
-  boolean isUp() { return downSince == Timeline.NEVER; }
+  boolean isUp() {
+    return downSince == Timeline.NEVER;
+  }
 
-  Server with(List<Seat> others) { return new Server(address, rank, others, downSince); }
+  Server with(List<Seat> others) {
+    return new Server(address, rank, others, downSince);
+  }
 
-  Server since(long down) { return new Server(address, rank, seats, down); }
+  Server since(long down) {
+    return new Server(address, rank, seats, down);
+  }
 
   /** The most labels that one of its zones shares with a name. */
   int shared(Dnsi name) {
@@ -40,7 +46,9 @@ record Server(Ip address, long rank, List<Seat> seats, long downSince) {
 
   /** The deepest of its zones that a name is in. */
   Optional<Seat> covering(Dnsi name) {
-    return seats.stream().filter(seat -> seat.zone().covers(name)).max(Comparator.comparingInt(seat -> seat.zone().depth()));
+    return seats.stream()
+        .filter(seat -> seat.zone().covers(name))
+        .max(Comparator.comparingInt(seat -> seat.zone().depth()));
   }
 
   @Override

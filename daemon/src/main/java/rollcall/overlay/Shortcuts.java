@@ -28,18 +28,35 @@ final class Shortcuts {
 
   void add(Entity authority) {
     long millis = 1000 * Math.min(TTL, authority.ttl());
-    authority.addresses().stream().limit(Tree.REPLICAS).forEach(address -> put(new Shortcut(Server.up(address, List.of(authority.seat())), clock.getAsLong() + millis)));
+    authority.addresses().stream()
+        .limit(Tree.REPLICAS)
+        .forEach(
+            address ->
+                put(
+                    new Shortcut(
+                        Server.up(address, List.of(authority.seat())),
+                        clock.getAsLong() + millis)));
   }
 
-  /** Marks a server that has not answered, or no longer serves what it did. Its next answer brings it back. */
+  /**
+   * Marks a server that has not answered, or no longer serves what it did. Its next answer brings
+   * it back.
+   */
   void fail(Ip address) {
-    all().stream().filter(known -> known.server().address().equals(address) && known.server().isUp())
-        .forEach(known -> put(new Shortcut(known.server().since(clock.getAsLong()), known.until())));
+    all().stream()
+        .filter(known -> known.server().address().equals(address) && known.server().isUp())
+        .forEach(
+            known -> put(new Shortcut(known.server().since(clock.getAsLong()), known.until())));
   }
 
   private void put(Shortcut shortcut) {
-    cached.put(new Route(shortcut.server().address(), shortcut.server().seats().get(0).zone()), shortcut, shortcut.until() - clock.getAsLong());
+    cached.put(
+        new Route(shortcut.server().address(), shortcut.server().seats().get(0).zone()),
+        shortcut,
+        shortcut.until() - clock.getAsLong());
   }
 
-  List<Shortcut> all() { return cached.values(); }
+  List<Shortcut> all() {
+    return cached.values();
+  }
 }

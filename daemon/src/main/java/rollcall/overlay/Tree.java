@@ -10,7 +10,8 @@ import java.util.stream.Stream;
 import rollcall.net.Ip;
 
 /**
- * The shape of the tree, as it follows from some servers in order of rank. A group's gateways are the n best-ranked live servers at or below its name, and only they are in the group above.
+ * The shape of the tree, as it follows from some servers in order of rank. A group's gateways are
+ * the n best-ranked live servers at or below its name, and only they are in the group above.
  */
 record Tree(List<Server> servers, int gateways) {
   /** No more replicas of one zone are kept. */
@@ -36,7 +37,9 @@ record Tree(List<Server> servers, int gateways) {
 
   /** The gateways of a seat's uppermost group; in the root's, its best-ranked members. */
   Stream<Server> gatewaysOf(Seat seat, long rank) {
-    return betterThan(rank).filter(server -> server.shared(seat.zone()) >= seat.layer()).limit(gateways);
+    return betterThan(rank)
+        .filter(server -> server.shared(seat.zone()) >= seat.layer())
+        .limit(gateways);
   }
 
   /** The best-ranked server in each of a seat's groups, which knows that group best. */
@@ -57,13 +60,17 @@ record Tree(List<Server> servers, int gateways) {
     return servers.stream().takeWhile(server -> server.rank() < rank).filter(Server::isUp);
   }
 
-  /** The servers that one with these seats needs. One that is down is kept where it would have been needed. */
+  /**
+   * The servers that one with these seats needs. One that is down is kept where it would have been
+   * needed.
+   */
   Set<Ip> neededBy(List<Seat> seats) {
     Set<Ip> needed = new HashSet<>();
     for (Seat own : seats) {
       Map<Slot, int[]> filled = new HashMap<>();
       for (Server server : servers) {
-        for (Slot slot : server.seats().stream().map(seat -> slot(own, seat.zone())).distinct().toList()) {
+        for (Slot slot :
+            server.seats().stream().map(seat -> slot(own, seat.zone())).distinct().toList()) {
           int[] upAndDown = filled.computeIfAbsent(slot, empty -> new int[2]);
           int room = slot.kind() == Kind.REPLICA ? REPLICAS : gateways;
           if (upAndDown[0] < room && upAndDown[server.isUp() ? 0 : 1]++ < room) {
@@ -75,7 +82,10 @@ record Tree(List<Server> servers, int gateways) {
     return needed;
   }
 
-  /** Of some servers that others outrank, those that say they are gateways in one of these seats' groups. They may know of a death first. */
+  /**
+   * Of some servers that others outrank, those that say they are gateways in one of these seats'
+   * groups. They may know of a death first.
+   */
   Set<Ip> claimants(List<Seat> seats) {
     Set<Ip> claimants = new HashSet<>();
     for (Seat own : seats) {
@@ -83,7 +93,9 @@ record Tree(List<Server> servers, int gateways) {
       for (Server server : servers) {
         for (Seat seat : server.seats()) {
           Slot slot = slot(own, seat.zone());
-          if (slot.kind() == Kind.BRANCH && seat.layer() < slot.name().depth() && filled.merge(slot, 1, Integer::sum) <= gateways) {
+          if (slot.kind() == Kind.BRANCH
+              && seat.layer() < slot.name().depth()
+              && filled.merge(slot, 1, Integer::sum) <= gateways) {
             claimants.add(server.address());
           }
         }
@@ -97,6 +109,8 @@ record Tree(List<Server> servers, int gateways) {
     if (shared == zone.depth()) {
       return new Slot(Kind.REPLICA, zone);
     }
-    return shared >= own.layer() ? new Slot(Kind.BRANCH, zone.top(shared + 1)) : new Slot(Kind.UPPER, zone.top(shared));
+    return shared >= own.layer()
+        ? new Slot(Kind.BRANCH, zone.top(shared + 1))
+        : new Slot(Kind.UPPER, zone.top(shared));
   }
 }

@@ -1,7 +1,5 @@
 package rollcall.service;
 
-import rollcall.config.ZoneFile;
-
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,6 +17,7 @@ import rollcall.channel.Uplink;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.Settings;
+import rollcall.config.ZoneFile;
 import rollcall.net.Endpoint;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
@@ -62,8 +61,15 @@ public final class Checkup {
     settings.links().forEach(link -> checkup.link(link, devices));
     settings.leaseFiles().forEach(checkup::leases);
     checkup.findings.addAll(FinderCheckup.of(settings, devices));
-    settings.serverless().overlay().ifPresent(overlay -> overlay.zoneFile().ifPresent(file -> checkup.zoneFile(file, overlay.site().zones())));
-checkup.ports();
+    settings
+        .serverless()
+        .overlay()
+        .ifPresent(
+            overlay ->
+                overlay
+                    .zoneFile()
+                    .ifPresent(file -> checkup.zoneFile(file, overlay.site().zones())));
+    checkup.ports();
     checkup.resolvers();
     checkup.zones();
     return checkup.findings;
@@ -138,14 +144,14 @@ checkup.ports();
   }
 
   private void zoneFile(Path file, List<Name> zones) {
-  try {
-    readable("zone file", file, ZoneFile.read(file, zones).size() + " records from " + file);
-  } catch (ConfigException e) {
-    add("zone file", Result.FAILED, String.valueOf(e.getMessage()));
+    try {
+      readable("zone file", file, ZoneFile.read(file, zones).size() + " records from " + file);
+    } catch (ConfigException e) {
+      add("zone file", Result.FAILED, String.valueOf(e.getMessage()));
+    }
   }
-}
 
-/** Root can read what the service's own user cannot. */
+  /** Root can read what the service's own user cannot. */
   private void readable(String subject, Path file, String good) {
     boolean closed;
     try {

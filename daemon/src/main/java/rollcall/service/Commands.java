@@ -81,12 +81,13 @@ final class Commands implements ControlServer.Handler {
   private Document routes() throws Failure {
     Optional<AodvFinder> aodv = service.finders.aodv.get();
     Optional<OverlayFinder> overlay = service.finders.overlay.get();
-if (aodv.isEmpty() && overlay.isEmpty()) {
+    if (aodv.isEmpty() && overlay.isEmpty()) {
       throw new Failure(
           Failure.FAILED, "this machine has neither [aodv] nor [overlay], so it keeps no routes.");
     }
     return RouteDocument.of(
-        service.loop.call(() -> aodv.map(AodvFinder::routes).orElse(List.of())), service.loop.call(() -> overlay.map(OverlayFinder::routes).orElse(List.of())));
+        service.loop.call(() -> aodv.map(AodvFinder::routes).orElse(List.of())),
+        service.loop.call(() -> overlay.map(OverlayFinder::routes).orElse(List.of())));
   }
 
   private Failure noResolver(String command) {

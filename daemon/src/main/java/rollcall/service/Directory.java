@@ -70,13 +70,19 @@ final class Directory implements Way {
             question,
             finding -> {
               Answer answer = finding.answer();
-// The overlay is asked for every name, and may not be the way to this one.
-boolean open = finding.means() == Means.OVERLAY && answer.rcode() != Rcode.NOERROR && answer.authority().isEmpty();
-if (answer.rcode() == Rcode.REFUSED || open) {
-  askInTurn(left.subList(1, left.size()), question, open ? finding : sofar, asker);
-} else {
-  asker.accept(answer.rcode() == Rcode.NXDOMAIN && sofar.answer().rcode() == Rcode.SERVFAIL ? sofar : finding);
-}
-});
+              // The overlay is asked for every name, and may not be the way to this one.
+              boolean open =
+                  finding.means() == Means.OVERLAY
+                      && answer.rcode() != Rcode.NOERROR
+                      && answer.authority().isEmpty();
+              if (answer.rcode() == Rcode.REFUSED || open) {
+                askInTurn(left.subList(1, left.size()), question, open ? finding : sofar, asker);
+              } else {
+                asker.accept(
+                    answer.rcode() == Rcode.NXDOMAIN && sofar.answer().rcode() == Rcode.SERVFAIL
+                        ? sofar
+                        : finding);
+              }
+            });
   }
 }

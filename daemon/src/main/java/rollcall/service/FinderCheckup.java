@@ -1,13 +1,9 @@
 package rollcall.service;
 
+import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import rollcall.config.OverlaySettings;
-import rollcall.net.Endpoint;
-import rollcall.overlay.Site;
-
-import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,14 +13,17 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.ans.Profile;
 import rollcall.aodv.Mesh;
+import rollcall.config.OverlaySettings;
 import rollcall.config.Serverless;
 import rollcall.config.Settings;
+import rollcall.net.Endpoint;
 import rollcall.net.Ip;
 import rollcall.net.IpPrefix;
 import rollcall.net.Text;
 import rollcall.os.Capture;
 import rollcall.os.Device;
 import rollcall.os.Tun;
+import rollcall.overlay.Site;
 import rollcall.zone.Question;
 
 /** The part of {@code rollcall check} for the ways to find names with no server. */
@@ -43,7 +42,7 @@ final class FinderCheckup {
     settings.serverless().ans().ifPresent(ans -> checkup.ans(ans.profile()));
     settings.serverless().aodv().ifPresent(checkup::aodv);
     settings.serverless().overlay().ifPresent(checkup::overlay);
-return checkup.findings;
+    return checkup.findings;
   }
 
   private void ans(Profile profile) {
@@ -144,25 +143,42 @@ return checkup.findings;
   }
 
   private void overlay(OverlaySettings overlay) {
-  Site site = overlay.site();
-  attempt("overlay.listen", () -> new UdpPort(site.address(), running ? 0 : site.port()).close(), site.address() + " is this machine's", "; set it to a free port on an address that this machine has");
-  for (Endpoint member : overlay.join()) {
-    List<Ip> addresses = OverlayFinder.addressesOf(member, site);
-    if (addresses.isEmpty()) {
-      add("overlay.join", Optional.of(member.host() + " has no address of " + site.address() + "'s IP version; correct it, or give an address"), "");
+    Site site = overlay.site();
+    attempt(
+        "overlay.listen",
+        () -> new UdpPort(site.address(), running ? 0 : site.port()).close(),
+        site.address() + " is this machine's",
+        "; set it to a free port on an address that this machine has");
+    for (Endpoint member : overlay.join()) {
+      List<Ip> addresses = OverlayFinder.addressesOf(member, site);
+      if (addresses.isEmpty()) {
+        add(
+            "overlay.join",
+            Optional.of(
+                member.host()
+                    + " has no address of "
+                    + site.address()
+                    + "'s IP version; correct it, or give an address"),
+            "");
+      }
+      addresses.forEach(
+          address ->
+              attempt(
+                  "overlay.join",
+                  () -> findRoute(address, site.port()),
+                  "there is a route to " + address + "; rollcall status says whether it answers",
+                  "; there is no route to " + address));
     }
-    addresses.forEach(address -> attempt("overlay.join", () -> findRoute(address, site.port()), "there is a route to " + address + "; rollcall status says whether it answers", "; there is no route to " + address));
   }
-}
 
-/** Connecting a UDP socket sends nothing. */
-private static void findRoute(Ip address, int port) throws IOException {
-  try (DatagramSocket socket = new DatagramSocket()) {
-    socket.connect(new InetSocketAddress(InetAddress.getByAddress(address.octets()), port));
+  /** Connecting a UDP socket sends nothing. */
+  private static void findRoute(Ip address, int port) throws IOException {
+    try (DatagramSocket socket = new DatagramSocket()) {
+      socket.connect(new InetSocketAddress(InetAddress.getByAddress(address.octets()), port));
+    }
   }
-}
 
-/** A daemon that is running has its ports already. */
+  /** A daemon that is running has its ports already. */
   private void port(String subject, Ip address, int port, String advice) {
     if (!running) {
       attempt(

@@ -1,7 +1,5 @@
 package rollcall.service;
 
-import rollcall.config.Material;
-import rollcall.config.OverlaySettings;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -11,6 +9,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import rollcall.config.Material;
+import rollcall.config.OverlaySettings;
 import rollcall.config.Serverless;
 import rollcall.config.Settings;
 import rollcall.loop.EventLoop;
@@ -25,7 +25,7 @@ final class Finders implements AutoCloseable {
   final Part<AodvFinder> aodv = new Part<>();
 
   final Part<OverlayFinder> overlay = new Part<>();
-private final EventLoop loop;
+  private final EventLoop loop;
   private final Directory directory;
 
   Finders(EventLoop loop, Directory directory) {
@@ -34,7 +34,7 @@ private final EventLoop loop;
   }
 
   void follow(Settings settings, Material files) throws IOException {
-Map<Path, Key> keys = files.keys();
+    Map<Path, Key> keys = files.keys();
     Serverless wanted = settings.serverless();
     Optional<Key> ansKey = wanted.ans().flatMap(Serverless.Ans::keyFile).map(keys::get);
     // Only an address in the mesh can be answered over it.
@@ -51,13 +51,25 @@ Map<Path, Key> keys = files.keys();
                   ansKey.orElse(null),
                   address -> routed.stream().anyMatch(prefix -> prefix.contains(address)),
                   loop));
-    // Only a change to who this server is makes it leave and join again.
-overlay.follow(wanted.overlay().map(table -> List.of(table.site(), requireNonNull(keys.get(table.keyFile())))), () -> {
-  OverlaySettings table = wanted.overlay().orElseThrow();
-  return new OverlayFinder(table, files.zoneFile(), requireNonNull(keys.get(table.keyFile())), settings.stateDir(), () -> directory.zone, loop);
-});
-overlay.get().ifPresent(finder -> finder.follow(wanted.overlay().orElseThrow(), files.zoneFile()));
-} finally {
+      // Only a change to who this server is makes it leave and join again.
+      overlay.follow(
+          wanted
+              .overlay()
+              .map(table -> List.of(table.site(), requireNonNull(keys.get(table.keyFile())))),
+          () -> {
+            OverlaySettings table = wanted.overlay().orElseThrow();
+            return new OverlayFinder(
+                table,
+                files.zoneFile(),
+                requireNonNull(keys.get(table.keyFile())),
+                settings.stateDir(),
+                () -> directory.zone,
+                loop);
+          });
+      overlay
+          .get()
+          .ifPresent(finder -> finder.follow(wanted.overlay().orElseThrow(), files.zoneFile()));
+    } finally {
       directory.finders = List.copyOf(running().values());
     }
   }
@@ -68,7 +80,7 @@ overlay.get().ifPresent(finder -> finder.follow(wanted.overlay().orElseThrow(), 
     ans.get().ifPresent(finder -> running.put(Means.ANS, finder));
     aodv.get().ifPresent(finder -> running.put(Means.AODV, finder));
     overlay.get().ifPresent(finder -> running.put(Means.OVERLAY, finder));
-return running;
+    return running;
   }
 
   static Stream<String> describe(Serverless settings) {
@@ -91,7 +103,15 @@ return running;
                             + table
                                 .gatewayDns()
                                 .map(server -> ", as a gateway to " + server)
-                                .orElse("")), settings.overlay().map(OverlaySettings::site).map(site -> site.zones().get(0).toString(true) + " in the overlay, at " + site.address()))
+                                .orElse("")),
+            settings
+                .overlay()
+                .map(OverlaySettings::site)
+                .map(
+                    site ->
+                        site.zones().get(0).toString(true)
+                            + " in the overlay, at "
+                            + site.address()))
         .flatMap(Optional::stream);
   }
 
@@ -99,7 +119,7 @@ return running;
   public void close() {
     directory.finders = List.of();
     overlay.close();
-ans.close();
+    ans.close();
     aodv.close();
   }
 }

@@ -12,7 +12,10 @@ import rollcall.net.Folders;
 import rollcall.net.Ip;
 import rollcall.net.Text;
 
-/** Keeps the addresses of a few members of the overlay, one on a line, so that a server finds them again whatever has become of those in {@code join}. */
+/**
+ * Keeps the addresses of a few members of the overlay, one on a line, so that a server finds them
+ * again whatever has become of those in {@code join}.
+ */
 final class MemberFile {
   private static final Logger LOG = LoggerFactory.getLogger(MemberFile.class);
   private static final int LIMIT = 8;
@@ -30,7 +33,12 @@ final class MemberFile {
   /** They are only hints, so what cannot be read is passed over. */
   synchronized List<Ip> read() {
     try {
-      saved = Text.readFile(file, 1 << 16).lines().flatMap(line -> Ip.parse(line.strip()).stream()).limit(LIMIT).toList();
+      saved =
+          Text.readFile(file, 1 << 16)
+              .lines()
+              .flatMap(line -> Ip.parse(line.strip()).stream())
+              .limit(LIMIT)
+              .toList();
     } catch (NoSuchFileException e) {
       saved = List.of();
     } catch (IOException e) {
@@ -44,11 +52,19 @@ final class MemberFile {
     if (!few.isEmpty() && !few.equals(saved)) {
       try {
         Folders.makePrivate(folder);
-        Folders.replace(file, few.stream().map(address -> address + "\n").collect(Collectors.joining()));
+        Folders.replace(
+            file, few.stream().map(address -> address + "\n").collect(Collectors.joining()));
         saved = few;
         unwritable.end(file + " can be written again");
       } catch (IOException e) {
-        unwritable.fail(0, "write", "cannot write " + file + ": " + Text.cause(e) + "; the next start has only overlay.join to go by");
+        unwritable.fail(
+            0,
+            "write",
+            "cannot write "
+                + file
+                + ": "
+                + Text.cause(e)
+                + "; the next start has only overlay.join to go by");
       }
     }
   }

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
 import rollcall.config.OverlaySettings;
 import rollcall.loop.EventLoop;
 import rollcall.loop.Outage;
@@ -34,8 +35,6 @@ import rollcall.zone.LiveZone;
 import rollcall.zone.MessageCounts;
 import rollcall.zone.Question;
 import rollcall.zone.SiteRecords;
-
-import org.xbill.DNS.Record;
 
 /** A server of the overlay, on its UDP port. */
 final class OverlayFinder implements Finder {
@@ -57,24 +56,46 @@ final class OverlayFinder implements Finder {
   private volatile SiteRecords records;
   private @Nullable Thread upkeep;
 
-  OverlayFinder(OverlaySettings settings, List<Record> file, Key key, Path stateDir, Supplier<LiveZone> hosts, EventLoop loop) throws IOException {
+  OverlayFinder(
+      OverlaySettings settings,
+      List<Record> file,
+      Key key,
+      Path stateDir,
+      Supplier<LiveZone> hosts,
+      EventLoop loop)
+      throws IOException {
     site = settings.site();
     this.loop = loop;
     this.hosts = hosts;
     try {
       port = new UdpPort(site.address(), site.port());
     } catch (IOException e) {
-      throw Service.cannotListen("for the overlay", new Endpoint(site.address().toString(), site.port()), "overlay.listen", e);
+      throw Service.cannotListen(
+          "for the overlay",
+          new Endpoint(site.address().toString(), site.port()),
+          "overlay.listen",
+          e);
     }
     members = new MemberFile(stateDir);
     records = new SiteRecords(file, hosts, site.zones().get(0), settings.hostZone());
-    node = loop.call(() -> new OverlayNode(site, key, loop.timeline(), new SecureRandom(), new OverlayNode.Outlets(port::send, this::answer)));
+    node =
+        loop.call(
+            () ->
+                new OverlayNode(
+                    site,
+                    key,
+                    loop.timeline(),
+                    new SecureRandom(),
+                    new OverlayNode.Outlets(port::send, this::answer)));
     port.start(datagram -> loop.post(() -> node.receive(datagram)));
-    List<Ip> known = members.read().stream().filter(address -> address.isV4() == site.address().isV4()).toList();
+    List<Ip> known =
+        members.read().stream().filter(address -> address.isV4() == site.address().isV4()).toList();
     loop.post(() -> node.revisit(known));
   }
 
-  private Answer answer(Name zone, Question question) { return records.answer(zone, question); }
+  private Answer answer(Name zone, Question question) {
+    return records.answer(zone, question);
+  }
 
   /** Takes the settings that can change while it stays a member. */
   void follow(OverlaySettings settings, List<Record> file) {
@@ -86,16 +107,31 @@ final class OverlayFinder implements Finder {
   private void keepUp(List<Endpoint> join) {
     Map<Endpoint, List<Ip>> found = new LinkedHashMap<>();
     // A name server that is slow must not hold the plain addresses up.
-    join.forEach(member -> Ip.parse(member.host()).ifPresent(address -> found.put(member, List.of(address))));
+    join.forEach(
+        member ->
+            Ip.parse(member.host()).ifPresent(address -> found.put(member, List.of(address))));
     try {
       do {
         offer(found);
-        join.forEach(member -> resolve(member).ifPresent(addresses -> found.put(member, addresses)));
+        join.forEach(
+            member -> resolve(member).ifPresent(addresses -> found.put(member, addresses)));
         offer(found);
-        List<Endpoint> missing = join.stream().filter(member -> !found.containsKey(member)).toList();
-        loop.run(() -> missing.stream().findFirst().ifPresentOrElse(
-            member -> unresolved.fail(0, member.host(), member.host() + " in overlay.join has no address of " + site.address() + "'s IP version; correct it, or give an address"),
-            () -> unresolved.end("each name in overlay.join has an address")));
+        List<Endpoint> missing =
+            join.stream().filter(member -> !found.containsKey(member)).toList();
+        loop.run(
+            () ->
+                missing.stream()
+                    .findFirst()
+                    .ifPresentOrElse(
+                        member ->
+                            unresolved.fail(
+                                0,
+                                member.host(),
+                                member.host()
+                                    + " in overlay.join has no address of "
+                                    + site.address()
+                                    + "'s IP version; correct it, or give an address"),
+                        () -> unresolved.end("each name in overlay.join has an address")));
         members.write(loop.call(node::members));
       } while (Threads.pause(UPKEEP));
     } catch (CancellationException e) {
@@ -117,28 +153,40 @@ final class OverlayFinder implements Finder {
   /** Those that the site can call. */
   static List<Ip> addressesOf(Endpoint member, Site site) {
     try {
-      return member.resolve().stream().map(address -> Ip.of(address.getAddress().getAddress())).filter(address -> address.isV4() == site.address().isV4()).toList();
+      return member.resolve().stream()
+          .map(address -> Ip.of(address.getAddress().getAddress()))
+          .filter(address -> address.isV4() == site.address().isV4())
+          .toList();
     } catch (UnknownHostException e) {
       return List.of();
     }
   }
 
-  List<EntryView> routes() { return node.routes(); }
+  List<EntryView> routes() {
+    return node.routes();
+  }
 
   @Override
-  public void ask(Question question, Consumer<Finding> asker) { node.ask(question, asker); }
+  public void ask(Question question, Consumer<Finding> asker) {
+    node.ask(question, asker);
+  }
 
   /** In its own zones it has the last word, as the zone file or a zone below may have the name. */
   @Override
   public boolean overrules(Name name, Answer own) {
-    return site.zones().stream().anyMatch(name::subdomain) && (own.answers().isEmpty() || records.isInFile(name));
+    return site.zones().stream().anyMatch(name::subdomain)
+        && (own.answers().isEmpty() || records.isInFile(name));
   }
 
   @Override
-  public MessageCounts counts() { return node.counts(); }
+  public MessageCounts counts() {
+    return node.counts();
+  }
 
   @Override
-  public Stream<String> problems() { return Stream.concat(unresolved.problem().stream(), node.problems()); }
+  public Stream<String> problems() {
+    return Stream.concat(unresolved.problem().stream(), node.problems());
+  }
 
   @Override
   public void close() {

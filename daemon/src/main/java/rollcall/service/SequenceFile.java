@@ -1,12 +1,9 @@
 package rollcall.service;
 
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.OptionalInt;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,7 +49,7 @@ final class SequenceFile {
 
   private static void save(Path file, int number) {
     try {
-Folders.replace(file, Integer.toUnsignedString(number) + "\n");
+      Folders.replace(file, Integer.toUnsignedString(number) + "\n");
     } catch (IOException e) {
       LOG.warn(
           "cannot write {}: {}; after a restart, this node may be unreachable for two minutes",

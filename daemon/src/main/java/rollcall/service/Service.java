@@ -1,7 +1,5 @@
 package rollcall.service;
 
-import rollcall.config.Material;
-
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -23,7 +21,7 @@ import rollcall.agent.LinkSettings;
 import rollcall.agent.Reporter;
 import rollcall.channel.Identity;
 import rollcall.config.ConfigException;
-import rollcall.config.KeyFile;
+import rollcall.config.Material;
 import rollcall.config.Settings;
 import rollcall.control.ControlServer;
 import rollcall.listener.Responder;
@@ -111,7 +109,8 @@ public final class Service implements AutoCloseable {
     ControlServer.vacate(settings.controlSocket());
     interfaces.follow(
         some(settings.links()), () -> new Interfaces(settings.links(), loop, reporter.agent()));
-    loop.start(); apply(settings, material);
+    loop.start();
+    apply(settings, material);
     if (interfaces.get().isPresent()) {
       interfaces.get().get().start();
     }
@@ -123,7 +122,7 @@ public final class Service implements AutoCloseable {
   }
 
   private void apply(Settings next, Material files) throws IOException {
-Map<Path, Key> keys = files.keys();
+    Map<Path, Key> keys = files.keys();
     Identity identity =
         next.resolvers().isEmpty() && next.agentListen().isEmpty()
             ? null
@@ -279,20 +278,24 @@ Map<Path, Key> keys = files.keys();
     }
     try {
       apply(next, nextMaterial);
-Logging.apply(next.log());
-settings = next;
-material = nextMaterial;
-} catch (IOException e) {
-apply(settings, material);
+      Logging.apply(next.log());
+      settings = next;
+      material = nextMaterial;
+    } catch (IOException e) {
+      apply(settings, material);
       throw e;
     }
   }
 
   /** The domains that this machine's own settings name. */
   List<Name> domains() {
-    return Stream.of(settings.resolver().stream().flatMap(policy -> policy.zones().stream()),
- settings.serverless().ans().map(ans -> ans.profile().domain()).stream(),
- settings.serverless().overlay().map(overlay -> overlay.site().zones().get(0)).stream()).flatMap(names -> names).distinct().toList();
+    return Stream.of(
+            settings.resolver().stream().flatMap(policy -> policy.zones().stream()),
+            settings.serverless().ans().map(ans -> ans.profile().domain()).stream(),
+            settings.serverless().overlay().map(overlay -> overlay.site().zones().get(0)).stream())
+        .flatMap(names -> names)
+        .distinct()
+        .toList();
   }
 
   /** Must run on the loop. */
@@ -341,7 +344,8 @@ apply(settings, material);
     settings.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
     if (settings.resolver().isPresent()
         && settings.updates().isEmpty()
-        && settings.dnsListen().isEmpty() && settings.serverless().overlay().isEmpty()) {
+        && settings.dnsListen().isEmpty()
+        && settings.serverless().overlay().isEmpty()) {
       jobs.add("no DNS, as there is neither [resolver.update] nor [dns]");
     }
     return String.join("; ", jobs);

@@ -1,7 +1,5 @@
 package rollcall.zone;
 
-import rollcall.net.NameSource;
-
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -25,6 +23,7 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Type;
 import rollcall.net.Address;
+import rollcall.net.NameSource;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 
@@ -128,15 +127,15 @@ public final class LiveZone implements EntrySink {
   }
 
   boolean isPinned(Name name) {
-  Entry entry = names.get(name);
-  return entry != null && entry.source() == NameSource.PINNED;
-}
+    Entry entry = names.get(name);
+    return entry != null && entry.source() == NameSource.PINNED;
+  }
 
-boolean hasPointerBelow(Name name) {
-  return ReverseName.prefix(name).filter(this::hasPointerBelow).isPresent();
-}
+  boolean hasPointerBelow(Name name) {
+    return ReverseName.prefix(name).filter(this::hasPointerBelow).isPresent();
+  }
 
-private boolean hasPointerBelow(Prefix prefix) {
+  private boolean hasPointerBelow(Prefix prefix) {
     Address first = pointers.ceilingKey(prefix.base());
     return first != null && prefix.contains(first);
   }

@@ -11,11 +11,10 @@ import org.xbill.DNS.NSRecord;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Type;
 import rollcall.net.ReverseName;
-
-import org.xbill.DNS.Record;
 
 /** What a site serves to the overlay: its zone file, and beside that the Resolver's hosts. */
 public final class SiteRecords {
@@ -42,19 +41,30 @@ public final class SiteRecords {
   }
 
   /** Whether the zone file has the name. */
-  public boolean isInFile(Name name) { return !file.at(name).isEmpty(); }
+  public boolean isInFile(Name name) {
+    return !file.at(name).isEmpty();
+  }
 
   /** Answers as the authority for a zone. */
   public Answer answer(Name apex, Question question) {
-    Answer answer = RecordSet.answer(question, name -> name.subdomain(apex) ? matching(apex, name) : List.of());
+    Answer answer =
+        RecordSet.answer(question, name -> name.subdomain(apex) ? matching(apex, name) : List.of());
     if (!answer.answers().isEmpty()) {
       return answer;
     }
     boolean exists = exists(apex, question.name()) || !matching(apex, question.name()).isEmpty();
-    return new Answer(exists ? Rcode.NOERROR : Rcode.NXDOMAIN, List.of(), Answer.of(List.of(soa(apex))).withTtl(ttl -> Math.min(ttl, LiveZone.NEGATIVE_TTL)).answers());
+    return new Answer(
+        exists ? Rcode.NOERROR : Rcode.NXDOMAIN,
+        List.of(),
+        Answer.of(List.of(soa(apex)))
+            .withTtl(ttl -> Math.min(ttl, LiveZone.NEGATIVE_TTL))
+            .answers());
   }
 
-  /** A name's records, or if it does not exist, those of the wildcard at the nearest name above it that does (RFC 4592). */
+  /**
+   * A name's records, or if it does not exist, those of the wildcard at the nearest name above it
+   * that does (RFC 4592).
+   */
   private List<Record> matching(Name apex, Name name) {
     if (exists(apex, name)) {
       return at(apex, name);
@@ -67,41 +77,76 @@ public final class SiteRecords {
   }
 
   private boolean exists(Name apex, Name name) {
-    return name.equals(apex) || file.reaches(name) || !ofHost(name).isEmpty() || (name.subdomain(ReverseName.IP6_ARPA) && hosts.get().hasPointerBelow(name));
+    return name.equals(apex)
+        || file.reaches(name)
+        || !ofHost(name).isEmpty()
+        || (name.subdomain(ReverseName.IP6_ARPA) && hosts.get().hasPointerBelow(name));
   }
 
   /** A host cannot add to a name that the admin wrote, unless the admin pinned it there. */
   private List<Record> at(Name apex, Name name) {
     List<Record> records = new ArrayList<>(file.at(name));
-    if (records.isEmpty() || (!(records.get(0) instanceof CNAMERecord) && moved(name, served, registered).filter(hosts.get()::isPinned).isPresent())) {
+    if (records.isEmpty()
+        || (!(records.get(0) instanceof CNAMERecord)
+            && moved(name, served, registered).filter(hosts.get()::isPinned).isPresent())) {
       ofHost(name).stream().filter(record -> !records.contains(record)).forEach(records::add);
     }
     if (name.equals(apex)) {
-      Stream.of(soa(apex), new NSRecord(apex, DClass.IN, TTL, SERVER)).filter(made -> file.at(apex).stream().noneMatch(written -> written.getType() == made.getType())).forEach(records::add);
+      Stream.of(soa(apex), new NSRecord(apex, DClass.IN, TTL, SERVER))
+          .filter(
+              made ->
+                  file.at(apex).stream().noneMatch(written -> written.getType() == made.getType()))
+          .forEach(records::add);
     }
     return records;
   }
 
   private List<Record> ofHost(Name name) {
     boolean reverse = name.subdomain(ReverseName.IP6_ARPA);
-    return (reverse ? Optional.of(name) : moved(name, served, registered)).stream()
-        .flatMap(own -> hosts.get().answer(own, reverse ? Type.PTR : Type.AAAA).answers().stream())
-        .map(record -> record instanceof PTRRecord pointer ? new PTRRecord(name, DClass.IN, record.getTTL(), moved(pointer.getTarget(), registered, served).orElse(pointer.getTarget())) : record.withName(name)).toList();
+    return (reverse ? Optional.of(name) : moved(name, served, registered))
+        .stream()
+            .flatMap(
+                own -> hosts.get().answer(own, reverse ? Type.PTR : Type.AAAA).answers().stream())
+            .map(
+                record ->
+                    record instanceof PTRRecord pointer
+                        ? new PTRRecord(
+                            name,
+                            DClass.IN,
+                            record.getTTL(),
+                            moved(pointer.getTarget(), registered, served)
+                                .orElse(pointer.getTarget()))
+                        : record.withName(name))
+            .toList();
   }
 
   private static Optional<Name> moved(Name name, Name from, Name to) {
     try {
       if (!name.subdomain(from)) {
-return Optional.empty();
-}
-return Optional.of(name.equals(from) ? to : Name.concatenate(name.relativize(from), to));
+        return Optional.empty();
+      }
+      return Optional.of(name.equals(from) ? to : Name.concatenate(name.relativize(from), to));
     } catch (org.xbill.DNS.NameTooLongException e) {
       return Optional.empty();
     }
   }
 
   private Record soa(Name apex) {
-    return file.at(apex).stream().filter(SOARecord.class::isInstance).findFirst()
-        .orElseGet(() -> new SOARecord(apex, DClass.IN, TTL, SERVER, CONTACT, 1, 3600, 600, 604_800, LiveZone.NEGATIVE_TTL));
+    return file.at(apex).stream()
+        .filter(SOARecord.class::isInstance)
+        .findFirst()
+        .orElseGet(
+            () ->
+                new SOARecord(
+                    apex,
+                    DClass.IN,
+                    TTL,
+                    SERVER,
+                    CONTACT,
+                    1,
+                    3600,
+                    600,
+                    604_800,
+                    LiveZone.NEGATIVE_TTL));
   }
 }

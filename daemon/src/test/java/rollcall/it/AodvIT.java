@@ -1,7 +1,5 @@
 package rollcall.it;
 
-import rollcall.lab.Machine;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Collections;
@@ -12,6 +10,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.lab.Bind;
+import rollcall.lab.Machine;
 import rollcall.lab.Program;
 import rollcall.lab.Rollcall;
 import rollcall.lab.Shell;
@@ -48,8 +47,8 @@ class AodvIT {
                 : n == 5 ? "[[aodv.service]]\nname = '_http._tcp.mesh.example'\nport = 80\n" : "");
     startBind(node(2).machine());
     air.record();
-Medium.start(air.nodes);
-assertThat(routes(1).lines()).isNotEmpty().allMatch(line -> line.contains("aodv0"));
+    Medium.start(air.nodes);
+    assertThat(routes(1).lines()).isNotEmpty().allMatch(line -> line.contains("aodv0"));
     // A busy machine can take a second over each daemon's first message.
     RealNetwork.eventually(
         () -> assertThat(Medium.dig(node(5), "+short n1.mesh.example AAAA")).isNotEmpty());
@@ -120,14 +119,17 @@ assertThat(routes(1).lines()).isNotEmpty().allMatch(line -> line.contains("aodv0
   }
 
   private static void startBind(Machine machine) {
-  Bind bind = new Bind(machine);
-  machine.write("home.arpa.zone", Bind.BARE_ZONE + "www AAAA 2001:db8:ffff::80\nwww A 192.0.2.80\n@ MX 10 www\n");
-  machine.write("mesh.zone", Bind.BARE_ZONE + "n4 AAAA 2001:db8:ffff::4\nold AAAA 2001:db8:ffff::6\n");
-  machine.sh("echo 'zone mesh.example { type primary; file \"mesh.zone\"; };' >> named.conf");
-  bind.start();
-}
+    Bind bind = new Bind(machine);
+    machine.write(
+        "home.arpa.zone",
+        Bind.BARE_ZONE + "www AAAA 2001:db8:ffff::80\nwww A 192.0.2.80\n@ MX 10 www\n");
+    machine.write(
+        "mesh.zone", Bind.BARE_ZONE + "n4 AAAA 2001:db8:ffff::4\nold AAAA 2001:db8:ffff::6\n");
+    machine.sh("echo 'zone mesh.example { type primary; file \"mesh.zone\"; };' >> named.conf");
+    bind.start();
+  }
 
-/** Node 3 leaves the middle, and 4 comes into the range of 2. */
+  /** Node 3 leaves the middle, and 4 comes into the range of 2. */
   private void aPingOutlastsAMove() {
     List<Program> pings =
         Stream.of("2001:db8:a::5", "198.51.100.5")

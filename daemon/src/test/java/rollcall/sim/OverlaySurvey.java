@@ -6,7 +6,6 @@ import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.xbill.DNS.Name;
 import rollcall.overlay.EntryView;
 
 /** Builds a large overlay, holds it to the draft's bounds, and kills part of it. */
@@ -28,8 +27,18 @@ public final class OverlaySurvey {
     net.air.run(15_000);
   }
 
-  /** What look-ups between random servers cost. A share is of all queries that any server handles. */
-  public record Load(double meanHops, int mostHops, double meanTable, long largestTable, double topShare, double plainShare, double busiestShare, double datagramsASecond) {}
+  /**
+   * What look-ups between random servers cost. A share is of all queries that any server handles.
+   */
+  public record Load(
+      double meanHops,
+      int mostHops,
+      double meanTable,
+      long largestTable,
+      double topShare,
+      double plainShare,
+      double busiestShare,
+      double datagramsASecond) {}
 
   /** Fails unless every look-up succeeds, within formula 1, and every table is within formula 4. */
   public Load measure(int lookups) {
@@ -39,32 +48,59 @@ public final class OverlaySurvey {
     double upkeep = (net.air.frames - before) / 2.0 / all.size();
     List<Sites.Trip> trips = net.travel(lookups);
     for (Sites.Trip trip : trips) {
-      // Two names with no label in common share the root, which then counts as a label of each.
-      int root = top(trip.from()).equals(top(trip.to())) ? 0 : 1;
-      require(trip.found() && hops(trip) < trip.from().depth() + trip.to().depth() + 2 * root - 1, trip.from().host() + " for " + trip.to().host() + ": " + trip.finding());
+      // The draft counts a node's length as that of www.nic.fr: its zone's labels, and one.
+      int lengths = trip.from().depth() + 1 + trip.to().depth() + 1;
+      require(
+          trip.found() && hops(trip) < lengths - 1,
+          trip.from().host() + " for " + trip.to().host() + ": " + trip.finding());
     }
     IntSummaryStatistics tables = new IntSummaryStatistics();
     for (Sites.Member member : all) {
       List<EntryView> rows = member.node.routes();
       int tree = (int) rows.stream().filter(row -> row.type() == EntryView.Type.TREE).count();
-      require(tree <= (member.depth() + 1) * net.gateways * BRANCHES && rows.size() - 1 - tree <= 256, member.host() + " has " + tree + " tree entries");
+      require(
+          tree <= (member.depth() + 1) * net.gateways * BRANCHES && rows.size() - 1 - tree <= 256,
+          member.host() + " has " + tree + " tree entries");
       tables.accept(tree);
     }
     double handled = all.stream().mapToLong(member -> member.queries).sum();
     // A plain walk asks the root, and then one server for each label of the zone.
     double plain = trips.stream().mapToInt(trip -> 1 + trip.to().depth()).sum();
-    return new Load(trips.stream().mapToInt(OverlaySurvey::hops).average().orElseThrow(), trips.stream().mapToInt(OverlaySurvey::hops).max().orElseThrow(), tables.getAverage(), tables.getMax(),
-        all.stream().filter(member -> member.layer() == 0).mapToLong(member -> member.queries).sum() / handled, lookups / plain,
-        all.stream().mapToLong(member -> member.queries).max().orElseThrow() / handled, upkeep);
+    return new Load(
+        trips.stream().mapToInt(OverlaySurvey::hops).average().orElseThrow(),
+        trips.stream().mapToInt(OverlaySurvey::hops).max().orElseThrow(),
+        tables.getAverage(),
+        tables.getMax(),
+        all.stream().filter(member -> member.layer() == 0).mapToLong(member -> member.queries).sum()
+            / handled,
+        lookups / plain,
+        all.stream().mapToLong(member -> member.queries).max().orElseThrow() / handled,
+        upkeep);
   }
 
-  /** The top layer's queries for each look-up, and the mean hops, when 100 servers each ask for 50 zones, the first of them most often. */
+  /**
+   * The top layer's queries for each look-up, and the mean hops, when 100 servers each ask for 50
+   * zones, the first of them most often.
+   */
   public double[] withFavourites(int lookups) {
     List<Sites.Member> top = all.stream().filter(member -> member.layer() == 0).toList();
     long before = top.stream().mapToLong(member -> member.queries).sum();
-    List<Sites.Trip> trips = net.travel(Stream.generate(() -> net.air.random.nextInt(100))
-        .map(asker -> List.of(all.get(all.size() - 1 - asker), all.get((asker * 53 + (int) Math.pow(51, net.air.random.nextDouble())) % all.size()))).limit(lookups).toList());
-    return new double[] {(double) (top.stream().mapToLong(member -> member.queries).sum() - before) / lookups, trips.stream().mapToInt(OverlaySurvey::hops).average().orElseThrow()};
+    List<Sites.Trip> trips =
+        net.travel(
+            Stream.generate(() -> net.air.random.nextInt(100))
+                .map(
+                    asker ->
+                        List.of(
+                            all.get(all.size() - 1 - asker),
+                            all.get(
+                                (asker * 53 + (int) Math.pow(51, net.air.random.nextDouble()))
+                                    % all.size())))
+                .limit(lookups)
+                .toList());
+    return new double[] {
+      (double) (top.stream().mapToLong(member -> member.queries).sum() - before) / lookups,
+      trips.stream().mapToInt(OverlaySurvey::hops).average().orElseThrow()
+    };
   }
 
   /** Kills random servers at one instant, until this share of all is dead. */
@@ -80,9 +116,9 @@ public final class OverlaySurvey {
     return (double) net.travel(lookups).stream().filter(Sites.Trip::found).count() / lookups;
   }
 
-  private static int hops(Sites.Trip trip) { return Objects.requireNonNullElse(trip.finding().hops(), 0); }
-
-  private static Name top(Sites.Member member) { return new Name(member.zones.get(0), member.depth() - 1); }
+  private static int hops(Sites.Trip trip) {
+    return Objects.requireNonNullElse(trip.finding().hops(), 0);
+  }
 
   private static void require(boolean held, String otherwise) {
     if (!held) {

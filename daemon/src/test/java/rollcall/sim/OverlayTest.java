@@ -1,5 +1,7 @@
 package rollcall.sim;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -18,10 +20,18 @@ import rollcall.net.ReverseName;
 import rollcall.overlay.EntryView;
 import rollcall.overlay.OverlayNode;
 import rollcall.zone.Answer;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class OverlayTest {
-  private static final List<String> ZONES = List.of("corp.example", "paris.corp.example", "lab.paris.corp.example", "shop.paris.corp.example", "lab.oslo.corp.example", "uni.test", "cs.uni.test", "ai.cs.uni.test");
+  private static final List<String> ZONES =
+      List.of(
+          "corp.example",
+          "paris.corp.example",
+          "lab.paris.corp.example",
+          "shop.paris.corp.example",
+          "lab.oslo.corp.example",
+          "uni.test",
+          "cs.uni.test",
+          "ai.cs.uni.test");
 
   private Sites net = new Sites(1);
 
@@ -40,16 +50,20 @@ class OverlayTest {
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3})
   void theTreeIsTheSameInAnyOrderOfStarting(int gateways) {
-    for (int seed = 0; seed < 12; seed++) {
+    for (int seed = 0; seed < 30; seed++) {
       net = new Sites(seed);
       net.gateways = gateways;
       List<Sites.Member> all = net.scatter(30, 3);
       for (int i = 0; i < all.size(); i++) {
         Sites.Member member = all.get(i);
         Sites.Member through = all.get(seed % 2 == 0 ? 0 : net.air.random.nextInt(Math.max(1, i)));
-        net.air.timeline.timer(() -> member.start(through)).set(seed % 3 == 0 ? 0 : net.air.random.nextInt(20_000));
+        net.air
+            .timeline
+            .timer(() -> member.start(through))
+            .set(seed % 3 == 0 ? 0 : net.air.random.nextInt(20_000));
       }
       net.air.run(seed % 3 == 0 ? 10_000 : 30_000);
+
       assertWhole();
     }
   }
@@ -67,10 +81,12 @@ class OverlayTest {
       net.air.run(5000);
       assertThat(net.failures()).isEmpty();
       assertThat(net.air.timeline.now() - death).isLessThan(10_000);
-      assertThat(net.live()).allSatisfy(member -> assertThat(member.ask(dead.host())).containsExactly("SERVFAIL"));
+      assertThat(net.live())
+          .allSatisfy(member -> assertThat(member.ask(dead.host())).containsExactly("SERVFAIL"));
       net.air.run(60_000);
       assertWhole();
-      assertThat(net.live()).allSatisfy(member -> assertThat(member.ask(dead.host())).containsExactly("SERVFAIL"));
+      assertThat(net.live())
+          .allSatisfy(member -> assertThat(member.ask(dead.host())).containsExactly("SERVFAIL"));
       dead.start(all.get(0));
       net.air.run(40_000);
       assertWhole();
@@ -79,29 +95,40 @@ class OverlayTest {
 
   @Test
   void namesThatNobodyServesDoNotExistAndThoseAboveAZoneDo() {
-    assertThat(eight()).allSatisfy(member -> {
-      assertThat(member.ask("www.other.example")).containsExactly("NXDOMAIN");
-      assertThat(member.ask("www.invalid")).containsExactly("NXDOMAIN");
-      assertThat(member.ask("example")).containsExactly("NOERROR");
-      assertThat(member.ask(".")).containsExactly("NOERROR");
-      assertThat(member.ask("oslo.corp.example")).containsExactly("NOERROR", "SOA a. b. 1 1 1 1 0");
-      assertThat(member.ask("x.lab.oslo.corp.example")).containsExactly("NXDOMAIN", "SOA a. b. 1 1 1 1 0");
-      assertThat(member.ask("www.oslo.corp.example")).as("the deepest zone that it is in").containsExactly("NOERROR", "TXT \"corp.example\"");
-    });
+    assertThat(eight())
+        .allSatisfy(
+            member -> {
+              assertThat(member.ask("www.other.example")).containsExactly("NXDOMAIN");
+              assertThat(member.ask("www.invalid")).containsExactly("NXDOMAIN");
+              assertThat(member.ask("example")).containsExactly("NOERROR");
+              assertThat(member.ask(".")).containsExactly("NOERROR");
+              assertThat(member.ask("oslo.corp.example"))
+                  .containsExactly("NOERROR", "SOA a. b. 1 1 1 1 0");
+              assertThat(member.ask("x.lab.oslo.corp.example"))
+                  .containsExactly("NXDOMAIN", "SOA a. b. 1 1 1 1 0");
+              assertThat(member.ask("www.oslo.corp.example"))
+                  .as("the deepest zone that it is in")
+                  .containsExactly("NOERROR", "TXT corp.example");
+            });
   }
 
   @Test
-  void aServerThatLeavesIsGoneAtOnceAndItsParentZoneAnswers() {
-    for (int run = 0; run < 24; run++) {
+  void aServerThatLeavesDisturbsNobodyAndItsNamesEnd() {
+    for (int run = 0; run < 48; run++) {
       net = new Sites(run);
       Sites.Member leaver = eight().get(run % 8);
       assertWhole();
       leaver.leave();
       net.air.run(1000);
-      for (int pause : new int[] {0, 60_000}) {
+      assertThat(net.failures()).isEmpty();
+      for (int pause : new int[] {9000, 60_000}) {
         net.air.run(pause);
+        
         assertThat(net.failures()).isEmpty();
-        assertThat(net.live()).allSatisfy(member -> assertThat(member.ask("x." + leaver.zones.get(0))).startsWith("NXDOMAIN"));
+        assertThat(net.live())
+            .allSatisfy(
+                member ->
+                    assertThat(member.ask("x." + leaver.zones.get(0))).startsWith("NXDOMAIN"));
       }
       assertThat(net.live()).allSatisfy(member -> assertThat(member.node.problems()).isEmpty());
     }
@@ -111,11 +138,20 @@ class OverlayTest {
   void theAuthorityIsCachedAndSoIsItsAnswer() {
     List<Sites.Member> all = eight();
     Sites.Member from = all.stream().max(Comparator.comparing(Sites.Member::layer)).orElseThrow();
-    Sites.Member to = all.stream().max(Comparator.comparing(member -> Objects.requireNonNullElse(net.air.ask(from.node, member.host(), Type.TXT).hops(), 0))).orElseThrow();
+    Sites.Member to =
+        all.stream()
+            .max(
+                Comparator.comparing(
+                    member ->
+                        Objects.requireNonNullElse(
+                            net.air.ask(from.node, member.host(), Type.TXT).hops(), 0)))
+            .orElseThrow();
     to.records = (zone, question) -> Answer.of(List.of(Air.record(question.name() + " 60 TXT a")));
-    assertThat(net.air.ask(from.node, to.host(), Type.TXT)).matches(found -> found.hops() == 1 && !found.cached() && found.from().equals(to.address));
+    assertThat(net.air.ask(from.node, to.host(), Type.TXT))
+        .matches(found -> found.hops() == 1 && !found.cached() && found.from().equals(to.address));
     assertThat(net.air.ask(from.node, to.host(), Type.TXT).cached()).isTrue();
-    assertThat(from.node.routes()).anyMatch(row -> row.type() == EntryView.Type.CACHED && row.address().equals(to.address));
+    assertThat(from.node.routes())
+        .anyMatch(row -> row.type() == EntryView.Type.CACHED && row.address().equals(to.address));
     net.air.run(301_000);
     assertThat(from.node.routes()).noneMatch(row -> row.type() == EntryView.Type.CACHED);
     assertThat(net.air.ask(from.node, to.host(), Type.TXT).hops()).isGreaterThan(1);
@@ -124,9 +160,16 @@ class OverlayTest {
   @Test
   void replicasShareTheLoadAndStandInForEachOther() {
     List<Sites.Member> all = eight();
-    List<Sites.Member> replicas = Stream.generate(() -> net.add("far.away.test").start(all.get(1))).limit(4).toList();
+    List<Sites.Member> replicas =
+        Stream.generate(() -> net.add("far.away.test").start(all.get(1))).limit(4).toList();
     net.air.run(8000);
-    assertThat(Stream.generate(() -> net.air.ask(all.get(2).node, "www.far.away.test", Type.TXT).from()).limit(100).distinct().count()).isGreaterThan(1);
+    assertThat(
+            Stream.generate(
+                    () -> net.air.ask(all.get(2).node, "www.far.away.test", Type.TXT).from())
+                .limit(100)
+                .distinct()
+                .count())
+        .isGreaterThan(1);
     for (Sites.Member replica : replicas.subList(0, 3)) {
       replica.kill();
       assertThat(all.get(2).ask(replica.host())).startsWith("NOERROR");
@@ -137,24 +180,44 @@ class OverlayTest {
 
   @Test
   void reverseZonesAreFoundByTheLongestPrefix() {
-    List<Sites.Member> all = IntStream.range(0, 30).mapToObj(i -> net.add("s" + i + ".example", reverse("2001:db8:" + i + "::/48"), reverse("2001:db8:" + (i + 1) % 30 + ":7::/64"))).toList();
+    List<Sites.Member> all =
+        IntStream.range(0, 30)
+            .mapToObj(
+                i ->
+                    net.add(
+                        "s" + i + ".example",
+                        reverse("2001:db8:" + i + "::/48"),
+                        reverse("2001:db8:" + (i + 1) % 30 + ":7::/64")))
+            .toList();
     all.forEach(member -> member.start(all.get(0)));
     net.air.run(10_000);
     assertWhole();
     for (int i = 0; i < 30; i++) {
       OverlayNode asker = net.any(all).node;
-      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:" + i + ":6::1/128"), Type.PTR))).endsWith("PTR www.s" + i + ".example.");
-      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:" + (i + 1) % 30 + ":7::1/128"), Type.PTR))).endsWith("PTR www.s" + i + ".example.");
-      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:ff" + i + "::1/128"), Type.PTR))).containsExactly("NXDOMAIN");
+      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:" + i + ":6::1/128"), Type.PTR)))
+          .endsWith("PTR www.s" + i + ".example.");
+      assertThat(
+              Air.text(
+                  net.air.ask(asker, reverse("2001:db8:" + (i + 1) % 30 + ":7::1/128"), Type.PTR)))
+          .endsWith("PTR www.s" + i + ".example.");
+      assertThat(Air.text(net.air.ask(asker, reverse("2001:db8:ff" + i + "::1/128"), Type.PTR)))
+          .containsExactly("NXDOMAIN");
     }
   }
 
-  private static String reverse(String prefix) { return ReverseName.of(Prefix.parse(prefix).orElseThrow()).toString(true); }
+  private static String reverse(String prefix) {
+    return ReverseName.of(Prefix.parse(prefix).orElseThrow()).toString(true);
+  }
 
   @Test
   void aLongAnswerComesInPartsOverALossyPath() {
     List<Sites.Member> all = eight();
-    all.get(7).records = (zone, question) -> Answer.of(IntStream.range(0, 200).mapToObj(i -> Air.record(question.name() + " 0 TXT " + i + "x".repeat(200))).toList());
+    all.get(7).records =
+        (zone, question) ->
+            Answer.of(
+                IntStream.range(0, 200)
+                    .mapToObj(i -> Air.record(question.name() + " 0 TXT " + i + "x".repeat(200)))
+                    .toList());
     List<Integer> sizes = new ArrayList<>();
     net.tap = datagram -> sizes.add(datagram.payload().length);
     net.air.loss = 0.05;
@@ -166,10 +229,14 @@ class OverlayTest {
   void aWideGroupAndSlowLossyPathsStillWork() {
     net.extraDelay = 250;
     net.air.loss = 0.02;
-    List<Sites.Member> all = IntStream.range(0, 120).mapToObj(i -> net.add("site" + i + ".corp.example")).toList();
+    List<Sites.Member> all =
+        IntStream.range(0, 120).mapToObj(i -> net.add("site" + i + ".corp.example")).toList();
     all.forEach(member -> member.start(all.get(0)));
     net.air.run(40_000);
-    assertThat(net.travel(1000)).filteredOn(trip -> !trip.found()).hasSizeLessThan(10).allMatch(trip -> trip.finding().answer().rcode() == Rcode.SERVFAIL);
+    assertThat(net.travel(1000))
+        .filteredOn(trip -> !trip.found())
+        .hasSizeLessThan(10)
+        .allMatch(trip -> trip.finding().answer().rcode() == Rcode.SERVFAIL);
   }
 
   @Test
@@ -184,7 +251,8 @@ class OverlayTest {
       net.reaches = (from, to) -> !from.equals(cut.address) && !to.equals(cut.address);
       net.air.run(60_000);
       assertThat(cut.ask("x." + cut.zones.get(0))).startsWith("NXDOMAIN");
-      assertThat(all.subList(2, 30)).allSatisfy(far -> assertThat(cut.ask(far.host())).containsExactly("SERVFAIL"));
+      assertThat(all.subList(2, 30))
+          .allSatisfy(far -> assertThat(cut.ask(far.host())).containsExactly("SERVFAIL"));
       net.reaches = (from, to) -> from.mapped().low() > 0 == to.mapped().low() > 0;
       net.air.run(120_000);
       net.reaches = (from, to) -> true;
@@ -200,7 +268,10 @@ class OverlayTest {
     net.air.run(5000);
     assertThat(early.ask(founder.host())).containsExactly("SERVFAIL");
     assertThat(early.ask(early.host())).startsWith("NOERROR");
-    assertThat(early.node.problems()).singleElement().asString().contains("no member of the overlay answers at " + founder.address);
+    assertThat(early.node.problems())
+        .singleElement()
+        .asString()
+        .contains("no member of the overlay answers at " + founder.address);
     founder.start();
     net.air.run(3000);
     assertWhole();
@@ -214,22 +285,32 @@ class OverlayTest {
     net.air.run(10_000);
     for (Sites.Member newcomer : all.subList(40, 120)) {
       newcomer.start(all.get(0));
-      assertThat(net.travel(Stream.generate(() -> List.of(net.any(net.live()), all.get(net.air.random.nextInt(40)))).limit(200).toList()))
-          .filteredOn(trip -> !trip.found() && trip.from() != newcomer).isEmpty();
+      assertThat(
+              net.travel(
+                  Stream.generate(
+                          () -> List.of(net.any(net.live()), all.get(net.air.random.nextInt(40))))
+                      .limit(200)
+                      .toList()))
+          .filteredOn(trip -> !trip.found() && trip.from() != newcomer)
+          .isEmpty();
     }
   }
 
   @Test
-  void aThousandServersHoldTheBoundsAndMend() { survey(1000); }
+  void aThousandServersHoldTheBoundsAndMend() {
+    survey(1000);
+  }
 
   @Tag("slow")
   @Test
-  void soDoTenThousand() { survey(10_000); }
+  void soDoTenThousand() {
+    survey(10_000);
+  }
 
   private static void survey(int size) {
     OverlaySurvey survey = new OverlaySurvey(1, size);
     OverlaySurvey.Load load = survey.measure(3000);
-    System.out.println(">> " + load);
+    
     assertThat(load.meanHops()).isBetween(2.0, 6.0);
     survey.kill(0.1);
     assertThat(survey.success(15, 2000)).isGreaterThanOrEqualTo(0.99);

@@ -58,20 +58,36 @@ public final class Sites {
 
     private Answer made(Name zone, Question question) {
       Name name = question.name();
-      return question.type() == Type.PTR ? Answer.of(List.of(Air.record(name + " 0 PTR " + host())))
-          : name.getLabelString(0).equals("www") ? Answer.of(List.of(new TXTRecord(name, DClass.IN, 0, zone.toString(true))))
-          : new Answer(Rcode.NXDOMAIN, List.of(), List.of(Air.record(zone + " 0 SOA a. b. 1 1 1 1 0")));
+      return question.type() == Type.PTR
+          ? Answer.of(List.of(Air.record(name + " 0 PTR " + host())))
+          : name.getLabelString(0).equals("www")
+              ? Answer.of(List.of(new TXTRecord(name, DClass.IN, 0, zone.toString(true))))
+              : new Answer(
+                  Rcode.NXDOMAIN, List.of(), List.of(Air.record(zone + " 0 SOA a. b. 1 1 1 1 0")));
     }
 
-    public String host() { return "www." + zones.get(0); }
+    public String host() {
+      return "www." + zones.get(0);
+    }
 
-    public int depth() { return zones.get(0).labels() - 1; }
+    public int depth() {
+      return zones.get(0).labels() - 1;
+    }
 
-    public Member start(Member... through) { return start(KEY, through); }
+    public Member start(Member... through) {
+      return start(KEY, through);
+    }
 
     public Member start(Key key, Member... through) {
       up = true;
-      node = new OverlayNode(new rollcall.overlay.Site(address, 5372, zones, gateways), key, air.timeline, air.random, new OverlayNode.Outlets(Sites.this::send, (zone, question) -> records.answer(zone, question)));
+      node =
+          new OverlayNode(
+              new rollcall.overlay.Site(address, 5372, zones, gateways),
+              key,
+              air.timeline,
+              air.random,
+              new OverlayNode.Outlets(
+                  Sites.this::send, (zone, question) -> records.answer(zone, question)));
       node.join(Stream.of(through).map(other -> other.address).toList());
       return this;
     }
@@ -81,16 +97,31 @@ public final class Sites {
       node.stop();
     }
 
-    public void leave() { node.leave(this::kill); }
+    public void leave() {
+      node.leave(this::kill);
+    }
 
-    public List<String> ask(String name) { return Air.text(air.ask(node, name, Type.TXT)); }
+    public List<String> ask(String name) {
+      return Air.text(air.ask(node, name, Type.TXT));
+    }
 
-    public boolean isAnswer(Finding finding) { return Air.text(finding).equals(List.of("NOERROR", "TXT \"" + zones.get(0).toString(true) + "\"")); }
+    public boolean isAnswer(Finding finding) {
+      return Air.text(finding).equals(List.of("NOERROR", "TXT " + zones.get(0).toString(true)));
+    }
 
-    public int layer() { return node.routes().get(0).layer(); }
+    public int layer() {
+      return node.routes().get(0).layer();
+    }
+
+    @Override
+    public String toString() {
+      return zones.get(0) + " (" + address + ")";
+    }
   }
 
-  public Sites(long seed) { air = new Air(seed); }
+  public Sites(long seed) {
+    air = new Air(seed);
+  }
 
   /** A server that has not started. */
   public Member add(String... zones) {
@@ -114,15 +145,21 @@ public final class Sites {
     return shuffled.stream().map(this::add).toList();
   }
 
-  public List<Member> live() { return members.values().stream().filter(member -> member.up).toList(); }
+  public List<Member> live() {
+    return members.values().stream().filter(member -> member.up).toList();
+  }
 
-  public <T> T any(List<T> list) { return list.get(air.random.nextInt(list.size())); }
+  public <T> T any(List<T> list) {
+    return list.get(air.random.nextInt(list.size()));
+  }
 
   private void send(Datagram out) {
     tap.accept(out);
     air.frames++;
     if (air.random.nextDouble() >= air.loss && reaches.test(out.local(), out.remote())) {
-      air.timeline.timer(() -> deliver(out)).set(air.timeline.now() + 5 + extraDelay + air.random.nextInt(46));
+      air.timeline
+          .timer(() -> deliver(out))
+          .set(air.timeline.now() + 5 + extraDelay + air.random.nextInt(46));
     }
   }
 
@@ -138,14 +175,20 @@ public final class Sites {
 
   /** One look-up of one server's host by another. */
   public record Trip(Member from, Member to, Finding finding) {
-    public boolean found() { return to.isAnswer(finding); }
+    public boolean found() {
+      return to.isAnswer(finding);
+    }
   }
 
   /** Runs these look-ups, 500 a second. */
   public List<Trip> travel(List<List<Member>> pairs) {
     List<Trip> trips = new ArrayList<>();
     for (List<Member> pair : pairs) {
-      pair.get(0).node.ask(new Question(Packets.name(pair.get(1).host()), Type.TXT), finding -> trips.add(new Trip(pair.get(0), pair.get(1), finding)));
+      pair.get(0)
+          .node
+          .ask(
+              new Question(Packets.name(pair.get(1).host()), Type.TXT),
+              finding -> trips.add(new Trip(pair.get(0), pair.get(1), finding)));
       air.run(2);
     }
     while (trips.size() < pairs.size()) {
@@ -161,22 +204,41 @@ public final class Sites {
 
   /** The look-ups that fail when every live server asks for every other. */
   public List<String> failures() {
-    return travel(live().stream().flatMap(from -> live().stream().map(to -> List.of(from, to))).toList()).stream().filter(trip -> !trip.found())
-        .map(trip -> trip.from().host() + " for " + trip.to().host() + ": " + Air.text(trip.finding())).toList();
+    return travel(
+            live().stream().flatMap(from -> live().stream().map(to -> List.of(from, to))).toList())
+        .stream()
+        .filter(trip -> !trip.found())
+        .map(
+            trip ->
+                trip.from().host() + " for " + trip.to().host() + ": " + Air.text(trip.finding()))
+        .toList();
   }
 
-  /** The groups that do not have the right number of gateways in the one above, by each live server's own word. */
+  /**
+   * The groups that do not have the right number of gateways in the one above, by each live
+   * server's own word.
+   */
   public List<String> misshapen() {
     Map<Name, Set<Ip>> below = new HashMap<>();
     Map<Name, Set<Ip>> above = new HashMap<>();
-    live().stream().flatMap(member -> member.node.routes().stream()).filter(row -> row.type() == EntryView.Type.SELF).forEach(seat -> {
-      for (Name group = seat.zone(); group.labels() > 1; group = new Name(group, 1)) {
-        below.computeIfAbsent(group, empty -> new HashSet<>()).add(seat.address());
-        if (seat.layer() < group.labels() - 1) {
-          above.computeIfAbsent(group, empty -> new HashSet<>()).add(seat.address());
-        }
-      }
-    });
-    return below.keySet().stream().filter(group -> above.getOrDefault(group, Set.of()).size() != Math.min(gateways, below.get(group).size())).map(Name::toString).toList();
+    live().stream()
+        .flatMap(member -> member.node.routes().stream())
+        .filter(row -> row.type() == EntryView.Type.SELF)
+        .forEach(
+            seat -> {
+              for (Name group = seat.zone(); group.labels() > 1; group = new Name(group, 1)) {
+                below.computeIfAbsent(group, empty -> new HashSet<>()).add(seat.address());
+                if (seat.layer() < group.labels() - 1) {
+                  above.computeIfAbsent(group, empty -> new HashSet<>()).add(seat.address());
+                }
+              }
+            });
+    return below.keySet().stream()
+        .filter(
+            group ->
+                above.getOrDefault(group, Set.of()).size()
+                    != Math.min(gateways, below.get(group).size()))
+        .map(Name::toString)
+        .toList();
   }
 }
