@@ -18,6 +18,7 @@ import org.xbill.DNS.Master;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
+import org.xbill.DNS.Tokenizer;
 import org.xbill.DNS.Type;
 import rollcall.net.Ip;
 import rollcall.net.Text;
@@ -63,6 +64,9 @@ public final class ZoneFile {
         }
         records.add(record);
       }
+      if (endsInsideParentheses(text)) {
+        throw new ConfigException(file + " ends inside parentheses; add the missing \")\".");
+      }
     } catch (IOException | RuntimeException e) {
       throw new ConfigException(file + explain(e, records));
     }
@@ -82,6 +86,17 @@ public final class ZoneFile {
       }
     }
     return Stream.concat(records.stream(), pointers(records, set, zones)).toList();
+  }
+
+  /** The reader would take all the lines that follow an open one for strings of a TXT record. */
+  private static boolean endsInsideParentheses(String text) throws IOException {
+    try (Tokenizer words = new Tokenizer(text + "\n")) {
+      boolean open = false;
+      for (Tokenizer.Token word = words.get(); word.type() != Tokenizer.EOF; word = words.get()) {
+        open = word.type() != Tokenizer.EOL;
+      }
+      return open;
+    }
   }
 
   private static String explain(Exception failure, List<Record> before) {

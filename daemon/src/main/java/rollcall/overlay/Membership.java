@@ -113,7 +113,7 @@ final class Membership {
   void greet(
       Ip address, long version, boolean wantsRoutes, Exchange.Outcome<Packet.Approve> outcome) {
     Ip told = first;
-long asked = schedule.now();
+    long asked = schedule.now();
     exchange.call(
         address,
         () -> new Packet.Join(greeting(version), wantsRoutes),
@@ -122,7 +122,8 @@ long asked = schedule.now();
         approval -> {
           if (approval == null) {
             table.failed(address);
-          } else if (!table.hasLeftSince(address, asked)) { table.heard(address, seats(approval.greeting()));
+          } else if (!table.hasLeftSince(address, asked)) {
+            table.heard(address, seats(approval.greeting()));
           }
           outcome.ended(approval);
           update();

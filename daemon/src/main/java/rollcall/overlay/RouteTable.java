@@ -100,11 +100,11 @@ final class RouteTable {
   }
 
   boolean hasLeftSince(Ip address, long time) {
-  Long left = departed.get(address);
-  return left != null && left >= time;
-}
+    Long left = departed.get(address);
+    return left != null && left >= time;
+  }
 
-/** A server has said where it sits. */
+  /** A server has said where it sits. */
   void heard(Ip address, List<Seat> seats) {
     silent.remove(address);
     departed.remove(address);

@@ -27,6 +27,9 @@ public final class Bench {
     rows.put("start", Footprint::start);
     rows.put("listener", Traffic::listener);
     rows.put("agents", Scale::agents);
+    rows.put("ans", AnsLookups::measure);
+    rows.put("aodv", MeshLookups::measure);
+    rows.put("overlay", OverlayLoad::measure);
     if (!rows.keySet().containsAll(List.of(named))) {
       System.err.println("the rows are: " + String.join(" ", rows.keySet()));
       System.exit(2);

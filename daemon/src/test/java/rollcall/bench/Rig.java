@@ -21,12 +21,13 @@ import rollcall.loop.Threads;
 final class Rig implements AutoCloseable {
   static final String TO_BIND = "[resolver.update]\nserver = '[::1]:53'\nkey_file = 'tsig.key'\n";
 
+  static final List<String> LAUNCHER = List.of(Path.of("bin/rollcall").toAbsolutePath().toString());
+
   final Lab lab = Lab.open();
   final Machine router = lab.machine("router");
   final Lan lan = new Lan(lab, router, 1);
   final Bind bind = new Bind(router);
-  final Rollcall rollcall =
-      new Rollcall(router, List.of(Path.of("bin/rollcall").toAbsolutePath().toString()));
+  final Rollcall rollcall = new Rollcall(router, LAUNCHER);
 
   Rig() throws IOException {
     router.sh("echo 'logging { category default { null; }; };' >> named.conf");

@@ -1,9 +1,5 @@
 package rollcall.fuzz;
 
-import rollcall.sim.Insider;
-import rollcall.net.Ip;
-import rollcall.sim.Sites;
-import rollcall.config.ZoneFile;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayInputStream;
@@ -28,8 +24,10 @@ import rollcall.config.KeyFile;
 import rollcall.config.LeaseFile;
 import rollcall.config.Overrides;
 import rollcall.config.SettingsFile;
+import rollcall.config.ZoneFile;
 import rollcall.net.Address;
 import rollcall.net.DhcpClient;
+import rollcall.net.Ip;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -40,8 +38,10 @@ import rollcall.replay.Replay;
 import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
 import rollcall.sim.AdHoc;
+import rollcall.sim.Insider;
 import rollcall.sim.Manet;
 import rollcall.sim.Packets;
+import rollcall.sim.Sites;
 import rollcall.wire.Datagram;
 import rollcall.wire.FrameDecoder;
 import rollcall.wire.LinkType;
@@ -136,13 +136,34 @@ public enum Parser {
           "0200 0001 c6336409 00000000 c6336401 00001770 4523 0001 8400 0001 0001 0000 0000 016100"
               + " 0001 0001 c00c 0001 0001 0000001e 0004 c0000201"),
       Packets.bytes("0300 0001 c6336403 00000009")),
-  OVERLAY(Parser::toOverlayNode, Insider.join("c.example", Manet.v6(9)), Insider.query("www.b.example", Manet.v6(9)),
-  Insider.response("www.b.example", "www.b.example", "b.example", Manet.v6(9)),
-  Packets.bytes("0000 3080 1000 0000 0000 0000", Insider.entity("c.example", 0, 7, Manet.v6(9)), "0000", Manet.v6(9).mapped(), new byte[8], "0001", Insider.entity("d.example", 0, 7, Manet.v6(8))),
-  Packets.bytes("0000 5000 0000 0000 0000 0000 0000000000000001 0000 0001 0001 00")),
-ZONE_FILE(bytes -> ZoneFile.parse(Text.decodeFile(bytes), Path.of("z"), List.of(Packets.name("a.example"), ReverseName.IP6_ARPA)),
-  text("$TTL 1h\n@ SOA a b ( 1 2 3 4 5 )\nwww AAAA 2001:db8::1\n*.x 5 IN TXT \"a\\009\"\n_s._tcp SRV 0 0 1 www\nu TYPE999 \\# 1 00")),
-REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\",\"nas\"]"));
+  OVERLAY(
+      Parser::toOverlayNode,
+      Insider.join("c.example", Manet.v6(9)),
+      Insider.query("www.b.example", Manet.v6(9)),
+      Insider.response("www.b.example", "www.b.example", "b.example", Manet.v6(9)),
+      Packets.bytes(
+          "0000 3080 1000 0000 0000 0000",
+          Insider.entity("c.example", 0, 7, Manet.v6(9)),
+          "0000",
+          Manet.v6(9).mapped(),
+          new byte[8],
+          "0001",
+          Insider.entity("d.example", 0, 7, Manet.v6(8))),
+      Packets.bytes("0000 5000 0000 0000 0000 0000 0000000000000001 0000 0001 0001 00")),
+  ZONE_FILE(
+      bytes ->
+          ZoneFile.parse(
+              Text.decodeFile(bytes),
+              Path.of("z"),
+              List.of(Packets.name("a.example"), ReverseName.IP6_ARPA)),
+      text(
+          "$TTL 1h\n"
+              + "@ SOA a b ( 1 2 3 4 5 )\n"
+              + "www AAAA 2001:db8::1\n"
+              + "*.x 5 IN TXT \"a\\009\"\n"
+              + "_s._tcp SRV 0 0 1 www\n"
+              + "u TYPE999 \\# 1 00")),
+  REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\",\"nas\"]"));
 
   private interface Reading {
     Object of(byte[] bytes) throws MalformedException, IOException, ConfigException;
@@ -207,25 +228,45 @@ REQUEST(rollcall.control.RequestTest::parse, text("[\"pin\",\"00:00:5e:00:53:01\
   }
 
   /** The bytes under a good seal: as a request, and as the reply to each that the server makes. */
-private static Object toOverlayNode(byte[] bytes) {
-  Sites net = new Sites(1);
-  Sites.Member server = net.add("a.example").start();
-  Ip sender = Manet.v6(9);
-  Insider.request(net, sender, server.address, bytes);
-  server.node.join(List.of(sender));
-  net.tap = out -> {
-    int type = Insider.type(out);
-    if (type == 0 || type == 2) {
-      byte[] reply = type == 2 && bytes.length > 2 && bytes[2] == 0x10 ? Packets.bytes("0000 3000 1000 0000 0000 0000", Insider.entity("b.example", 0, 7, sender), "0000", sender.mapped(), new byte[8]) : bytes;
-      net.air.timeline.timer(() -> net.deliver(Insider.seal(sender, server.address, reply, type == 0 ? Insider.token(out) : Insider.number(out, 24)))).set(net.air.timeline.now() + 50);
-    }
-  };
-  net.air.run(3000);
-  server.ask("www.b.example");
-  return Optional.of(server.node.routes()).filter(read -> server.node.counts().of(MessageCounts.Fate.MALFORMED) == 0);
-}
+  private static Object toOverlayNode(byte[] bytes) {
+    Sites net = new Sites(1);
+    Sites.Member server = net.add("a.example").start();
+    Ip sender = Manet.v6(9);
+    Insider.request(net, sender, server.address, bytes);
+    server.node.join(List.of(sender));
+    net.tap =
+        out -> {
+          int type = Insider.type(out);
+          if (type == 0 || type == 2) {
+            byte[] reply =
+                type == 2 && bytes.length > 2 && bytes[2] == 0x10
+                    ? Packets.bytes(
+                        "0000 3000 1000 0000 0000 0000",
+                        Insider.entity("b.example", 0, 7, sender),
+                        "0000",
+                        sender.mapped(),
+                        new byte[8])
+                    : bytes;
+            net.air
+                .timeline
+                .timer(
+                    () ->
+                        net.deliver(
+                            Insider.seal(
+                                sender,
+                                server.address,
+                                reply,
+                                type == 0 ? Insider.token(out) : Insider.number(out, 24))))
+                .set(net.air.timeline.now() + 50);
+          }
+        };
+    net.air.run(3000);
+    server.ask("www.b.example");
+    return Optional.of(server.node.routes())
+        .filter(read -> server.node.counts().of(MessageCounts.Fate.MALFORMED) == 0);
+  }
 
-private static byte[] text(String text) {
+  private static byte[] text(String text) {
     return text.getBytes(UTF_8);
   }
 

@@ -1,39 +1,59 @@
 package rollcall.it;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.time.Duration;
-import java.util.stream.IntStream;
-import rollcall.lab.LanHost;
+import java.util.ArrayList;
 import java.util.List;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Rollcall;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.lab.LanHost;
+import rollcall.lab.Rollcall;
+
 class OverlayIT {
   /** The first is the router's, whose Resolver has the hosts. */
-  private static final List<String> ZONES = List.of("lab.paris.corp.example", "corp.example", "paris.corp.example", "shop.paris.corp.example", "lab.oslo.corp.example", "uni.test", "cs.uni.test", "ai.cs.uni.test");
+  private static final List<String> ZONES =
+      List.of(
+          "lab.paris.corp.example",
+          "corp.example",
+          "paris.corp.example",
+          "shop.paris.corp.example",
+          "lab.oslo.corp.example",
+          "uni.test",
+          "cs.uni.test",
+          "ai.cs.uni.test");
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
   private final List<Rollcall> sites = new ArrayList<>();
 
-  private static String address(int site) { return "2001:db8:1::" + (site + 1); }
+  private static String address(int site) {
+    return "2001:db8:1::" + (site + 1);
+  }
 
-  private static String www(int site) { return "2001:db8:" + (site + 1) + "::80"; }
+  private static String www(int site) {
+    return "2001:db8:" + (site + 1) + "::80";
+  }
 
   private static String settings(int site, int through) {
     return """
-        [dns]
-        [overlay]
-        listen = '[%s]'
-        zone = '%s'
-        zone_file = 'site.zone'
-        reverse = ['2001:db8:%d::/64']
-        key_file = 'group.key'
-        join = [%s]
-        """.formatted(address(site), ZONES.get(site), site + 1, site == through ? "" : "'[" + address(through) + "]'");
+    [dns]
+    [overlay]
+    listen = '[%s]'
+    zone = '%s'
+    zone_file = 'site.zone'
+    reverse = ['2001:db8:%d::/64']
+    key_file = 'group.key'
+    join = [%s]
+    """
+        .formatted(
+            address(site),
+            ZONES.get(site),
+            site + 1,
+            site == through ? "" : "'[" + address(through) + "]'");
   }
 
   /** The second founds the overlay. They all start at once, each joining through the one before. */
@@ -46,24 +66,45 @@ class OverlayIT {
       }
       daemon.machine().write("group.key", key);
       daemon.machine().write("site.zone", "www 0 AAAA " + www(site) + "\n");
-      sites.add(daemon.configure(site == 0 ? "[agent]\ninterfaces = ['br1']\n[resolver]\n" + settings(0, 1) : settings(site, Math.max(1, site - 1))));
+      sites.add(
+          daemon.configure(
+              site == 0
+                  ? "[agent]\ninterfaces = ['br1']\n[resolver]\n" + settings(0, 1)
+                  : settings(site, Math.max(1, site - 1))));
     }
     Medium.start(sites);
     RealNetwork.eventually(() -> allResolveEachOtherBut(-1));
   }
 
   private void allResolveEachOtherBut(int dead) {
-    List<Integer> live = IntStream.range(0, sites.size()).filter(site -> site != dead).boxed().toList();
-    String questions = live.stream().map(site -> "www." + ZONES.get(site) + " AAAA -x " + www(site)).collect(Collectors.joining(" "));
-    String answers = live.stream().map(site -> www(site) + "\nwww." + ZONES.get(site) + ".\n").collect(Collectors.joining());
-    live.forEach(site -> assertThat(Medium.dig(sites.get(site), "+short " + questions)).as("from " + ZONES.get(site)).isEqualTo(answers));
+    List<Integer> live =
+        IntStream.range(0, sites.size()).filter(site -> site != dead).boxed().toList();
+    String questions =
+        live.stream()
+            .map(site -> "www." + ZONES.get(site) + " AAAA -x " + www(site))
+            .collect(Collectors.joining(" "));
+    String answers =
+        live.stream()
+            .map(site -> www(site) + "\nwww." + ZONES.get(site) + ".\n")
+            .collect(Collectors.joining());
+    live.forEach(
+        site ->
+            assertThat(Medium.dig(sites.get(site), "+short " + questions))
+                .as("from " + ZONES.get(site))
+                .isEqualTo(answers));
   }
 
   private void outlive(int dead) {
     sites.get(dead).daemon().end("KILL");
     Duration mended = RealNetwork.eventually(() -> allResolveEachOtherBut(dead));
-    System.out.println("the survivors of " + ZONES.get(dead) + " had all resolved each other after " + mended.toMillis() + " ms");
-    assertThat(Medium.dig(sites.get((dead + 1) % sites.size()), "www." + ZONES.get(dead) + " AAAA")).contains("status: SERVFAIL");
+    System.out.println(
+        "the survivors of "
+            + ZONES.get(dead)
+            + " had all resolved each other after "
+            + mended.toMillis()
+            + " ms");
+    assertThat(Medium.dig(sites.get((dead + 1) % sites.size()), "www." + ZONES.get(dead) + " AAAA"))
+        .contains("status: SERVFAIL");
     sites.get(dead).start();
     RealNetwork.eventually(() -> allResolveEachOtherBut(-1));
   }
@@ -77,13 +118,25 @@ class OverlayIT {
     LanHost nas = net.join("nas");
     nas.awaitStable(1);
     String stable = nas.addresses(false).iterator().next();
-    RealNetwork.eventually(() -> assertThat(Medium.dig(far, "+short nas.lab.paris.corp.example AAAA -x " + stable)).isEqualTo(stable + "\nnas.lab.paris.corp.example.\n"));
+    RealNetwork.eventually(
+        () ->
+            assertThat(Medium.dig(far, "+short nas.lab.paris.corp.example AAAA -x " + stable))
+                .isEqualTo(stable + "\nnas.lab.paris.corp.example.\n"));
 
-    for (String nobody : List.of("x.lab.oslo.corp.example", "x.rome.corp.example", "x.other.test", "-x 2001:db8:99::1")) {
-      RealNetwork.eventually(() -> assertThat(Medium.dig(far, nobody)).contains("status: NXDOMAIN"));
+    for (String nobody :
+        List.of(
+            "x.lab.oslo.corp.example",
+            "x.rome.corp.example",
+            "x.other.test",
+            "-x 2001:db8:99::1")) {
+      RealNetwork.eventually(
+          () -> assertThat(Medium.dig(far, nobody)).contains("status: NXDOMAIN"));
     }
-    assertThat(far.run("lookup", "www.lab.oslo.corp.example").orFail()).contains(www(4), "; by overlay from " + address(4) + ", 1 hop");
-    assertThat(far.run("routes").orFail()).containsPattern("lab.oslo.corp.example +" + address(4) + " +cached").containsPattern("ai.cs.uni.test +" + address(7) + " +self");
+    assertThat(far.run("lookup", "www.lab.oslo.corp.example").orFail())
+        .contains(www(4), "; by overlay from " + address(4) + ", 1 hop");
+    assertThat(far.run("routes").orFail())
+        .containsPattern("lab.oslo.corp.example +" + address(4) + " +cached")
+        .containsPattern("ai.cs.uni.test +" + address(7) + " +self");
     assertThat(far.run("check").orFail()).contains("overlay");
 
     outlive(1);
@@ -106,18 +159,32 @@ class OverlayIT {
     assertThat(paris.run("reload").err()).contains("site.zone:1");
     allResolveEachOtherBut(-1);
 
-    paris.machine().write("site.zone", "alias CNAME www.corp.example.\n" + IntStream.range(0, 200).mapToObj(i -> "long TXT " + i + "x".repeat(200) + "\n").collect(Collectors.joining()));
+    paris
+        .machine()
+        .write(
+            "site.zone",
+            "alias CNAME www.corp.example.\n"
+                + IntStream.range(0, 200)
+                    .mapToObj(i -> "long TXT " + i + "x".repeat(200) + "\n")
+                    .collect(Collectors.joining()));
     paris.run("reload").orFail();
     assertThat(Medium.dig(asker, "+short long.paris.corp.example TXT").lines()).hasSize(200);
     assertThat(paris.machine().sh("grep Ip6FragCreates /proc/net/snmp6").strip()).endsWith("\t0");
-    assertThat(Medium.dig(sites.get(0), "+short alias.paris.corp.example AAAA")).isEqualTo("www.corp.example.\n" + www(1) + "\n");
+    assertThat(Medium.dig(sites.get(0), "+short alias.paris.corp.example AAAA"))
+        .isEqualTo("www.corp.example.\n" + www(1) + "\n");
 
     assertThat(paris.daemon().end("TERM")).isZero();
-    RealNetwork.eventually(() -> assertThat(Medium.dig(asker, "www.paris.corp.example AAAA")).contains("status: NXDOMAIN"));
+    RealNetwork.eventually(
+        () ->
+            assertThat(Medium.dig(asker, "www.paris.corp.example AAAA"))
+                .contains("status: NXDOMAIN"));
 
     paris.machine().sh("tsig-keygen group > group.key");
     paris.start();
-    RealNetwork.eventually(() -> assertThat(paris.run("status").out()).contains("no member of the overlay answers at " + address(1)));
+    RealNetwork.eventually(
+        () ->
+            assertThat(paris.run("status").out())
+                .contains("no member of the overlay answers at " + address(1)));
     assertThat(asker.run("status").out()).containsPattern(" [1-9]\\d* unsigned");
     assertThat(asker.run("routes").orFail()).doesNotContainPattern(address(2) + " +tree");
   }

@@ -1,17 +1,20 @@
 package rollcall.sim;
-import java.security.GeneralSecurityException;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.util.function.Consumer;
-import rollcall.wire.Datagram;
-import java.security.GeneralSecurityException;
-import rollcall.net.Ip;
 import java.util.List;
+import java.util.function.Consumer;
 import javax.crypto.spec.SecretKeySpec;
-import static java.nio.charset.StandardCharsets.UTF_8;
-/** One who has the group key, and writes the overlay's datagrams by hand as the manual gives them. */
+import rollcall.net.Ip;
+import rollcall.wire.Datagram;
+
+/**
+ * One who has the group key, and writes the overlay's datagrams by hand as the manual gives them.
+ */
 public final class Insider {
   private Insider() {}
 
@@ -20,43 +23,77 @@ public final class Insider {
     try {
       javax.crypto.Mac hmac = javax.crypto.Mac.getInstance("HmacSHA256");
       hmac.init(new SecretKeySpec(new byte[32], "HmacSHA256"));
-      byte[] tag = hmac.doFinal(Packets.bytes("rollcall overlay".getBytes(UTF_8), from.mapped(), to.mapped(), signed));
+      byte[] tag =
+          hmac.doFinal(
+              Packets.bytes(
+                  "rollcall overlay".getBytes(UTF_8), from.mapped(), to.mapped(), signed));
       return new Datagram("", from, to, 5372, 64, Packets.bytes(signed, Arrays.copyOf(tag, 16)));
     } catch (GeneralSecurityException e) {
       throw new AssertionError(e);
     }
   }
 
-  public static int type(Datagram datagram) { return datagram.payload()[2] >> 4; }
+  public static int type(Datagram datagram) {
+    return datagram.payload()[2] >> 4;
+  }
 
-  public static byte[] message(Datagram datagram) { return Arrays.copyOf(datagram.payload(), datagram.payload().length - 24); }
+  public static byte[] message(Datagram datagram) {
+    return Arrays.copyOf(datagram.payload(), datagram.payload().length - 24);
+  }
 
   /** The eight octets that start so many before the end. The nonce starts 24 before. */
-  public static long number(Datagram datagram, int fromEnd) { return ByteBuffer.wrap(datagram.payload()).getLong(datagram.payload().length - fromEnd); }
+  public static long number(Datagram datagram, int fromEnd) {
+    return ByteBuffer.wrap(datagram.payload()).getLong(datagram.payload().length - fromEnd);
+  }
 
   /** The token of a query. */
-  public static long token(Datagram query) { return number(query, 34); }
+  public static long token(Datagram query) {
+    return number(query, 34);
+  }
 
   /** A node entity at layer 0. */
   public static byte[] entity(String zone, int type, int ttl, Ip address) {
     byte[] name = Packets.labels(zone);
-    return Packets.bytes("%04x %04x".formatted(36 + name.length, name.length), name, "%04x 0000 %08x 00000000 00000001".formatted(type, ttl), address.mapped());
+    return Packets.bytes(
+        "%04x %04x".formatted(36 + name.length, name.length),
+        name,
+        "%04x 0000 %08x 00000000 00000001".formatted(type, ttl),
+        address.mapped());
   }
 
   /** A response with one TXT record, whose data is "a". */
   public static byte[] response(String question, String owner, String zone, Ip server) {
-    return Packets.bytes("0000 1000 4000 0001 0001 0000", Packets.labels(question), "0010 0001", Packets.labels(owner), "0010 0001 0000003c 0002 0161", entity(zone, 1, 300, server), "01");
+    return Packets.bytes(
+        "0000 1000 4000 0001 0001 0000",
+        Packets.labels(question),
+        "0010 0001",
+        Packets.labels(owner),
+        "0010 0001 0000003c 0002 0161",
+        entity(zone, 1, 300, server),
+        "01");
   }
 
   public static byte[] join(String zone, Ip server) {
-    return Packets.bytes("0000 2080 2000 0000 0000 0000", entity(zone, 0, 7, server), "0000", server.mapped(), new byte[8]);
+    return Packets.bytes(
+        "0000 2080 2000 0000 0000 0000",
+        entity(zone, 0, 7, server),
+        "0000",
+        server.mapped(),
+        new byte[8]);
   }
 
   public static byte[] query(String name, Ip origin) {
-    return Packets.bytes("0001 0000 8000 0001 0000 0000", Packets.labels(name), "0010 0001", origin.mapped(), "0000000000000001 01 00");
+    return Packets.bytes(
+        "0001 0000 8000 0001 0000 0000",
+        Packets.labels(name),
+        "0010 0001",
+        origin.mapped(),
+        "0000000000000001 01 00");
   }
 
-  /** Sends a request to a member, meets its challenge, and returns all that it then sends at once. */
+  /**
+   * Sends a request to a member, meets its challenge, and returns all that it then sends at once.
+   */
   public static List<Datagram> request(Sites net, Ip from, Ip to, byte[] message) {
     List<Datagram> sent = new ArrayList<>();
     Consumer<Datagram> before = net.tap;

@@ -210,6 +210,64 @@ public final class Manet {
     return air.ask(nodes.get(from).daemon, name, type);
   }
 
+  /** The control frames and the time that something took. */
+  public record Cost(long frames, long millis) {}
+
+  /**
+   * What it takes to bring a first packet to a name, among 100 nodes that stand still and lose
+   * nothing. Without {@code keepRoutes}, the name's flood leaves no route behind, as another
+   * protocol's would not.
+   */
+  public static Cost firstPacket(long seed, boolean keepRoutes) {
+    Manet net = scatter(seed);
+    List<Integer> reached =
+        net.air.distances(0).keySet().stream().filter(id -> id > 0).sorted().toList();
+    if (reached.size() < 50) {
+      return firstPacket(seed + 1_000_000, keepRoutes);
+    }
+    int far = reached.get(net.air.random.nextInt(reached.size()));
+    long start = net.air.timeline.now();
+    List<Sent> sent = net.record();
+    net.ask(0, "n" + far + ".mesh.example", Type.AAAA);
+    long millis = net.air.timeline.now() - start;
+    Manet routed = keepRoutes ? net : scatter(seed);
+    routed.tap = sent::add;
+    routed.nodes.get(0).ping(far);
+    for (; routed.delivered == 0; millis++) {
+      if (millis > 20_000) {
+        throw new AssertionError("nothing was delivered, with seed " + seed);
+      }
+      routed.air.run(1);
+    }
+    // Floods run on past the answer, and all their frames count. Hellos and their receipts do not.
+    Stream.of(net, routed).distinct().forEach(each -> each.air.run(200));
+    return new Cost(
+        sent.stream()
+            .filter(
+                each ->
+                    each.message() instanceof Control.Request
+                        || (each.message() instanceof Control.Reply reply
+                            && reply.originator().equals(v6(0))
+                            && !reply.destination().equals(v6(0))))
+            .count(),
+        millis);
+  }
+
+  private static Manet scatter(long seed) {
+    Manet net = new Manet(seed);
+    net.air.place(
+        Stream.generate(
+                () ->
+                    new double[] {
+                      1500 * net.air.random.nextDouble(), 600 * net.air.random.nextDouble()
+                    })
+            .limit(100)
+            .toArray(double[][]::new),
+        200);
+    IntStream.range(0, 100).forEach(id -> net.start(id, V6 + name(id), null));
+    return net;
+  }
+
   /** How a roaming mesh fared. */
   public record Outcome(long installs, double delivered, double found) {}
 

@@ -33,6 +33,7 @@ public final class OverlaySurvey {
   public record Load(
       double meanHops,
       int mostHops,
+      double pastBoundByZones,
       double meanTable,
       long largestTable,
       double topShare,
@@ -69,6 +70,10 @@ public final class OverlaySurvey {
     return new Load(
         trips.stream().mapToInt(OverlaySurvey::hops).average().orElseThrow(),
         trips.stream().mapToInt(OverlaySurvey::hops).max().orElseThrow(),
+        trips.stream()
+                .filter(trip -> hops(trip) >= trip.from().depth() + trip.to().depth() - 1)
+                .count()
+            / (double) lookups,
         tables.getAverage(),
         tables.getMax(),
         all.stream().filter(member -> member.layer() == 0).mapToLong(member -> member.queries).sum()

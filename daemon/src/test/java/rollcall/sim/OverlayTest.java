@@ -123,7 +123,7 @@ class OverlayTest {
       assertThat(net.failures()).isEmpty();
       for (int pause : new int[] {9000, 60_000}) {
         net.air.run(pause);
-        
+
         assertThat(net.failures()).isEmpty();
         assertThat(net.live())
             .allSatisfy(
@@ -310,7 +310,7 @@ class OverlayTest {
   private static void survey(int size) {
     OverlaySurvey survey = new OverlaySurvey(1, size);
     OverlaySurvey.Load load = survey.measure(3000);
-    
+
     assertThat(load.meanHops()).isBetween(2.0, 6.0);
     survey.kill(0.1);
     assertThat(survey.success(15, 2000)).isGreaterThanOrEqualTo(0.99);

@@ -1,30 +1,33 @@
 package rollcall.zone;
 
-import rollcall.net.Address;
-import rollcall.sim.Air;
-import rollcall.config.ConfigException;
-import org.junit.jupiter.params.provider.CsvSource;
-import rollcall.net.DhcpClient;
-import java.time.Duration;
-import java.util.List;
-import rollcall.net.Mac;
-import org.xbill.DNS.Name;
-import rollcall.net.NameSource;
-import rollcall.sim.Packets;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import rollcall.resolver.Place;
-import rollcall.resolver.Policy;
-import rollcall.net.Prefix;
-import rollcall.net.ReverseName;
-import org.xbill.DNS.Type;
-import rollcall.config.ZoneFile;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
+import rollcall.config.ConfigException;
+import rollcall.config.ZoneFile;
+import rollcall.net.Address;
+import rollcall.net.DhcpClient;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.Prefix;
+import rollcall.net.ReverseName;
+import rollcall.resolver.Place;
+import rollcall.resolver.Policy;
+import rollcall.sim.Air;
+import rollcall.sim.Packets;
+
 class SiteRecordsTest {
   private static final Name SITE = Packets.name("lab.corp.example");
   private static final Name REVERSE = ReverseName.of(Prefix.parse("2001:db8:1::/64").orElseThrow());
-  private static final String FILE = """
+  private static final String FILE =
+      """
       www 60 AAAA 2001:db8:1::80
       web CNAME www
       out CNAME www.other.example.
@@ -37,11 +40,22 @@ class SiteRecordsTest {
 
   private void join(String label, int id) {
     List<Address> addresses = List.of(Packets.address("2001:db8:1::" + id));
-    hosts.witness(new Witness(Place.LOCAL, List.of(new Prefix(addresses.get(0), 64)), Witness.Contact.AT_HAND));
-    hosts.put(new Entry(Packets.name(label + ".home.arpa"), List.of(new Mac(id)), NameSource.DHCP, addresses, addresses, DhcpClient.UNKNOWN));
+    hosts.witness(
+        new Witness(
+            Place.LOCAL, List.of(new Prefix(addresses.get(0), 64)), Witness.Contact.AT_HAND));
+    hosts.put(
+        new Entry(
+            Packets.name(label + ".home.arpa"),
+            List.of(new Mac(id)),
+            NameSource.DHCP,
+            addresses,
+            addresses,
+            DhcpClient.UNKNOWN));
   }
 
-  private static List<org.xbill.DNS.Record> parse(String text) throws ConfigException { return ZoneFile.parse(text, Path.of("lab.zone"), List.of(SITE, REVERSE)); }
+  private static List<org.xbill.DNS.Record> parse(String text) throws ConfigException {
+    return ZoneFile.parse(text, Path.of("lab.zone"), List.of(SITE, REVERSE));
+  }
 
   @ParameterizedTest
   @CsvSource({
@@ -60,30 +74,44 @@ class SiteRecordsTest {
     "@, NS, NOERROR; NS localhost.",
     "2001:db8:1::5, PTR, NOERROR; PTR nas.lab.corp.example.",
     "2001:db8:1::80, PTR, NOERROR; PTR www.lab.corp.example.",
-    "2001:db8:1::81, PTR, NXDOMAIN; SOA"})
+    "2001:db8:1::81, PTR, NXDOMAIN; SOA"
+  })
   void theFileAndTheHostsMakeOneZone(String name, String type, String expected) throws Exception {
     join("nas", 5);
     join("taken", 6);
     boolean reverse = type.equals("PTR");
-    Answer answer = new SiteRecords(parse(FILE), () -> hosts, SITE, Policy.DEFAULT.zone())
-        .answer(reverse ? REVERSE : SITE, new Question(reverse ? ReverseName.of(Packets.address(name)) : Name.fromString(name, SITE), Type.value(type)));
-    assertThat(String.join("; ", Air.text(Finding.here(answer, Means.ZONE))).replaceAll("SOA .*", "SOA")).isEqualTo(expected);
+    Answer answer =
+        new SiteRecords(parse(FILE), () -> hosts, SITE, Policy.DEFAULT.zone())
+            .answer(
+                reverse ? REVERSE : SITE,
+                new Question(
+                    reverse ? ReverseName.of(Packets.address(name)) : Name.fromString(name, SITE),
+                    Type.value(type)));
+    assertThat(
+            String.join("; ", Air.text(Finding.here(answer, Means.ZONE)))
+                .replaceAll("SOA .*", "SOA"))
+        .isEqualTo(expected);
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', textBlock = """
-      a TXT x\\nb AAAA 2001:db8::g | lab.zone:2: Invalid address
-      www.other.example. TXT x | the TXT record of www.other.example is outside lab.corp.example
-      a CNAME b\\na TXT x | must be alone at its name
-      @ CNAME b | must be alone at its name
-      sub NS ns.example. | would start another zone
-      a DNAME b | cannot be served
-      a CH TXT x | no data of class IN
-      $INCLUDE other.zone | lab.zone:1:
-      $GENERATE 1-4000000000 h$ TXT x | more than 250000 records
-      a TXT ( x | lab.zone:
-      """)
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          a TXT x\\nb AAAA 2001:db8::g | lab.zone:2: Invalid address
+          www.other.example. TXT x | the TXT record of www.other.example is outside lab.corp.example
+          a CNAME b\\na TXT x | must be alone at its name
+          @ CNAME b | must be alone at its name
+          sub NS ns.example. | would start another zone
+          a DNAME b | cannot be served
+          a CH TXT x | no data of class IN
+          $INCLUDE other.zone | lab.zone:1:
+          $GENERATE 1-4000000000 h$ CNAME x | more than 250000 records
+          a TXT ( x\\nb TXT y | lab.zone ends inside parentheses
+          """)
   void aBadFileIsRefusedWithItsCause(String text, String cause) {
-    assertThatThrownBy(() -> parse(text.replace("\\n", "\n"))).isInstanceOf(ConfigException.class).hasMessageContaining(cause);
+    assertThatThrownBy(() -> parse(text.replace("\\n", "\n")))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining(cause);
   }
 }
