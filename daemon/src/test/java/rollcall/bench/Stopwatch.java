@@ -7,6 +7,7 @@ import java.net.UnixDomainSocketAddress;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -30,7 +31,9 @@ public final class Stopwatch {
   }
 
   /** Asks a node for each name twice, and reports both times. */
-  static void report(String work, Machine node, String server, String ownName, String pattern) {
+  static void report(String work, Machine node, String server, String ownName, String pattern)
+      throws IOException {
+    Files.deleteIfExists(node.path("Stopwatch.log"));
     Program watch = Rig.helper(node, Stopwatch.class, server, ownName, pattern);
     Rig.last(watch, "done");
     for (String kind : List.of("uncached", "cached")) {
