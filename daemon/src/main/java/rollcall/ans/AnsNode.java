@@ -163,6 +163,8 @@ public final class AnsNode implements Way {
       post.counts.add(MessageCounts.Fate.OFF_TOPIC);
     } else if (!post.isAuthentic(letter, null)) {
       post.counts.add(MessageCounts.Fate.UNSIGNED);
+    } else if (requests.isReflection(letter)) {
+      post.counts.add(MessageCounts.Fate.UNASKED);
     } else if (echoes.isNew(letter.datagram())) {
       boolean query = letter.message().getHeader().getOpcode() == Opcode.QUERY;
       (query ? answer(letter) : objection(letter))

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
@@ -38,7 +39,9 @@ final class NodeZone {
   private final Name shortName;
   private final BiFunction<Name, Integer, Claim> newClaim;
   private final Map<Name, Claim> claims = new LinkedHashMap<>();
-  private Map<Name, Nic> nics = Map.of();
+
+  /** VLANs of one card share its MAC, and so a name. */
+  private Map<Name, List<Nic>> nics = Map.of();
 
   NodeZone(Profile profile, Label user, BiFunction<Name, Integer, Claim> newClaim) {
     this.profile = profile;
@@ -65,25 +68,32 @@ final class NodeZone {
    * network.
    */
   void update(List<Nic> present) {
-    Map<Name, Nic> before = nics;
-    nics = new LinkedHashMap<>();
-    present.forEach(nic -> nics.putIfAbsent(longName(nic.mac()), nic));
+    Map<Name, List<Nic>> before = nics;
+    nics =
+        present.stream()
+            .collect(
+                Collectors.groupingBy(
+                    nic -> longName(nic.mac()), LinkedHashMap::new, Collectors.toList()));
     before.keySet().stream()
         .filter(name -> !nics.containsKey(name))
         .forEach(name -> requireNonNull(claims.remove(name)).drop());
     nics.keySet()
         .forEach(name -> claims.computeIfAbsent(name, same -> newClaim.apply(name, Type.AAAA)));
-    boolean moved =
-        nics.entrySet().stream()
-            .anyMatch(
-                nic -> {
-                  Nic old = before.get(nic.getKey());
-                  return old == null
-                      || !old.addresses().get(0).equals(nic.getValue().addresses().get(0));
-                });
+    boolean moved = !places(before).containsAll(places(nics));
     if (moved || nics.isEmpty()) {
       claims.values().forEach(moved ? Claim::restart : Claim::drop);
     }
+  }
+
+  private static List<List<Object>> places(Map<Name, List<Nic>> nics) {
+    return nics.values().stream()
+        .flatMap(List::stream)
+        .map(nic -> List.<Object>of(nic.name(), nic.mac(), nic.addresses().get(0)))
+        .toList();
+  }
+
+  private List<Nic> nicsOn(String link, Name name) {
+    return requireNonNull(nics.get(name)).stream().filter(nic -> nic.name().equals(link)).toList();
   }
 
   /** Figure 10. */
@@ -114,14 +124,17 @@ final class NodeZone {
     List<Name> longNames =
         nics.keySet().stream()
             .filter(this::holds)
-            .sorted(
-                Comparator.comparing(name -> !requireNonNull(nics.get(name)).name().equals(link)))
+            .sorted(Comparator.comparing(name -> nicsOn(link, name).isEmpty()))
             .toList();
     List<Record> records = new ArrayList<>();
     for (Name name : longNames) {
-      requireNonNull(nics.get(name)).addresses().stream()
-          .limit(ADDRESS_LIMIT)
-          .forEach(address -> records.add(address.recordAt(name, TTL)));
+      List<Nic> near = nicsOn(link, name);
+      (near.isEmpty() ? requireNonNull(nics.get(name)) : near)
+          .stream()
+              .flatMap(nic -> nic.addresses().stream())
+              .distinct()
+              .limit(ADDRESS_LIMIT)
+              .forEach(address -> records.add(address.recordAt(name, TTL)));
     }
     if (!longNames.isEmpty()) {
       aliases().stream()

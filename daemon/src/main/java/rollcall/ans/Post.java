@@ -99,14 +99,7 @@ final class Post {
     String link = fromPeer.datagram().link();
     byte[] wire =
         key == null ? message.toWire() : key.sign(message, message.toWire(), request).wire();
-    send(
-        new Datagram(
-            fromPeer.sender().mapped().isLinkLocal() ? link : "",
-            source(link),
-            fromPeer.sender(),
-            peerPort,
-            Datagram.USUAL_HOPS,
-            wire));
+    send(new Datagram(link, source(link), fromPeer.sender(), peerPort, Datagram.USUAL_HOPS, wire));
   }
 
   private void send(Datagram datagram) {

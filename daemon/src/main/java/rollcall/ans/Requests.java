@@ -36,15 +36,15 @@ final class Requests {
     private final Maker maker;
     private final List<Integer> ids = new ArrayList<>();
     private final Timeline.Timer timer = schedule.timer(this::timeOut);
-    private boolean last;
+    private int allowed = 1 + REPEATS;
 
     private Request(Maker maker) {
       this.maker = maker;
     }
 
-    /** No try follows the one that has been made. */
-    void stopRepeating() {
-      last = true;
+    /** At most so many tries follow those that have been made. */
+    void stopAfter(int more) {
+      allowed = Math.min(1 + REPEATS, ids.size() + more);
     }
 
     /** Ends it without telling its maker. */
@@ -54,7 +54,7 @@ final class Requests {
     }
 
     private void timeOut() {
-      if (last || ids.size() > REPEATS) {
+      if (ids.size() >= allowed) {
         cancel();
         maker.ended();
       } else {
@@ -92,6 +92,17 @@ final class Requests {
     Request request = new Request(maker);
     request.send();
     return request;
+  }
+
+  /**
+   * Whether a signed request is one of this node's own, come back from another address, as far as
+   * id and question tell. An objection to it could be sent back too, and would be rightly signed.
+   */
+  boolean isReflection(Post.Letter request) {
+    Try own = tries.get(request.message().getHeader().getID());
+    return own != null
+        && own.signature() != null
+        && Question.of(own.message().getQuestion()).equals(request.question());
   }
 
   /** Takes a reply; false if it has no request's id and question. */

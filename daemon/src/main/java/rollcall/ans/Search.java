@@ -56,7 +56,7 @@ final class Search implements Requests.Maker {
     own.ifPresent(answer -> answers.put(Ip.ANY_V6, answer));
     request = requests.start(this);
     if (own.isPresent()) {
-      request.stopRepeating();
+      request.stopAfter(1);
     }
   }
 
@@ -78,12 +78,16 @@ final class Search implements Requests.Maker {
       post.counts.add(MessageCounts.Fate.LIMITED);
       return;
     }
-    requireNonNull(request).stopRepeating();
+
     boolean news =
         answers.putIfAbsent(
                 reply.sender(),
                 new Answer(Rcode.NOERROR, answer.answers(), List.of(), answer.additional()))
             == null;
+    if (news) {
+      // A service is asked for until a try brings no new node, as a lost frame hides one.
+      requireNonNull(request).stopAfter(isShared(question) ? 1 : 0);
+    }
     if (!news || isShared(question)) {
       return;
     }

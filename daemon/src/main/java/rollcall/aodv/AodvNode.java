@@ -171,7 +171,7 @@ public final class AodvNode implements Way {
             .filter(router -> version.equals(Optional.of(router.radio.self().any())))
             .toList();
     Map<Router, Control.Extension> requests = new LinkedHashMap<>();
-    for (Router router : fitting.isEmpty() ? up.stream().limit(1).toList() : fitting) {
+    for (Router router : up) {
       NameExtensions.request(question, router.radio.self().any(), random.nextInt(0x10000))
           .ifPresent(request -> requests.put(router, request));
     }
@@ -184,7 +184,7 @@ public final class AodvNode implements Way {
     NameSearch search =
         new NameSearch(question, requests, schedule, finding -> conclude(question, finding));
     searches.put(question, search);
-    search.start();
+    search.start(fitting.isEmpty() ? up.subList(0, 1) : fitting);
     responder
         .own(question)
         .ifPresentOrElse(
@@ -201,10 +201,11 @@ public final class AodvNode implements Way {
     Integer foundFor = living.get(question.name());
     boolean lacksType =
         answer.rcode() == Rcode.NXDOMAIN && foundFor != null && foundFor != question.type();
+    // Whatever a node has said is kept, a failure too, as it would not say it again and again.
     askers.answer(
         question,
         finding.with(lacksType ? Answer.of(List.of()) : responder.nearestFirst(answer)),
-        answer.rcode() == Rcode.NOERROR ? Mesh.TTL : 0);
+        finding.hops() == null ? 0 : Mesh.TTL);
   }
 
   /** Removes its routes; whoever waits for an answer gets a failure. */

@@ -14,6 +14,7 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Opcode;
 import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
@@ -112,7 +113,9 @@ final class NameExtensions {
   /** The reply with as much of an answer as fits, from its start. */
   static Optional<Control.Extension> reply(Asked asked, Answer answer) {
     List<Record> wanted = answer.answers().stream().filter(asked.question()::wants).toList();
-    if (asked.type() == NAME_REQUEST) {
+    // Only a wrapped reply can tell of a failure.
+    boolean found = answer.rcode() == Rcode.NOERROR;
+    if (found && asked.type() == NAME_REQUEST) {
       int room =
           (Control.Extension.LONGEST - 2 - asked.spelling().getBytes(UTF_8).length)
               / (asked.question().type() == Type.A ? 4 : 16);
@@ -120,7 +123,7 @@ final class NameExtensions {
           wanted.stream().limit(room).map(record -> Ip.of(record.rdataToWireCanonical())).toList();
       return fitting(NAME_REPLY, join(addresses.size(), addresses, asked.spelling()));
     }
-    if (asked.type() == ADDRESS_REQUEST) {
+    if (found && asked.type() == ADDRESS_REQUEST) {
       return wanted.stream()
           .map(record -> ((PTRRecord) record).getTarget())
           .filter(NameExtensions::canCarry)

@@ -78,7 +78,10 @@ final class NameResponder {
     return records;
   }
 
-  /** Passes on what the outside's DNS knows of a name, if this is a gateway and the name exists. */
+  /**
+   * On a gateway, passes on what the outside's DNS knows of a name that exists, or that it has
+   * failed.
+   */
   void askOutside(Question question, Consumer<Answer> asker) {
     if (outside != null) {
       outside.ask(
@@ -88,6 +91,8 @@ final class NameResponder {
                   () -> {
                     if (finding.answer().rcode() == Rcode.NOERROR) {
                       asker.accept(nearestFirst(finding.answer()));
+                    } else if (finding.answer().rcode() == Rcode.SERVFAIL) {
+                      asker.accept(Answer.FAILED);
                     }
                   }));
     }

@@ -47,6 +47,7 @@ final class NameSearch {
   private final Consumer<Finding> onEnd;
   private final Timeline.Timer end;
   private final List<Offer> offers = new ArrayList<>();
+  private @Nullable Finding failure;
   private boolean flooded;
   private boolean over;
 
@@ -62,10 +63,18 @@ final class NameSearch {
     end = schedule.timer(this::choose);
   }
 
-  void start() {
+  /** The other routers join in from the second try, for an owner that is in their prefix alone. */
+  void start(List<Router> first) {
     long deadline = schedule.now() + PATIENCE;
     end.set(deadline);
-    requests.forEach((router, request) -> flood(router, request, deadline));
+    requests.forEach(
+        (router, request) -> {
+          if (first.contains(router)) {
+            flood(router, request, deadline);
+          } else {
+            floodAfter(RETRY, router, request, deadline);
+          }
+        });
   }
 
   private void flood(Router router, Control.Extension request, long deadline) {
@@ -75,8 +84,12 @@ final class NameSearch {
     boolean sent =
         router.originate(router.radio.self().any(), Timing.NET_DIAMETER, List.of(request));
     flooded |= sent;
+    floodAfter(sent ? RETRY : router.mayOriginateAt() - schedule.now(), router, request, deadline);
+  }
+
+  private void floodAfter(long pause, Router router, Control.Extension request, long deadline) {
     schedule.after(
-        sent ? RETRY : router.mayOriginateAt() - schedule.now(),
+        pause,
         () -> {
           if (offers.stream().allMatch(offer -> offer.finding().from() == null)) {
             flood(router, request, deadline);
@@ -89,6 +102,11 @@ final class NameSearch {
     if (over || offers.size() >= REPLY_LIMIT) {
       return;
     }
+    if (!local && answer.rcode() != Rcode.NOERROR) {
+      // An owner or another gateway may yet answer.
+      failure = new Finding(Answer.FAILED, Means.AODV, from, hops, false);
+      return;
+    }
     offers.add(new Offer(new Finding(trim(answer), Means.AODV, from, hops, false), local));
     // Many nodes may offer one service.
     if (local && question.type() != Type.SRV) {
@@ -98,7 +116,10 @@ final class NameSearch {
     }
   }
 
-  /** Keeps what was asked for, and for no longer than a moving mesh allows. */
+  /**
+   * Keeps what was asked for: no longer than a moving mesh allows, nor so briefly that asking again
+   * meets suppression.
+   */
   private Answer trim(Answer answer) {
     List<Name> chain = answer.chain(question.name());
     List<Record> answers =
@@ -126,7 +147,7 @@ final class NameSearch {
             answers,
             List.of(),
             addresses)
-        .withTtl(ttl -> Math.min(ttl, Mesh.TTL));
+        .withTtl(ttl -> Mesh.TTL);
   }
 
   private void choose() {
@@ -138,7 +159,10 @@ final class NameSearch {
             .thenComparing(offer -> requireNonNull(offer.finding().hops())));
     if (offers.isEmpty()) {
       // What was never asked is not known to be missing.
-      onEnd.accept(Finding.here(flooded ? Answer.NO_NAME : Answer.FAILED, Means.AODV));
+      onEnd.accept(
+          failure != null
+              ? failure
+              : Finding.here(flooded ? Answer.NO_NAME : Answer.FAILED, Means.AODV));
     } else if (offers.get(0).local()) {
       onEnd.accept(
           offers

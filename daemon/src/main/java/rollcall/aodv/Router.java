@@ -7,7 +7,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
-import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.Ip;
 import rollcall.net.Nic;
@@ -73,7 +72,7 @@ final class Router {
             radio, schedule, sequence, lost -> made.end(route -> route.next.equals(lost)));
     floods = new Recent<>(MEMORY_LIMIT, schedule::now);
     originators = new Recent<>(MEMORY_LIMIT, schedule::now);
-    waryUntil = sequence.isResumed() ? schedule.now() + Timing.DELETE_PERIOD : Timeline.LONG_AGO;
+    waryUntil = schedule.now() + Timing.DELETE_PERIOD;
     // Each RREQ also raises the sequence number, so no id of the last run comes again.
     lastId = sequence.current();
   }

@@ -11,7 +11,7 @@ public final class Sequence {
   private static final int BLOCK = 4096;
 
   private final IntConsumer disk;
-  private final boolean resumed;
+
   private int current;
   private int reserved;
 
@@ -22,7 +22,7 @@ public final class Sequence {
    */
   public Sequence(OptionalInt saved, IntConsumer disk) {
     this.disk = disk;
-    resumed = saved.isPresent();
+
     current = saved.orElse(0);
     reserved = current;
     next();
@@ -35,10 +35,6 @@ public final class Sequence {
 
   static int after(int number) {
     return number == -1 ? 1 : number + 1;
-  }
-
-  boolean isResumed() {
-    return resumed;
   }
 
   int current() {

@@ -114,10 +114,18 @@ final class Compass {
     // As many dead as a branch has gateways may have had others behind them.
     if (ahead.size() >= table.tree().gateways()) {
       return ahead.stream().allMatch(server -> schedule.now() - server.downSince() > REPAIR)
-          ? new Verdict(Answer.FAILED)
+          ? withoutDenial(enclosing(name, shared, false, tried), shared)
           : new Unsure();
     }
     return member || deepest ? enclosing(name, shared, member, tried) : new Unsure();
+  }
+
+  /** The zone above may still give what it has, but cannot say that a name is missing. */
+  private static Step withoutDenial(Step step, int shared) {
+    if (step instanceof Onward onward && onward.matched() == shared) {
+      return new Onward(onward.server(), shared, false, false);
+    }
+    return step instanceof Here ? step : new Verdict(Answer.FAILED);
   }
 
   /**
@@ -185,7 +193,7 @@ final class Compass {
 
   /**
    * Whether the group may have branches that this server does not know, as it has lost all those
-   * that it did.
+   * that it did, or most servers.
    */
   private boolean isBlind(Dnsi name, int shared) {
     List<Dnsi> own =
@@ -203,7 +211,9 @@ final class Compass {
                                 server.seats().stream()
                                     .anyMatch(seat -> seat.zone().shared(zone) == shared)))
             .toList();
+    long down = table.tree().servers().stream().filter(server -> !server.isUp()).count();
     return seeds.isCutOff()
+        || (down >= table.tree().gateways() && 2 * down > table.tree().servers().size())
         || table.isFull()
         || (others.size() >= table.tree().gateways() && others.stream().noneMatch(Server::isUp));
   }

@@ -87,11 +87,14 @@ final class Nonces {
     return nonce;
   }
 
-  /** Takes a challenge. Several requests may each have drawn the same one. */
+  /**
+   * Takes a challenge, and skips ahead, past any request of an earlier run that was lost or held
+   * back. Several requests may each have drawn the same one.
+   */
   void resume(Ip receiver, long expected) {
     Long next = outgoing.get(receiver);
     if (next == null || Long.compareUnsigned(next - expected, LEAD / 2) >= 0) {
-      outgoing.put(receiver, expected, MEMORY);
+      outgoing.put(receiver, expected + LEAD / 4, MEMORY);
     }
   }
 }

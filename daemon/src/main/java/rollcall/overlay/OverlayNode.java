@@ -64,20 +64,32 @@ public final class OverlayNode implements Way {
     askers = new Askers(Means.OVERLAY, timeline::now, this::search);
   }
 
-  /** Sets the members that it joins through. With none it founds the overlay. */
-  public void join(List<Ip> members) {
-    seeds.set(members);
+  /**
+   * Sets the members that it joins through. With none it founds the overlay.
+   *
+   * @param more whether there are others whose addresses are not known yet
+   */
+  public void join(List<Ip> members, boolean more) {
+    seeds.set(members, more);
   }
 
-  /** Calls some members once, such as those that an earlier run knew. */
+  /** Calls the members that an earlier run knew, until each answers or a day has passed. */
   public void revisit(List<Ip> members) {
-    members.stream()
-        .filter(address -> !address.equals(table.self().address()))
-        .forEach(address -> membership.greet(address, 0, false, approval -> {}));
+    seeds.remember(members);
   }
 
-  /** The live servers that it knows, the best-ranked first. */
+  /** The servers for the next run to call, the likeliest first. */
   public List<Ip> members() {
+    return Stream.of(
+            live().stream(),
+            table.tree().servers().stream().map(Server::address),
+            seeds.remembered())
+        .flatMap(addresses -> addresses)
+        .distinct()
+        .toList();
+  }
+
+  private List<Ip> live() {
     return table.tree().servers().stream().filter(Server::isUp).map(Server::address).toList();
   }
 
@@ -189,11 +201,11 @@ public final class OverlayNode implements Way {
     belonging.stop();
     exchange.abandon();
     askers.dismiss();
-    Set<Ip> untold = new HashSet<>(members());
+    Set<Ip> untold = new HashSet<>(live());
     if (untold.isEmpty()) {
       done.run();
     }
-    members()
+    live()
         .forEach(
             address ->
                 exchange.call(

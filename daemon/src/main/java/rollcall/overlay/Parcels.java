@@ -24,7 +24,10 @@ final class Parcels {
   static final int PART_SIZE = 1232 - 12 - 14 - Seal.LENGTH;
 
   static final int PART_LIMIT = 1024;
-  private static final int LIMIT = 32;
+
+  /** More than the look-ups that can be under way. */
+  private static final int LIMIT = 1024;
+
   private static final long PATIENCE = 10_000;
 
   private record Whole(Ip sender, long nonce, int count) {}

@@ -31,7 +31,7 @@ final class RouteTable {
    * A server that is down is remembered for this long, so that its names fail instead of not
    * existing.
    */
-  private static final long MOURNING = 86_400_000;
+  static final long MOURNING = 86_400_000;
 
   /** By then every list has caught up with a death or a leaving. */
   private static final long RUMOUR = 20_000;

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,6 +30,8 @@ final class Seeds {
   private final Schedule schedule;
   private final Map<Ip, Seed> seeds = new LinkedHashMap<>();
   private final Outage alone = new Outage(LOG);
+  private List<Ip> given = List.of();
+  private boolean unresolved;
 
   private final class Seed {
     final Ip address;
@@ -41,7 +44,12 @@ final class Seeds {
     }
 
     void call() {
+      // One that is only remembered is not called for ever.
+      if (!given.contains(address) && schedule.now() > since + RouteTable.MOURNING) {
+        seeds.remove(address, this);
+      }
       if (equals(seeds.get(address))) {
+
         membership.greet(address, 0, false, this::ended);
       }
     }
@@ -52,6 +60,9 @@ final class Seeds {
         membership.arrive();
       }
       answered |= approval != null;
+      if (answered && !given.contains(address)) {
+        seeds.remove(address, this);
+      }
       if (cutOff) {
         alone.fail(
             schedule.now(),
@@ -73,8 +84,21 @@ final class Seeds {
     this.schedule = schedule;
   }
 
-  void set(List<Ip> addresses) {
-    seeds.keySet().retainAll(addresses);
+  void set(List<Ip> addresses, boolean more) {
+    given.stream().filter(address -> !addresses.contains(address)).forEach(seeds::remove);
+    given = addresses;
+    unresolved = more;
+    remember(addresses);
+  }
+
+  /** Those that have not answered yet. */
+  Stream<Ip> remembered() {
+    return seeds.values().stream()
+        .filter(seed -> !seed.answered && !given.contains(seed.address))
+        .map(seed -> seed.address);
+  }
+
+  void remember(List<Ip> addresses) {
     addresses.stream()
         .filter(address -> !address.equals(table.self().address()))
         .forEach(address -> seeds.computeIfAbsent(address, Seed::new));
@@ -82,7 +106,8 @@ final class Seeds {
 
   /** Whether it should know a live member, and knows none. */
   boolean isCutOff() {
-    return !seeds.isEmpty() && table.peers().stream().noneMatch(peer -> peer.server.isUp());
+    return (unresolved || !seeds.isEmpty())
+        && table.peers().stream().noneMatch(peer -> peer.server.isUp());
   }
 
   Optional<String> problem() {

@@ -16,6 +16,7 @@ import rollcall.ans.Groups;
 import rollcall.ans.Profile;
 import rollcall.loop.EventLoop;
 import rollcall.loop.Schedule;
+import rollcall.net.Address;
 import rollcall.net.Endpoint;
 import rollcall.net.Ip;
 import rollcall.net.Label;
@@ -63,7 +64,7 @@ final class AnsFinder implements Finder {
                     key,
                     schedule,
                     new SecureRandom(),
-                    new AnsNode.Outlets(port::send, captures::send)));
+                    new AnsNode.Outlets(this::send, captures::send)));
     List<Ip> groups = loop.call(node::groups);
     port.start(datagram -> post(() -> node.receive(datagram)));
     devices =
@@ -92,6 +93,24 @@ final class AnsFinder implements Finder {
         .filter(
             problem ->
                 DeviceWatch.nic(device, any -> true).addresses().stream().allMatch(Ip::isV4));
+  }
+
+  /**
+   * An answer goes by the kernel's routes. With none, a neighbour in another prefix still hears
+   * all-nodes.
+   */
+  private void send(Datagram datagram) {
+    Address to = datagram.remote().mapped();
+    if (to.isMulticast() || to.isLinkLocal()) {
+      port.send(datagram);
+    } else if (!port.send(readdress(datagram, "", datagram.remote()))) {
+      port.send(readdress(datagram, datagram.link(), new Ip(Address.ALL_NODES)));
+    }
+  }
+
+  private static Datagram readdress(Datagram datagram, String link, Ip to) {
+    return new Datagram(
+        link, datagram.local(), to, datagram.remotePort(), datagram.hopLimit(), datagram.payload());
   }
 
   private void overhear(String link, byte[] frame) {

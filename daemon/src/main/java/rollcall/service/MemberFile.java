@@ -49,7 +49,7 @@ final class MemberFile {
 
   synchronized void write(List<Ip> members) {
     List<Ip> few = members.stream().limit(LIMIT).toList();
-    if (!few.isEmpty() && !few.equals(saved)) {
+    if (!few.equals(saved)) {
       try {
         Folders.makePrivate(folder);
         Folders.replace(

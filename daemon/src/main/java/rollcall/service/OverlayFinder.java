@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import rollcall.config.OverlaySettings;
 import rollcall.loop.EventLoop;
@@ -112,10 +113,10 @@ final class OverlayFinder implements Finder {
             Ip.parse(member.host()).ifPresent(address -> found.put(member, List.of(address))));
     try {
       do {
-        offer(found);
+        offer(found, join);
         join.forEach(
             member -> resolve(member).ifPresent(addresses -> found.put(member, addresses)));
-        offer(found);
+        offer(found, join);
         List<Endpoint> missing =
             join.stream().filter(member -> !found.containsKey(member)).toList();
         loop.run(
@@ -139,10 +140,10 @@ final class OverlayFinder implements Finder {
     }
   }
 
-  private void offer(Map<Endpoint, List<Ip>> found) {
+  private void offer(Map<Endpoint, List<Ip>> found, List<Endpoint> join) {
     List<Ip> addresses = found.values().stream().flatMap(List::stream).toList();
     if (!Thread.currentThread().isInterrupted()) {
-      loop.run(() -> node.join(addresses));
+      loop.run(() -> node.join(addresses, !found.keySet().containsAll(join)));
     }
   }
 
@@ -175,7 +176,8 @@ final class OverlayFinder implements Finder {
   @Override
   public boolean overrules(Name name, Answer own) {
     return site.zones().stream().anyMatch(name::subdomain)
-        && (own.answers().isEmpty() || records.isInFile(name));
+        ? own.answers().isEmpty() || records.isInFile(name)
+        : own.rcode() == Rcode.NXDOMAIN && records.isBeside(name);
   }
 
   @Override

@@ -69,7 +69,8 @@ final class UdpPort implements AutoCloseable {
     }
   }
 
-  void send(Datagram datagram) {
+  /** Whether the kernel took it. */
+  boolean send(Datagram datagram) {
     int device =
         links.entrySet().stream()
             .filter(link -> link.getValue().equals(datagram.link()))
@@ -86,11 +87,13 @@ final class UdpPort implements AutoCloseable {
                 datagram.remotePort(),
                 datagram.hopLimit(),
                 datagram.payload()));
+        return true;
       }
     } catch (IOException e) {
       // Each protocol repeats what is lost.
       LOG.debug("cannot send to {}: {}", datagram.remote(), e.getMessage());
     }
+    return false;
   }
 
   @Override

@@ -31,7 +31,7 @@ public record Following(Way way) implements Way {
           new Question(end.get(), question.type()),
           rest -> {
             // A target that no way covers is for the asker's own resolver to follow.
-            if (rest.answer().rcode() == Rcode.REFUSED) {
+            if (isUncovered(rest)) {
               asker.accept(sofar);
             } else if (rest.answer().answers().isEmpty()) {
               asker.accept(sofar.with(answer.followedBy(rest.answer())));
@@ -40,5 +40,16 @@ public record Following(Way way) implements Way {
             }
           });
     }
+  }
+
+  /**
+   * The overlay and the mesh are asked for any name, and deny those that they merely do not have.
+   */
+  private static boolean isUncovered(Finding finding) {
+    Answer answer = finding.answer();
+    return answer.rcode() == Rcode.REFUSED
+        || (answer.rcode() == Rcode.NXDOMAIN
+            && answer.authority().isEmpty()
+            && finding.means() != Means.ANS);
   }
 }

@@ -45,10 +45,24 @@ public final class SiteRecords {
     return !file.at(name).isEmpty();
   }
 
+  /**
+   * Whether it is in a Resolver's zone that lies above the site's, where other sites may be too.
+   */
+  public boolean isBeside(Name name) {
+    return served.subdomain(registered) && name.subdomain(registered);
+  }
+
   /** Answers as the authority for a zone. */
   public Answer answer(Name apex, Question question) {
+    // No wildcard stands in for a CNAME's or an SRV's target, which may be in another server's zone
+    // below.
     Answer answer =
-        RecordSet.answer(question, name -> name.subdomain(apex) ? matching(apex, name) : List.of());
+        RecordSet.answer(
+            question,
+            name ->
+                name.equals(question.name())
+                    ? matching(apex, name)
+                    : name.subdomain(apex) ? at(apex, name) : List.of());
     if (!answer.answers().isEmpty()) {
       return answer;
     }

@@ -233,7 +233,7 @@ public enum Parser {
     Sites.Member server = net.add("a.example").start();
     Ip sender = Manet.v6(9);
     Insider.request(net, sender, server.address, bytes);
-    server.node.join(List.of(sender));
+    server.node.join(List.of(sender), false);
     net.tap =
         out -> {
           int type = Insider.type(out);

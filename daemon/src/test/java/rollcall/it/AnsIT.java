@@ -101,7 +101,14 @@ class AnsIT {
                     + "-o udp.check_checksum:true -Y 'dns.qry.type == 33 && dns.flags.response == 0"
                     + " && !icmpv6' -T fields -e eth.src -e ipv6.src -e ipv6.dst -e ipv6.hlim"))
         .map(line -> line.replace("\t" + ADDRESSES.get(2) + "\tff05::2:750d:9f34\t", " "))
-        .containsExactly("00:02:2d:1b:e8:51 32", "00:01:02:fd:40:05 31", "34:56:78:9a:bc:de 30");
+        .as("a service is asked for twice")
+        .containsExactly(
+            "00:02:2d:1b:e8:51 32",
+            "00:01:02:fd:40:05 31",
+            "34:56:78:9a:bc:de 30",
+            "00:02:2d:1b:e8:51 32",
+            "00:01:02:fd:40:05 31",
+            "34:56:78:9a:bc:de 30");
     throughEachStubResolver();
   }
 
@@ -212,5 +219,17 @@ class AnsIT {
     assertThat(past.daemon().log())
         .startsWith("20")
         .doesNotStartWith(String.valueOf(Year.now(ZoneOffset.UTC)));
+  }
+
+  @Test
+  void neighboursThatShareNoPrefixFindEachOther() {
+    b.machine().sh("ip address flush dev wlan0 scope global");
+    Medium.start(List.of(as(a, "a", ""), as(b, "b", "")));
+
+    RealNetwork.eventually(
+        () ->
+            assertThat(Medium.dig(a, "+short b.adhoc AAAA"))
+                .endsWith("\nfe80::201:2ff:fefd:4005\n"));
+    assertThat(Medium.dig(b, "+short a.adhoc AAAA")).endsWith("\n" + ADDRESSES.get(0) + "\n");
   }
 }

@@ -31,6 +31,7 @@ import org.xbill.DNS.Update;
 import rollcall.ans.AnsNode;
 import rollcall.ans.Groups;
 import rollcall.net.Ip;
+import rollcall.net.Nic;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
 import rollcall.wire.Messages;
@@ -151,6 +152,44 @@ class AnsTest {
             "AAAA 2001:db8:a::3");
     air.run(10_000);
     assertThat(net.holders("_multimedia-1._tcp.adhoc")).containsExactly(0, 1, 2);
+  }
+
+  @Test
+  void aProviderThatMissedTheFirstQueryIsListedToo() {
+    air.chain(0, 1, 2);
+    IntStream.range(0, 3).forEach(id -> net.start(id, "n" + id, id == 0 ? "" : SERVICE, null));
+    air.run(5000);
+    air.link(1, 2, false);
+    air.timeline.timer(() -> air.link(1, 2, true)).set(5500);
+
+    assertThat(ask(0, "_multimedia-1._tcp.adhoc", Type.SRV))
+        .contains("SRV 0 0 4500 n1.adhoc.", "SRV 0 0 4500 n2.adhoc.");
+  }
+
+  @Test
+  void vlansOfOneCardEachAnswerWithTheirOwnAddress() {
+    air.chain(0, 1);
+    Nic near = AdHoc.nic(0);
+    Nic other =
+        new Nic(
+            "wlan0.20", near.mac(), List.of(Ip.parse("2001:db8:20::1").orElseThrow()), List.of());
+    net.start(0, "a").update(List.of(other, near));
+    net.start(1, "b");
+    air.run(5000);
+
+    assertThat(ask(1, "a.adhoc", Type.AAAA)).contains("AAAA 2001:db8:a::1").hasSize(3);
+    assertThat(ask(0, "a.adhoc", Type.AAAA)).contains("AAAA 2001:db8:a::1", "AAAA 2001:db8:20::1");
+  }
+
+  @Test
+  void aNodesOwnSignedMessagesSentBackToItDislodgeNothing() {
+    net.tap = out -> air.timeline.timer(() -> inject(0, out.payload())).set(air.timeline.now() + 1);
+    AnsNode node = net.start(0, "a", "", key("one"));
+    air.run(5000);
+
+    assertThat(node.problems()).isEmpty();
+    assertThat(net.holders("a.adhoc")).containsExactly(0);
+    assertThat(node.counts().of(Fate.UNASKED)).isEqualTo(8);
   }
 
   @Test

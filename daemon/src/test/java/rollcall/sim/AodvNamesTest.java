@@ -110,7 +110,7 @@ class AodvNamesTest {
   void aNameThatNobodyHasEndsInThreeSeconds() {
     assertThat(Air.text(net.ask(0, "nobody.mesh.example", Type.AAAA))).containsExactly("NXDOMAIN");
     assertThat(net.air.timeline.now()).isEqualTo(3000);
-    assertThat(floods()).hasSize(3);
+    assertThat(floods()).as("three over IPv6, and then two over IPv4").hasSize(5);
   }
 
   @Test
@@ -243,7 +243,42 @@ class AodvNamesTest {
   }
 
   @Test
+  void anOwnerWithOneIpVersionIsFoundByANodeWithBoth() {
+    net.start(4, "prefixes = ['198.51.100.0/24']\n" + Manet.name(4), null);
+
+    assertThat(Air.text(net.ask(0, FAR, Type.AAAA))).containsExactly("NOERROR");
+    assertThat(net.air.timeline.now()).isLessThan(1100);
+  }
+
+  @Test
+  void aGatewayWhoseServerIsDownCallsNoNameMissingAndHidesNoOwner() {
+    net.start(
+        1, Manet.BOTH, (question, asker) -> asker.accept(Finding.here(Answer.FAILED, Means.AODV)));
+
+    for (int asker : List.of(0, 0, 0, 1)) {
+      assertThat(Air.text(net.ask(asker, "www.example", Type.AAAA))).containsExactly("SERVFAIL");
+    }
+    assertThat(Air.text(net.ask(0, FAR, Type.AAAA))).contains("AAAA 2001:db8:a::5");
+  }
+
+  @Test
+  void anAnswerWithNoTtlCanBeAskedForAgainAndAgain() {
+    net.start(
+        1,
+        Manet.BOTH,
+        (question, asker) ->
+            asker.accept(
+                Finding.here(Answer.of(List.of(Air.record("www.example 0 TXT a"))), Means.AODV)));
+
+    for (int i = 0; i < 20; i++) {
+      assertThat(Air.text(net.ask(0, "www.example", Type.TXT))).containsExactly("NOERROR", "TXT a");
+      net.air.run(400);
+    }
+  }
+
+  @Test
   void whatTheRateLimitKeptUnaskedFailsAndIsNotCalledMissing() {
+    net.start(0, Manet.V6, null);
     List<Integer> codes = new ArrayList<>();
     IntStream.range(0, 100)
         .forEach(

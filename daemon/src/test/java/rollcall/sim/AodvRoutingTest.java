@@ -126,6 +126,7 @@ class AodvRoutingTest {
   @Test
   void aNodeThatKnowsTheWayRepliesAndTellsTheDestination() {
     net.chain(4);
+    net.air.run(60_000);
     stream(1, 3, 1);
     List<Manet.Sent> sent = net.record();
     stream(0, 3, 1);

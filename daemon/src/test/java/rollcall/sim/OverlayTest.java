@@ -15,11 +15,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
+import rollcall.net.Ip;
 import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.overlay.EntryView;
 import rollcall.overlay.OverlayNode;
 import rollcall.zone.Answer;
+import rollcall.zone.Finding;
+import rollcall.zone.Question;
 
 class OverlayTest {
   private static final List<String> ZONES =
@@ -276,6 +279,111 @@ class OverlayTest {
     net.air.run(3000);
     assertWhole();
     assertThat(early.node.problems()).isEmpty();
+  }
+
+  @Test
+  void aServerThatComesBackBeforeItsUplinkFindsThoseThatItRemembers() {
+    List<Sites.Member> all = eight();
+    Sites.Member back = all.get(3);
+    all.get(0).leave();
+    net.air.run(15_000);
+    List<Ip> remembered = back.node.members();
+    back.leave();
+    net.air.run(30_000);
+    net.reaches = (from, to) -> !from.equals(back.address) && !to.equals(back.address);
+    back.start().node.revisit(remembered);
+    net.air.run(60_000);
+    assertThat(back.ask(all.get(6).host())).containsExactly("SERVFAIL");
+    assertThat(back.node.members()).containsExactlyElementsOf(remembered);
+
+    net.reaches = (from, to) -> true;
+    net.air.run(10_000);
+    assertWhole();
+    assertThat(back.node.problems()).isEmpty();
+  }
+
+  @Test
+  void aServerThatCannotResolveItsJoinDeniesNothing() {
+    Sites.Member alone = net.add("a.example").start();
+    alone.node.join(List.of(), true);
+    net.air.run(5000);
+
+    assertThat(alone.ask("www.b.example")).containsExactly("SERVFAIL");
+  }
+
+  @Test
+  void deadZonesBelowALiveOneDoNotFailItsNames() {
+    List<Sites.Member> all = eight();
+    List<Sites.Member> below =
+        Stream.of("a.eu.corp.example", "b.eu.corp.example")
+            .map(zone -> net.add(zone).start(all.get(0)))
+            .toList();
+    net.air.run(8000);
+    below.forEach(Sites.Member::kill);
+    net.air.run(30_000);
+
+    assertThat(all)
+        .allSatisfy(
+            member -> {
+              assertThat(member.ask("www.eu.corp.example"))
+                  .containsExactly("NOERROR", "TXT corp.example");
+              assertThat(member.ask("www.a.eu.corp.example")).containsExactly("SERVFAIL");
+              assertThat(member.ask("x.c.eu.corp.example")).containsExactly("SERVFAIL");
+            });
+  }
+
+  @Test
+  void twoSitesThatAreCutOffTogetherDenyNoFarName() {
+    for (int seed = 0; seed < 20; seed++) {
+      net = new Sites(seed);
+      List<Sites.Member> all =
+          IntStream.range(0, 12)
+              .mapToObj(
+                  i ->
+                      net.add(
+                          "s" + i + (i < 11 ? ".example" : ".test"),
+                          reverse("2001:db8:" + i + "::/48")))
+              .toList();
+      all.forEach(member -> member.start(all.get(2)));
+      net.air.run(10_000);
+      List<Ip> island = List.of(all.get(0).address, all.get(1).address);
+      net.reaches = (from, to) -> island.contains(from) == island.contains(to);
+      net.air.run(60_000);
+
+      assertThat(all.get(0).ask(all.get(11).host())).containsExactly("SERVFAIL");
+    }
+  }
+
+  @Test
+  void aCnameToANameThatNobodyServesIsLeftToTheAsker() {
+    List<Sites.Member> all = eight();
+    all.get(1).records =
+        (zone, question) ->
+            Answer.of(List.of(Air.record(question.name() + " 0 CNAME site.provider.invalid.")));
+
+    assertThat(all.get(6).ask(all.get(1).host()))
+        .containsExactly("NOERROR", "CNAME site.provider.invalid.");
+  }
+
+  @Test
+  void manyLongAnswersArriveAtOnce() {
+    List<Sites.Member> all = eight();
+    all.get(7).records =
+        (zone, question) ->
+            Answer.of(
+                IntStream.range(0, 8)
+                    .mapToObj(i -> Air.record(question.name() + " 0 TXT " + i + "x".repeat(200)))
+                    .toList());
+    all.get(2).ask(all.get(7).host());
+    List<Finding> found = new ArrayList<>();
+    for (int i = 0; i < 200; i++) {
+      all.get(2)
+          .node
+          .ask(new Question(Packets.name("h" + i + ".ai.cs.uni.test"), Type.TXT), found::add);
+    }
+    net.air.run(4000);
+
+    assertThat(found).hasSize(200).allMatch(finding -> finding.answer().answers().size() == 8);
   }
 
   @Test

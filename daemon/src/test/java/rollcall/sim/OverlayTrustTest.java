@@ -12,12 +12,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.TSIG;
+import org.xbill.DNS.Type;
 import rollcall.net.Ip;
 import rollcall.overlay.EntryView;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
 import rollcall.zone.Answer;
 import rollcall.zone.MessageCounts;
+import rollcall.zone.Question;
 
 class OverlayTrustTest {
   private static final Ip STRANGER = Ip.parse("2001:db8:bad::1").orElseThrow();
@@ -145,6 +147,25 @@ class OverlayTrustTest {
         .allMatch(datagram -> Insider.type(datagram) == 7 && datagram.payload().length == 44);
     net.air.run(5000);
     assertThat(net.failures()).isEmpty();
+  }
+
+  @Test
+  void aLeaveThatWasHeldBackIsWorthNothingAfterItsSenderReturns() {
+    net.reaches = (from, to) -> false;
+    sent.clear();
+    for (int i = 0; i < 20; i++) {
+      b.node.ask(new Question(Packets.name("h" + i + ".a.example"), Type.TXT), finding -> {});
+    }
+    b.leave();
+    net.air.run(1000);
+    List<Datagram> held = sent.stream().filter(datagram -> Insider.type(datagram) == 4).toList();
+    net.reaches = (from, to) -> true;
+    b.start(a);
+    net.air.run(1000);
+    held.forEach(net::deliver);
+
+    assertThat(held).isNotEmpty();
+    assertThat(zones(a)).containsExactly("b.example");
   }
 
   /** What A finds for www.b.example when B's server says this instead, in answer to each query. */

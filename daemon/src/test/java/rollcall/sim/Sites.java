@@ -88,7 +88,7 @@ public final class Sites {
               air.random,
               new OverlayNode.Outlets(
                   Sites.this::send, (zone, question) -> records.answer(zone, question)));
-      node.join(Stream.of(through).map(other -> other.address).toList());
+      node.join(Stream.of(through).map(other -> other.address).toList(), false);
       return this;
     }
 

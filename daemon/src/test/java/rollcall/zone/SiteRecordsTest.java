@@ -34,6 +34,7 @@ class SiteRecordsTest {
       deep.down TXT "a"
       *.apps AAAA 2001:db8:1::81
       taken TXT "the admin's"
+      wiki CNAME web.site.apps
       """;
 
   private final LiveZone hosts = new LiveZone(Policy.DEFAULT.zones(), Duration.ofMinutes(1), 1);
@@ -62,6 +63,7 @@ class SiteRecordsTest {
     "www, AAAA, NOERROR; AAAA 2001:db8:1::80",
     "WEB, AAAA, NOERROR; CNAME www.lab.corp.example.; AAAA 2001:db8:1::80",
     "out, AAAA, NOERROR; CNAME www.other.example.",
+    "wiki, AAAA, NOERROR; CNAME web.site.apps.lab.corp.example.",
     "www, MX, NOERROR; SOA",
     "down, TXT, NOERROR; SOA",
     "nobody, AAAA, NXDOMAIN; SOA",
