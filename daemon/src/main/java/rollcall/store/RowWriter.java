@@ -1,11 +1,11 @@
 package rollcall.store;
 
 import java.sql.SQLException;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.Mac;
@@ -21,12 +21,25 @@ import rollcall.zone.Trace;
 
 /** Writes changes into the tables of {@link Schema}. */
 final class RowWriter {
-  private static final List<String> HOST_DELETES =
-      Stream.of("claim", "presence", "address", "seat")
-          .map(table -> "DELETE FROM " + table + " WHERE mac = ?")
-          .toList();
-
   private final Database database;
+  private final Map<Table, Bulk> additions = new EnumMap<>(Table.class);
+
+  /** The tables that grow with the hosts. */
+  private enum Table {
+    HOST(9),
+    CLAIM(3),
+    PRESENCE(5),
+    ADDRESS(5),
+    SEAT(8),
+    MARKER(2),
+    POINTER(3);
+
+    final int columns;
+
+    Table(int columns) {
+      this.columns = columns;
+    }
+  }
 
   RowWriter(Database database) {
     this.database = database;
@@ -36,15 +49,15 @@ final class RowWriter {
     if (pending.serviceClock >= 0) {
       database.update("REPLACE INTO clock VALUES (1, ?)", pending.serviceClock);
     }
-    for (Map.Entry<Mac, Optional<SavedHost>> host : pending.hosts.entrySet()) {
-      String mac = host.getKey().toString();
-      if (database.update("DELETE FROM host WHERE mac = ?", mac) > 0) {
-        for (String delete : HOST_DELETES) {
-          database.update(delete, mac);
-        }
+    List<String> macs = pending.hosts.keySet().stream().map(Mac::toString).toList();
+    if (delete(Table.HOST, macs) > 0) {
+      for (Table table : List.of(Table.CLAIM, Table.PRESENCE, Table.ADDRESS, Table.SEAT)) {
+        delete(table, macs);
       }
+    }
+    for (Map.Entry<Mac, Optional<SavedHost>> host : pending.hosts.entrySet()) {
       if (host.getValue().isPresent()) {
-        host(mac, host.getValue().get());
+        host(host.getKey().toString(), host.getValue().get());
       }
     }
     for (Map.Entry<Mac, Optional<Pin>> pin : pending.pins.entrySet()) {
@@ -73,12 +86,31 @@ final class RowWriter {
     for (Map.Entry<Trace, Boolean> trace : pending.traces.entrySet()) {
       trace(trace.getKey(), trace.getValue());
     }
+    for (Bulk rows : additions.values()) {
+      rows.finish();
+    }
+  }
+
+  private int delete(Table table, List<String> macs) throws SQLException {
+    Bulk rows = new Bulk(database, "DELETE FROM " + table + " WHERE mac IN (%s)", 1);
+    for (String mac : macs) {
+      rows.add(mac);
+    }
+    return rows.finish();
+  }
+
+  private void add(Table table, @Nullable Object... row) throws SQLException {
+    additions
+        .computeIfAbsent(
+            table,
+            first -> new Bulk(database, "REPLACE INTO " + table + " VALUES %s", table.columns))
+        .add(row);
   }
 
   private void host(String mac, SavedHost host) throws SQLException {
     Recovered recovered = host.recovered();
-    database.update(
-        "INSERT INTO host VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    add(
+        Table.HOST,
         mac,
         host.firstSeen().getEpochSecond(),
         host.lastSeen().getEpochSecond(),
@@ -89,24 +121,14 @@ final class RowWriter {
         recovered == null ? null : recovered.label(),
         recovered == null ? null : Text.spelling(recovered.source()));
     for (Map.Entry<Voice, String> claim : host.claims().entrySet()) {
-      database.update(
-          "INSERT INTO claim VALUES (?, ?, ?)",
-          mac,
-          Text.spelling(claim.getKey()),
-          claim.getValue());
+      add(Table.CLAIM, mac, Text.spelling(claim.getKey()), claim.getValue());
     }
     for (SavedHost.SavedPresence presence : host.presences()) {
       Place place = presence.place();
-      database.update(
-          "REPLACE INTO presence VALUES (?, ?, ?, ?, ?)",
-          mac,
-          place.agent(),
-          place.link(),
-          presence.silence(),
-          presence.gone());
+      add(Table.PRESENCE, mac, place.agent(), place.link(), presence.silence(), presence.gone());
       for (Sighting sighting : presence.addresses()) {
-        database.update(
-            "REPLACE INTO address VALUES (?, ?, ?, ?, ?)",
+        add(
+            Table.ADDRESS,
             mac,
             place.agent(),
             place.link(),
@@ -115,8 +137,8 @@ final class RowWriter {
       }
     }
     for (SavedHost.SavedSeat seat : host.seats()) {
-      database.update(
-          "REPLACE INTO seat VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+      add(
+          Table.SEAT,
           mac,
           seat.zone(),
           Objects.toString(seat.addressPin(), ""),
@@ -129,18 +151,18 @@ final class RowWriter {
   }
 
   private void trace(Trace trace, boolean kept) throws SQLException {
-    if (trace instanceof Trace.Marked marked) {
+    if (trace instanceof Trace.Marked marked && kept) {
+      add(Table.MARKER, marked.name().canonicalize(), marked.owner());
+    } else if (trace instanceof Trace.Marked marked) {
       database.update(
-          kept
-              ? "REPLACE INTO marker VALUES (?, ?)"
-              : "DELETE FROM marker WHERE name = ? AND owner = ?",
+          "DELETE FROM marker WHERE name = ? AND owner = ?",
           marked.name().canonicalize(),
           marked.owner());
+    } else if (trace instanceof Trace.Pointed pointed && kept) {
+      add(Table.POINTER, pointed.address(), pointed.target().canonicalize(), pointed.ours());
     } else if (trace instanceof Trace.Pointed pointed) {
       database.update(
-          kept
-              ? "REPLACE INTO pointer VALUES (?, ?, ?)"
-              : "DELETE FROM pointer WHERE address = ? AND target = ? AND ours = ?",
+          "DELETE FROM pointer WHERE address = ? AND target = ? AND ours = ?",
           pointed.address(),
           pointed.target().canonicalize(),
           pointed.ours());

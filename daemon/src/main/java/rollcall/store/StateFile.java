@@ -101,7 +101,9 @@ final class StateFile implements AutoCloseable {
       throw new SQLDataException("it fails SQLite's check");
     }
     database.value("PRAGMA journal_mode = WAL");
-    database.script("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 1048576");
+    database.script(
+        "PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit ="
+            + " 1048576");
     if (version < Schema.VERSION) {
       database.transaction(() -> Schema.migrate(database, version));
     }
