@@ -51,14 +51,21 @@ final class Rig implements AutoCloseable {
     return machine;
   }
 
-  /** Starts a helper with the JVM's best compiler, and waits until it has warmed up. */
+  /**
+   * Starts a helper, and waits until it has warmed up. Those that run during a burst go without the
+   * optimising compiler, which would take a fifth of two cores from whatever is being timed.
+   */
   static Program helper(Machine machine, Class<?> main, Object... arguments) {
     Program program =
         machine.start(
             main.getSimpleName(),
             Stream.concat(
                     Rollcall.likeThisJvm(main.getName()).stream()
-                        .filter(option -> !option.contains("Tiered")),
+                        .filter(
+                            option ->
+                                !option.contains("Tiered")
+                                    || List.of(Swarm.class, Serials.class, KeaFeed.class)
+                                        .contains(main)),
                     Stream.of(arguments).map(Object::toString))
                 .toArray(String[]::new));
     return program.awaitReady(() -> program.log().contains("ready"));
