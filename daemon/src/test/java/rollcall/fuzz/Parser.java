@@ -215,14 +215,17 @@ public enum Parser {
     return Optional.of(node).filter(read -> node.counts().of(MessageCounts.Fate.MALFORMED) == 0);
   }
 
-  /** The bytes from a neighbour over each IP version, while a question is open. */
+  /**
+   * The bytes from a stranger over each IP version, while a question is open. In a true node's name
+   * they could make a loop, as AODV has no authentication; a stranger's must not.
+   */
   private static Object toAodvNode(byte[] bytes) {
     Manet net = new Manet(1).chain(3);
     AodvNode node = net.nodes.get(0).daemon;
     net.ask(0, "n2.mesh.example", Type.A);
     node.ask(new Question(Packets.name("a"), Type.A), finding -> {});
-    node.receive(new Datagram("wlan0", Manet.v4(0), Manet.v4(1), 654, 35, bytes));
-    node.receive(new Datagram("wlan0", Manet.v6(0), Manet.v6(1), 654, 35, bytes));
+    node.receive(new Datagram("wlan0", Manet.v4(0), Manet.v4(9), 654, 35, bytes));
+    node.receive(new Datagram("wlan0", Manet.v6(0), Manet.v6(9), 654, 35, bytes));
     net.air.run(4000);
     return Optional.of(node).filter(read -> node.counts().of(MessageCounts.Fate.MALFORMED) < 2);
   }

@@ -29,6 +29,7 @@ class OverlayIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
   private final List<Rollcall> sites = new ArrayList<>();
+  private String resolver = "";
 
   private static String address(int site) {
     return "2001:db8:1::" + (site + 1);
@@ -69,7 +70,7 @@ class OverlayIT {
       sites.add(
           daemon.configure(
               site == 0
-                  ? "[agent]\ninterfaces = ['br1']\n[resolver]\n" + settings(0, 1)
+                  ? "[agent]\ninterfaces = ['br1']\n[resolver]\n" + resolver + settings(0, 1)
                   : settings(site, Math.max(1, site - 1))));
     }
     Medium.start(sites);
@@ -147,6 +148,23 @@ class OverlayIT {
   void theyOutliveAnyOne() {
     build(8);
     IntStream.range(0, 8).forEach(this::outlive);
+  }
+
+  @Test
+  void aResolverWhoseZoneLiesAboveItsSiteDeniesNoOtherSite() {
+    net.lan.serveDhcp();
+    resolver = "zone = 'corp.example'\n";
+    build(3);
+
+    LanHost nas = net.join("nas");
+    nas.awaitStable(1);
+    String stable = nas.addresses(false).iterator().next() + "\n";
+    RealNetwork.eventually(
+        () ->
+            assertThat(Medium.dig(sites.get(2), "+short nas.lab.paris.corp.example AAAA"))
+                .isEqualTo(stable));
+    assertThat(Medium.dig(sites.get(0), "+short nas.corp.example AAAA")).isEqualTo(stable);
+    assertThat(Medium.dig(sites.get(0), "nobody.corp.example AAAA")).contains("status: NXDOMAIN");
   }
 
   @Test

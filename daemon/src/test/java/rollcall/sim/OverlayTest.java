@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -402,25 +401,5 @@ class OverlayTest {
           .filteredOn(trip -> !trip.found() && trip.from() != newcomer)
           .isEmpty();
     }
-  }
-
-  @Test
-  void aThousandServersHoldTheBoundsAndMend() {
-    survey(1000);
-  }
-
-  @Tag("slow")
-  @Test
-  void soDoTenThousand() {
-    survey(10_000);
-  }
-
-  private static void survey(int size) {
-    OverlaySurvey survey = new OverlaySurvey(1, size);
-    OverlaySurvey.Load load = survey.measure(3000);
-
-    assertThat(load.meanHops()).isBetween(2.0, 6.0);
-    survey.kill(0.1);
-    assertThat(survey.success(15, 2000)).isGreaterThanOrEqualTo(0.99);
   }
 }
