@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -28,16 +30,7 @@ final class Capabilities {
               .filter(line -> line.startsWith("CapEff:"))
               .mapToLong(line -> Long.parseUnsignedLong(line.substring(7).strip(), 16))
               .sum();
-      if (Files.isDirectory(Path.of("/run/systemd/system"))) {
-        Process systemctl =
-            new ProcessBuilder(
-                    "systemctl", "show", "--value", "--property=AmbientCapabilities", "rollcall")
-                .start();
-        unit =
-            new String(systemctl.getInputStream().readAllBytes(), UTF_8)
-                .strip()
-                .toUpperCase(Locale.ROOT);
-      }
+      unit = ofUnit("AmbientCapabilities").toUpperCase(Locale.ROOT);
     } catch (IOException e) {
       // Then there is no unit to go by.
     }
@@ -49,5 +42,30 @@ final class Capabilities {
       }
     }
     return missing;
+  }
+
+  /** Fails if the service's user could not open a device that this process, as root, can. */
+  static void requireOpenToService(Path device) throws IOException {
+    String user = ofUnit("User");
+    PosixFileAttributes file = Files.readAttributes(device, PosixFileAttributes.class);
+    String mode = PosixFilePermissions.toString(file.permissions());
+    int own =
+        file.owner().getName().equals(user)
+            ? 0
+            : file.group().getName().equals(ofUnit("Group")) ? 3 : 6;
+    if (!user.isEmpty() && !user.equals("root") && !mode.startsWith("rw", own)) {
+      throw new IOException("the service's user " + user + " may not open " + device);
+    }
+  }
+
+  /** Empty where there is no systemd, or no unit. */
+  private static String ofUnit(String property) throws IOException {
+    if (!Files.isDirectory(Path.of("/run/systemd/system"))) {
+      return "";
+    }
+    Process systemctl =
+        new ProcessBuilder("systemctl", "show", "--value", "--property=" + property, "rollcall")
+            .start();
+    return new String(systemctl.getInputStream().readAllBytes(), UTF_8).strip();
   }
 }

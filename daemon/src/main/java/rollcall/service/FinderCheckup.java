@@ -5,6 +5,7 @@ import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -94,9 +95,13 @@ final class FinderCheckup {
     if (entitled) {
       attempt(
           "TUN",
-          () -> new Tun("rollcall-check").close(),
+          () -> {
+            new Tun("rollcall-check").close();
+            Capabilities.requireOpenToService(Path.of(Tun.PATH));
+          },
           Tun.PATH + " works",
-          "; load it with modprobe tun, or give the container that device");
+          "; load it with modprobe tun, or give the container that device, with mode 666 as udev"
+              + " does");
       mesh.prefixes().stream()
           .map(prefix -> prefix.base().any())
           .distinct()

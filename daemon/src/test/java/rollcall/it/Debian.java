@@ -39,7 +39,8 @@ final class Debian {
   }
 
   String sh(String script) {
-    return run(script).orFail();
+    return run("trap '[ $? = 0 ] || journalctl -u rollcall -n 20 -o cat >&2' EXIT\n" + script)
+        .orFail();
   }
 
   void configure(String toml) {

@@ -183,7 +183,14 @@ class PackageIT {
     debian.configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]"));
     assertThat(debian.run("rollcall check").out().replaceAll("\\s+", " "))
         .contains("CAP_NET_ADMIN, CAP_NET_BIND_SERVICE missing");
-    debian.sh(RealNetwork.fromManual("docs/aodv.md", "aodv.conf"));
+    // The container's own node, which has no udev to open it up.
+    debian.sh("rm /dev/net/tun; mknod -m 600 /dev/net/tun c 10 200");
+    String dropIn = RealNetwork.fromManual("docs/aodv.md", "aodv.conf");
+    assertThat(debian.run(dropIn).status()).isNotZero();
+    assertThat(debian.run("systemctl stop rollcall; rollcall check").out().replaceAll("\\s+", " "))
+        .contains("user rollcall may not open /dev/net/tun");
+    debian.sh("chmod 666 /dev/net/tun\n" + dropIn);
+    assertThat(debian.run("rollcall check").out()).contains("/dev/net/tun works");
     assertThat(debian.sh("rollcall lookup n2.mesh.example; ip -6 route show proto 154"))
         .contains("by aodv from 2001:db8:a::2", "2001:db8:a::2 dev wlan0");
     assertThat(
