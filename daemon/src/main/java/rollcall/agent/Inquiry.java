@@ -17,6 +17,9 @@ final class Inquiry {
   /** Siblings start DAD up to a second apart, and the host picks only among those that are done. */
   private static final long SIBLINGS_MILLIS = 1200;
 
+  /** A host holds a frame for three solicitations of its next hop (RFC 4861, section 7.2.2). */
+  private static final long QUEUED_MILLIS = 4000;
+
   /** The first wait covers the delay that an MLD query allows its answers. */
   private static final long[] WAITS = {250, 750, 1000};
 
@@ -56,9 +59,13 @@ final class Inquiry {
     return due;
   }
 
-  /** The host has chosen an address as the source of an exchange. */
-  static void picked(Candidate candidate, long now) {
-    if (now >= quietAt(candidate.station)) {
+  /**
+   * The host has chosen an address as the source of an exchange.
+   *
+   * @param mayBeOld whether the frame may have waited while the host looked up our MAC
+   */
+  static void picked(Candidate candidate, long now, boolean mayBeOld) {
+    if (now - (mayBeOld ? QUEUED_MILLIS : 0) >= quietAt(candidate.station)) {
       candidate.picked = true;
       candidate.station.wakeBy(now);
     }

@@ -61,7 +61,8 @@ final class Signs {
       link.heard(source);
     }
     if (source != null && isPick(payload) && Classifier.isOpen(source)) {
-      Inquiry.picked(source, timeline.now());
+      boolean mayBeOld = payload instanceof Payload.GroupEchoReply reply && reply.toAll();
+      Inquiry.picked(source, timeline.now(), mayBeOld);
     }
     if (frame.onLink() || fromOwnAddress) {
       spoken(station, frame);

@@ -18,6 +18,11 @@ final class Icmp6Decoder {
   /** The data of rollcall's echoes: its name in ASCII. */
   static final long ECHO_MARK = 0x726f6c6c63616c6cL;
 
+  /** The sequence number of an echo to one host's group, and of one to all nodes. */
+  static final int ECHO_TO_ONE = 1;
+
+  static final int ECHO_TO_ALL = 2;
+
   private static final int ECHO_REPLY = 129;
   private static final int LISTENER_REPORT_V1 = 131;
   private static final int ROUTER_SOLICITATION = 133;
@@ -47,9 +52,10 @@ final class Icmp6Decoder {
       case ADVERTISEMENT -> advertisement(in);
       case ECHO_REQUEST -> FrameDecoder.OPENING;
       case ECHO_REPLY -> {
-        in.skip(4);
+        in.skip(2);
+        boolean toAll = in.u16() == ECHO_TO_ALL;
         yield in.remaining() == 8 && in.u64() == ECHO_MARK
-            ? new Payload.GroupEchoReply()
+            ? new Payload.GroupEchoReply(toAll)
             : FrameDecoder.PLAIN;
       }
       case LISTENER_REPORT_V1 -> {

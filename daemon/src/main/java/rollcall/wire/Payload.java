@@ -28,8 +28,12 @@ public sealed interface Payload {
   record Advertisement(Address target, boolean solicited, boolean router, @Nullable Mac mac)
       implements Payload {}
 
-  /** A reply to an echo that rollcall sent to a group, so from a source that the host chose. */
-  record GroupEchoReply() implements Payload {}
+  /**
+   * A reply to an echo that rollcall sent to a group, so from a source that the host chose.
+   *
+   * @param toAll whether the group was all nodes
+   */
+  record GroupEchoReply(boolean toAll) implements Payload {}
 
   /**
    * The solicited-node groups in an MLD report.

@@ -39,11 +39,13 @@ public record Probes(Mac from, Address source, Mac to) {
 
   /** An echo to a group, whose replies decode as {@link Payload.GroupEchoReply}. */
   public byte[] echo(Address group) {
+    int sequence =
+        group.equals(Address.ALL_NODES) ? Icmp6Decoder.ECHO_TO_ALL : Icmp6Decoder.ECHO_TO_ONE;
     return frame(
         group,
         FrameDecoder.ICMPV6,
         255,
-        icmp(Icmp6Decoder.ECHO_REQUEST, 12).putInt(1).putLong(Icmp6Decoder.ECHO_MARK));
+        icmp(Icmp6Decoder.ECHO_REQUEST, 12).putInt(sequence).putLong(Icmp6Decoder.ECHO_MARK));
   }
 
   /** An MLDv2 general query to one host (RFC 3810, section 5.1.15), with the default timers. */

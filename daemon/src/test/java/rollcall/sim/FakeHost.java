@@ -32,6 +32,10 @@ public final class FakeHost {
   public final Set<Address> temporary = new HashSet<>();
   public final Set<Address> tentative = new HashSet<>();
   public final Set<NameSource> speaks = EnumSet.noneOf(NameSource.class);
+
+  /** Frames that wait until a solicitation from a routable address gives away its MAC. */
+  public final List<byte[]> queued = new ArrayList<>();
+
   public String name = "";
   public Address linkLocal;
   public boolean answersEcho = true;
@@ -77,6 +81,12 @@ public final class FakeHost {
     }
     if (frame[20] == 0) {
       return frame[62] == (byte) 130 ? List.of(groups()) : List.of();
+    }
+    if (frame[54] == (byte) 135 && !source.isLinkLocal() && !queued.isEmpty()) {
+      List<byte[]> replies = new ArrayList<>(queued);
+      queued.clear();
+      replies.addAll(hear(frame));
+      return replies;
     }
     return switch (frame[54] & 0xff) {
       case 135 ->

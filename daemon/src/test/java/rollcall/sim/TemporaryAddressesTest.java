@@ -52,6 +52,24 @@ class TemporaryAddressesTest {
     assertThat(kind(temporary)).isEqualTo(Kind.TEMPORARY);
   }
 
+  /** Behind a firewall the reply waits until a probe tells the host the router's MAC. */
+  @Test
+  void aLateReplyToASweepFromBeforeTheTemporaryWasUsableIsNoPick() {
+    byte[] call =
+        site.lan.probes.stream()
+            .filter(probe -> probe[54] == (byte) 128 && probe[22] == 0x20)
+            .findFirst()
+            .orElseThrow();
+    site.lan.join(host, stable, temporary);
+    site.pass(2500);
+    assertThat(host.tentative).containsExactly(temporary);
+    host.queued.addAll(host.hear(call));
+    assertThat(host.queued).hasSize(1);
+    site.pass(5 * SECOND);
+    assertThat(host.queued).isEmpty();
+    assertOnlyStableWasPublished(stable);
+  }
+
   @Test
   void aRandomAddressBesideEui64IsTemporary() {
     site.lan.join(host, temporary, host.eui64(site.lan.prefix));
