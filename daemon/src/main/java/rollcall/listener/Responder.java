@@ -1,6 +1,7 @@
 package rollcall.listener;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -59,13 +60,13 @@ public final class Responder {
             ? request.map(query -> vet(query, reply)).orElse(Rcode.FORMERR)
             : Rcode.NOTIMP;
     if (objection != Rcode.NOERROR) {
-      client.accept(finish(reply, objection, options, stream));
+      client.accept(finish(wire, reply, objection, options, stream));
     } else {
       way.ask(
           Question.of(reply.getQuestion()),
           finding -> {
             fill(reply, finding);
-            client.accept(finish(reply, finding.answer().rcode(), options, stream));
+            client.accept(finish(wire, reply, finding.answer().rcode(), options, stream));
           });
     }
     return true;
@@ -80,7 +81,7 @@ public final class Responder {
   }
 
   private static byte[] finish(
-      Message reply, int rcode, @Nullable OPTRecord options, boolean stream) {
+      byte[] request, Message reply, int rcode, @Nullable OPTRecord options, boolean stream) {
     reply.getHeader().setRcode(rcode & 0xf);
     if (options != null) {
       reply.addRecord(
@@ -92,7 +93,7 @@ public final class Responder {
             ? PLAIN_LIMIT
             : Math.max(PLAIN_LIMIT, Math.min(EDNS_LIMIT, options.getPayloadSize()));
     int limit = stream ? Message.MAXLENGTH : datagram;
-    return plainAnswer(reply)
+    return plainAnswer(request, reply)
         .filter(bytes -> bytes.length <= limit)
         .orElseGet(() -> reply.toWire(limit));
   }
@@ -101,7 +102,7 @@ public final class Responder {
    * Writes a reply whose records are all at the name asked. dnsjava's compression takes most of the
    * time for a PTR.
    */
-  private static Optional<byte[]> plainAnswer(Message reply) {
+  private static Optional<byte[]> plainAnswer(byte[] request, Message reply) {
     List<Record> answers = reply.getSection(Section.ANSWER);
     if (answers.isEmpty() || reply.getHeader().getCount(Section.AUTHORITY) > 0) {
       return Optional.empty();
@@ -109,9 +110,14 @@ public final class Responder {
     DNSOutput out = new DNSOutput(256);
     out.writeByteArray(reply.getHeader().toWire());
     Record question = reply.getQuestion();
-    for (int i = 0; i < question.getName().labels(); i++) {
-      out.writeByteArray(question.getName().getLabel(i));
+    // The name goes back in the asker's own case, which its bytes have unless they are compressed.
+    byte[] name = question.getName().toWireCanonical();
+    for (int at = 0; at < name.length; at += 1 + name[at]) {
+      if (request[HEADER + at] != name[at]) {
+        return Optional.empty();
+      }
     }
+    out.writeByteArray(request, HEADER, name.length);
     out.writeU16(question.getType());
     out.writeU16(question.getDClass());
     for (Record answer : answers) {
@@ -131,8 +137,8 @@ public final class Responder {
   private static int vet(Message query, Message reply) {
     Record question = query.getQuestion();
     reply.addRecord(question, Section.QUESTION);
-    List<Record> options =
-        query.getSection(Section.ADDITIONAL).stream().filter(OPTRecord.class::isInstance).toList();
+    List<Record> options = new ArrayList<>(query.getSection(Section.ADDITIONAL));
+    options.removeIf(record -> !(record instanceof OPTRecord));
     if (options.size() > 1
         || (options.size() == 1 && !options.get(0).getName().equals(Name.root))) {
       return Rcode.FORMERR;

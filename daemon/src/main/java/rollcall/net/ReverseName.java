@@ -57,13 +57,14 @@ public final class ReverseName {
     if (nibbles > 32 || !name.subdomain(IP6_ARPA)) {
       return Optional.empty();
     }
+    // dnsjava finds each label by walking from the first.
+    byte[] wire = name.toWireCanonical();
     long[] halves = new long[2];
-    for (int i = 0; i < nibbles; i++) {
-      byte[] label = name.getLabel(nibbles - 1 - i);
-      if (label[0] != 1 || !HexFormat.isHexDigit(label[1])) {
+    for (int i = nibbles - 1, at = 0; i >= 0; i--, at += 2) {
+      if (wire[at] != 1 || !HexFormat.isHexDigit(wire[at + 1])) {
         return Optional.empty();
       }
-      halves[i / 16] |= (long) HexFormat.fromHexDigit(label[1]) << (60 - 4 * (i % 16));
+      halves[i / 16] |= (long) HexFormat.fromHexDigit(wire[at + 1]) << (60 - 4 * (i % 16));
     }
     return Optional.of(new Prefix(new Address(halves[0], halves[1]), nibbles * 4));
   }

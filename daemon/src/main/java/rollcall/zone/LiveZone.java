@@ -38,7 +38,9 @@ public final class LiveZone implements EntrySink {
   private static final Name SERVER = Name.fromConstantString("localhost.");
   private static final Name CONTACT = Name.fromConstantString("nobody.invalid.");
 
+  /** The deepest first. */
   private final List<Name> zones;
+
   private final long ttl;
   private final Map<Name, Entry> names = new ConcurrentHashMap<>();
   private final ConcurrentNavigableMap<Address, Name> pointers = new ConcurrentSkipListMap<>();
@@ -48,7 +50,7 @@ public final class LiveZone implements EntrySink {
 
   /** An empty record set whose serial counts its changes, from the one given. */
   public LiveZone(Collection<Name> zones, Duration ttl, long firstSerial) {
-    this.zones = List.copyOf(zones);
+    this.zones = zones.stream().sorted(Comparator.comparingInt(Name::labels).reversed()).toList();
     this.ttl = ttl.toSeconds();
     this.serial = new AtomicLong(firstSerial);
   }
@@ -87,20 +89,25 @@ public final class LiveZone implements EntrySink {
     if (name.subdomain(ReverseName.IP6_ARPA)) {
       return reverse(name, type);
     }
-    Optional<Name> apex =
-        zones.stream().filter(name::subdomain).max(Comparator.comparingInt(Name::labels));
-    if (apex.isEmpty()) {
-      return Answer.REFUSED;
+    for (Name apex : zones) {
+      if (name.subdomain(apex)) {
+        return forward(name, type, apex);
+      }
     }
+    return Answer.REFUSED;
+  }
+
+  private Answer forward(Name name, int type, Name apex) {
     Entry entry = names.get(name);
-    List<Record> records =
-        entry == null
-            ? List.of()
-            : entry.addresses().stream()
-                .<Record>map(address -> new AAAARecord(name, DClass.IN, ttl, address.toBytes()))
-                .toList();
-    return reply(
-        name, type, apex.get(), records, zones.stream().anyMatch(zone -> zone.subdomain(name)));
+    List<Record> records = new ArrayList<>();
+    if (entry != null) {
+      for (Address address : entry.addresses()) {
+        records.add(new AAAARecord(name, DClass.IN, ttl, address.toBytes()));
+      }
+    }
+    boolean hasNamesBelow =
+        records.isEmpty() && zones.stream().anyMatch(zone -> zone.subdomain(name));
+    return reply(name, type, apex, records, hasNamesBelow);
   }
 
   private Answer reverse(Name name, int type) {
@@ -120,7 +127,8 @@ public final class LiveZone implements EntrySink {
                 .orElse(null);
         List<Record> records =
             target == null ? List.of() : List.of(new PTRRecord(name, DClass.IN, ttl, target));
-        return reply(name, type, apex, records, asked.filter(this::hasPointerBelow).isPresent());
+        boolean hasNamesBelow = target == null && asked.filter(this::hasPointerBelow).isPresent();
+        return reply(name, type, apex, records, hasNamesBelow);
       }
     }
     return Answer.REFUSED;
@@ -147,13 +155,13 @@ public final class LiveZone implements EntrySink {
       records.add(soa(name, ttl));
       records.add(new NSRecord(name, DClass.IN, ttl, SERVER));
     }
-    List<Record> answers =
-        records.stream().filter(record -> type == Type.ANY || record.getType() == type).toList();
-    if (!answers.isEmpty()) {
-      return new Answer(Rcode.NOERROR, answers, List.of());
+    boolean exists = hasNamesBelow || !records.isEmpty();
+    records.removeIf(record -> type != Type.ANY && record.getType() != type);
+    if (!records.isEmpty()) {
+      return new Answer(Rcode.NOERROR, List.copyOf(records), List.of());
     }
     return new Answer(
-        records.isEmpty() && !hasNamesBelow ? Rcode.NXDOMAIN : Rcode.NOERROR,
+        exists ? Rcode.NOERROR : Rcode.NXDOMAIN,
         List.of(),
         List.of(soa(apex, Math.min(ttl, NEGATIVE_TTL))));
   }

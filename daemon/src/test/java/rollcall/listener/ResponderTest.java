@@ -3,6 +3,7 @@ package rollcall.listener;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,6 +26,7 @@ import rollcall.zone.Entry;
 import rollcall.zone.Finding;
 import rollcall.zone.LiveZone;
 import rollcall.zone.Means;
+import rollcall.zone.Question;
 
 /** Replies at the limits of their size and form. */
 public class ResponderTest {
@@ -63,6 +65,34 @@ public class ResponderTest {
     assertThat(new Message(datagram).getHeader().getFlag(Flags.TC)).isTrue();
     assertThat(new Message(respond(zone, query, true).orElseThrow()).getSection(Section.ANSWER))
         .hasSize(32);
+  }
+
+  /** Resolvers that randomise a name's case drop a reply that changes it. */
+  @Test
+  void theQuestionComesBackInTheAskersCase() throws IOException {
+    Message reply = new Message(respond(zone, soaQuery("hOmE.aRpA"), false).orElseThrow());
+    assertThat(reply.getQuestion().getName()).hasToString("hOmE.aRpA.");
+    assertThat(reply.getSection(Section.ANSWER).get(0).getName()).hasToString("hOmE.aRpA.");
+  }
+
+  @Test
+  void aCompressedQuestionIsAnswered() throws IOException {
+    byte[] plain = soaQuery("home.arpa");
+    int root = plain.length - 5;
+    // The pointer leads to a zero in the header's counts, which reads as the root.
+    byte[] compressed =
+        ByteBuffer.allocate(plain.length + 1)
+            .put(plain, 0, root)
+            .putShort((short) 0xc004)
+            .put(plain, root + 1, 4)
+            .array();
+    Message reply = new Message(respond(zone, compressed, false).orElseThrow());
+    assertThat(reply.getQuestion()).isEqualTo(new Message(plain).getQuestion());
+    assertThat(reply.getSection(Section.ANSWER)).hasSize(1);
+  }
+
+  private static byte[] soaQuery(String name) {
+    return Message.newQuery(new Question(Packets.name(name), Type.SOA).toRecord()).toWire();
   }
 
   @Test

@@ -9,6 +9,7 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Name;
 
 class ValuesTest {
   @ParameterizedTest
@@ -44,6 +45,10 @@ class ValuesTest {
     assertThat(ReverseName.of(address))
         .isEqualTo(org.xbill.DNS.ReverseMap.fromAddress(address.toBytes()));
     assertThat(ReverseName.address(ReverseName.of(address))).contains(address);
+    assertThat(ReverseName.prefix(Name.fromConstantString("8.B.D.0.1.0.0.2.IP6.ARPA.")))
+        .hasValueSatisfying(prefix -> assertThat(prefix).hasToString("2001:db8::/32"));
+    assertThat(ReverseName.prefix(Name.fromConstantString("8.bd.0.ip6.arpa."))).isEmpty();
+    assertThat(ReverseName.prefix(Name.fromConstantString("8.g.ip6.arpa."))).isEmpty();
   }
 
   @ParameterizedTest
