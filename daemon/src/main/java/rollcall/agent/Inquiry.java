@@ -32,6 +32,7 @@ final class Inquiry {
   private final Set<Address> groups = new HashSet<>();
   private long due = Timeline.NEVER;
   private long groupsAskedAt = Timeline.LONG_AGO;
+  private boolean groupsOwed;
   private int step;
   private List<Candidate> covered = List.of();
 
@@ -74,6 +75,7 @@ final class Inquiry {
   /** Takes the groups in an answer to our query. */
   void heard(List<Address> reported, long now) {
     if (now - groupsAskedAt <= WAITS[0] + WAITS[1]) {
+      groupsOwed = false;
       reported.stream()
           .filter(Inquiry::looksRandom)
           .limit(Math.max(0, GROUP_LIMIT - groups.size()))
@@ -112,7 +114,7 @@ final class Inquiry {
     if (now < quietAt(station)) {
       begin(quietAt(station));
     } else if (contact == null
-        || (step > 0 && isAnswered())
+        || (step > 0 && isAnswered() && !(step == 1 && needsGroups()))
         || step == (prober == null ? 1 : WAITS.length)) {
       due = Timeline.NEVER;
       station.candidates.forEach(candidate -> candidate.settled = candidate.confirmed);
@@ -125,6 +127,7 @@ final class Inquiry {
       if (!station.router && station.candidates.stream().anyMatch(Inquiry::isUndecided)) {
         groups.clear();
         groupsAskedAt = now;
+        groupsOwed = true;
         prober.askGroups(station.mac, contact);
       }
       due = now + WAITS[step++];
@@ -146,6 +149,17 @@ final class Inquiry {
                 candidate.picked
                     || (candidate.didDad() && isAlone(candidate))
                     || candidate.settled);
+  }
+
+  /**
+   * Only its groups show that an address whose birth went unseen has a sibling. An answer that is
+   * lost or late is worth a second query, but some hosts never give one.
+   */
+  private boolean needsGroups() {
+    return groupsOwed
+        && station.candidates.stream()
+            .anyMatch(
+                candidate -> isUndecided(candidate) && !candidate.didDad() && !candidate.settled);
   }
 
   private boolean isAlone(Candidate candidate) {

@@ -39,6 +39,7 @@ public final class FakeHost {
   public String name = "";
   public Address linkLocal;
   public boolean answersEcho = true;
+  public int missedQueries;
   public boolean prefersStable;
   public boolean awake = true;
 
@@ -80,7 +81,7 @@ public final class FakeHost {
       return List.of();
     }
     if (frame[20] == 0) {
-      return frame[62] == (byte) 130 ? List.of(groups()) : List.of();
+      return frame[62] == (byte) 130 && missedQueries-- <= 0 ? List.of(groups()) : List.of();
     }
     if (frame[54] == (byte) 135 && !source.isLinkLocal() && !queued.isEmpty()) {
       List<byte[]> replies = new ArrayList<>(queued);

@@ -165,8 +165,22 @@ class TemporaryAddressesTest {
   }
 
   @Test
-  void aHostAlreadyUpWithOnlyAnOpaqueAddressIsPublished() {
+  void oneMissingListOfGroupsDoesNotLetTheTemporaryOut() {
     site = new Site("");
+    host.missedQueries = 1;
+    site.lan.present(host, stable, temporary);
+    site.start();
+    site.lan.send(Packets.dhcp4(host.mac, "laptop"));
+    site.pass(10 * SECOND);
+    assertThat(site.everPublished(temporary)).isFalse();
+    assertThat(kind(temporary)).isEqualTo(Kind.TEMPORARY);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 100})
+  void aHostAlreadyUpWithOnlyAnOpaqueAddressIsPublished(int missedQueries) {
+    site = new Site("");
+    host.missedQueries = missedQueries;
     site.lan.present(host.named("laptop", NameSource.LLMNR), stable);
     site.start();
     site.pass(3 * SECOND);
