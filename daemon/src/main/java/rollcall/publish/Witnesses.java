@@ -103,6 +103,14 @@ final class Witnesses {
         && whereabouts.stream().noneMatch(address -> allow(address, false, job.doubt))) {
       return null;
     }
+    // A host that has left one Agent may have gone, under a new name, to one that is away.
+    if (!away.isEmpty()
+        && entry != null
+        && entry.addresses().isEmpty()
+        && !entry.pinned()
+        && state.markerSet().isEmpty()) {
+      return null;
+    }
     List<Address> barred =
         Stream.concat(plan.added.stream(), plan.deleted.stream())
             .filter(address -> !allow(address, job.told.contains(address), job.doubt))

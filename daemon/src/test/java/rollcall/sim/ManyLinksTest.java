@@ -156,6 +156,20 @@ class ManyLinksTest {
   }
 
   @Test
+  void aResolverThatHearsTheOldAgentFirstDoesNotMarkAMoversOldName() {
+    FakeHost host = joined(west, host("pi"));
+    campus.partition(two, true);
+    west.leave(host);
+    joined(east, host.named("tv", NameSource.DHCP));
+    campus.pass(MINUTE);
+    assertThat(names()).containsExactly("tv:1::101");
+    campus.wires.get(3).cut = false;
+    assertQuietFor(20 * SECOND);
+    campus.partition(two, false);
+    assertQuietFor(MINUTE);
+  }
+
+  @Test
   void aResolverCutOffFromOneAgentLeavesItsAddressesAlone() {
     FakeHost host = joined(east, host("nas"));
     campus.wires.get(3).cut = true;
