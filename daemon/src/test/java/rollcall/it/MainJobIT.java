@@ -106,16 +106,9 @@ class MainJobIT {
   void sevenHostsThatWereUpBeforeTheDaemon(boolean hardened) {
     net.lan.serveDhcp();
     SevenHosts hosts = new SevenHosts(net);
-    hosts.join();
+    hosts.joinUnwatched();
     RealNetwork.eventually(
         () -> assertThat(net.router.sh("cat dnsmasq.leases")).contains("printer", "phone", "nas"));
-    RealNetwork.eventually(
-        () ->
-            assertThat(
-                    hosts.byName.values().stream()
-                        .mapToInt(host -> host.addresses(true).size())
-                        .sum())
-                .isEqualTo(3));
     if (hardened) {
       harden();
     }

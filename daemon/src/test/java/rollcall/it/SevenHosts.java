@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import rollcall.lab.Bind;
 import rollcall.lab.LanHost;
+import rollcall.lab.Program;
 import rollcall.net.ReverseName;
 import rollcall.sim.Packets;
 
@@ -28,11 +29,26 @@ final class SevenHosts {
   }
 
   void join() {
+    byName.get("laptop").avahi();
+    plugIn();
+  }
+
+  /**
+   * Joins and settles with no daemon watching. Avahi starts last: when an address comes while it is
+   * probing, it may take its own probe for a rival's, and nobody would have heard its first name.
+   */
+  void joinUnwatched() {
+    plugIn();
+    RealNetwork.eventually(() -> assertThat(temporaryAddresses()).hasSize(3));
+    Program avahi = byName.get("laptop").avahi();
+    avahi.awaitReady(() -> avahi.log().contains("startup complete"));
+  }
+
+  private void plugIn() {
     // A capture needs its interface up, so this one comes up with IPv6 off.
     LanHost bsd = byName.get("bsd");
     bsd.machine().sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
     RealNetwork.startMain(bsd.machine(), NodeInfoResponder.class, bsd.mac(), "bsd.example");
-    byName.get("laptop").avahi();
     byName.get("desktop").resolved();
     bsd.machine().sh("echo 0 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6");
     byName.values().forEach(LanHost::join);
@@ -53,8 +69,7 @@ final class SevenHosts {
             "named-journalprint home.arpa.zone.jnl; named-journalprint "
                 + Bind.REVERSE_ZONE
                 + ".zone.jnl");
-    List<String> temporary =
-        byName.values().stream().flatMap(host -> host.addresses(true).stream()).toList();
+    List<String> temporary = temporaryAddresses();
     assertThat(temporary).hasSize(3);
     assertThat(journals)
         .contains(byName.get("laptop").addresses(false))
@@ -63,5 +78,9 @@ final class SevenHosts {
             temporary.stream()
                 .map(address -> ReverseName.of(Packets.address(address)).toString())
                 .toList());
+  }
+
+  private List<String> temporaryAddresses() {
+    return byName.values().stream().flatMap(host -> host.addresses(true).stream()).toList();
   }
 }
