@@ -194,10 +194,13 @@ final class Signs {
     station.wakeBy(timeline.now());
   }
 
+  /** Avahi speaks as soon as DAD ends, which may be before the address is confirmed here. */
   private static boolean isOwn(Station station, Payload.Binding binding) {
     Address address = binding.address();
+    Candidate known = address == null ? null : station.find(address);
     return binding.ofSender()
-        || (address != null && (station.has(address) || address.low() == station.mac.eui64()));
+        || (known != null && Classifier.isReal(known))
+        || (address != null && address.low() == station.mac.eui64());
   }
 
   /** A host lists the addresses of its other cards too, which a probe here would sort out. */

@@ -73,11 +73,6 @@ final class Station implements Runnable {
     return null;
   }
 
-  boolean has(Address address) {
-    Candidate candidate = find(address);
-    return candidate != null && candidate.confirmed;
-  }
-
   /** The confirmed address to put questions to: the link-local one if there is one. */
   @Nullable Address contact() {
     Address contact = null;

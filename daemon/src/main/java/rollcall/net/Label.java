@@ -13,6 +13,9 @@ import org.xbill.DNS.TextParseException;
 
 /** A host name fit for DNS: one lower-case label of letters, digits and inner hyphens. */
 public record Label(String text) {
+  /** A name such as {@code name-2}; its groups are the base and the number. */
+  public static final Pattern NUMBERED = Pattern.compile("(.+)-([1-9]\\d{0,8})");
+
   private static final int MAX_LENGTH = 63;
   private static final String IDNA_PREFIX = "xn--";
   private static final Pattern VALID = Pattern.compile("[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?");

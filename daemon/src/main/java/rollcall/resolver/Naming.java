@@ -20,7 +20,6 @@ final class Naming {
           "(iphone|ipad|ipod|watch|apple-?watch|android|mac|macbook(-?(air|pro))?|imac|apple-?tv)(-\\d+)?");
 
   private static final Pattern ANDROID_ID = Pattern.compile("android_\\p{XDigit}{32}");
-  private static final Pattern NUMBERED = Pattern.compile("(.+)-([1-9]\\d{0,8})");
 
   private final Policy policy;
   private final Pins pins;
@@ -113,22 +112,8 @@ final class Naming {
   /** The N of a label that is {@code base-N}, or zero. */
   static int number(Label label, Label base) {
     // IDNA moves the digits of an encoded label away from its end.
-    Matcher decoded = NUMBERED.matcher(IDN.toUnicode(label.text(), IDN.ALLOW_UNASSIGNED));
+    Matcher decoded = Label.NUMBERED.matcher(IDN.toUnicode(label.text(), IDN.ALLOW_UNASSIGNED));
     int number = decoded.matches() ? Integer.parseInt(decoded.group(2)) : 0;
     return number > 0 && base.numbered(number).equals(label) ? number : 0;
-  }
-
-  /** Avahi counts up from {@code foo} to {@code foo-2} when it hears itself, which is no rename. */
-  static boolean isDrift(String before, String after) {
-    Matcher next = NUMBERED.matcher(Label.stem(after));
-    if (!next.matches() || next.group(2).equals("1")) {
-      return false;
-    }
-    Matcher last = NUMBERED.matcher(Label.stem(before));
-    return Label.stem(before).equals(next.group(1))
-        || (last.matches()
-            && last.group(1).equals(next.group(1))
-            && !last.group(2).equals("1")
-            && Integer.parseInt(last.group(2)) < Integer.parseInt(next.group(2)));
   }
 }

@@ -206,12 +206,7 @@ public final class Resolver {
   private void apply(Host host, Presence presence, Report.HostState state) {
     Map<Voice, String> claims = host.claims;
     for (Map.Entry<Voice, String> claim : state.claims().entrySet()) {
-      String before = host.claims.get(claim.getKey());
-      boolean drift =
-          claim.getKey() == Voice.MDNS
-              && before != null
-              && Naming.isDrift(before, claim.getValue());
-      if (!drift && !claim.getValue().equals(presence.claims.get(claim.getKey()))) {
+      if (!claim.getValue().equals(presence.claims.get(claim.getKey()))) {
         claims = claim.getKey().add(claims, claim.getValue());
       }
     }

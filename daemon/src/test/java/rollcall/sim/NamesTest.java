@@ -142,6 +142,40 @@ class NamesTest {
   }
 
   @Test
+  void avahisReturnToItsOwnNameIsARename() {
+    FakeHost host = joined(site.host(""));
+    announce(host, "foo-2");
+    assertThat(site.nameOf(host)).isEqualTo("foo-2");
+    announce(host, "foo");
+    assertThat(site.nameOf(host)).isEqualTo("foo");
+  }
+
+  @Test
+  void avahisFirstNameCountsThoughNoReportEverHeldIt() {
+    FakeHost host = site.lan.join(site.host(""));
+    site.pass(SECOND / 2);
+    for (String name : List.of("foo.local", "foo-2.local")) {
+      site.lan.send(Packets.mdns(host.mac, host.linkLocal, Packets.aaaa(name, host.linkLocal)));
+    }
+    site.pass(8 * SECOND);
+    assertThat(site.nameOf(host)).isEqualTo("foo");
+  }
+
+  @Test
+  void avahisFirstNameCountsThoughItsAddressIsNotYetConfirmed() {
+    FakeHost host = site.host("");
+    host.linkLocal = Packets.address("fe80::2533:905b:ce0:6332");
+    site.lan.join(host);
+    site.pass(SECOND);
+    site.lan.send(
+        Packets.mdns(
+            host.mac, host.eui64(site.lan.prefix), Packets.aaaa("foo.local", host.linkLocal)));
+    site.pass(8 * SECOND);
+    announce(host, "foo-2");
+    assertThat(site.nameOf(host)).isEqualTo("foo");
+  }
+
+  @Test
   void aNameIsNotAHostsIfItOnlyAsksRelaysOrEchoesIt() {
     FakeHost other = joined(site.host(""));
     FakeHost host = joined(site.host(""));
