@@ -1,0 +1,150 @@
+package rollcall.it.compatibility;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.it.RealNetwork;
+import rollcall.lab.Lan;
+import rollcall.lab.LanHost;
+import rollcall.lab.Rollcall;
+
+/** An Agent and a Resolver work together when one is a release and the other the current build. */
+class ChannelCompatibilityIT {
+  private static final String CLIENT_ID = "0102005e1000aa";
+
+  @RegisterExtension final RealNetwork net = new RealNetwork();
+
+  /** The hosts on the Agent's LAN, by the name that each must get. */
+  private final Map<String, LanHost> hosts = new LinkedHashMap<>();
+
+  private Rollcall agent;
+  private Rollcall resolver;
+  private Lan lan;
+
+  @ForEachRelease
+  void aReleasedAgentReportsToTheCurrentResolver(Release release) throws NoSuchAlgorithmException {
+    start(release.build(), Build.CURRENT);
+    joinHosts();
+    expectHostsInDns();
+    expectSameTable(agent, resolver);
+    expectNamesToSurviveAnAgentRestart();
+    expectSameTable(agent, resolver);
+  }
+
+  @ForEachRelease
+  void theCurrentAgentReportsToAReleasedResolver(Release release) throws NoSuchAlgorithmException {
+    start(Build.CURRENT, release.build());
+    joinHosts();
+    expectHostsInDns();
+    expectSameTable(resolver, agent);
+    expectNamesToSurviveAnAgentRestart();
+    expectSameTable(resolver, agent);
+  }
+
+  /** One of each kind of host that the channel describes. Further kinds go here. */
+  private void joinHosts() {
+    plugIn("printer", LanHost.Addressing.EUI64).dhcp4("printer", "-C", "-x", "61:" + CLIENT_ID);
+    plugIn("phone", LanHost.Addressing.PRIVATE).dhcp4("phone");
+    plugIn("desktop", LanHost.Addressing.OPAQUE).resolved();
+    plugIn("host-100004", LanHost.Addressing.EUI64);
+  }
+
+  private LanHost plugIn(String name, LanHost.Addressing addressing) {
+    LanHost host = lan.host(name, "02:00:5e:10:00:%02x".formatted(hosts.size() + 1), addressing);
+    hosts.put(name, host);
+    return host.join();
+  }
+
+  private void start(Build agentBuild, Build resolverBuild) {
+    net.bind.start();
+    resolver = resolverBuild.on(net.router).configure("");
+    agent = agentBuild.on(net.neighbour("branch", 2).machine());
+    lan = new Lan(net.lab, agent.machine(), 2);
+    String agentFingerprint = agent.run("identity").orFail().strip();
+    String resolverFingerprint = resolver.run("identity").orFail().strip();
+    resolver
+        .configure(
+            """
+            [resolver]
+            listen = '[::]:5370'
+            [[resolver.agent]]
+            name = 'branch'
+            fingerprint = '%s'
+            prefixes = ['2001:db8:2::/64']
+            """
+                    .formatted(agentFingerprint)
+                + RealNetwork.TO_BIND)
+        .start();
+    agent
+        .configure(
+            """
+            [agent]
+            interfaces = ['br2']
+            [[agent.resolver]]
+            address = '[2001:db8:1::1]'
+            fingerprint = '%s'
+            """
+                .formatted(resolverFingerprint))
+        .start();
+    agent.run("check").orFail();
+  }
+
+  private void expectHostsInDns() throws NoSuchAlgorithmException {
+    hosts.forEach(net::expect);
+    String dhcid = dhcidOfThePrinter();
+    LanHost phone = hosts.get("phone");
+    RealNetwork.eventually(
+        () -> {
+          assertThat(net.zone()).contains("printer.home.arpa. DHCID " + dhcid);
+          Map<String, String> table = table(resolver);
+          assertThat(table)
+              .containsEntry(phone.mac() + " source", "\"dhcp\"")
+              .containsEntry(hosts.get("desktop").mac() + " source", "\"llmnr\"");
+          assertThat(phone.addresses(true))
+              .map(address -> table.get(phone.mac() + " " + address + " kind"))
+              .containsExactly("\"temporary\"");
+        });
+  }
+
+  /** RFC 4701, section 3.3: identifier type 1, digest type 1, and the digest. */
+  private static String dhcidOfThePrinter() throws NoSuchAlgorithmException {
+    HexFormat hex = HexFormat.of();
+    MessageDigest sha256 = MessageDigest.getInstance("SHA-256");
+    sha256.update(hex.parseHex(CLIENT_ID));
+    byte[] digest = sha256.digest("\7printer\4home\4arpa\0".getBytes(US_ASCII));
+    return Base64.getEncoder().encodeToString(hex.parseHex("000101" + hex.formatHex(digest)));
+  }
+
+  /** A new Agent knows of past DHCP only what the Resolver tells it. */
+  private void expectNamesToSurviveAnAgentRestart() {
+    hosts.values().forEach(LanHost::stopDhcp4);
+    assertThat(agent.daemon().end("TERM")).isZero();
+    agent.start();
+    plugIn("late", LanHost.Addressing.EUI64).dhcp4("late");
+    net.expect("late", hosts.get("late"));
+    hosts.forEach(net::expect);
+  }
+
+  /** The Agent's copy and the Resolver's table agree in all that the release shows. */
+  private void expectSameTable(Rollcall released, Rollcall current) {
+    RealNetwork.eventually(
+        () -> {
+          Map<String, String> table = table(released);
+          hosts.forEach(
+              (name, host) ->
+                  assertThat(table).containsEntry(host.mac() + " name", '"' + name + '"'));
+          assertThat(table(current)).containsAllEntriesOf(table);
+        });
+  }
+
+  private static Map<String, String> table(Rollcall rollcall) {
+    return Json.hostValues(Json.list(Json.of(rollcall, "hosts"), "hosts"));
+  }
+}
