@@ -9,7 +9,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.Order;
 import rollcall.report.Report;
@@ -67,7 +67,7 @@ public final class Agent {
   }
 
   /** Takes a row of the kernel's neighbour table. */
-  public void neighbour(String link, Address address, Mac mac) {
+  public void neighbour(String link, IpAddress address, Mac mac) {
     link(link).neighbour(address, mac);
   }
 

@@ -2,7 +2,7 @@ package rollcall.agent;
 
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.report.Evidence;
 
 /** An address that a station has, or may have. */
@@ -36,7 +36,7 @@ final class Candidate {
   }
 
   final Station station;
-  final Address address;
+  final IpAddress address;
   final long firstSeen;
   long lastSeen;
   long lastDad = Timeline.LONG_AGO;
@@ -78,7 +78,7 @@ final class Candidate {
   /** Another station's candidate that has passed DAD, and takes the address if this is silent. */
   @Nullable Candidate challenger;
 
-  Candidate(Station station, Address address, long now) {
+  Candidate(Station station, IpAddress address, long now) {
     this.station = station;
     this.address = address;
     this.firstSeen = now;

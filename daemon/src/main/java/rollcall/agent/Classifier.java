@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.report.Evidence;
 import rollcall.report.Kind;
 
@@ -137,7 +137,7 @@ final class Classifier {
   }
 
   private static Optional<Evidence> byItself(Candidate candidate) {
-    Address address = candidate.address;
+    IpAddress address = candidate.address;
     if (address.isLinkLocal()) {
       return Optional.of(Evidence.LINK_LOCAL);
     }

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
-import rollcall.net.Prefix;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.report.Evidence;
 
 /**
@@ -29,7 +29,7 @@ final class Inquiry {
   private static final int GROUP_LIMIT = 2 * Roster.ADDRESS_LIMIT;
 
   private final Station station;
-  private final Set<Address> groups = new HashSet<>();
+  private final Set<IpAddress> groups = new HashSet<>();
   private long due = Timeline.NEVER;
   private long groupsAskedAt = Timeline.LONG_AGO;
   private boolean groupsOwed;
@@ -73,7 +73,7 @@ final class Inquiry {
   }
 
   /** Takes the groups in an answer to our query. */
-  void heard(List<Address> reported, long now) {
+  void heard(List<IpAddress> reported, long now) {
     if (now - groupsAskedAt <= WAITS[0] + WAITS[1]) {
       groupsOwed = false;
       reported.stream()
@@ -83,11 +83,11 @@ final class Inquiry {
     }
   }
 
-  boolean hasGroupOf(Address address) {
+  boolean hasGroupOf(IpAddress address) {
     return groups.contains(address.solicitedNode());
   }
 
-  void forgetGroupOf(Address address) {
+  void forgetGroupOf(IpAddress address) {
     groups.remove(address.solicitedNode());
   }
 
@@ -106,8 +106,8 @@ final class Inquiry {
   }
 
   /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
-  void step(long now, @Nullable Prober prober, List<Prefix> prefixes) {
-    Address contact = station.contact();
+  void step(long now, @Nullable Prober prober, List<IpPrefix> prefixes) {
+    IpAddress contact = station.contact();
     if (step == 0) {
       covered = station.candidates.stream().filter(candidate -> candidate.confirmed).toList();
     }
@@ -187,7 +187,7 @@ final class Inquiry {
   }
 
   /** The group of {@code ::53}, or of the subnet-router anycast address, is no sign of SLAAC. */
-  private static boolean looksRandom(Address group) {
+  private static boolean looksRandom(IpAddress group) {
     return (group.low() & 0xff0000) != 0;
   }
 }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Lists;
 import rollcall.net.NameSource;
@@ -69,7 +69,7 @@ final class Interview {
 
   /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
   void step(long now, @Nullable Prober prober) {
-    Address contact = station.contact();
+    IpAddress contact = station.contact();
     if (round == rounds) {
       station.asked = true;
       station.interview = believed.isEmpty() ? null : this;

@@ -1,8 +1,8 @@
 package rollcall.agent;
 
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Address;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /**
@@ -13,4 +13,4 @@ import rollcall.net.Mac;
  * @param name empty if the client gave none
  */
 public record Lease(
-    @Nullable Mac mac, @Nullable Address address, String name, @Nullable DhcpIdentity identity) {}
+    @Nullable Mac mac, @Nullable IpAddress address, String name, @Nullable DhcpIdentity identity) {}

@@ -5,9 +5,9 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.report.Evidence;
 import rollcall.report.Kind;
 import rollcall.report.Order;
@@ -58,7 +58,7 @@ final class Link {
   }
 
   void update(LinkStatus news) {
-    List<Prefix> before = prefixes.routable();
+    List<IpPrefix> before = prefixes.routable();
     boolean cameUp = news.running() && !status.running();
     status = news;
     prober.update(news);
@@ -90,7 +90,7 @@ final class Link {
     signs.read(frame);
   }
 
-  void neighbour(Address address, Mac mac) {
+  void neighbour(IpAddress address, Mac mac) {
     if (isOtherHost(mac)) {
       signs.hint(mac, address, false);
     }
@@ -106,7 +106,7 @@ final class Link {
   }
 
   /** A DHCPv6 lease goes with whoever has its address: the MAC in a DUID may be another card's. */
-  void leased(Address address, Lease lease) {
+  void leased(IpAddress address, Lease lease) {
     Candidate owner = roster.owner(address);
     if (owner != null) {
       Classifier.prove(owner, Evidence.DHCP6);
@@ -164,11 +164,11 @@ final class Link {
     return mac.isUnicast() && !mac.equals(status.mac());
   }
 
-  boolean isOwn(Address address) {
+  boolean isOwn(IpAddress address) {
     return status.owns(address);
   }
 
-  boolean isInside(Address address) {
+  boolean isInside(IpAddress address) {
     return prefixes.contains(address);
   }
 
@@ -266,12 +266,12 @@ final class Link {
     if (!settings.probe()) {
       return;
     }
-    Address contact = station.contact();
-    for (Prefix prefix : prefixes.routable()) {
+    IpAddress contact = station.contact();
+    for (IpPrefix prefix : prefixes.routable()) {
       if (prefix.length() == 64) {
-        trials.guess(station, new Address(prefix.base().high(), station.mac.eui64()));
+        trials.guess(station, new IpAddress(prefix.base().high(), station.mac.eui64()));
         if (contact != null && contact.isLinkLocal()) {
-          trials.guess(station, new Address(prefix.base().high(), contact.low()));
+          trials.guess(station, new IpAddress(prefix.base().high(), contact.low()));
         }
       }
     }

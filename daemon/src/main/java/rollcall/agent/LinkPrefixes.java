@@ -6,51 +6,51 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
-import rollcall.net.Prefix;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 
 /**
  * The prefixes in which a link's addresses may be published. One that leaves a running interface
  * goes at once; one lost with the link, or not yet back after a start, has a grace.
  */
 final class LinkPrefixes {
-  static final Prefix LINK_LOCAL = new Prefix(new Address(Address.LINK_LOCAL_HIGH, 0), 10);
+  static final IpPrefix LINK_LOCAL = new IpPrefix(new IpAddress(IpAddress.LINK_LOCAL_HIGH, 0), 10);
   private static final long GRACE = 300_000;
 
-  private final List<Prefix> configured;
+  private final List<IpPrefix> configured;
   private final Timeline timeline;
   private final Timeline.Timer expiry;
   private final Runnable onChange;
-  private final Map<Prefix, Long> graced = new LinkedHashMap<>();
-  private List<Prefix> live = List.of();
-  private List<Prefix> all = List.of();
+  private final Map<IpPrefix, Long> graced = new LinkedHashMap<>();
+  private List<IpPrefix> live = List.of();
+  private List<IpPrefix> all = List.of();
 
-  LinkPrefixes(List<Prefix> configured, Timeline timeline, Runnable onChange) {
+  LinkPrefixes(List<IpPrefix> configured, Timeline timeline, Runnable onChange) {
     this.configured = configured;
     this.timeline = timeline;
     this.onChange = onChange;
     this.expiry = timeline.timer(this::review);
   }
 
-  List<Prefix> all() {
+  List<IpPrefix> all() {
     return all;
   }
 
   /** Those that the link has at this moment, without the link-local one. */
-  List<Prefix> routable() {
+  List<IpPrefix> routable() {
     return live.stream().filter(prefix -> !prefix.equals(LINK_LOCAL)).toList();
   }
 
-  boolean contains(Address address) {
-    return Prefix.anyContains(all, address);
+  boolean contains(IpAddress address) {
+    return IpPrefix.anyContains(all, address);
   }
 
-  boolean isGraced(Address address) {
+  boolean isGraced(IpAddress address) {
     return graced.keySet().stream().anyMatch(prefix -> prefix.contains(address));
   }
 
   void update(LinkStatus status) {
-    List<Prefix> before = live;
+    List<IpPrefix> before = live;
     live =
         status.running()
             ? Stream.concat(
@@ -62,12 +62,12 @@ final class LinkPrefixes {
     grace(status.running() ? List.of() : before);
   }
 
-  void grace(List<Prefix> prefixes) {
+  void grace(List<IpPrefix> prefixes) {
     prefixes.forEach(prefix -> graced.putIfAbsent(prefix, timeline.now() + GRACE));
     review();
   }
 
-  private static Stream<Prefix> inUse(List<LinkStatus.OwnAddress> addresses) {
+  private static Stream<IpPrefix> inUse(List<LinkStatus.OwnAddress> addresses) {
     return addresses.stream()
         .filter(own -> !own.address().isLinkLocal())
         .filter(
@@ -80,7 +80,7 @@ final class LinkPrefixes {
         .map(LinkStatus.OwnAddress::prefix);
   }
 
-  private static boolean sameScope(Address one, Address other) {
+  private static boolean sameScope(IpAddress one, IpAddress other) {
     return one.isLinkLocal() == other.isLinkLocal() && one.isUniqueLocal() == other.isUniqueLocal();
   }
 
@@ -89,14 +89,14 @@ final class LinkPrefixes {
         .entrySet()
         .removeIf(waiting -> waiting.getValue() <= timeline.now() || isReplaced(waiting.getKey()));
     expiry.set(graced.values().stream().min(Long::compare).orElse(Timeline.NEVER));
-    List<Prefix> present = Stream.concat(live.stream(), graced.keySet().stream()).toList();
+    List<IpPrefix> present = Stream.concat(live.stream(), graced.keySet().stream()).toList();
     if (!Set.copyOf(present).equals(Set.copyOf(all))) {
       all = present;
       onChange.run();
     }
   }
 
-  private boolean isReplaced(Prefix old) {
+  private boolean isReplaced(IpPrefix old) {
     return live.stream()
         .anyMatch(prefix -> !configured.isEmpty() || sameScope(prefix.base(), old.base()));
   }

@@ -2,7 +2,7 @@ package rollcall.agent;
 
 import java.time.Duration;
 import java.util.List;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 
 /**
  * How one link is watched.
@@ -11,4 +11,4 @@ import rollcall.net.Prefix;
  * @param probe false to send nothing at all
  */
 public record LinkSettings(
-    String name, List<Prefix> prefixes, boolean probe, Duration sweepInterval) {}
+    String name, List<IpPrefix> prefixes, boolean probe, Duration sweepInterval) {}

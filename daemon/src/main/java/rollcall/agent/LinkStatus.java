@@ -1,9 +1,9 @@
 package rollcall.agent;
 
 import java.util.List;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 
 /**
  * A watched interface as the kernel has it.
@@ -16,13 +16,13 @@ public record LinkStatus(boolean running, Mac mac, List<OwnAddress> addresses, S
 
   /** One of this machine's addresses. */
   public record OwnAddress(
-      Address address, int prefixLength, boolean deprecated, boolean temporary) {
-    Prefix prefix() {
-      return new Prefix(address, prefixLength);
+      IpAddress address, int prefixLength, boolean deprecated, boolean temporary) {
+    IpPrefix prefix() {
+      return new IpPrefix(address, prefixLength);
     }
   }
 
-  boolean owns(Address address) {
+  boolean owns(IpAddress address) {
     for (OwnAddress own : addresses) {
       if (own.address().equals(address)) {
         return true;

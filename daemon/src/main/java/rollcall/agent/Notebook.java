@@ -6,9 +6,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.Voice;
 
@@ -46,7 +46,7 @@ final class Notebook {
 
   private final Map<Mac, Page> overheard = new LinkedHashMap<>();
   private Map<Mac, Page> leased = Map.of();
-  private Map<Address, Lease> leasedAddresses = Map.of();
+  private Map<IpAddress, Lease> leasedAddresses = Map.of();
 
   Page about(Mac mac) {
     Page lease = leased.getOrDefault(mac, Page.BLANK);
@@ -54,11 +54,11 @@ final class Notebook {
     return heard == null ? lease : lease.with(heard);
   }
 
-  @Nullable Lease leaseOf(Address address) {
+  @Nullable Lease leaseOf(IpAddress address) {
     return leasedAddresses.get(address);
   }
 
-  Set<Address> leasedAddresses() {
+  Set<IpAddress> leasedAddresses() {
     return leasedAddresses.keySet();
   }
 
@@ -78,9 +78,9 @@ final class Notebook {
   void replace(
       List<Lease> leases,
       BiConsumer<Mac, Page> clientNews,
-      BiConsumer<Address, Lease> addressNews) {
+      BiConsumer<IpAddress, Lease> addressNews) {
     Map<Mac, Page> clientsBefore = leased;
-    Map<Address, Lease> addressesBefore = leasedAddresses;
+    Map<IpAddress, Lease> addressesBefore = leasedAddresses;
     leased = new LinkedHashMap<>();
     leasedAddresses = new LinkedHashMap<>();
     for (Lease lease : leases) {

@@ -6,10 +6,10 @@ import java.util.random.RandomGenerator;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 import rollcall.wire.Probes;
 
 /** Sends one link's probes, within the budget for those that may go unanswered. */
@@ -23,7 +23,7 @@ final class Prober {
   private final TokenBucket reserve = new TokenBucket(1024, 10);
 
   private LinkStatus status = LinkStatus.DOWN;
-  private Address linkLocal = Address.UNSPECIFIED;
+  private IpAddress linkLocal = IpAddress.UNSPECIFIED;
   private long nonce;
   private long formerNonce;
 
@@ -40,9 +40,9 @@ final class Prober {
     linkLocal =
         status.addresses().stream()
             .map(LinkStatus.OwnAddress::address)
-            .filter(Address::isLinkLocal)
+            .filter(IpAddress::isLinkLocal)
             .findFirst()
-            .orElse(new Address(Address.LINK_LOCAL_HIGH, status.mac().eui64()));
+            .orElse(new IpAddress(IpAddress.LINK_LOCAL_HIGH, status.mac().eui64()));
   }
 
   /** Replies to a multicast query come late, so the former nonce stays good. */
@@ -64,46 +64,46 @@ final class Prober {
     budget.refund(probes);
   }
 
-  void solicit(Mac mac, Address target) {
+  void solicit(Mac mac, IpAddress target) {
     send(to(mac).solicitation(target));
   }
 
   /** Asks the whole link who has an address. */
-  void seek(Address target) {
+  void seek(IpAddress target) {
     solicit(Probes.groupMac(target.solicitedNode()), target);
   }
 
   /** Asks every host to speak, from the link-local address and from each prefix. */
-  void callAll(List<Prefix> prefixes) {
-    Mac everyone = Probes.groupMac(Address.ALL_NODES);
-    send(to(everyone).nodeName(Address.ALL_NODES, nonce));
-    send(to(everyone).echo(Address.ALL_NODES));
+  void callAll(List<IpPrefix> prefixes) {
+    Mac everyone = Probes.groupMac(IpAddress.ALL_NODES);
+    send(to(everyone).nodeName(IpAddress.ALL_NODES, nonce));
+    send(to(everyone).echo(IpAddress.ALL_NODES));
     sources(prefixes)
         .forEach(
-            source -> send(new Probes(status.mac(), source, everyone).echo(Address.ALL_NODES)));
+            source -> send(new Probes(status.mac(), source, everyone).echo(IpAddress.ALL_NODES)));
   }
 
   /**
    * Has a host show the source that it prefers in each prefix. The solicitation first puts our MAC
    * in its cache, as a firewall may keep this machine's kernel from answering for it.
    */
-  void askSource(Mac mac, Address known, List<Prefix> prefixes) {
-    for (Address source : sources(prefixes)) {
+  void askSource(Mac mac, IpAddress known, List<IpPrefix> prefixes) {
+    for (IpAddress source : sources(prefixes)) {
       Probes probes = new Probes(status.mac(), source, mac);
       send(probes.solicitation(known));
       send(probes.echo(known.solicitedNode()));
     }
   }
 
-  void askGroups(Mac mac, Address known) {
+  void askGroups(Mac mac, IpAddress known) {
     send(to(mac).listenerQuery(known));
   }
 
-  void askNodeName(Mac mac, Address subject) {
+  void askNodeName(Mac mac, IpAddress subject) {
     send(to(mac).nodeName(subject, nonce));
   }
 
-  void askNodeAddresses(Mac mac, Address subject) {
+  void askNodeAddresses(Mac mac, IpAddress subject) {
     send(to(mac).nodeAddresses(subject, nonce));
   }
 
@@ -112,7 +112,7 @@ final class Prober {
   }
 
   /** One of our addresses in each prefix that has one. */
-  private List<Address> sources(List<Prefix> prefixes) {
+  private List<IpAddress> sources(List<IpPrefix> prefixes) {
     return prefixes.stream()
         .flatMap(
             prefix ->

@@ -6,8 +6,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Address;
 import rollcall.net.CompactMap;
+import rollcall.net.IpAddress;
 import rollcall.net.Lists;
 import rollcall.net.Mac;
 
@@ -25,8 +25,8 @@ final class Roster {
   private final Map<Mac, Station> known = new CompactMap<>();
   private final Map<Mac, Station> strangers = new CompactMap<>();
   private final Map<Mac, Station> promising = new CompactMap<>();
-  private final Map<Address, Candidate> owners = new CompactMap<>();
-  private final Map<Address, Candidate> inDad = new CompactMap<>();
+  private final Map<IpAddress, Candidate> owners = new CompactMap<>();
+  private final Map<IpAddress, Candidate> inDad = new CompactMap<>();
 
   @Nullable Station station(Mac mac) {
     Station station = known.get(mac);
@@ -69,16 +69,16 @@ final class Roster {
     promising.remove(station.mac, station);
   }
 
-  @Nullable Candidate owner(Address address) {
+  @Nullable Candidate owner(IpAddress address) {
     return owners.get(address);
   }
 
   /** The candidate whose DAD for the address was seen and is not yet known to have passed. */
-  @Nullable Candidate inDad(Address address) {
+  @Nullable Candidate inDad(IpAddress address) {
     return inDad.get(address);
   }
 
-  Candidate add(Station station, Address address, long now) {
+  Candidate add(Station station, IpAddress address, long now) {
     makeRoom(station, false);
     Candidate candidate = new Candidate(station, address, now);
     station.candidates = Lists.with(station.candidates, candidate);

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.report.Evidence;
@@ -45,7 +45,7 @@ final class Signs {
       return;
     }
     if (payload instanceof Payload.Solicitation solicitation
-        && frame.source().equals(Address.UNSPECIFIED)) {
+        && frame.source().equals(IpAddress.UNSPECIFIED)) {
       dad(frame.sender(), solicitation.target());
       return;
     }
@@ -75,7 +75,7 @@ final class Signs {
         || (!probing && payload instanceof Payload.Traffic traffic && traffic.opensExchange());
   }
 
-  private void dad(Mac sender, Address target) {
+  private void dad(Mac sender, IpAddress target) {
     Station station = link.isOwn(target) ? null : link.enrol(sender);
     if (station != null) {
       if (!station.candidates.isEmpty() && station.find(target) == null) {
@@ -86,7 +86,7 @@ final class Signs {
   }
 
   /** Follows up a sign of an address. What may have been routed counts only inside the prefixes. */
-  @Nullable Candidate hint(Mac mac, Address address, boolean firsthand) {
+  @Nullable Candidate hint(Mac mac, IpAddress address, boolean firsthand) {
     Station station = roster.station(mac);
     boolean plausible =
         address.isAssignable()
@@ -103,7 +103,7 @@ final class Signs {
   }
 
   /** Every router answers for this one (RFC 4291, section 2.6.1). */
-  private static boolean isAnycast(Address address) {
+  private static boolean isAnycast(IpAddress address) {
     return address.low() == 0;
   }
 
@@ -150,7 +150,7 @@ final class Signs {
     }
   }
 
-  private void named(Station station, Payload.NodeName reply, Address source) {
+  private void named(Station station, Payload.NodeName reply, IpAddress source) {
     station.claim(Voice.NODE_INFO, reply.name());
     station.wakeBy(timeline.now());
     if (probing
@@ -196,7 +196,7 @@ final class Signs {
 
   /** Avahi speaks as soon as DAD ends, which may be before the address is confirmed here. */
   private static boolean isOwn(Station station, Payload.Binding binding) {
-    Address address = binding.address();
+    IpAddress address = binding.address();
     Candidate known = address == null ? null : station.find(address);
     return binding.ofSender()
         || (known != null && Classifier.isReal(known))
@@ -204,7 +204,7 @@ final class Signs {
   }
 
   /** A host lists the addresses of its other cards too, which a probe here would sort out. */
-  private @Nullable Candidate listed(Station station, Address address) {
+  private @Nullable Candidate listed(Station station, IpAddress address) {
     boolean otherCard = address.isLinkLocal() ? station.contact() != null : !link.isInside(address);
     return otherCard ? station.find(address) : hint(station.mac, address, true);
   }
@@ -215,7 +215,7 @@ final class Signs {
     Station station = link.isOtherHost(mac) ? link.enrol(mac) : null;
     if (station != null) {
       reply.leased().stream()
-          .filter(Address::isAssignable)
+          .filter(IpAddress::isAssignable)
           .limit(Roster.ADDRESS_LIMIT)
           .forEach(address -> trials.leased(station, address));
     }

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.Report;
 import rollcall.report.Voice;
@@ -64,7 +64,7 @@ final class Station implements Runnable {
     timer.set(Timeline.NEVER);
   }
 
-  @Nullable Candidate find(Address address) {
+  @Nullable Candidate find(IpAddress address) {
     for (Candidate candidate : candidates) {
       if (candidate.address.equals(address)) {
         return candidate;
@@ -74,8 +74,8 @@ final class Station implements Runnable {
   }
 
   /** The confirmed address to put questions to: the link-local one if there is one. */
-  @Nullable Address contact() {
-    Address contact = null;
+  @Nullable IpAddress contact() {
+    IpAddress contact = null;
     for (Candidate candidate : candidates) {
       if (candidate.confirmed && (contact == null || candidate.address.isLinkLocal())) {
         contact = candidate.address;
@@ -85,7 +85,7 @@ final class Station implements Runnable {
   }
 
   /** Whether one of its link-local addresses has this address's interface id. */
-  boolean sharesLinkLocalId(Address address) {
+  boolean sharesLinkLocalId(IpAddress address) {
     for (Candidate candidate : candidates) {
       if (candidate.address.isLinkLocal() && candidate.address.low() == address.low()) {
         return true;

@@ -5,7 +5,7 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** Finds the hosts that show no sign by themselves, and paces the visits to those it knows. */
@@ -26,7 +26,7 @@ final class Sweeper {
   private final Prober prober;
   private final Timeline.Timer timer;
   private final Timeline.Timer seeker;
-  private final Set<Address> sought = new LinkedHashSet<>();
+  private final Set<IpAddress> sought = new LinkedHashSet<>();
   private final TokenBucket restarts = new TokenBucket(4, 10_000);
   private boolean first;
 
@@ -52,7 +52,7 @@ final class Sweeper {
   }
 
   /** Asks the link, in time, who has an address. */
-  void seek(Address address) {
+  void seek(IpAddress address) {
     if (sought.size() < SEEK_LIMIT && sought.add(address)) {
       seeker.setBy(timeline.now() + SEEK_PACE);
     }
@@ -80,7 +80,7 @@ final class Sweeper {
   }
 
   private void seekNext() {
-    Address next = sought.iterator().next();
+    IpAddress next = sought.iterator().next();
     sought.remove(next);
     prober.seek(next);
     seeker.set(sought.isEmpty() ? Timeline.NEVER : timeline.now() + SEEK_PACE);

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.Evidence;
 import rollcall.report.Sighting;
@@ -44,7 +44,7 @@ final class Trials {
   }
 
   /** The station has asked whether the address is free. */
-  void dad(Station station, Address address) {
+  void dad(Station station, IpAddress address) {
     Candidate rival = roster.inDad(address);
     if (rival != null && !rival.station.mac.equals(station.mac)) {
       // RFC 4862, section 5.4.3: the earlier one hears this and gives the address up.
@@ -60,7 +60,7 @@ final class Trials {
   }
 
   /** A MAC has advertised the address, which fails anyone else's DAD for it. */
-  void advertised(Mac sender, Address address) {
+  void advertised(Mac sender, IpAddress address) {
     Candidate asking = roster.inDad(address);
     if (asking != null && !asking.station.mac.equals(sender) && isInDad(asking)) {
       drop(asking);
@@ -77,7 +77,7 @@ final class Trials {
    * @param firsthand whether the station itself says so, in a way that cannot have been routed
    * @return null if the hint is not worth following
    */
-  @Nullable Candidate hint(Station station, Address address, boolean firsthand) {
+  @Nullable Candidate hint(Station station, IpAddress address, boolean firsthand) {
     Candidate candidate = station.find(address);
     if (candidate == null) {
       if (roster.owner(address) != null || !(firsthand || settings.probe())) {
@@ -92,7 +92,7 @@ final class Trials {
     return candidate;
   }
 
-  void guess(Station station, Address address) {
+  void guess(Station station, IpAddress address) {
     if (station.find(address) == null
         && roster.owner(address) == null
         && station.candidates.size() < Roster.ADDRESS_LIMIT) {
@@ -101,7 +101,7 @@ final class Trials {
   }
 
   /** A DHCPv6 server has given the station the address. The host may take its time to use it. */
-  void leased(Station station, Address address) {
+  void leased(Station station, IpAddress address) {
     Candidate candidate = station.find(address);
     if (candidate == null && roster.owner(address) == null) {
       candidate = roster.add(station, address, timeline.now());

@@ -17,7 +17,7 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import rollcall.loop.Schedule;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Nic;
 import rollcall.wire.Datagram;
@@ -67,7 +67,7 @@ public final class AnsNode implements Way {
   }
 
   /** The groups to be a member of on each link. */
-  public List<Ip> groups() {
+  public List<IpAddress> groups() {
     return zone.groups();
   }
 
@@ -203,7 +203,7 @@ public final class AnsNode implements Way {
   static boolean isRequest(Post.Letter letter, Name domain) {
     Message message = letter.message();
     Name name = letter.question().name();
-    Ip addressee = letter.datagram().local();
+    IpAddress addressee = letter.datagram().local();
     List<Record> conditions = message.getSection(Section.PREREQ);
     boolean check =
         message.getHeader().getOpcode() == Opcode.UPDATE
@@ -215,6 +215,6 @@ public final class AnsNode implements Way {
         && (check || message.getHeader().getOpcode() == Opcode.QUERY)
         && message.getQuestion().getDClass() == DClass.IN
         && name.subdomain(domain)
-        && (!addressee.mapped().isMulticast() || addressee.equals(Groups.of(name)));
+        && (!addressee.isMulticast() || addressee.equals(Groups.of(name)));
   }
 }

@@ -13,7 +13,7 @@ import org.xbill.DNS.Update;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.MessageCounts;
 
 /**
@@ -43,13 +43,13 @@ final class Claim implements Requests.Maker {
   /**
    * The nodes that are checking this name too, and whether each has objected to our check already.
    */
-  private final Recent<Ip, Boolean> rivals;
+  private final Recent<IpAddress, Boolean> rivals;
 
   private Requests.@Nullable Request check;
   private long checkedAt = Timeline.LONG_AGO;
   private long pause = FIRST_RETRY;
   private boolean held;
-  private @Nullable Ip owner;
+  private @Nullable IpAddress owner;
 
   /** A name with a device id is held from the start, as only a cloned card can have it too. */
   Claim(

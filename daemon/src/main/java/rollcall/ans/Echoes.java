@@ -3,7 +3,7 @@ package rollcall.ans;
 import java.nio.ByteBuffer;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Sha256;
 import rollcall.wire.Datagram;
 
@@ -12,7 +12,7 @@ final class Echoes {
   private static final int LIMIT = 8192;
   private static final long MEMORY = 5 * Requests.TIMEOUT;
 
-  private record Request(Ip sender, int port, long digest) {}
+  private record Request(IpAddress sender, int port, long digest) {}
 
   private record First(long at, int hopLimit) {}
 

@@ -19,7 +19,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Nic;
@@ -56,7 +56,7 @@ final class NodeZone {
   }
 
   /** A long name starts as the short one does, and so has its group. */
-  List<Ip> groups() {
+  List<IpAddress> groups() {
     return Stream.concat(aliases().stream(), profile.services().stream().map(SRVRecord::getName))
         .map(Groups::of)
         .distinct()

@@ -10,7 +10,7 @@ import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.TSIGRecord;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Nic;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
@@ -27,7 +27,7 @@ final class Post {
 
   /** A message as it arrived. */
   record Letter(Datagram datagram, Message message) {
-    Ip sender() {
+    IpAddress sender() {
       return datagram.remote();
     }
 
@@ -55,17 +55,17 @@ final class Post {
     return nics.stream().filter(nic -> nic.name().equals(link)).findFirst();
   }
 
-  boolean isOwn(Ip address) {
+  boolean isOwn(IpAddress address) {
     return nics.stream().anyMatch(nic -> nic.has(address));
   }
 
   /** The address that this node speaks from on a link, and is ranked by. */
-  Ip source(String link) {
+  IpAddress source(String link) {
     return nic(link).stream()
         .flatMap(nic -> nic.addresses().stream())
         .filter(address -> !address.isV4())
         .findFirst()
-        .orElse(Ip.ANY_V6);
+        .orElse(IpAddress.UNSPECIFIED);
   }
 
   /** Sends a request to its name's group on every link, and returns its signature. */
@@ -79,7 +79,7 @@ final class Post {
     }
     Key.Signed signed = key == null ? null : key.sign(request, request.toWire(), null);
     byte[] wire = signed == null ? request.toWire() : signed.wire();
-    Ip group = Groups.of(request.getQuestion().getName());
+    IpAddress group = Groups.of(request.getQuestion().getName());
     nics.forEach(
         nic -> send(new Datagram(nic.name(), source(nic.name()), group, port, REACH, wire)));
     return signed == null ? null : signed.signature();

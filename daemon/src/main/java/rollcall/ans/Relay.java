@@ -5,7 +5,7 @@ import java.util.function.BiConsumer;
 import java.util.random.RandomGenerator;
 import rollcall.loop.Schedule;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Nic;
 import rollcall.wire.Datagram;
 import rollcall.wire.Messages;
@@ -43,7 +43,7 @@ final class Relay {
   }
 
   void overhear(Datagram datagram) {
-    Address sender = datagram.remote().mapped();
+    IpAddress sender = datagram.remote();
     // No answer could reach a link-local sender from further off.
     if (datagram.hopLimit() <= 1
         || !sender.isAssignable()
@@ -68,12 +68,12 @@ final class Relay {
   }
 
   private void send(Datagram datagram) {
-    Address group = datagram.local().mapped();
+    IpAddress group = datagram.local();
     for (Nic nic : post.nics) {
       post.counts.add(MessageCounts.Fate.RELAYED);
       frames.accept(
           nic.name(),
-          new Probes(nic.mac(), datagram.remote().mapped(), Probes.groupMac(group))
+          new Probes(nic.mac(), datagram.remote(), Probes.groupMac(group))
               .udp(
                   datagram.remotePort(),
                   group,

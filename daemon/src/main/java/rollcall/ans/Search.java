@@ -16,7 +16,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 import rollcall.zone.Askers;
 import rollcall.zone.Finding;
@@ -36,7 +36,7 @@ final class Search implements Requests.Maker {
   private final Name domain;
   private final Post post;
   private final Askers askers;
-  private final Map<Ip, Answer> answers = new LinkedHashMap<>();
+  private final Map<IpAddress, Answer> answers = new LinkedHashMap<>();
   private Requests.@Nullable Request request;
 
   Search(Question question, Name domain, Post post, Askers askers) {
@@ -53,7 +53,7 @@ final class Search implements Requests.Maker {
 
   /** Starts it, with what this node itself has under a shared name. */
   void start(Requests requests, Optional<Answer> own) {
-    own.ifPresent(answer -> answers.put(Ip.ANY_V6, answer));
+    own.ifPresent(answer -> answers.put(IpAddress.UNSPECIFIED, answer));
     request = requests.start(this);
     if (own.isPresent()) {
       request.stopAfter(1);
@@ -108,9 +108,9 @@ final class Search implements Requests.Maker {
       askers.answer(question, Finding.here(Answer.NO_NAME, Means.ANS), 0);
     } else if (isShared(question)) {
       Answer all = Answer.union(answers.values());
-      Ip first =
+      IpAddress first =
           answers.keySet().stream()
-              .filter(sender -> !sender.equals(Ip.ANY_V6))
+              .filter(sender -> !sender.equals(IpAddress.UNSPECIFIED))
               .findFirst()
               .orElse(null);
       askers.answer(question, new Finding(all, Means.ANS, first, null, false), keepFor(all));

@@ -16,9 +16,10 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Nic;
+import rollcall.net.ReverseName;
 import rollcall.wire.Datagram;
 import rollcall.wire.IpPacket;
 import rollcall.wire.MalformedException;
@@ -82,7 +83,7 @@ public final class AodvNode implements Way {
   }
 
   /** This node's address in each prefix that it has one in. */
-  public Map<IpPrefix, Ip> addresses() {
+  public Map<IpPrefix, IpAddress> addresses() {
     return routers.stream()
         .map(router -> router.radio)
         .filter(Radio::isUp)
@@ -104,13 +105,13 @@ public final class AodvNode implements Way {
 
   /** Takes a datagram from its port. */
   public void receive(Datagram datagram) {
-    Ip sender = datagram.remote();
+    IpAddress sender = datagram.remote();
     if (routers.stream().anyMatch(router -> router.radio.isOwn(sender))) {
       return;
     }
     counts.add(MessageCounts.Fate.RECEIVED);
     try {
-      Control message = Codec.decode(datagram.payload(), sender.octets().length);
+      Control message = Codec.decode(datagram.payload(), sender.toBytes().length);
       List<Router> concerned =
           routers.stream().filter(router -> isFor(router.radio, message, datagram)).toList();
       concerned.forEach(router -> router.receive(message, datagram));
@@ -123,16 +124,16 @@ public final class AodvNode implements Way {
   }
 
   private static boolean isFor(Radio radio, Control message, Datagram datagram) {
-    Ip sender = datagram.remote();
+    IpAddress sender = datagram.remote();
     IpPrefix prefix = radio.prefix;
-    boolean neighbour =
-        prefix.contains(sender) || (sender.mapped().isLinkLocal() && !prefix.base().isV4());
+    boolean neighbour = prefix.contains(sender) || (sender.isLinkLocal() && !prefix.base().isV4());
     if (!radio.isUp() || !radio.hasLink(datagram.link()) || !neighbour) {
       return false;
     }
     if (message instanceof Control.Request request) {
       return prefix.contains(request.originator())
-          && (prefix.contains(request.destination()) || request.destination().equals(sender.any()));
+          && (prefix.contains(request.destination())
+              || request.destination().equals(sender.unspecified()));
     }
     return !(message instanceof Control.Reply reply)
         || (prefix.contains(reply.destination())
@@ -140,7 +141,7 @@ public final class AodvNode implements Way {
   }
 
   /** Takes the addresses of a data packet that has left or come on a link. */
-  public void traffic(Ip source, Ip destination, boolean leaving) {
+  public void traffic(IpAddress source, IpAddress destination, boolean leaving) {
     routers.stream()
         .filter(router -> router.radio.prefix.contains(destination))
         .forEach(router -> router.traffic(source, destination, leaving));
@@ -165,14 +166,14 @@ public final class AodvNode implements Way {
 
   private void search(Question question) {
     List<Router> up = routers.stream().filter(router -> router.radio.isUp()).toList();
-    Optional<Ip> version = NameExtensions.versionFor(question);
+    Optional<IpAddress> version = NameExtensions.versionFor(question);
     List<Router> fitting =
         up.stream()
-            .filter(router -> version.equals(Optional.of(router.radio.self().any())))
+            .filter(router -> version.equals(Optional.of(router.radio.self().unspecified())))
             .toList();
     Map<Router, Control.Extension> requests = new LinkedHashMap<>();
     for (Router router : up) {
-      NameExtensions.request(question, router.radio.self().any(), random.nextInt(0x10000))
+      NameExtensions.request(question, router.radio.self().unspecified(), random.nextInt(0x10000))
           .ifPresent(request -> requests.put(router, request));
     }
     if (requests.isEmpty()) {
@@ -255,7 +256,7 @@ public final class AodvNode implements Way {
       Name name = told.question().name();
       return told.wrapped()
           ? reply.sequence() != 0
-          : name.equals(reply.destination().reverse())
+          : name.equals(ReverseName.of(reply.destination()))
               || told.answer().answers().contains(reply.destination().recordAt(name, Mesh.TTL));
     }
   }

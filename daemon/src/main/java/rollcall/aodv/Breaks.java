@@ -9,7 +9,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.MessageCounts;
 
 /** Ends the routes that have broken, and tells those who use them (RFC 3561, section 6.11). */
@@ -23,7 +23,7 @@ final class Breaks {
   private final Pace pace = new Pace(Timing.RATELIMIT, 1000);
 
   /** So that one stream of packets does not use up the rate limit. */
-  private final Recent<Ip, Boolean> told;
+  private final Recent<IpAddress, Boolean> told;
 
   Breaks(Radio radio, Schedule schedule, RouteTable table) {
     this.radio = radio;
@@ -38,7 +38,7 @@ final class Breaks {
   }
 
   /** Case (ii): a packet has come for a destination with no route. */
-  void noRoute(Ip destination) {
+  void noRoute(IpAddress destination) {
     Route route = table.get(destination);
     if (route != null) {
       route.lastUntil(schedule.now() + Timing.DELETE_PERIOD);
@@ -61,7 +61,7 @@ final class Breaks {
   }
 
   private void pass(List<Route> broken, Control.Failure cause) {
-    Map<Ip, Integer> unreachable = new LinkedHashMap<>();
+    Map<IpAddress, Integer> unreachable = new LinkedHashMap<>();
     Set<Hop> users = new LinkedHashSet<>();
     for (Route route : broken) {
       boolean used = !route.precursors.isEmpty();

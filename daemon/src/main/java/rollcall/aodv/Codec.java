@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Cursor;
 import rollcall.wire.MalformedException;
 
@@ -64,20 +64,20 @@ public final class Codec {
     };
   }
 
-  static Ip address(Cursor in, int size) throws MalformedException {
-    Ip address = Ip.of(in.bytes(size));
+  static IpAddress address(Cursor in, int size) throws MalformedException {
+    IpAddress address = IpAddress.of(in.bytes(size));
     if (address.isV4() != (size == 4)) {
       throw new MalformedException("an IPv4 address in an IPv6 message");
     }
     return address;
   }
 
-  private static Map<Ip, Integer> unreachable(Cursor in, int count, int size)
+  private static Map<IpAddress, Integer> unreachable(Cursor in, int count, int size)
       throws MalformedException {
     if (count == 0) {
       throw new MalformedException("a RERR for no destination");
     }
-    Map<Ip, Integer> unreachable = new LinkedHashMap<>();
+    Map<IpAddress, Integer> unreachable = new LinkedHashMap<>();
     for (int i = 0; i < count; i++) {
       unreachable.put(address(in, size), (int) in.u32());
     }
@@ -102,20 +102,20 @@ public final class Codec {
     ByteBuffer out = ByteBuffer.allocate(LONGEST);
     if (message instanceof Control.Request request) {
       out.putInt(RREQ << 24 | request.flags() << 16 | request.hops()).putInt(request.id());
-      out.put(request.destination().octets()).putInt(request.destinationSequence());
+      out.put(request.destination().toBytes()).putInt(request.destinationSequence());
       put(
-          out.put(request.originator().octets()).putInt(request.originatorSequence()),
+          out.put(request.originator().toBytes()).putInt(request.originatorSequence()),
           request.extensions());
     } else if (message instanceof Control.Reply reply) {
       out.putInt(RREP << 24 | (reply.wantsAck() ? WANTS_ACK : 0) << 16 | reply.hops());
-      out.put(reply.destination().octets()).putInt(reply.sequence());
-      put(out.put(reply.originator().octets()).putInt((int) reply.lifetime()), reply.extensions());
+      out.put(reply.destination().toBytes()).putInt(reply.sequence());
+      put(out.put(reply.originator().toBytes()).putInt((int) reply.lifetime()), reply.extensions());
     } else if (message instanceof Control.Failure failure) {
       out.putInt(
           RERR << 24 | (failure.noDelete() ? NO_DELETE : 0) << 16 | failure.unreachable().size());
       failure
           .unreachable()
-          .forEach((destination, sequence) -> out.put(destination.octets()).putInt(sequence));
+          .forEach((destination, sequence) -> out.put(destination.toBytes()).putInt(sequence));
     } else {
       out.putShort((short) (RREP_ACK << 8));
     }

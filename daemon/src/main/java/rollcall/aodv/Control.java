@@ -2,7 +2,7 @@ package rollcall.aodv;
 
 import java.util.List;
 import java.util.Map;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /** The messages of RFC 3561, section 5. Over IPv6 they are the same, with longer addresses. */
 public sealed interface Control {
@@ -17,9 +17,9 @@ public sealed interface Control {
       int flags,
       int hops,
       int id,
-      Ip destination,
+      IpAddress destination,
       int destinationSequence,
-      Ip originator,
+      IpAddress originator,
       int originatorSequence,
       List<Extension> extensions)
       implements Control {
@@ -41,15 +41,15 @@ public sealed interface Control {
   record Reply(
       boolean wantsAck,
       int hops,
-      Ip destination,
+      IpAddress destination,
       int sequence,
-      Ip originator,
+      IpAddress originator,
       long lifetime,
       List<Extension> extensions)
       implements Control {}
 
   /** A RERR, with each unreachable destination's sequence number. */
-  record Failure(boolean noDelete, Map<Ip, Integer> unreachable) implements Control {}
+  record Failure(boolean noDelete, Map<IpAddress, Integer> unreachable) implements Control {}
 
   /** A RREP-ACK. */
   record Ack() implements Control {}

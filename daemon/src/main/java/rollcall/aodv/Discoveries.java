@@ -8,7 +8,7 @@ import java.util.Queue;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.IpPacket;
 import rollcall.zone.MessageCounts;
 
@@ -24,13 +24,13 @@ final class Discoveries {
   private static final int HELD_LIMIT = 64;
 
   private final class Discovery {
-    final Ip destination;
+    final IpAddress destination;
     final Queue<IpPacket> held = new ArrayDeque<>();
     final Timeline.Timer timer = schedule.timer(this::step);
     int ttl;
     int floods;
 
-    Discovery(Ip destination, int ttl) {
+    Discovery(IpAddress destination, int ttl) {
       this.destination = destination;
       this.ttl = ttl;
     }
@@ -56,7 +56,7 @@ final class Discoveries {
   private final Router router;
   private final Schedule schedule;
   private final Kernel kernel;
-  private final Map<Ip, Discovery> under = new HashMap<>();
+  private final Map<IpAddress, Discovery> under = new HashMap<>();
   private final TokenBucket bounces = new TokenBucket(HELD_LIMIT, 10);
 
   Discoveries(Router router, Schedule schedule, Kernel kernel) {
@@ -88,7 +88,7 @@ final class Discoveries {
   }
 
   /** The kernel has a route now. */
-  void found(Ip destination) {
+  void found(IpAddress destination) {
     Discovery discovery = under.remove(destination);
     if (discovery != null) {
       discovery.timer.set(Timeline.NEVER);

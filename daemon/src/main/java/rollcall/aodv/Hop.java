@@ -1,6 +1,6 @@
 package rollcall.aodv;
 
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /** A neighbour, and the link on which it is heard. */
-public record Hop(String link, Ip address) {}
+public record Hop(String link, IpAddress address) {}

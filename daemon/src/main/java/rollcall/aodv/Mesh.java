@@ -3,7 +3,7 @@ package rollcall.aodv;
 import java.util.List;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.SRVRecord;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 
 /**
@@ -24,7 +24,7 @@ public record Mesh(
   }
 
   /** Whether the address is in the mesh. */
-  public boolean contains(Ip address) {
+  public boolean contains(IpAddress address) {
     return prefixes.stream().anyMatch(prefix -> prefix.contains(address));
   }
 }

@@ -18,7 +18,8 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
+import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.wire.Cursor;
 import rollcall.wire.MalformedException;
@@ -59,16 +60,18 @@ final class NameExtensions {
   }
 
   /** The IP version whose own extensions can put the question, as its all-zeros address. */
-  static Optional<Ip> versionFor(Question question) {
+  static Optional<IpAddress> versionFor(Question question) {
     if (question.type() == Type.PTR) {
-      return Ip.ofReverse(question.name()).map(Ip::any);
+      return ReverseName.address(question.name()).map(IpAddress::unspecified);
     }
-    return Optional.ofNullable(Map.of(Type.A, Ip.ANY_V4, Type.AAAA, Ip.ANY_V6).get(question.type()))
+    return Optional.ofNullable(
+            Map.of(Type.A, IpAddress.UNSPECIFIED_V4, Type.AAAA, IpAddress.UNSPECIFIED)
+                .get(question.type()))
         .filter(version -> canCarry(question.name()));
   }
 
   /** The request for a question over one IP version, if it fits. */
-  static Optional<Control.Extension> request(Question question, Ip version, int id) {
+  static Optional<Control.Extension> request(Question question, IpAddress version, int id) {
     if (!versionFor(question).equals(Optional.of(version))) {
       Message query = new Message(id);
       query.getHeader().setFlag(Flags.RD);
@@ -77,12 +80,13 @@ final class NameExtensions {
     }
     return question.type() == Type.PTR
         ? fitting(
-            ADDRESS_REQUEST, join(0, List.of(Ip.ofReverse(question.name()).orElseThrow()), ""))
+            ADDRESS_REQUEST,
+            join(0, List.of(ReverseName.address(question.name()).orElseThrow()), ""))
         : fitting(NAME_REQUEST, question.name().toString(true).getBytes(UTF_8));
   }
 
   static Optional<Asked> asked(Control.Request request) throws MalformedException {
-    Ip version = request.originator().any();
+    IpAddress version = request.originator().unspecified();
     for (Control.Extension extension : request.extensions()) {
       Cursor in = new Cursor(extension.value());
       if (extension.type() == NAME_REQUEST) {
@@ -97,7 +101,7 @@ final class NameExtensions {
         return Optional.of(
             new Asked(
                 ADDRESS_REQUEST,
-                new Question(Codec.address(in, version.octets().length).reverse(), Type.PTR),
+                new Question(ReverseName.of(Codec.address(in, version.toBytes().length)), Type.PTR),
                 0,
                 ""));
       } else if (extension.type() == DNS_REQUEST) {
@@ -119,8 +123,11 @@ final class NameExtensions {
       int room =
           (Control.Extension.LONGEST - 2 - asked.spelling().getBytes(UTF_8).length)
               / (asked.question().type() == Type.A ? 4 : 16);
-      List<Ip> addresses =
-          wanted.stream().limit(room).map(record -> Ip.of(record.rdataToWireCanonical())).toList();
+      List<IpAddress> addresses =
+          wanted.stream()
+              .limit(room)
+              .map(record -> IpAddress.of(record.rdataToWireCanonical()))
+              .toList();
       return fitting(NAME_REPLY, join(addresses.size(), addresses, asked.spelling()));
     }
     if (found && asked.type() == ADDRESS_REQUEST) {
@@ -134,7 +141,7 @@ final class NameExtensions {
                       ADDRESS_REPLY,
                       join(
                           0,
-                          List.of(Ip.ofReverse(asked.question().name()).orElseThrow()),
+                          List.of(ReverseName.address(asked.question().name()).orElseThrow()),
                           name.toString(true))));
     }
     Message reply =
@@ -153,14 +160,14 @@ final class NameExtensions {
   }
 
   static Optional<Told> told(Control.Reply reply) throws MalformedException {
-    int size = reply.originator().octets().length;
+    int size = reply.originator().toBytes().length;
     for (Control.Extension extension : reply.extensions()) {
       Cursor in = new Cursor(extension.value());
       if (extension.type() == NAME_REPLY) {
         return Optional.of(addresses(in, size));
       } else if (extension.type() == ADDRESS_REPLY) {
         in.skip(2);
-        Name owner = Codec.address(in, size).reverse();
+        Name owner = ReverseName.of(Codec.address(in, size));
         return Optional.of(
             new Told(
                 new Question(owner, Type.PTR),
@@ -181,7 +188,7 @@ final class NameExtensions {
 
   private static Told addresses(Cursor in, int size) throws MalformedException {
     in.skip(1);
-    List<Ip> addresses = new ArrayList<>();
+    List<IpAddress> addresses = new ArrayList<>();
     for (int left = in.u8(); left > 0; left--) {
       addresses.add(Codec.address(in, size));
     }
@@ -212,11 +219,11 @@ final class NameExtensions {
         .orElseThrow(() -> new MalformedException("not a DNS query or response"));
   }
 
-  private static byte[] join(int count, List<Ip> addresses, String name) {
+  private static byte[] join(int count, List<IpAddress> addresses, String name) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     out.write(0);
     out.write(count);
-    addresses.forEach(address -> out.writeBytes(address.octets()));
+    addresses.forEach(address -> out.writeBytes(address.toBytes()));
     out.writeBytes(name.getBytes(UTF_8));
     return out.toByteArray();
   }

@@ -15,7 +15,8 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
+import rollcall.net.ReverseName;
 import rollcall.zone.Answer;
 import rollcall.zone.MessageCounts;
 import rollcall.zone.Question;
@@ -32,7 +33,7 @@ final class NameResponder {
 
   private static final long NREP_REPEAT_TIMEFRAME = 5000;
 
-  private record Repeat(Ip originator, Question question) {}
+  private record Repeat(IpAddress originator, Question question) {}
 
   private final Mesh mesh;
   private final List<Router> routers;
@@ -63,7 +64,7 @@ final class NameResponder {
 
   private List<Record> records(Name name) {
     List<Record> records = new ArrayList<>();
-    Optional<Ip> reversed = Ip.ofReverse(name);
+    Optional<IpAddress> reversed = ReverseName.address(name);
     for (Router router : routers) {
       if (router.radio.isUp() && mesh.names().contains(name)) {
         records.add(router.radio.self().recordAt(name, Mesh.TTL));
@@ -114,7 +115,7 @@ final class NameResponder {
     if (record.getType() != Type.A && record.getType() != Type.AAAA) {
       return -1;
     }
-    Ip address = Ip.of(record.rdataToWireCanonical());
+    IpAddress address = IpAddress.of(record.rdataToWireCanonical());
     return routers.stream()
         .filter(router -> router.radio.prefix.contains(address))
         .mapToInt(
@@ -128,7 +129,7 @@ final class NameResponder {
         .orElse(Integer.MAX_VALUE);
   }
 
-  void requested(Router router, Ip originator, NameExtensions.Asked asked) {
+  void requested(Router router, IpAddress originator, NameExtensions.Asked asked) {
     Optional<Answer> own = own(asked.question());
     if (own.isEmpty() && outside == null) {
       return;
@@ -141,8 +142,8 @@ final class NameResponder {
     if (!pace.take(schedule.now())) {
       router.radio.counts.add(MessageCounts.Fate.LIMITED);
     } else if (own.isPresent()) {
-      Ip address =
-          Ip.ofReverse(asked.question().name())
+      IpAddress address =
+          ReverseName.address(asked.question().name())
               .filter(router.radio::isOwn)
               .orElse(router.radio.self());
       // A fresh number, so that the route is taken even where an older one has just expired.

@@ -19,7 +19,7 @@ import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 import rollcall.zone.Finding;
 import rollcall.zone.Means;
@@ -82,7 +82,7 @@ final class NameSearch {
       return;
     }
     boolean sent =
-        router.originate(router.radio.self().any(), Timing.NET_DIAMETER, List.of(request));
+        router.originate(router.radio.self().unspecified(), Timing.NET_DIAMETER, List.of(request));
     flooded |= sent;
     floodAfter(sent ? RETRY : router.mayOriginateAt() - schedule.now(), router, request, deadline);
   }
@@ -98,7 +98,7 @@ final class NameSearch {
   }
 
   /** Takes an answer, from another node or with none from this one. */
-  void offer(Answer answer, @Nullable Ip from, int hops, boolean local) {
+  void offer(Answer answer, @Nullable IpAddress from, int hops, boolean local) {
     if (over || offers.size() >= REPLY_LIMIT) {
       return;
     }

@@ -5,8 +5,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Nic;
 import rollcall.wire.Datagram;
@@ -14,7 +13,7 @@ import rollcall.zone.MessageCounts;
 
 /** This node's place in one prefix: its links, its addresses, and the sending of messages there. */
 final class Radio {
-  private static final Ip BROADCAST = Ip.of(new byte[] {-1, -1, -1, -1});
+  private static final IpAddress BROADCAST = IpAddress.of(new byte[] {-1, -1, -1, -1});
 
   final IpPrefix prefix;
   final MessageCounts counts;
@@ -23,7 +22,7 @@ final class Radio {
   private final Schedule schedule;
   private final Consumer<Datagram> socket;
   private List<Nic> nics = List.of();
-  private List<Ip> own = List.of();
+  private List<IpAddress> own = List.of();
 
   Radio(IpPrefix prefix, Schedule schedule, MessageCounts counts, Consumer<Datagram> socket) {
     this.prefix = prefix;
@@ -47,17 +46,17 @@ final class Radio {
   }
 
   /** The address that it is known by; all zeros if it has none. */
-  Ip self() {
-    return own.isEmpty() ? prefix.base().any() : own.get(0);
+  IpAddress self() {
+    return own.isEmpty() ? prefix.base().unspecified() : own.get(0);
   }
 
-  boolean isOwn(Ip address) {
+  boolean isOwn(IpAddress address) {
     return own.contains(address);
   }
 
   /** Whether a route may lead there. */
-  boolean isOtherNode(Ip address) {
-    return prefix.contains(address) && !isOwn(address) && !address.equals(address.any());
+  boolean isOtherNode(IpAddress address) {
+    return prefix.contains(address) && !isOwn(address) && !address.equals(address.unspecified());
   }
 
   boolean hasLink(String link) {
@@ -66,12 +65,12 @@ final class Radio {
 
   void broadcast(Control message, int hopLimit) {
     lastBroadcast = schedule.now();
-    Ip everyone = prefix.base().isV4() ? BROADCAST : new Ip(Address.ALL_NODES);
+    IpAddress everyone = prefix.base().isV4() ? BROADCAST : IpAddress.ALL_NODES;
     nics.forEach(nic -> send(message, new Hop(nic.name(), everyone), hopLimit));
   }
 
   void send(Control message, Hop to, int hopLimit) {
-    Ip source =
+    IpAddress source =
         own.stream()
             .filter(
                 address ->
@@ -86,7 +85,7 @@ final class Radio {
     }
   }
 
-  static boolean isEveryone(Ip address) {
-    return address.equals(BROADCAST) || address.mapped().isMulticast();
+  static boolean isEveryone(IpAddress address) {
+    return address.equals(BROADCAST) || address.isMulticast();
   }
 }

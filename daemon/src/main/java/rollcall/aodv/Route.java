@@ -5,11 +5,11 @@ import java.util.Set;
 import java.util.function.Consumer;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /** A row of the route table (RFC 3561, section 2). */
 final class Route {
-  final Ip destination;
+  final IpAddress destination;
   final Timeline.Timer timer;
 
   /** The neighbours that may be sending this way. */
@@ -29,7 +29,7 @@ final class Route {
   /** When the next hop last had cause to keep its own route. */
   long confirmed;
 
-  Route(Ip destination, Hop next, Schedule schedule, Consumer<Route> onExpiry) {
+  Route(IpAddress destination, Hop next, Schedule schedule, Consumer<Route> onExpiry) {
     this.destination = destination;
     this.next = next;
     timer = schedule.timer(() -> onExpiry.accept(this));

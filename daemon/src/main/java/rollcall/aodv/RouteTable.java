@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Schedule;
 import rollcall.net.CompactMap;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.MessageCounts;
 
 /**
@@ -25,26 +25,26 @@ final class RouteTable {
   private final Radio radio;
   private final Schedule schedule;
   private final Kernel kernel;
-  private final Consumer<Ip> onValid;
-  private final Map<Ip, Route> routes = new CompactMap<>();
+  private final Consumer<IpAddress> onValid;
+  private final Map<IpAddress, Route> routes = new CompactMap<>();
 
-  RouteTable(Radio radio, Schedule schedule, Kernel kernel, Consumer<Ip> onValid) {
+  RouteTable(Radio radio, Schedule schedule, Kernel kernel, Consumer<IpAddress> onValid) {
     this.radio = radio;
     this.schedule = schedule;
     this.kernel = kernel;
     this.onValid = onValid;
   }
 
-  @Nullable Route get(Ip destination) {
+  @Nullable Route get(IpAddress destination) {
     return routes.get(destination);
   }
 
-  @Nullable Route valid(Ip destination) {
+  @Nullable Route valid(IpAddress destination) {
     Route route = routes.get(destination);
     return route != null && route.valid ? route : null;
   }
 
-  int sequenceOf(Ip destination) {
+  int sequenceOf(IpAddress destination) {
     Route route = routes.get(destination);
     return route == null ? 0 : route.sequence;
   }
@@ -54,7 +54,7 @@ final class RouteTable {
   }
 
   /** Takes a route if it is better than the one known (section 6.2). */
-  void offer(Ip destination, int sequence, int hops, Hop next, long lifetime) {
+  void offer(IpAddress destination, int sequence, int hops, Hop next, long lifetime) {
     Route route = row(destination, next);
     if (route == null || Sequence.isNewer(route.sequence, sequence)) {
       return;
@@ -78,7 +78,7 @@ final class RouteTable {
     }
   }
 
-  private @Nullable Route row(Ip destination, Hop next) {
+  private @Nullable Route row(IpAddress destination, Hop next) {
     if (!radio.isOtherNode(destination)) {
       return null;
     }

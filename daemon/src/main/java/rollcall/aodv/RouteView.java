@@ -1,7 +1,7 @@
 package rollcall.aodv;
 
 import java.util.List;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * A route as commands show it.
@@ -9,10 +9,10 @@ import rollcall.net.Ip;
  * @param expiresIn milliseconds until it stops being valid or, after that, is forgotten
  */
 public record RouteView(
-    Ip destination,
+    IpAddress destination,
     Hop next,
     int hops,
     int sequence,
     boolean valid,
     long expiresIn,
-    List<Ip> precursors) {}
+    List<IpAddress> precursors) {}

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Nic;
 import rollcall.wire.Datagram;
 import rollcall.wire.IpPacket;
@@ -30,7 +30,7 @@ final class Router {
     void replied(Control.Reply reply);
   }
 
-  private record Flood(Ip originator, int id) {}
+  private record Flood(IpAddress originator, int id) {}
 
   final Radio radio;
   final RouteTable table;
@@ -43,7 +43,7 @@ final class Router {
   private final Breaks breaks;
   private final Discoveries discoveries;
   private final Recent<Flood, Boolean> floods;
-  private final Recent<Ip, TokenBucket> originators;
+  private final Recent<IpAddress, TokenBucket> originators;
   private final Pace own = new Pace(Timing.RATELIMIT, 1000);
   private final TokenBucket others = new TokenBucket(1000, 2);
   private final TokenBucket stragglers = new TokenBucket(256, 4);
@@ -78,7 +78,7 @@ final class Router {
   }
 
   void update(List<Nic> nics) {
-    Ip before = radio.self();
+    IpAddress before = radio.self();
     radio.update(nics);
     breaks.end(
         route ->
@@ -89,7 +89,7 @@ final class Router {
   }
 
   /** Sends a RREQ, unless the rate limit forbids it now. */
-  boolean originate(Ip destination, int ttl, List<Control.Extension> extensions) {
+  boolean originate(IpAddress destination, int ttl, List<Control.Extension> extensions) {
     if (!own.take(schedule.now())) {
       return false;
     }
@@ -204,7 +204,7 @@ final class Router {
   /**
    * One originator may go at twice RREQ_RATELIMIT for a moment, as a path can bunch its RREQs up.
    */
-  private boolean isWithinLimits(Ip originator) {
+  private boolean isWithinLimits(IpAddress originator) {
     TokenBucket allowance =
         Objects.requireNonNullElseGet(
             originators.get(originator),
@@ -226,7 +226,8 @@ final class Router {
   }
 
   /** Replies for one of this node's addresses, if there is still a way back (section 6.6.1). */
-  void answer(Ip originator, Ip address, int number, List<Control.Extension> extensions) {
+  void answer(
+      IpAddress originator, IpAddress address, int number, List<Control.Extension> extensions) {
     Route back = table.valid(originator);
     if (back != null) {
       pass(
@@ -289,7 +290,7 @@ final class Router {
   }
 
   /** A data packet has left or come, which keeps the routes to both its ends (section 6.2). */
-  void traffic(Ip source, Ip destination, boolean leaving) {
+  void traffic(IpAddress source, IpAddress destination, boolean leaving) {
     neighbours.activate(Timing.ACTIVE_ROUTE_TIMEOUT);
     Route on = leaving ? table.valid(destination) : null;
     if (on != null) {

@@ -18,8 +18,8 @@ import org.slf4j.LoggerFactory;
 import rollcall.loop.EventLoop;
 import rollcall.loop.Repeats;
 import rollcall.loop.Threads;
-import rollcall.net.Address;
 import rollcall.net.Fingerprint;
+import rollcall.net.IpAddress;
 import rollcall.net.Text;
 import rollcall.report.Order;
 import rollcall.resolver.RemoteAgent;
@@ -81,7 +81,7 @@ public final class Door implements AutoCloseable {
   private static String origin(Socket socket) {
     byte[] octets = socket.getInetAddress().getAddress();
     return octets.length == 16
-        ? Address.of(octets).toString()
+        ? IpAddress.of(octets).toString()
         : socket.getInetAddress().getHostAddress();
   }
 

@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.net.Text;
 import rollcall.report.Evidence;
 import rollcall.report.Order;
@@ -65,8 +65,9 @@ final class NoteReader {
     return in.value("mac", text -> Mac.parse(text).filter(Mac::isUnicast));
   }
 
-  private static List<Prefix> prefixes(Fields in) throws ProtocolException {
-    return in.list("prefixes", PREFIX_LIMIT, item -> Fields.value(item, "prefixes", Prefix::parse));
+  private static List<IpPrefix> prefixes(Fields in) throws ProtocolException {
+    return in.list(
+        "prefixes", PREFIX_LIMIT, item -> Fields.value(item, "prefixes", IpPrefix::parseV6));
   }
 
   private static List<Sighting> addresses(Fields in) throws ProtocolException {
@@ -76,7 +77,8 @@ final class NoteReader {
         item -> {
           Fields sighting = new Fields(item);
           return new Sighting(
-              sighting.value("address", text -> Address.parse(text).filter(Address::isAssignable)),
+              sighting.value(
+                  "address", text -> IpAddress.parseV6(text).filter(IpAddress::isAssignable)),
               sighting.constant("evidence", Evidence.class));
         });
   }

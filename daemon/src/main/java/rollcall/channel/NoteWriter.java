@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.net.Text;
 import rollcall.report.Order;
 import rollcall.report.Report;
@@ -84,9 +84,9 @@ final class NoteWriter {
     return out.value(type).name("link").value(link).name("mac").value(mac.toString());
   }
 
-  private void prefixes(String type, String link, List<Prefix> prefixes) throws IOException {
+  private void prefixes(String type, String link, List<IpPrefix> prefixes) throws IOException {
     out.value(type).name("link").value(link).name("prefixes").beginArray();
-    for (Prefix prefix : prefixes) {
+    for (IpPrefix prefix : prefixes) {
       out.value(prefix.toString());
     }
     out.endArray();

@@ -22,7 +22,7 @@ import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.net.Text;
@@ -141,7 +141,7 @@ final class Pages {
   private static HostView.AddressView address(JsonElement item) throws ProtocolException {
     Fields in = new Fields(item);
     return new HostView.AddressView(
-        in.value("address", Address::parse),
+        in.value("address", IpAddress::parseV6),
         in.constant("kind", Kind.class),
         name(in),
         new Place(in.text("agent").intern(), in.text("link").intern()),

@@ -16,7 +16,7 @@ import rollcall.config.KeyFile;
 import rollcall.config.Overrides;
 import rollcall.config.Settings;
 import rollcall.config.SettingsFile;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.KernelTables;
 import rollcall.service.Service;
@@ -70,7 +70,7 @@ public final class Rehearsal {
   /** One host that solicits a neighbour. */
   private static byte[] capture() {
     Mac mac = new Mac(2);
-    Address address = new Address(0x2001_0db8L << 32, mac.eui64());
+    IpAddress address = new IpAddress(0x2001_0db8L << 32, mac.eui64());
     byte[] frame = new Probes(mac, address, mac).solicitation(address);
     return ByteBuffer.allocate(40 + frame.length)
         .putInt(0xa1b2c3d4)

@@ -9,7 +9,7 @@ import java.util.Set;
 import rollcall.channel.Uplink;
 import rollcall.net.Endpoint;
 import rollcall.net.Fingerprint;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 import rollcall.resolver.Place;
 import rollcall.resolver.RemoteAgent;
 
@@ -50,7 +50,7 @@ final class ChannelSettings {
     Set<Object> seen = new HashSet<>();
     for (Table table : resolver.tables("agent")) {
       Optional<String> name = table.once("name", table.required("name", NAME), seen);
-      List<Prefix> prefixes = table.list("prefixes", Form.PREFIX).orElse(List.of());
+      List<IpPrefix> prefixes = table.list("prefixes", Form.PREFIX).orElse(List.of());
       table
           .once("fingerprint", table.required("fingerprint", FINGERPRINT), seen)
           .ifPresent(

@@ -12,11 +12,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
 import rollcall.net.Endpoint;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.net.Text;
 
@@ -43,12 +43,12 @@ record Form<T>(String allowed, Function<Object, Optional<T>> parser) {
           value -> value instanceof Boolean flag ? Optional.of(flag) : Optional.empty());
   static final Form<Mac> MAC =
       text("a MAC such as \"02:00:5e:10:00:01\"", text -> Mac.parse(text).filter(Mac::isUnicast));
-  static final Form<Address> ADDRESS =
+  static final Form<IpAddress> ADDRESS =
       text(
           "an IPv6 address such as \"2001:db8::5\"",
-          text -> Address.parse(text).filter(Address::isAssignable));
-  static final Form<Prefix> PREFIX =
-      text("an IPv6 prefix such as \"2001:db8:1::/64\"", Prefix::parse);
+          text -> IpAddress.parseV6(text).filter(IpAddress::isAssignable));
+  static final Form<IpPrefix> PREFIX =
+      text("an IPv6 prefix such as \"2001:db8:1::/64\"", IpPrefix::parseV6);
   static final Form<Label> LABEL =
       text(
           "one label of letters, digits and hyphens, such as \"nas\"",

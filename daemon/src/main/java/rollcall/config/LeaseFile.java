@@ -16,8 +16,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import rollcall.agent.Lease;
-import rollcall.net.Address;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** Reads the leases of dnsmasq, Kea's memfile or ISC dhcpd, and tells which by their content. */
@@ -123,8 +123,8 @@ public final class LeaseFile {
       return Optional.empty();
     }
     if (address.contains(":")) {
-      return Address.parse(address)
-          .filter(Address::isAssignable)
+      return IpAddress.parseV6(address)
+          .filter(IpAddress::isAssignable)
           .map(
               leased ->
                   new Lease(

@@ -6,8 +6,9 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.net.Endpoint;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
+import rollcall.net.ReverseName;
 import rollcall.overlay.Site;
 import rollcall.resolver.Policy;
 
@@ -29,7 +30,7 @@ public record OverlaySettings(
               Endpoint.parse(text, PORT)
                   .filter(
                       endpoint ->
-                          Ip.parse(endpoint.host())
+                          IpAddress.parse(endpoint.host())
                               .filter(OverlaySettings::isUnicast)
                               .isPresent()));
 
@@ -38,11 +39,11 @@ public record OverlaySettings(
           "a prefix such as \"2001:db8:1::/64\" or \"198.51.100.0/24\"",
           text -> IpPrefix.parse(text).filter(prefix -> prefix.length() >= 8));
 
-  private static boolean isUnicast(Ip address) {
-    return !address.equals(address.any())
+  private static boolean isUnicast(IpAddress address) {
+    return !address.equals(address.unspecified())
         && (address.isV4()
-            ? Byte.toUnsignedInt(address.octets()[0]) < 224
-            : !address.mapped().isMulticast() && !address.mapped().isLinkLocal());
+            ? Byte.toUnsignedInt(address.toBytes()[0]) < 224
+            : !address.isMulticast() && !address.isLinkLocal());
   }
 
   static Optional<OverlaySettings> read(Table overlay, Form<Path> path, Optional<Policy> resolver) {
@@ -79,12 +80,16 @@ public record OverlaySettings(
       return Optional.empty();
     }
     Site site =
-        new Site(Ip.parse(listen.get().host()).orElseThrow(), listen.get().port(), zones, gateways);
+        new Site(
+            IpAddress.parse(listen.get().host()).orElseThrow(),
+            listen.get().port(),
+            zones,
+            gateways);
     for (Endpoint member : join) {
       if (member.port() != site.port()) {
         overlay.complain(
             "join", "has " + member + ", but every member uses the same port, here " + site.port());
-      } else if (Ip.parse(member.host())
+      } else if (IpAddress.parse(member.host())
           .filter(address -> address.isV4() != site.address().isV4() || !isUnicast(address))
           .isPresent()) {
         overlay.complain(
@@ -110,6 +115,6 @@ public record OverlaySettings(
     if (prefix.length() % bits != 0) {
       return prefix.halves().stream().flatMap(OverlaySettings::zonesOf);
     }
-    return Stream.of(new Name(prefix.base().reverse(), (128 - prefix.mapped().length()) / bits));
+    return Stream.of(ReverseName.of(prefix));
   }
 }

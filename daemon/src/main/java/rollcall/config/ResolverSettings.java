@@ -11,12 +11,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
 import rollcall.net.Endpoint;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 import rollcall.resolver.Pin;
 import rollcall.resolver.Policy;
 
@@ -80,9 +80,10 @@ final class ResolverSettings {
 
   private static List<Policy.Subnet> subnets(Table resolver) {
     List<Policy.Subnet> subnets = new ArrayList<>();
-    Set<Prefix> seen = new HashSet<>();
+    Set<IpPrefix> seen = new HashSet<>();
     for (Table subnet : resolver.tables("subnet")) {
-      Optional<Prefix> prefix = subnet.once("prefix", subnet.required("prefix", Form.PREFIX), seen);
+      Optional<IpPrefix> prefix =
+          subnet.once("prefix", subnet.required("prefix", Form.PREFIX), seen);
       subnet
           .required("zone", Form.ZONE)
           .ifPresent(
@@ -98,7 +99,7 @@ final class ResolverSettings {
     for (Table host : resolver.tables("host")) {
       Optional<Label> name = host.required("name", Form.LABEL);
       List<Mac> macs = host.list("mac", Form.MAC).orElse(List.of());
-      List<Address> addresses = host.list("address", Form.ADDRESS).orElse(List.of());
+      List<IpAddress> addresses = host.list("address", Form.ADDRESS).orElse(List.of());
       boolean keep = host.optional("keep", Form.BOOLEAN).orElse(false);
       macs.forEach(mac -> host.once("mac", Optional.of(mac), seen));
       addresses.forEach(address -> host.once("address", Optional.of(address), seen));

@@ -134,16 +134,13 @@ public record Serverless(
                         .filter(
                             prefix ->
                                 prefix.length() >= 8
-                                    && prefix.mapped().length() < 127
+                                    && prefix.hostBits() > 1
                                     && (prefix.base().isV4()
-                                        || (prefix.mapped().base().isAssignable()
-                                            && !prefix.mapped().base().isLinkLocal())))),
+                                        || (prefix.base().isAssignable()
+                                            && !prefix.base().isLinkLocal())))),
             "[\"2001:db8:a::/64\"]");
     prefixes.stream()
-        .filter(
-            one ->
-                prefixes.stream()
-                    .anyMatch(other -> !other.equals(one) && other.mapped().covers(one.mapped())))
+        .filter(one -> prefixes.stream().anyMatch(other -> !other.equals(one) && other.covers(one)))
         .forEach(
             inner ->
                 aodv.complain(

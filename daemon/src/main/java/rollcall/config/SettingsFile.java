@@ -19,7 +19,7 @@ import org.tomlj.TomlParseResult;
 import rollcall.agent.LinkSettings;
 import rollcall.channel.Uplink;
 import rollcall.net.Endpoint;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 import rollcall.net.Text;
 import rollcall.resolver.Policy;
 
@@ -190,7 +190,7 @@ public final class SettingsFile {
     Set<String> detailed = new HashSet<>();
     for (Table link : agent.tables("link")) {
       Optional<String> name = link.required("interface", Form.INTERFACE);
-      List<Prefix> prefixes = link.list("prefixes", Form.PREFIX).orElse(List.of());
+      List<IpPrefix> prefixes = link.list("prefixes", Form.PREFIX).orElse(List.of());
       boolean probed = link.optional("probe", Form.BOOLEAN).orElse(probe);
       if (name.isPresent() && !detailed.add(name.get())) {
         link.complain(

@@ -20,7 +20,8 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Tokenizer;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
+import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.zone.RecordSet;
 
@@ -141,7 +142,7 @@ public final class ZoneFile {
     for (Record record : records) {
       if ((record.getType() == Type.AAAA || record.getType() == Type.A)
           && !record.getName().isWild()) {
-        Name reverse = Ip.of(record.rdataToWireCanonical()).reverse();
+        Name reverse = ReverseName.of(IpAddress.of(record.rdataToWireCanonical()));
         if (set.at(reverse).isEmpty() && zones.stream().anyMatch(reverse::subdomain)) {
           pointers.putIfAbsent(
               reverse, new PTRRecord(reverse, DClass.IN, record.getTTL(), record.getName()));

@@ -14,7 +14,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.metrics.Health;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.net.Version;
@@ -155,12 +155,12 @@ public final class Documents {
       json.name("records").beginArray();
       List<Entry> sorted = entries.stream().sorted(Comparator.comparing(Entry::name)).toList();
       for (Entry entry : sorted) {
-        for (Address address : entry.addresses()) {
+        for (IpAddress address : entry.addresses()) {
           record(json, entry.name(), ttl, "AAAA", address.toString());
         }
       }
       for (Entry entry : sorted) {
-        for (Address address : entry.pointers()) {
+        for (IpAddress address : entry.pointers()) {
           record(json, ReverseName.of(address), ttl, "PTR", entry.name().toString(true));
         }
       }
@@ -173,7 +173,7 @@ public final class Documents {
       String type = Type.string(record.getType());
       String data =
           record instanceof AAAARecord
-              ? Address.of(record.rdataToWireCanonical()).toString()
+              ? IpAddress.of(record.rdataToWireCanonical()).toV6String()
               : record.rdataToString();
       record(
           json,

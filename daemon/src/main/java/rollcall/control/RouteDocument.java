@@ -3,7 +3,7 @@ package rollcall.control;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import rollcall.aodv.RouteView;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Text;
 import rollcall.overlay.EntryView;
 
@@ -26,7 +26,7 @@ public final class RouteDocument {
         json.name("state").value(route.valid() ? "valid" : "invalid");
         json.name("expires_seconds").value(route.expiresIn() / 1000);
         Documents.strings(
-            json.name("precursors"), route.precursors().stream().map(Ip::toString).toList());
+            json.name("precursors"), route.precursors().stream().map(IpAddress::toString).toList());
         json.endObject();
       }
       json.endArray().name("overlay").beginArray();

@@ -198,7 +198,7 @@ public final class CompactMap<K, V> extends AbstractMap<K, V> {
     if (key instanceof Mac mac) {
       return mix(SEED ^ mac.bits());
     }
-    if (key instanceof Address address) {
+    if (key instanceof IpAddress address) {
       return mix(mix(SEED ^ address.high()) ^ address.low());
     }
     long hash = SEED;

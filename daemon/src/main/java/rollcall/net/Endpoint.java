@@ -19,11 +19,12 @@ public record Endpoint(String host, int port) {
 
   /** Reads {@code [::1]:53}, {@code 192.0.2.1:53} or {@code name:53}, the port optional. */
   public static Optional<Endpoint> parse(String text, int defaultPort) {
-    if (Address.parse(text).isPresent()) {
+    if (IpAddress.parseV6(text).isPresent()) {
       return Optional.of(new Endpoint(text, defaultPort));
     }
     Matcher parts = SPELLING.matcher(text);
-    if (!parts.matches() || (parts.group(1) != null && Address.parse(parts.group(1)).isEmpty())) {
+    if (!parts.matches()
+        || (parts.group(1) != null && IpAddress.parseV6(parts.group(1)).isEmpty())) {
       return Optional.empty();
     }
     String host =

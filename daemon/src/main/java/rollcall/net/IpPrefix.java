@@ -5,56 +5,93 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A prefix of either IP version. An IPv4 one is kept mapped. */
-public record IpPrefix(Prefix mapped) {
-  private static final int MAPPING_BITS = 96;
-  private static final Pattern DOTTED = Pattern.compile("([\\d.]+)/(\\d|[12]\\d|3[0-2])");
+/**
+ * A prefix of either IP version. Bits of {@code base} past the length are cleared.
+ *
+ * @param length as its own IP version counts, so at most 32 for IPv4
+ */
+public record IpPrefix(IpAddress base, int length) {
+  public static final IpPrefix ALL_V6 = new IpPrefix(IpAddress.UNSPECIFIED, 0);
+  private static final Pattern SPELLING = Pattern.compile("(.+)/(\\d{1,3})");
 
-  /** Reads {@code address/length}. */
+  public IpPrefix {
+    if (length < 0 || length > bitsOf(base)) {
+      throw new IllegalArgumentException("prefix length " + length);
+    }
+    int mapped = 128 - bitsOf(base) + length;
+    base = new IpAddress(base.high() & mask(mapped), base.low() & mask(mapped - 64));
+  }
+
+  /** Reads {@code address/length} of either version. */
   public static Optional<IpPrefix> parse(String text) {
-    Matcher dotted = DOTTED.matcher(text);
-    return (dotted.matches()
-            ? Ip.parse(dotted.group(1))
-                .map(
-                    base ->
-                        new Prefix(base.mapped(), MAPPING_BITS + Integer.parseInt(dotted.group(2))))
-            : Prefix.parse(text))
-        .map(IpPrefix::new);
+    Matcher parts = SPELLING.matcher(text);
+    if (!parts.matches()) {
+      return Optional.empty();
+    }
+    int length = Integer.parseInt(parts.group(2));
+    return IpAddress.parse(parts.group(1))
+        .filter(base -> length <= bitsOf(base))
+        .map(base -> new IpPrefix(base, length));
+  }
+
+  /** Reads an IPv6 {@code address/length}. */
+  public static Optional<IpPrefix> parseV6(String text) {
+    return parse(text).filter(prefix -> !prefix.base.isV4());
   }
 
   /** The prefix of one address. */
-  public static IpPrefix of(Ip address) {
-    return new IpPrefix(new Prefix(address.mapped(), 128));
+  public static IpPrefix of(IpAddress address) {
+    return new IpPrefix(address, bitsOf(address));
   }
 
-  /** Its first address. */
-  public Ip base() {
-    return new Ip(mapped.base());
+  /** How many bits of an address it leaves open. */
+  public int hostBits() {
+    return bitsOf(base) - length;
   }
 
-  /** Its length, as its own IP version counts. */
-  public int length() {
-    return mapped.length() - (base().isV4() ? MAPPING_BITS : 0);
+  /** Whether the address is of this prefix's version and begins with it. */
+  public boolean contains(IpAddress address) {
+    int mapped = 128 - hostBits();
+    return (address.high() & mask(mapped)) == base.high()
+        && (address.low() & mask(mapped - 64)) == base.low()
+        && address.isV4() == base.isV4();
   }
 
-  /** Whether the address begins with it. */
-  public boolean contains(Ip address) {
-    return address.isV4() == base().isV4() && mapped.contains(address.mapped());
+  /** Whether the other prefix is this one or lies inside it. */
+  public boolean covers(IpPrefix other) {
+    return length <= other.length && contains(other.base);
+  }
+
+  /** Whether any of the prefixes contains the address. */
+  public static boolean anyContains(List<IpPrefix> prefixes, IpAddress address) {
+    for (IpPrefix prefix : prefixes) {
+      if (prefix.contains(address)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The two prefixes, one bit longer, that make it up. */
   public List<IpPrefix> halves() {
-    int length = mapped.length();
-    Address low = mapped.base();
-    long bit = Long.MIN_VALUE >>> (length % 64);
-    Address high =
-        length < 64 ? new Address(low.high() | bit, 0) : new Address(low.high(), low.low() | bit);
-    return List.of(
-        new IpPrefix(new Prefix(low, length + 1)), new IpPrefix(new Prefix(high, length + 1)));
+    long bit = 1L << ((hostBits() - 1) % 64);
+    IpAddress upper =
+        hostBits() > 64
+            ? new IpAddress(base.high() | bit, 0)
+            : new IpAddress(base.high(), base.low() | bit);
+    return List.of(new IpPrefix(base, length + 1), new IpPrefix(upper, length + 1));
+  }
+
+  private static int bitsOf(IpAddress address) {
+    return address.isV4() ? 32 : 128;
+  }
+
+  private static long mask(int bits) {
+    return bits <= 0 ? 0 : -1L << (64 - Math.min(bits, 64));
   }
 
   @Override
   public String toString() {
-    return base() + "/" + length();
+    return base + "/" + length;
   }
 }

@@ -5,10 +5,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.ReverseMap;
 
-/** Converts between addresses and their names under ip6.arpa (RFC 3596, section 2.5). */
+/** Converts between addresses and the names of their PTRs (RFC 1035, 3.5; RFC 3596, 2.5). */
 public final class ReverseName {
   public static final Name IP6_ARPA = Name.fromConstantString("ip6.arpa.");
+  public static final Name IN_ADDR_ARPA = Name.fromConstantString("in-addr.arpa.");
 
   private static final List<Name> OCTETS =
       IntStream.range(0, 256)
@@ -21,12 +23,15 @@ public final class ReverseName {
   private ReverseName() {}
 
   /** The name of an address's PTR. */
-  public static Name of(Address address) {
-    return of(new Prefix(address, 128));
+  public static Name of(IpAddress address) {
+    return of(IpPrefix.of(address));
   }
 
-  /** The name for a prefix's whole nibbles. */
-  public static Name of(Prefix prefix) {
+  /** The name for a prefix's whole labels, which are nibbles in IPv6 and octets in IPv4. */
+  public static Name of(IpPrefix prefix) {
+    if (prefix.base().isV4()) {
+      return new Name(ReverseMap.fromAddress(prefix.base().toBytes()), 4 - prefix.length() / 8);
+    }
     int nibbles = prefix.length() / 4;
     Name whole = nibbles < 2 ? IP6_ARPA : join(pairs(prefix.base(), 0, nibbles / 2), IP6_ARPA);
     return nibbles % 2 == 0
@@ -36,7 +41,7 @@ public final class ReverseName {
   }
 
   /** Joined by halves, as dnsjava copies a whole name for each label that it reads. */
-  private static Name pairs(Address address, int from, int to) {
+  private static Name pairs(IpAddress address, int from, int to) {
     int middle = (from + to) / 2;
     return to - from == 1
         ? OCTETS.get(16 * address.nibble(2 * from) + address.nibble(2 * from + 1))
@@ -52,7 +57,7 @@ public final class ReverseName {
   }
 
   /** The prefix that a name stands for, if it is made of nibbles under ip6.arpa. */
-  public static Optional<Prefix> prefix(Name name) {
+  public static Optional<IpPrefix> prefix(Name name) {
     int nibbles = name.labels() - IP6_ARPA.labels();
     if (nibbles > 32 || !name.subdomain(IP6_ARPA)) {
       return Optional.empty();
@@ -66,11 +71,19 @@ public final class ReverseName {
       }
       halves[i / 16] |= (long) HexFormat.fromHexDigit(wire[at + 1]) << (60 - 4 * (i % 16));
     }
-    return Optional.of(new Prefix(new Address(halves[0], halves[1]), nibbles * 4));
+    // No host has a mapped IPv4 address as its IPv6 one.
+    return Optional.of(new IpAddress(halves[0], halves[1]))
+        .filter(base -> !base.isV4())
+        .map(base -> new IpPrefix(base, nibbles * 4));
   }
 
-  /** The address that a name stands for, if it has all 32 nibbles. */
-  public static Optional<Address> address(Name name) {
-    return prefix(name).filter(prefix -> prefix.length() == 128).map(Prefix::base);
+  /** The address whose PTR has this name. */
+  public static Optional<IpAddress> address(Name name) {
+    if (name.labels() == IN_ADDR_ARPA.labels() + 4 && name.subdomain(IN_ADDR_ARPA)) {
+      return IpAddress.parse(
+              String.join(".", IntStream.of(3, 2, 1, 0).mapToObj(name::getLabelString).toList()))
+          .filter(IpAddress::isV4);
+    }
+    return prefix(name).filter(prefix -> prefix.length() == 128).map(IpPrefix::base);
   }
 }

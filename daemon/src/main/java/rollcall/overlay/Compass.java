@@ -9,7 +9,7 @@ import java.util.function.ToIntFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 
 /**
@@ -25,7 +25,7 @@ final class Compass {
   sealed interface Step {}
 
   /** Send it on, with these fields of a {@link Packet.Query}. */
-  record Onward(Ip server, int matched, boolean last, boolean interior) implements Step {}
+  record Onward(IpAddress server, int matched, boolean last, boolean interior) implements Step {}
 
   /**
    * Answer from a zone of this server's.
@@ -64,7 +64,7 @@ final class Compass {
     this.random = random;
   }
 
-  Step next(Packet.Query query, Set<Ip> tried) {
+  Step next(Packet.Query query, Set<IpAddress> tried) {
     Dnsi name = Dnsi.of(query.question().name());
     Server self = table.self();
     int shared = self.shared(name);
@@ -164,7 +164,7 @@ final class Compass {
   }
 
   /** No live server is nearer, so the name is in the deepest zone above it, if in any. */
-  private Step enclosing(Dnsi name, int shared, boolean member, Set<Ip> tried) {
+  private Step enclosing(Dnsi name, int shared, boolean member, Set<IpAddress> tried) {
     ToIntFunction<Server> depth =
         server -> server.covering(name).map(seat -> seat.zone().depth()).orElse(0);
     List<Server> known = table.tree().servers();

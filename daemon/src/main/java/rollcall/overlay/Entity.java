@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.xbill.DNS.DNSOutput;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Cursor;
 import rollcall.wire.MalformedException;
 
@@ -19,7 +19,7 @@ import rollcall.wire.MalformedException;
  *     it does
  * @param addresses those of the zone's replicas
  */
-record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> addresses) {
+record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<IpAddress> addresses) {
   static Entity read(Cursor whole) throws MalformedException {
     Cursor in = whole.take(whole.u16() - 2);
     Cursor name = in.take(in.u16());
@@ -37,9 +37,9 @@ record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> ad
         || count * 16 != in.remaining()) {
       throw new MalformedException("a node entity whose fields disagree");
     }
-    List<Ip> addresses = new ArrayList<>();
+    List<IpAddress> addresses = new ArrayList<>();
     while (in.hasMore()) {
-      addresses.add(new Ip(in.address()));
+      addresses.add(in.address());
     }
     return new Entity(seat, type == 1, ttl, unreachable, addresses);
   }
@@ -54,7 +54,7 @@ record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> ad
     out.writeU32(ttl);
     out.writeU32(unreachable);
     out.writeU32(addresses.size());
-    addresses.forEach(address -> out.writeByteArray(address.mapped().toBytes()));
+    addresses.forEach(address -> out.writeByteArray(address.toV6Bytes()));
   }
 
   /** A tree entry for each of a server's zones. */
@@ -70,11 +70,11 @@ record Entity(Seat seat, boolean cached, long ttl, long unreachable, List<Ip> ad
 
   /** The servers that some entities name. */
   static List<Server> servers(List<Entity> entities, long now) {
-    Map<Ip, Server> servers = new LinkedHashMap<>();
+    Map<IpAddress, Server> servers = new LinkedHashMap<>();
     for (Entity entity : entities) {
       long downSince =
           entity.unreachable == 0 ? Timeline.NEVER : now - 1000 * (entity.unreachable - 1);
-      for (Ip address : entity.addresses) {
+      for (IpAddress address : entity.addresses) {
         servers.merge(
             address,
             Server.up(address, List.of(entity.seat)).since(downSince),

@@ -3,7 +3,7 @@ package rollcall.overlay;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * A row of the route table, as commands show it. Times are in milliseconds.
@@ -13,7 +13,12 @@ import rollcall.net.Ip;
  * @param unreachable for how long; null if it is thought to be up
  */
 public record EntryView(
-    Name zone, Ip address, Type type, int layer, @Nullable Long ttl, @Nullable Long unreachable) {
+    Name zone,
+    IpAddress address,
+    Type type,
+    int layer,
+    @Nullable Long ttl,
+    @Nullable Long unreachable) {
   /** Why it is in the table. */
   public enum Type {
     SELF,

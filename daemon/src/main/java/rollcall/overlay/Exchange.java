@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
 import rollcall.wire.MalformedException;
@@ -36,13 +36,13 @@ final class Exchange {
   /** Carries out the requests of others. */
   interface Desk {
     /** Takes a fresh request, and passes on its one reply. */
-    void handle(Ip from, Packet.Request request, Consumer<Packet> reply);
+    void handle(IpAddress from, Packet.Request request, Consumer<Packet> reply);
   }
 
   /** One who waits for a reply with a certain nonce. */
   interface Waiter {
     /** Takes it, or says that it is not what was asked for. */
-    boolean take(Ip from, Packet reply);
+    boolean take(IpAddress from, Packet reply);
 
     /** A part of it has come. */
     void stirred();
@@ -75,7 +75,7 @@ final class Exchange {
 
   /** Sends a request until it gets a reply of this type. The outcome always comes later. */
   <R extends Packet> void call(
-      Ip to,
+      IpAddress to,
       Supplier<Packet.Request> request,
       Patience patience,
       Class<R> type,
@@ -89,7 +89,7 @@ final class Exchange {
   }
 
   private final class Call<R extends Packet> implements Waiter {
-    private final Ip to;
+    private final IpAddress to;
     private final Supplier<Packet.Request> request;
     private final Patience patience;
     private final Class<R> type;
@@ -99,7 +99,7 @@ final class Exchange {
     private int silences;
 
     Call(
-        Ip to,
+        IpAddress to,
         Supplier<Packet.Request> request,
         Patience patience,
         Class<R> type,
@@ -131,7 +131,7 @@ final class Exchange {
     }
 
     @Override
-    public boolean take(Ip from, Packet reply) {
+    public boolean take(IpAddress from, Packet reply) {
       if (from.equals(to)
           && reply instanceof Packet.Challenge challenge
           && sent.size() < 3 * patience.tries()) {
@@ -175,7 +175,7 @@ final class Exchange {
     waiters.clear();
   }
 
-  void reply(Ip to, long nonce, Packet reply) {
+  void reply(IpAddress to, long nonce, Packet reply) {
     byte[] message = PacketCodec.encode(reply, nonce);
     if (message.length <= Parcels.PART_SIZE) {
       transmit(to, message, nonce);
@@ -187,7 +187,7 @@ final class Exchange {
   }
 
   /** The first part goes alone, as it may draw a challenge or a refusal. */
-  private void sendParts(Ip to, Queue<Packet.Part> parts, int followers) {
+  private void sendParts(IpAddress to, Queue<Packet.Part> parts, int followers) {
     Packet.Part part = parts.poll();
     if (part != null) {
       call(
@@ -204,7 +204,7 @@ final class Exchange {
     }
   }
 
-  private void transmit(Ip to, byte[] message, long nonce) {
+  private void transmit(IpAddress to, byte[] message, long nonce) {
     counts.add(MessageCounts.Fate.SENT);
     socket.accept(
         new Datagram(
@@ -217,7 +217,7 @@ final class Exchange {
   }
 
   void receive(Datagram datagram, Desk desk) {
-    Ip from = datagram.remote();
+    IpAddress from = datagram.remote();
     counts.add(MessageCounts.Fate.RECEIVED);
     Seal.Opened opened = seal.open(from, site.address(), datagram.payload()).orElse(null);
     if (opened == null) {
@@ -236,7 +236,7 @@ final class Exchange {
     }
   }
 
-  private void admit(Ip from, Packet.Request request, long nonce, Desk desk)
+  private void admit(IpAddress from, Packet.Request request, long nonce, Desk desk)
       throws MalformedException {
     Nonces.Verdict verdict = nonces.admit(from, nonce);
     if (verdict == Nonces.Verdict.REPLAYED) {
@@ -261,7 +261,7 @@ final class Exchange {
     }
   }
 
-  private void deliver(Ip from, long nonce, Packet reply) {
+  private void deliver(IpAddress from, long nonce, Packet reply) {
     Waiter waiter = waiters.get(nonce);
     if (waiter == null) {
       counts.add(MessageCounts.Fate.UNASKED);

@@ -8,7 +8,7 @@ import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.xbill.DNS.Rcode;
 import rollcall.loop.Recent;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 import rollcall.zone.MessageCounts;
 
@@ -66,13 +66,14 @@ final class Forwarder {
   }
 
   /** Starts a query, or goes on with one, and passes the response on if it ends here. */
-  void pursue(Packet.Query query, Set<Ip> tried, Consumer<Packet.Response> origin) {
+  void pursue(Packet.Query query, Set<IpAddress> tried, Consumer<Packet.Response> origin) {
     if (!advance(query, tried, origin)) {
       origin.accept(new Packet.Response(query.question(), Answer.FAILED, null, query.hops(), true));
     }
   }
 
-  private boolean advance(Packet.Query query, Set<Ip> tried, Consumer<Packet.Response> origin) {
+  private boolean advance(
+      Packet.Query query, Set<IpAddress> tried, Consumer<Packet.Response> origin) {
     Compass.Step step = compass.next(query, tried);
     if (step instanceof Compass.Onward onward) {
       forward(query, onward, tried, origin);
@@ -126,8 +127,11 @@ final class Forwarder {
   }
 
   private void forward(
-      Packet.Query query, Compass.Onward onward, Set<Ip> tried, Consumer<Packet.Response> origin) {
-    Ip next = onward.server();
+      Packet.Query query,
+      Compass.Onward onward,
+      Set<IpAddress> tried,
+      Consumer<Packet.Response> origin) {
+    IpAddress next = onward.server();
     tried.add(next);
     if (query.hops() > 0) {
       exchange.counts.add(MessageCounts.Fate.RELAYED);

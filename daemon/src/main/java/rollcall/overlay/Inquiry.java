@@ -11,7 +11,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 import rollcall.zone.Finding;
 import rollcall.zone.Means;
@@ -29,7 +29,7 @@ final class Inquiry implements Exchange.Waiter {
   private static final long SHORT_RETRY = 300;
 
   private final Question question;
-  private final Ip self;
+  private final IpAddress self;
   private final Exchange exchange;
   private final Forwarder forwarder;
   private final Schedule schedule;
@@ -42,7 +42,7 @@ final class Inquiry implements Exchange.Waiter {
 
   Inquiry(
       Question question,
-      Ip self,
+      IpAddress self,
       Exchange exchange,
       Forwarder forwarder,
       Schedule schedule,
@@ -80,7 +80,7 @@ final class Inquiry implements Exchange.Waiter {
   }
 
   @Override
-  public boolean take(Ip from, Packet reply) {
+  public boolean take(IpAddress from, Packet reply) {
     if (over
         || !(reply instanceof Packet.Response response)
         || !response.question().equals(question)
@@ -101,7 +101,7 @@ final class Inquiry implements Exchange.Waiter {
   /**
    * Records come only from a server of a zone that the name is in, and only from inside that zone.
    */
-  private boolean isTrusted(Ip from, Packet.Response response) {
+  private boolean isTrusted(IpAddress from, Packet.Response response) {
     Answer answer = response.answer();
     Entity authority = response.authority();
     if (!List.of(Rcode.NOERROR, Rcode.NXDOMAIN, Rcode.SERVFAIL).contains(answer.rcode())) {

@@ -12,7 +12,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * Joins the overlay and stays in it (the draft's 4.2). Each server keeps calling the gateways of
@@ -74,9 +74,9 @@ final class Membership {
   private final RouteTable table;
   private final Exchange exchange;
   private final Schedule schedule;
-  private final Map<Ip, Watch> watches = new HashMap<>();
-  private final Set<Ip> consulted = new HashSet<>();
-  private final Set<Ip> probed = new HashSet<>();
+  private final Map<IpAddress, Watch> watches = new HashMap<>();
+  private final Set<IpAddress> consulted = new HashSet<>();
+  private final Set<IpAddress> probed = new HashSet<>();
   private final Timeline.Timer announcement;
   private final Timeline.Timer settling;
 
@@ -85,7 +85,7 @@ final class Membership {
 
   private final int[] sure;
 
-  private Ip first;
+  private IpAddress first;
   private int consulting;
   private long briefed = Timeline.LONG_AGO;
 
@@ -111,8 +111,11 @@ final class Membership {
 
   /** Sends a join. The table has its answer, or its silence, before the outcome does. */
   void greet(
-      Ip address, long version, boolean wantsRoutes, Exchange.Outcome<Packet.Approve> outcome) {
-    Ip told = first;
+      IpAddress address,
+      long version,
+      boolean wantsRoutes,
+      Exchange.Outcome<Packet.Approve> outcome) {
+    IpAddress told = first;
     long asked = schedule.now();
     exchange.call(
         address,
@@ -137,7 +140,7 @@ final class Membership {
         });
   }
 
-  Packet.Approve approve(Ip from, Packet.Join join) {
+  Packet.Approve approve(IpAddress from, Packet.Join join) {
     List<Seat> seats = seats(join.greeting());
     table.heard(from, seats);
     update();
@@ -159,7 +162,7 @@ final class Membership {
    * Another server knows one that outranks all that this one does. This is how two trees become
    * one.
    */
-  private void meet(Ip address) {
+  private void meet(IpAddress address) {
     if (!address.equals(first)
         && address.isV4() == first.isV4()
         && !table.isGone(address)
@@ -168,7 +171,7 @@ final class Membership {
     }
   }
 
-  private void probe(Ip address) {
+  private void probe(IpAddress address) {
     if (probed.add(address)) {
       greet(address, 0, false, approval -> probed.remove(address));
     }
@@ -189,7 +192,7 @@ final class Membership {
 
   private void follow() {
     Server self = table.self();
-    Ip former = first;
+    IpAddress former = first;
     first = table.first().address();
     boolean moved = !first.equals(former);
     // The one that was first may head a tree that only this server links to the new one's.
@@ -207,7 +210,7 @@ final class Membership {
       layers[i] = layer;
       sure[i] = Math.max(sure[i], layer);
     }
-    Map<Ip, Server> gateways = new LinkedHashMap<>();
+    Map<IpAddress, Server> gateways = new LinkedHashMap<>();
     self.seats()
         .forEach(
             seat ->

@@ -4,7 +4,7 @@ import java.util.Objects;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import rollcall.loop.Recent;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * Admits each request once, with no clock. A receiver picks at random where each sender's numbers
@@ -38,8 +38,8 @@ final class Nonces {
   }
 
   private final RandomGenerator random;
-  private final Recent<Ip, Window> incoming;
-  private final Recent<Ip, Long> outgoing;
+  private final Recent<IpAddress, Window> incoming;
+  private final Recent<IpAddress, Long> outgoing;
 
   Nonces(LongSupplier clock, RandomGenerator random) {
     this.random = random;
@@ -47,7 +47,7 @@ final class Nonces {
     outgoing = new Recent<>(LIMIT, clock);
   }
 
-  Verdict admit(Ip sender, long nonce) {
+  Verdict admit(IpAddress sender, long nonce) {
     Window window = window(sender);
     long ahead = nonce - window.next;
     if (Long.compareUnsigned(nonce - window.start, window.next - window.start + LEAD) >= 0) {
@@ -65,23 +65,23 @@ final class Nonces {
   }
 
   /** Refuses all that a sender sent before its latest request, and that is still on its way. */
-  void dropEarlier(Ip sender) {
+  void dropEarlier(IpAddress sender) {
     window(sender).used = -1;
   }
 
   /** What to tell a sender whose nonce was unexpected. */
-  long expectedOf(Ip sender) {
+  long expectedOf(IpAddress sender) {
     return window(sender).next;
   }
 
-  private Window window(Ip sender) {
+  private Window window(IpAddress sender) {
     Window window =
         Objects.requireNonNullElseGet(incoming.get(sender), () -> new Window(random.nextLong()));
     incoming.put(sender, window, MEMORY);
     return window;
   }
 
-  long nextFor(Ip receiver) {
+  long nextFor(IpAddress receiver) {
     long nonce = Objects.requireNonNullElseGet(outgoing.get(receiver), random::nextLong);
     outgoing.put(receiver, nonce + 1, MEMORY);
     return nonce;
@@ -91,7 +91,7 @@ final class Nonces {
    * Takes a challenge, and skips ahead, past any request of an earlier run that was lost or held
    * back. Several requests may each have drawn the same one.
    */
-  void resume(Ip receiver, long expected) {
+  void resume(IpAddress receiver, long expected) {
     Long next = outgoing.get(receiver);
     if (next == null || Long.compareUnsigned(next - expected, LEAD / 2) >= 0) {
       outgoing.put(receiver, expected + LEAD / 4, MEMORY);

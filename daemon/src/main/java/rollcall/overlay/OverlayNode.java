@@ -10,7 +10,7 @@ import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
 import rollcall.zone.Answer;
@@ -69,17 +69,17 @@ public final class OverlayNode implements Way {
    *
    * @param more whether there are others whose addresses are not known yet
    */
-  public void join(List<Ip> members, boolean more) {
+  public void join(List<IpAddress> members, boolean more) {
     seeds.set(members, more);
   }
 
   /** Calls the members that an earlier run knew, until each answers or a day has passed. */
-  public void revisit(List<Ip> members) {
+  public void revisit(List<IpAddress> members) {
     seeds.remember(members);
   }
 
   /** The servers for the next run to call, the likeliest first. */
-  public List<Ip> members() {
+  public List<IpAddress> members() {
     return Stream.of(
             live().stream(),
             table.tree().servers().stream().map(Server::address),
@@ -89,7 +89,7 @@ public final class OverlayNode implements Way {
         .toList();
   }
 
-  private List<Ip> live() {
+  private List<IpAddress> live() {
     return table.tree().servers().stream().filter(Server::isUp).map(Server::address).toList();
   }
 
@@ -98,7 +98,7 @@ public final class OverlayNode implements Way {
     schedule.run(() -> exchange.receive(datagram, this::handle));
   }
 
-  private void handle(Ip from, Packet.Request request, Consumer<Packet> reply) {
+  private void handle(IpAddress from, Packet.Request request, Consumer<Packet> reply) {
     if (request instanceof Packet.Leave) {
       reply.accept(new Packet.Receipt(true));
       table.left(from);
@@ -201,7 +201,7 @@ public final class OverlayNode implements Way {
     belonging.stop();
     exchange.abandon();
     askers.dismiss();
-    Set<Ip> untold = new HashSet<>(live());
+    Set<IpAddress> untold = new HashSet<>(live());
     if (untold.isEmpty()) {
       done.run();
     }

@@ -2,7 +2,7 @@ package rollcall.overlay;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 import rollcall.zone.Question;
 
@@ -25,7 +25,7 @@ sealed interface Packet {
    */
   record Query(
       Question question,
-      Ip origin,
+      IpAddress origin,
       long token,
       int hops,
       int matched,
@@ -50,7 +50,7 @@ sealed interface Packet {
    * @param first the best-ranked live server that the sender knows
    * @param version of the approver's table; in a join, the one last seen
    */
-  record Greeting(List<Entity> seats, Ip first, long version) {}
+  record Greeting(List<Entity> seats, IpAddress first, long version) {}
 
   /** A JOINMESSAGE, which also serves to see that a server is still there. */
   record Join(Greeting greeting, boolean wantsRoutes) implements Request {}

@@ -14,7 +14,6 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
 import rollcall.wire.Cursor;
 import rollcall.wire.MalformedException;
 import rollcall.zone.Answer;
@@ -77,7 +76,7 @@ final class PacketCodec {
       case QUERY ->
           new Packet.Query(
               question(in),
-              new Ip(in.address()),
+              in.address(),
               in.u64(),
               in.u8(),
               in.u8(),
@@ -143,7 +142,7 @@ final class PacketCodec {
   private static Packet.Greeting greeting(Cursor in) throws MalformedException {
     List<Entity> seats = new ArrayList<>(List.of(Entity.read(in)));
     seats.addAll(entities(in));
-    return new Packet.Greeting(seats, new Ip(in.address()), in.u64());
+    return new Packet.Greeting(seats, in.address(), in.u64());
   }
 
   private static List<Entity> entities(Cursor in) throws MalformedException {
@@ -166,7 +165,7 @@ final class PacketCodec {
           0);
       counts(out, 1, 0, 0);
       out.writeByteArray(query.question().toRecord().toWire(Section.QUESTION));
-      out.writeByteArray(query.origin().mapped().toBytes());
+      out.writeByteArray(query.origin().toV6Bytes());
       write(out, query.token());
       out.writeU8(query.hops());
       out.writeU8(query.matched());
@@ -213,7 +212,7 @@ final class PacketCodec {
   private static void write(DNSOutput out, Packet.Greeting greeting) {
     greeting.seats().get(0).write(out);
     write(out, greeting.seats().subList(1, greeting.seats().size()));
-    out.writeByteArray(greeting.first().mapped().toBytes());
+    out.writeByteArray(greeting.first().toV6Bytes());
     write(out, greeting.version());
   }
 

@@ -12,7 +12,7 @@ import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import rollcall.loop.Recent;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.MalformedException;
 
 /**
@@ -30,7 +30,7 @@ final class Parcels {
 
   private static final long PATIENCE = 10_000;
 
-  private record Whole(Ip sender, long nonce, int count) {}
+  private record Whole(IpAddress sender, long nonce, int count) {}
 
   private final Recent<Whole, SortedMap<Integer, byte[]>> open;
 
@@ -53,7 +53,7 @@ final class Parcels {
   }
 
   /** The whole message, if this part was the last one missing. */
-  Optional<byte[]> add(Ip sender, Packet.Part part) throws MalformedException {
+  Optional<byte[]> add(IpAddress sender, Packet.Part part) throws MalformedException {
     if (part.index() >= part.count() || part.count() > PART_LIMIT) {
       throw new MalformedException("a part of no whole");
     }

@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /** This server's tree entries, and its own place in the tree, which follows from them. */
 final class RouteTable {
@@ -43,9 +43,9 @@ final class RouteTable {
 
   private final Schedule schedule;
   private final int gateways;
-  private final Map<Ip, Peer> peers = new HashMap<>();
-  private final Recent<Ip, Long> silent;
-  private final Recent<Ip, Long> departed;
+  private final Map<IpAddress, Peer> peers = new HashMap<>();
+  private final Recent<IpAddress, Long> silent;
+  private final Recent<IpAddress, Long> departed;
   private Server self;
   private Tree tree;
   private long version;
@@ -95,17 +95,17 @@ final class RouteTable {
   }
 
   /** Whether it has just left, or failed to answer. */
-  boolean isGone(Ip address) {
+  boolean isGone(IpAddress address) {
     return silent.get(address) != null || departed.get(address) != null;
   }
 
-  boolean hasLeftSince(Ip address, long time) {
+  boolean hasLeftSince(IpAddress address, long time) {
     Long left = departed.get(address);
     return left != null && left >= time;
   }
 
   /** A server has said where it sits. */
-  void heard(Ip address, List<Seat> seats) {
+  void heard(IpAddress address, List<Seat> seats) {
     silent.remove(address);
     departed.remove(address);
     Peer peer = peers.computeIfAbsent(address, added -> add(Server.up(address, seats)));
@@ -123,7 +123,7 @@ final class RouteTable {
   void listed(List<Server> servers, long witnessRank) {
     long now = schedule.now();
     for (Server server : servers) {
-      Ip address = server.address();
+      IpAddress address = server.address();
       if (address.equals(self.address())
           || address.isV4() != self.address().isV4()
           || departed.get(address) != null) {
@@ -160,7 +160,7 @@ final class RouteTable {
   }
 
   /** A server has not answered. */
-  void failed(Ip address) {
+  void failed(IpAddress address) {
     silent.put(address, schedule.now(), RUMOUR);
     Peer peer = peers.get(address);
     if (peer != null) {
@@ -177,7 +177,7 @@ final class RouteTable {
     }
   }
 
-  void left(Ip address) {
+  void left(IpAddress address) {
     departed.put(address, schedule.now(), RUMOUR);
     Peer peer = peers.remove(address);
     if (peer != null) {
@@ -202,9 +202,9 @@ final class RouteTable {
    *     server counts
    * @return the servers that only a call can tell about
    */
-  List<Ip> expire(boolean briefed) {
+  List<IpAddress> expire(boolean briefed) {
     long now = schedule.now();
-    List<Ip> doubted = new ArrayList<>();
+    List<IpAddress> doubted = new ArrayList<>();
     for (Iterator<Peer> each = peers.values().iterator(); each.hasNext(); ) {
       Peer peer = each.next();
       Server server = peer.server;
@@ -249,8 +249,8 @@ final class RouteTable {
             self.seats().stream()
                 .map(seat -> new Seat(seat.zone(), known.layerOf(seat.zone(), self.rank())))
                 .toList());
-    Set<Ip> needed = known.neededBy(placed.seats());
-    Set<Ip> spare =
+    Set<IpAddress> needed = known.neededBy(placed.seats());
+    Set<IpAddress> spare =
         new Tree(
                 known.servers().stream()
                     .filter(server -> server.isUp() && !needed.contains(server.address()))
@@ -280,10 +280,10 @@ final class RouteTable {
   }
 
   /** The entries that a server with these seats needs. */
-  List<Entity> routesFor(Ip address, List<Seat> seats) {
+  List<Entity> routesFor(IpAddress address, List<Seat> seats) {
     List<Server> others =
         tree.servers().stream().filter(server -> !server.address().equals(address)).toList();
-    Set<Ip> needed = new Tree(others, gateways).neededBy(seats);
+    Set<IpAddress> needed = new Tree(others, gateways).neededBy(seats);
     return others.stream()
         .filter(server -> needed.contains(server.address()))
         .flatMap(server -> Entity.of(server, schedule.now()).stream())

@@ -6,7 +6,7 @@ import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.Optional;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Key;
 
 /**
@@ -29,12 +29,12 @@ final class Seal {
     hmac = key.hmac();
   }
 
-  byte[] close(Ip from, Ip to, byte[] message, long nonce) {
+  byte[] close(IpAddress from, IpAddress to, byte[] message, long nonce) {
     ByteBuffer out = ByteBuffer.allocate(message.length + LENGTH).put(message).putLong(nonce);
     return out.put(sign(from, to, out.array())).array();
   }
 
-  Optional<Opened> open(Ip from, Ip to, byte[] datagram) {
+  Optional<Opened> open(IpAddress from, IpAddress to, byte[] datagram) {
     int end = datagram.length - LENGTH;
     return end >= 0
             && MessageDigest.isEqual(
@@ -45,10 +45,10 @@ final class Seal {
         : Optional.empty();
   }
 
-  private byte[] sign(Ip from, Ip to, byte[] datagram) {
+  private byte[] sign(IpAddress from, IpAddress to, byte[] datagram) {
     hmac.update(PURPOSE);
-    hmac.update(from.mapped().toBytes());
-    hmac.update(to.mapped().toBytes());
+    hmac.update(from.toV6Bytes());
+    hmac.update(to.toV6Bytes());
     hmac.update(datagram, 0, datagram.length - HMAC);
     return Arrays.copyOf(hmac.doFinal(), HMAC);
   }

@@ -11,7 +11,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Outage;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * Keeps calling the members that this server joins through: often until each has answered, and then
@@ -28,17 +28,17 @@ final class Seeds {
   private final RouteTable table;
   private final Membership membership;
   private final Schedule schedule;
-  private final Map<Ip, Seed> seeds = new LinkedHashMap<>();
+  private final Map<IpAddress, Seed> seeds = new LinkedHashMap<>();
   private final Outage alone = new Outage(LOG);
-  private List<Ip> given = List.of();
+  private List<IpAddress> given = List.of();
   private boolean unresolved;
 
   private final class Seed {
-    final Ip address;
+    final IpAddress address;
     final long since = schedule.now();
     boolean answered;
 
-    Seed(Ip address) {
+    Seed(IpAddress address) {
       this.address = address;
       schedule.after(0, this::call);
     }
@@ -68,7 +68,7 @@ final class Seeds {
             schedule.now(),
             "join",
             "no member of the overlay answers at "
-                + seeds.keySet().stream().map(Ip::toString).collect(Collectors.joining(", "))
+                + seeds.keySet().stream().map(IpAddress::toString).collect(Collectors.joining(", "))
                 + "; check that one runs, with the same key and port, and that UDP passes");
       } else {
         alone.end("a member of the overlay answers");
@@ -84,7 +84,7 @@ final class Seeds {
     this.schedule = schedule;
   }
 
-  void set(List<Ip> addresses, boolean more) {
+  void set(List<IpAddress> addresses, boolean more) {
     given.stream().filter(address -> !addresses.contains(address)).forEach(seeds::remove);
     given = addresses;
     unresolved = more;
@@ -92,13 +92,13 @@ final class Seeds {
   }
 
   /** Those that have not answered yet. */
-  Stream<Ip> remembered() {
+  Stream<IpAddress> remembered() {
     return seeds.values().stream()
         .filter(seed -> !seed.answered && !given.contains(seed.address))
         .map(seed -> seed.address);
   }
 
-  void remember(List<Ip> addresses) {
+  void remember(List<IpAddress> addresses) {
     addresses.stream()
         .filter(address -> !address.equals(table.self().address()))
         .forEach(address -> seeds.computeIfAbsent(address, Seed::new));

@@ -5,7 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import rollcall.loop.Timeline;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Sha256;
 
 /**
@@ -14,13 +14,13 @@ import rollcall.net.Sha256;
  * @param rank the lower, the sooner it is a gateway
  * @param downSince {@link Timeline#NEVER} while it is thought to be up
  */
-record Server(Ip address, long rank, List<Seat> seats, long downSince) {
-  static Server up(Ip address, List<Seat> seats) {
+record Server(IpAddress address, long rank, List<Seat> seats, long downSince) {
+  static Server up(IpAddress address, List<Seat> seats) {
     return new Server(address, rankOf(address), seats, Timeline.NEVER);
   }
 
-  static long rankOf(Ip address) {
-    return ByteBuffer.wrap(Sha256.of(address.mapped().toBytes())).getLong() >>> 1;
+  static long rankOf(IpAddress address) {
+    return ByteBuffer.wrap(Sha256.of(address.toV6Bytes())).getLong() >>> 1;
   }
 
   boolean isUp() {

@@ -3,7 +3,7 @@ package rollcall.overlay;
 import java.util.List;
 import java.util.function.LongSupplier;
 import rollcall.loop.Recent;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /** The cached entries: the servers that have lately answered this one. */
 final class Shortcuts {
@@ -16,7 +16,7 @@ final class Shortcuts {
   /** One replica of one zone. */
   record Shortcut(Server server, long until) {}
 
-  private record Route(Ip address, Dnsi zone) {}
+  private record Route(IpAddress address, Dnsi zone) {}
 
   private final LongSupplier clock;
   private final Recent<Route, Shortcut> cached;
@@ -42,7 +42,7 @@ final class Shortcuts {
    * Marks a server that has not answered, or no longer serves what it did. Its next answer brings
    * it back.
    */
-  void fail(Ip address) {
+  void fail(IpAddress address) {
     all().stream()
         .filter(known -> known.server().address().equals(address) && known.server().isUp())
         .forEach(

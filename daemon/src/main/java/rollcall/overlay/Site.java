@@ -2,7 +2,7 @@ package rollcall.overlay;
 
 import java.util.List;
 import org.xbill.DNS.Name;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * The {@code [overlay]} settings.
@@ -10,7 +10,7 @@ import rollcall.net.Ip;
  * @param zones the forward one, and then those of its reverse prefixes
  * @param gateways the draft's n-tuple
  */
-public record Site(Ip address, int port, List<Name> zones, int gateways) {
+public record Site(IpAddress address, int port, List<Name> zones, int gateways) {
   /** A join names them all, and must fit in 4,096 octets. */
   public static final int ZONE_LIMIT = 32;
 }

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * The shape of the tree, as it follows from some servers in order of rank. A group's gateways are
@@ -64,8 +64,8 @@ record Tree(List<Server> servers, int gateways) {
    * The servers that one with these seats needs. One that is down is kept where it would have been
    * needed.
    */
-  Set<Ip> neededBy(List<Seat> seats) {
-    Set<Ip> needed = new HashSet<>();
+  Set<IpAddress> neededBy(List<Seat> seats) {
+    Set<IpAddress> needed = new HashSet<>();
     for (Seat own : seats) {
       Map<Slot, int[]> filled = new HashMap<>();
       for (Server server : servers) {
@@ -86,8 +86,8 @@ record Tree(List<Server> servers, int gateways) {
    * Of some servers that others outrank, those that say they are gateways in one of these seats'
    * groups. They may know of a death first.
    */
-  Set<Ip> claimants(List<Seat> seats) {
-    Set<Ip> claimants = new HashSet<>();
+  Set<IpAddress> claimants(List<Seat> seats) {
+    Set<IpAddress> claimants = new HashSet<>();
     for (Seat own : seats) {
       Map<Slot, Integer> filled = new HashMap<>();
       for (Server server : servers) {

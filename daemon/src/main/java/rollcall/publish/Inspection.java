@@ -9,11 +9,11 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Update;
-import rollcall.net.Address;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 
 /** Finds out whether a server would take rollcall's updates, without changing anything on it. */
@@ -52,14 +52,14 @@ public final class Inspection {
   }
 
   private Stream<org.xbill.DNS.Record> records() {
-    Optional<Prefix> reverse = ReverseName.prefix(target.base);
+    Optional<IpPrefix> reverse = ReverseName.prefix(target.base);
     if (reverse.isPresent()) {
       return Stream.of(
           new PTRRecord(ReverseName.of(reverse.get().base()), DClass.IN, 0, LABEL.in(Name.root)));
     }
     Name name = LABEL.in(target.base);
     return Stream.of(
-        new AAAARecord(name, DClass.IN, 0, Address.UNSPECIFIED.toBytes()),
+        new AAAARecord(name, DClass.IN, 0, IpAddress.UNSPECIFIED.toBytes()),
         Dhcid.of(DhcpIdentity.of(new Mac(0)), name).toRecord(name, 0),
         new TXTRecord(Marker.nameFor(name), DClass.IN, 0, "check"));
   }

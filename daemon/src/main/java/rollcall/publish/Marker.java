@@ -14,7 +14,7 @@ import java.util.TreeSet;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.NameSource;
 import rollcall.net.Owner;
@@ -103,8 +103,8 @@ record Marker(Owner owner, NameSource source, String records) {
         .findFirst();
   }
 
-  static String itemFor(Address address) {
-    return AAAA + digest(address.toBytes());
+  static String itemFor(IpAddress address) {
+    return AAAA + digest(address.toV6Bytes());
   }
 
   static String itemFor(Dhcid dhcid) {
@@ -119,7 +119,7 @@ record Marker(Owner owner, NameSource source, String records) {
     return source == NameSource.PINNED;
   }
 
-  boolean lists(Address address) {
+  boolean lists(IpAddress address) {
     return records.contains(itemFor(address));
   }
 

@@ -5,7 +5,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Lists;
 import rollcall.net.Owner;
 import rollcall.zone.Entry;
@@ -47,7 +47,7 @@ final class NameJob {
   /** Whether the entry has changed since DNS last agreed with it, and in which addresses. */
   boolean changed;
 
-  List<Address> told = List.of();
+  List<IpAddress> told = List.of();
 
   /** When DNS was first seen to differ from the entry. */
   long doubt = Timeline.NEVER;
@@ -65,8 +65,8 @@ final class NameJob {
 
   /** Notes a change from one entry to the present one. */
   void changedFrom(@Nullable Entry before) {
-    List<Address> old = before == null ? List.of() : before.addresses();
-    List<Address> now = entry == null ? List.of() : entry.addresses();
+    List<IpAddress> old = before == null ? List.of() : before.addresses();
+    List<IpAddress> now = entry == null ? List.of() : entry.addresses();
     changed = true;
     // Which of them to forget matters little: any other change is made too, a few seconds later.
     told =

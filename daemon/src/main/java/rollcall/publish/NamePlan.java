@@ -10,7 +10,7 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 import rollcall.net.Owner;
 import rollcall.zone.Entry;
@@ -37,15 +37,15 @@ final class NamePlan {
   /** The marker that the edit leaves. */
   @Nullable Marker marker;
 
-  List<Address> added = List.of();
-  List<Address> deleted = List.of();
+  List<IpAddress> added = List.of();
+  List<IpAddress> deleted = List.of();
 
   private final NameJob job;
   private final NameState seen;
   private final long ttl;
   private final Name name;
   private final Name markerName;
-  private final List<Address> own;
+  private final List<IpAddress> own;
   private final boolean retime;
 
   NamePlan(NameJob job, @Nullable Entry entry, NameState seen, long ttl) {
@@ -112,7 +112,7 @@ final class NamePlan {
       return Verdict.TAKEN;
     }
     boolean creating = entering && !job.inUse;
-    List<Address> present = creating ? List.of() : seen.addresses();
+    List<IpAddress> present = creating ? List.of() : seen.addresses();
     added =
         entry.addresses().stream()
             .filter(address -> !present.contains(address) || (retime && own.contains(address)))
@@ -139,7 +139,7 @@ final class NamePlan {
       dhcid = null;
     }
     List<String> written = new ArrayList<>();
-    for (Address address : entry.addresses()) {
+    for (IpAddress address : entry.addresses()) {
       if (own.contains(address) || added.contains(address)) {
         written.add(Marker.itemFor(address));
       }
@@ -196,7 +196,7 @@ final class NamePlan {
     return false;
   }
 
-  private void deleteAddresses(List<Address> addresses) {
+  private void deleteAddresses(List<IpAddress> addresses) {
     deleted = addresses;
     addresses.forEach(address -> edit.delete(aaaa(address)));
   }
@@ -205,7 +205,7 @@ final class NamePlan {
     seen.markerSet().stream().filter(Marker::isMarker).forEach(edit::delete);
   }
 
-  private Record aaaa(Address address) {
+  private Record aaaa(IpAddress address) {
     return new AAAARecord(name, DClass.IN, ttl, address.toBytes());
   }
 }

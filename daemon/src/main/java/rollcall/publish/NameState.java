@@ -18,7 +18,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.zone.MarkedName;
 
 /**
@@ -34,7 +34,7 @@ record NameState(
     @Nullable Marker marker,
     boolean exists,
     boolean alias,
-    List<Address> addresses,
+    List<IpAddress> addresses,
     boolean hasA,
     @Nullable Dhcid dhcid) {
   static final NameState ABSENT =
@@ -79,7 +79,7 @@ record NameState(
               !reply.getHeader().getFlag(Flags.AA)
                   || !Target.answers(reply, name, CNAMERecord.class).isEmpty(),
               Target.answers(reply, name, AAAARecord.class).stream()
-                  .map(record -> Address.of(record.rdataToWireCanonical()))
+                  .map(record -> IpAddress.of(record.rdataToWireCanonical()))
                   .toList(),
               exists && !Target.answers(second.next(), name, ARecord.class).isEmpty(),
               exists
@@ -98,7 +98,7 @@ record NameState(
   }
 
   /** The addresses whose AAAA rollcall wrote. */
-  List<Address> marked() {
+  List<IpAddress> marked() {
     return marker == null ? List.of() : addresses.stream().filter(marker::lists).toList();
   }
 

@@ -4,14 +4,14 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Lists;
 import rollcall.zone.Ledger;
 import rollcall.zone.Trace;
 
 /** An address that should have a PTR, or may still have one. */
 final class PointerJob {
-  final Address address;
+  final IpAddress address;
   final Lane<PointerJob> lane;
 
   /** The name that it should point to, once that name is settled. */
@@ -43,7 +43,7 @@ final class PointerJob {
   boolean timed;
   int conflicts;
 
-  PointerJob(Address address, Lane<PointerJob> lane) {
+  PointerJob(IpAddress address, Lane<PointerJob> lane) {
     this.address = address;
     this.lane = lane;
   }

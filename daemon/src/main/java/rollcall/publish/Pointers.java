@@ -20,10 +20,10 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
 import rollcall.net.CompactMap;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Lists;
-import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.zone.Entry;
 import rollcall.zone.Ledger;
@@ -46,9 +46,9 @@ final class Pointers {
   private final Function<Name, Target> targets;
   private final LongSupplier clock;
   private final Supplier<Names> names;
-  private final List<Prefix> narrowZones;
-  private final Map<Prefix, Lane<PointerJob>> lanes = new LinkedHashMap<>();
-  private final Map<Address, PointerJob> jobs = new CompactMap<>();
+  private final List<IpPrefix> narrowZones;
+  private final Map<IpPrefix, Lane<PointerJob>> lanes = new LinkedHashMap<>();
+  private final Map<IpAddress, PointerJob> jobs = new CompactMap<>();
 
   Pointers(
       long ttl,
@@ -71,7 +71,7 @@ final class Pointers {
             .map(ReverseName::prefix)
             .flatMap(Optional::stream)
             .filter(prefix -> prefix.length() > 64)
-            .sorted(Comparator.comparingInt(Prefix::length).reversed())
+            .sorted(Comparator.comparingInt(IpPrefix::length).reversed())
             .toList();
   }
 
@@ -87,8 +87,8 @@ final class Pointers {
 
   /** Follows a name's new entry. An address that it gains waits for {@link #release}. */
   void follow(NameJob name, @Nullable Entry before, boolean restored) {
-    List<Address> wanted = name.entry == null ? List.of() : name.entry.pointers();
-    for (Address address : before == null ? List.<Address>of() : before.pointers()) {
+    List<IpAddress> wanted = name.entry == null ? List.of() : name.entry.pointers();
+    for (IpAddress address : before == null ? List.<IpAddress>of() : before.pointers()) {
       PointerJob job = jobs.get(address);
       if (job != null && name.equals(job.wanted) && !wanted.contains(address)) {
         job.wanted = null;
@@ -97,7 +97,7 @@ final class Pointers {
         dropIfIdle(job);
       }
     }
-    for (Address address : wanted) {
+    for (IpAddress address : wanted) {
       PointerJob job = job(address);
       job.settled = name.equals(job.wanted) ? job.settled : restored && job.has(name.name, true);
       job.wanted = name;
@@ -106,7 +106,7 @@ final class Pointers {
 
   /** The entry's name is in DNS, so its PTRs may lead there. */
   void release(Entry entry) {
-    for (Address address : entry.pointers()) {
+    for (IpAddress address : entry.pointers()) {
       PointerJob job = job(address);
       if (!job.settled || !job.read) {
         job.lane.queue(job, !job.settled);
@@ -117,7 +117,7 @@ final class Pointers {
   /**
    * A marked AAAA is going, and with it any PTR that leads to its name and is not known foreign.
    */
-  void adopt(Address address, Name name) {
+  void adopt(IpAddress address, Name name) {
     if (!address.isLinkLocal()) {
       PointerJob job = job(address);
       if (!job.has(name, false) && !job.has(name, true) && !job.lane.target.isAbsent()) {
@@ -129,7 +129,7 @@ final class Pointers {
     }
   }
 
-  void seek(Address address) {
+  void seek(IpAddress address) {
     PointerJob job = job(address);
     job.sought = true;
     job.lane.queue(job, true);
@@ -146,15 +146,15 @@ final class Pointers {
             .map(this::job));
   }
 
-  private PointerJob job(Address address) {
+  private PointerJob job(IpAddress address) {
     return jobs.computeIfAbsent(
         address,
         same -> {
-          Prefix subnet =
+          IpPrefix subnet =
               narrowZones.stream()
                   .filter(zone -> zone.contains(address))
                   .findFirst()
-                  .orElse(new Prefix(address, 64));
+                  .orElse(new IpPrefix(address, 64));
           return new PointerJob(
               address,
               lanes.computeIfAbsent(

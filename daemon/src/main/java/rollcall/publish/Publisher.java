@@ -18,7 +18,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.zone.Arbiter;
 import rollcall.zone.Entry;
@@ -48,7 +48,7 @@ public final class Publisher implements EntrySink {
   private static final class Inbox {
     final Map<Name, Optional<Entry>> entries = new LinkedHashMap<>();
     final Map<Name, Long> firstSigns = new HashMap<>();
-    final Set<Address> sought = new LinkedHashSet<>();
+    final Set<IpAddress> sought = new LinkedHashSet<>();
     final Map<String, Map.Entry<Witness, Long>> witnesses = new HashMap<>();
   }
 
@@ -139,7 +139,7 @@ public final class Publisher implements EntrySink {
   }
 
   @Override
-  public synchronized void seek(Mac mac, List<Address> addresses) {
+  public synchronized void seek(Mac mac, List<IpAddress> addresses) {
     inbox.sought.addAll(addresses);
     wake();
   }

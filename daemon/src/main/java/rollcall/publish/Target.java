@@ -19,7 +19,7 @@ import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import org.xbill.DNS.Update;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
 
 /** A forward zone of ours, or the reverse names of one /64, on its server. */
@@ -85,7 +85,7 @@ final class Target {
       return OptionalLong.of(
           (soa.get().getSerial() - route.applied.getOrDefault(apex, 0L)) & 0xffffffffL);
     }
-    Optional<Prefix> reverse = ReverseName.prefix(base);
+    Optional<IpPrefix> reverse = ReverseName.prefix(base);
     if (reverse.isEmpty() || apex != null || reply.getRcode() == Rcode.SERVFAIL) {
       throw notServed(reply);
     }

@@ -9,8 +9,8 @@ import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
-import rollcall.net.Prefix;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.zone.Entry;
 import rollcall.zone.Witness;
 
@@ -26,7 +26,7 @@ final class Witnesses {
 
   private static final long AWAY = Timeline.LONG_AGO;
 
-  private record Standing(List<Prefix> prefixes, long heardAt) {}
+  private record Standing(List<IpPrefix> prefixes, long heardAt) {}
 
   private final LongSupplier clock;
   private final Map<String, Standing> agents = new HashMap<>();
@@ -66,7 +66,7 @@ final class Witnesses {
    * @param told whether the change comes from a change to the table
    * @param doubt when DNS was first seen to differ
    */
-  boolean allow(Address address, boolean told, long doubt) {
+  boolean allow(IpAddress address, boolean told, long doubt) {
     if (told && away.isEmpty()) {
       return true;
     }
@@ -75,7 +75,7 @@ final class Witnesses {
     long earliest = Timeline.NEVER;
     for (Standing agent : agents.values()) {
       earliest = Math.min(earliest, agent.heardAt());
-      if (Prefix.anyContains(agent.prefixes(), address)) {
+      if (IpPrefix.anyContains(agent.prefixes(), address)) {
         watched = true;
         latest = Math.max(latest, agent.heardAt());
       }
@@ -95,9 +95,9 @@ final class Witnesses {
     }
     job.doubt = Math.min(job.doubt, clock.getAsLong());
     Entry entry = job.entry;
-    List<Address> whereabouts =
+    List<IpAddress> whereabouts =
         entry == null || entry.addresses().isEmpty()
-            ? List.of(Address.UNSPECIFIED)
+            ? List.of(IpAddress.UNSPECIFIED)
             : entry.addresses();
     if (!job.changed
         && whereabouts.stream().noneMatch(address -> allow(address, false, job.doubt))) {
@@ -111,7 +111,7 @@ final class Witnesses {
         && state.markerSet().isEmpty()) {
       return null;
     }
-    List<Address> barred =
+    List<IpAddress> barred =
         Stream.concat(plan.added.stream(), plan.deleted.stream())
             .filter(address -> !allow(address, job.told.contains(address), job.doubt))
             .toList();
@@ -123,7 +123,7 @@ final class Witnesses {
         || barred.size() == plan.added.size() + plan.deleted.size()) {
       return null;
     }
-    List<Address> addresses =
+    List<IpAddress> addresses =
         Stream.concat(
                 entry.addresses().stream().filter(address -> !barred.contains(address)),
                 state.marked().stream().filter(barred::contains))

@@ -15,8 +15,8 @@ import rollcall.agent.Agent;
 import rollcall.agent.LinkSettings;
 import rollcall.agent.LinkStatus;
 import rollcall.loop.Timeline;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.net.Text;
 import rollcall.resolver.HostView;
 import rollcall.resolver.Memory;
@@ -118,7 +118,7 @@ public final class Replay {
   private String watch(int vlan) {
     String name = vlan == 0 ? "capture" : "vlan" + vlan;
     agent.watch(
-        new LinkSettings(name, List.of(Prefix.ANY), false, NO_SWEEPS),
+        new LinkSettings(name, List.of(IpPrefix.ALL_V6), false, NO_SWEEPS),
         frame -> {
           throw new IllegalStateException("a replay sends nothing");
         });

@@ -3,8 +3,8 @@ package rollcall.report;
 import java.util.List;
 import java.util.Map;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 
 /** A Resolver's request to an Agent. */
 public sealed interface Order {
@@ -12,7 +12,7 @@ public sealed interface Order {
   String link();
 
   /** The link had these prefixes when the Agent was last heard from. */
-  record Resume(String link, List<Prefix> prefixes) implements Order {}
+  record Resume(String link, List<IpPrefix> prefixes) implements Order {}
 
   /**
    * The host had these addresses, by the state file or by DNS; watch them as confirmed. What it has

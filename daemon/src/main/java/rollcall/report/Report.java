@@ -3,8 +3,8 @@ package rollcall.report;
 import java.util.List;
 import java.util.Map;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 
 /** News from an Agent about one of its links. */
 public sealed interface Report {
@@ -14,7 +14,7 @@ public sealed interface Report {
   /**
    * The prefixes in which the link's addresses may be published; fe80::/10 is one while it is up.
    */
-  record LinkState(String link, List<Prefix> prefixes) implements Report {}
+  record LinkState(String link, List<IpPrefix> prefixes) implements Report {}
 
   /**
    * All that is known of a host on a link. With no addresses, the host has left it.

@@ -1,6 +1,6 @@
 package rollcall.report;
 
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 
 /** A confirmed address, and why it is taken for stable or temporary. */
-public record Sighting(Address address, Evidence evidence) {}
+public record Sighting(IpAddress address, Evidence evidence) {}

@@ -3,13 +3,13 @@ package rollcall.resolver;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 
 /** Gives each address to one host at a time, should two links report it for different ones. */
 final class AddressBook {
-  private final Queues<Address, Host> claimants = new Queues<>();
+  private final Queues<IpAddress, Host> claimants = new Queues<>();
 
-  @Nullable Host owner(Address address) {
+  @Nullable Host owner(IpAddress address) {
     return claimants.first(address);
   }
 
@@ -20,13 +20,16 @@ final class AddressBook {
    * @param onInherited told of a host that has become an owner because this one let go
    */
   void book(
-      Host host, List<Address> addresses, Consumer<Host> onContested, Consumer<Host> onInherited) {
-    List<Address> before = host.booked;
+      Host host,
+      List<IpAddress> addresses,
+      Consumer<Host> onContested,
+      Consumer<Host> onInherited) {
+    List<IpAddress> before = host.booked;
     if (before.equals(addresses)) {
       return;
     }
     host.booked = addresses;
-    for (Address address : before) {
+    for (IpAddress address : before) {
       if (!addresses.contains(address)) {
         boolean owned = host.equals(owner(address));
         claimants.remove(address, host);
@@ -36,7 +39,7 @@ final class AddressBook {
         }
       }
     }
-    for (Address address : addresses) {
+    for (IpAddress address : addresses) {
       if (!before.contains(address)) {
         Host owner = claimants.add(address, host);
         if (owner != null) {

@@ -13,8 +13,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
 import rollcall.net.CompactMap;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Text;
@@ -47,7 +47,7 @@ final class Announcer {
     changed.putIfAbsent(new Slot(seat.zone, seat.label), new Cause(seat.host, reason));
   }
 
-  void seek(Host host, List<Address> addresses) {
+  void seek(Host host, List<IpAddress> addresses) {
     sinks.forEach(sink -> sink.seek(host.mac, addresses));
   }
 
@@ -96,7 +96,7 @@ final class Announcer {
   static boolean logLost(SavedHost saved, Host host, String reason) {
     List<Name> before = saved.seats().stream().map(seat -> seat.label().in(seat.zone())).toList();
     List<Name> after = host.seats.stream().map(Seat::name).toList();
-    List<Address> addresses =
+    List<IpAddress> addresses =
         saved.presences().stream()
             .filter(presence -> !presence.gone())
             .flatMap(presence -> presence.addresses().stream())
@@ -118,7 +118,7 @@ final class Announcer {
   private void hand(@Nullable Entry before, Entry after, Host host, long now) {
     if (host.firstSign != Timeline.NEVER
         && after.owners().contains(host.mac)
-        && !(before == null ? List.<Address>of() : before.addresses())
+        && !(before == null ? List.<IpAddress>of() : before.addresses())
             .containsAll(after.addresses())) {
       sinks.forEach(sink -> sink.put(after, now - host.firstSign));
       host.firstSign = Timeline.NEVER;
@@ -153,7 +153,7 @@ final class Announcer {
     }
 
     Mac mac = in.owners().contains(cause.host().mac) ? cause.host().mac : in.owners().get(0);
-    for (Address address : in.addresses()) {
+    for (IpAddress address : in.addresses()) {
       if (notIn == null || !notIn.addresses().contains(address)) {
         log(verb, in.name(), address, mac, Text.spelling(in.source()), cause);
       }
@@ -161,7 +161,7 @@ final class Announcer {
   }
 
   private static void log(
-      String verb, Name name, Address address, Mac mac, String source, Cause cause) {
+      String verb, Name name, IpAddress address, Mac mac, String source, Cause cause) {
     StringJoiner links = new StringJoiner(",").setEmptyValue("-");
     for (Presence presence : cause.host().presences) {
       links.add(

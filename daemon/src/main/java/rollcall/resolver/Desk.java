@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TextParseException;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Owner;
@@ -202,7 +202,7 @@ public final class Desk {
     List<Host> hosts =
         Mac.parse(key)
             .map(mac -> Stream.ofNullable(table.host(mac)))
-            .or(() -> Address.parse(key).map(this::withAddress))
+            .or(() -> IpAddress.parseV6(key).map(this::withAddress))
             .orElseGet(() -> named(key))
             .distinct()
             .toList();
@@ -212,7 +212,7 @@ public final class Desk {
     return hosts;
   }
 
-  private Stream<Host> withAddress(Address address) {
+  private Stream<Host> withAddress(IpAddress address) {
     return Stream.concat(
         Stream.ofNullable(table.book.owner(address)),
         table.hosts().stream()

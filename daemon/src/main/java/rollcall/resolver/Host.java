@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.Voice;
 
@@ -34,7 +34,7 @@ final class Host {
   @Nullable Recovered recovered;
 
   /** The addresses, but for link-local ones, that it has asked the address book for. */
-  List<Address> booked = List.of();
+  List<IpAddress> booked = List.of();
 
   /** On the service clock; {@link Timeline#NEVER} while it is online. */
   long offlineSince = Timeline.NEVER;

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -35,12 +35,12 @@ public record HostView(
    * @param name the name that has its AAAA, or null if it is not published
    */
   public record AddressView(
-      Address address, Kind kind, @Nullable Name name, Place place, String reason) {}
+      IpAddress address, Kind kind, @Nullable Name name, Place place, String reason) {}
 
   /** Tells the hosts that have this MAC, address or name, with or without its zone. */
   public static Predicate<HostView> knownAs(String key) {
     Optional<Mac> mac = Mac.parse(key);
-    Optional<Address> address = Address.parse(key);
+    Optional<IpAddress> address = IpAddress.parseV6(key);
     Optional<Label> label = Label.typed(Label.stem(key), List.of());
     String zone =
         key.contains(".") ? key.substring(key.indexOf('.') + 1).replaceFirst("\\.$", "") : "";

@@ -3,8 +3,8 @@ package rollcall.resolver;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 
 /**
  * Where the table is kept between runs. It is called on the Resolver's thread and must not block.
@@ -22,7 +22,7 @@ public interface Memory {
       long serviceClock,
       Map<Mac, Optional<SavedHost>> hosts,
       Map<Mac, Optional<Pin>> pins,
-      Map<Place, List<Prefix>> prefixes) {
+      Map<Place, List<IpPrefix>> prefixes) {
     public static final Rows EMPTY = new Rows(0, Map.of(), Map.of(), Map.of());
   }
 

@@ -5,14 +5,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 
 /** The pins in force: those of the configuration, and those made by command. */
 final class Pins {
   private final Map<Mac, Pin> configured = new HashMap<>();
-  private final Map<Address, Pin> byAddress = new HashMap<>();
+  private final Map<IpAddress, Pin> byAddress = new HashMap<>();
   private final Map<Mac, Pin> commanded = new HashMap<>();
   private final Map<Label, Pin> byName = new HashMap<>();
 
@@ -28,7 +28,7 @@ final class Pins {
     return configured.getOrDefault(mac, commanded.get(mac));
   }
 
-  @Nullable Pin of(Address address) {
+  @Nullable Pin of(IpAddress address) {
     return byAddress.get(address);
   }
 

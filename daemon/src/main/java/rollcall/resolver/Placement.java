@@ -3,7 +3,7 @@ package rollcall.resolver;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.report.Sighting;
 
 /**
@@ -19,7 +19,7 @@ record Placement(
     @Nullable Pin pin,
     boolean pointer,
     String obstacle) {
-  Address address() {
+  IpAddress address() {
     return sighting.address();
   }
 

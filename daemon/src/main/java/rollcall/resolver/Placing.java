@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
-import rollcall.net.Prefix;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.report.Kind;
 import rollcall.report.Sighting;
 
@@ -16,7 +16,7 @@ final class Placing {
   private final Policy policy;
   private final Pins pins;
   private final AddressBook book;
-  private final Map<Place, List<Prefix>> prefixes = new LinkedHashMap<>();
+  private final Map<Place, List<IpPrefix>> prefixes = new LinkedHashMap<>();
 
   Placing(Policy policy, Pins pins, AddressBook book) {
     this.policy = policy;
@@ -24,12 +24,12 @@ final class Placing {
     this.book = book;
   }
 
-  Map<Place, List<Prefix>> prefixes() {
+  Map<Place, List<IpPrefix>> prefixes() {
     return prefixes;
   }
 
-  boolean isOnLink(Place place, Address address) {
-    return Prefix.anyContains(prefixes.getOrDefault(place, List.of()), address);
+  boolean isOnLink(Place place, IpAddress address) {
+    return IpPrefix.anyContains(prefixes.getOrDefault(place, List.of()), address);
   }
 
   List<Placement> of(Host host) {
@@ -41,7 +41,7 @@ final class Placing {
   }
 
   private Placement place(Host host, Presence presence, Sighting sighting) {
-    Address address = sighting.address();
+    IpAddress address = sighting.address();
     Pin pin = pins.of(address);
     boolean onLink = isOnLink(presence.place, address);
     Name zone = onLink && !address.isLinkLocal() ? policy.zoneOf(address) : zoneOf(presence);
@@ -71,12 +71,12 @@ final class Placing {
     if (policy.subnets().isEmpty()) {
       return policy.zone();
     }
-    Stream<Address> siblings =
+    Stream<IpAddress> siblings =
         presence.addresses.stream()
             .map(Sighting::address)
             .filter(address -> isOnLink(presence.place, address));
-    Stream<Address> bases =
-        prefixes.getOrDefault(presence.place, List.of()).stream().map(Prefix::base);
+    Stream<IpAddress> bases =
+        prefixes.getOrDefault(presence.place, List.of()).stream().map(IpPrefix::base);
     return Stream.concat(siblings, bases)
         .filter(address -> !address.isLinkLocal())
         .findFirst()

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 
 /**
  * The settings that govern names and what is published.
@@ -71,7 +71,7 @@ public record Policy(
   public record Lifetimes(Duration offlineAfter, Duration nameHold, Duration randomMacHold) {}
 
   /** Addresses in the prefix are named in the zone. */
-  public record Subnet(Prefix prefix, Name zone) {}
+  public record Subnet(IpPrefix prefix, Name zone) {}
 
   /** Every forward zone, the main one first. */
   public List<Name> zones() {
@@ -79,7 +79,7 @@ public record Policy(
   }
 
   /** The zone of the longest subnet that contains the address. */
-  Name zoneOf(Address address) {
+  Name zoneOf(IpAddress address) {
     Subnet best = null;
     for (Subnet subnet : subnets) {
       if (subnet.prefix().contains(address)

@@ -5,7 +5,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 
 /** A host's name in one zone, either for its addresses at large or for those with one pin. */
@@ -35,8 +35,8 @@ final class Seat {
   /** Names that the DNS server has shown to be someone else's. */
   Set<Label> refused = Set.of();
 
-  List<Address> addresses = List.of();
-  List<Address> pointers = List.of();
+  List<IpAddress> addresses = List.of();
+  List<IpAddress> pointers = List.of();
 
   Seat(Host host, Name zone, @Nullable Label addressPin, Wish wish) {
     this.host = host;

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Lists;
 import rollcall.net.NameSource;
@@ -292,15 +292,15 @@ final class Seating {
 
   private void fill(Seat seat, List<Placement> own, String reason) {
     // Equal lists are shared, as most hosts' are.
-    List<Address> forward = addresses(own, Placement::forward);
+    List<IpAddress> forward = addresses(own, Placement::forward);
     seat.addresses = forward.equals(seat.host.booked) ? seat.host.booked : forward;
-    List<Address> pointers = addresses(own, Placement::pointer);
+    List<IpAddress> pointers = addresses(own, Placement::pointer);
     seat.pointers = pointers.equals(seat.addresses) ? seat.addresses : pointers;
     announcer.touch(seat, reason);
   }
 
-  private static List<Address> addresses(List<Placement> placements, Predicate<Placement> test) {
-    List<Address> addresses = List.of();
+  private static List<IpAddress> addresses(List<Placement> placements, Predicate<Placement> test) {
+    List<IpAddress> addresses = List.of();
     for (Placement placement : placements) {
       if (test.test(placement) && !addresses.contains(placement.address())) {
         addresses = Lists.with(addresses, placement.address());

@@ -7,7 +7,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 import rollcall.report.Report;
 
 /**
@@ -23,18 +23,18 @@ public final class Session {
   private static final int WARNING_LIMIT = 16;
 
   private final String agent;
-  private final List<Prefix> allowed;
+  private final List<IpPrefix> allowed;
   private final Sessions sessions;
   private final Consumer<Report> resolver;
   private final Set<String> links = new HashSet<>();
-  private final Set<Prefix> refused = new HashSet<>();
+  private final Set<IpPrefix> refused = new HashSet<>();
 
   /** The reports that would clear what the Agent has not yet mentioned. */
   private Set<Report> unmentioned;
 
   Session(
       String agent,
-      List<Prefix> allowed,
+      List<IpPrefix> allowed,
       Set<Report> unmentioned,
       Sessions sessions,
       Consumer<Report> resolver) {
@@ -85,7 +85,8 @@ public final class Session {
         state.mac(),
         state.addresses().stream()
             .filter(
-                seen -> seen.address().isLinkLocal() || Prefix.anyContains(allowed, seen.address()))
+                seen ->
+                    seen.address().isLinkLocal() || IpPrefix.anyContains(allowed, seen.address()))
             .toList(),
         state.claims(),
         state.dhcp(),
@@ -93,8 +94,8 @@ public final class Session {
   }
 
   private Report confine(Report.LinkState state) {
-    List<Prefix> kept = new ArrayList<>();
-    for (Prefix prefix : state.prefixes()) {
+    List<IpPrefix> kept = new ArrayList<>();
+    for (IpPrefix prefix : state.prefixes()) {
       if ((prefix.base().isLinkLocal() && prefix.length() >= 10)
           || allowed.stream().anyMatch(own -> own.covers(prefix))) {
         kept.add(prefix);

@@ -11,7 +11,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import rollcall.loop.Timeline;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 import rollcall.report.Order;
 import rollcall.report.Report;
 import rollcall.zone.EntrySink;
@@ -29,7 +29,7 @@ final class Sessions {
   private final Timeline timeline;
   private final List<EntrySink> sinks;
   private final BiConsumer<String, Report> resolver;
-  private final Map<String, List<Prefix>> listed = new LinkedHashMap<>();
+  private final Map<String, List<IpPrefix>> listed = new LinkedHashMap<>();
   private final Map<String, Session> open = new HashMap<>();
   private final Set<String> caughtUp = new HashSet<>();
 

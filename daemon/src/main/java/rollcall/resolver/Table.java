@@ -16,12 +16,12 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
 import rollcall.net.CompactMap;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Lists;
 import rollcall.net.Mac;
 import rollcall.net.Owner;
-import rollcall.net.Prefix;
 import rollcall.report.Order;
 import rollcall.report.Sighting;
 import rollcall.zone.EntrySink;
@@ -61,7 +61,7 @@ final class Table {
   private Set<Mac> changed = new LinkedHashSet<>();
 
   private final Map<Mac, Optional<Pin>> changedPins = new HashMap<>();
-  private final Map<Place, List<Prefix>> changedPrefixes = new HashMap<>();
+  private final Map<Place, List<IpPrefix>> changedPrefixes = new HashMap<>();
   private final Timeline.Timer checkpoint;
   private long serviceOffset;
 
@@ -189,10 +189,10 @@ final class Table {
   void review(Host host, String reason) {
     long now = serviceClock();
     changed.add(host.mac);
-    List<Address> wanted = List.of();
+    List<IpAddress> wanted = List.of();
     for (Presence presence : host.presences) {
       for (Sighting sighting : presence.addresses) {
-        Address address = sighting.address();
+        IpAddress address = sighting.address();
         if (!presence.gone
             && !address.isLinkLocal()
             && placing.isOnLink(presence.place, address)
@@ -243,8 +243,8 @@ final class Table {
   }
 
   /** Sets a link's prefixes, and says whether that changed them. */
-  boolean setPrefixes(Place place, List<Prefix> prefixes) {
-    List<Prefix> before =
+  boolean setPrefixes(Place place, List<IpPrefix> prefixes) {
+    List<IpPrefix> before =
         prefixes.isEmpty()
             ? placing.prefixes().remove(place)
             : placing.prefixes().put(place, prefixes);

@@ -16,9 +16,8 @@ import rollcall.ans.Groups;
 import rollcall.ans.Profile;
 import rollcall.loop.EventLoop;
 import rollcall.loop.Schedule;
-import rollcall.net.Address;
 import rollcall.net.Endpoint;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.os.Capture;
 import rollcall.os.Device;
@@ -41,12 +40,12 @@ final class AnsFinder implements Finder {
   private final DeviceWatch devices;
 
   /** It speaks from an address that passes the test, if it has one. */
-  AnsFinder(Profile profile, @Nullable Key key, Predicate<Ip> preferred, EventLoop loop)
+  AnsFinder(Profile profile, @Nullable Key key, Predicate<IpAddress> preferred, EventLoop loop)
       throws IOException {
     this.profile = profile;
     this.loop = loop;
     try {
-      port = new UdpPort(Ip.ANY_V6, profile.port());
+      port = new UdpPort(IpAddress.UNSPECIFIED, profile.port());
     } catch (IOException e) {
       throw Service.cannotListen("for ANS", new Endpoint("::", profile.port()), "ans.port", e);
     }
@@ -65,7 +64,7 @@ final class AnsFinder implements Finder {
                     schedule,
                     new SecureRandom(),
                     new AnsNode.Outlets(this::send, captures::send)));
-    List<Ip> groups = loop.call(node::groups);
+    List<IpAddress> groups = loop.call(node::groups);
     port.start(datagram -> post(() -> node.receive(datagram)));
     devices =
         new DeviceWatch(
@@ -92,7 +91,8 @@ final class AnsFinder implements Finder {
     return Optional.of(device.name() + " has no IPv6 address")
         .filter(
             problem ->
-                DeviceWatch.nic(device, any -> true).addresses().stream().allMatch(Ip::isV4));
+                DeviceWatch.nic(device, any -> true).addresses().stream()
+                    .allMatch(IpAddress::isV4));
   }
 
   /**
@@ -100,15 +100,15 @@ final class AnsFinder implements Finder {
    * all-nodes.
    */
   private void send(Datagram datagram) {
-    Address to = datagram.remote().mapped();
+    IpAddress to = datagram.remote();
     if (to.isMulticast() || to.isLinkLocal()) {
       port.send(datagram);
     } else if (!port.send(readdress(datagram, "", datagram.remote()))) {
-      port.send(readdress(datagram, datagram.link(), new Ip(Address.ALL_NODES)));
+      port.send(readdress(datagram, datagram.link(), IpAddress.ALL_NODES));
     }
   }
 
-  private static Datagram readdress(Datagram datagram, String link, Ip to) {
+  private static Datagram readdress(Datagram datagram, String link, IpAddress to) {
     return new Datagram(
         link, datagram.local(), to, datagram.remotePort(), datagram.hopLimit(), datagram.payload());
   }

@@ -25,7 +25,7 @@ import rollcall.loop.EventLoop;
 import rollcall.loop.Outage;
 import rollcall.loop.Recent;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.Text;
@@ -50,7 +50,7 @@ final class AodvFinder implements Finder {
       "run as root, or under systemd copy examples/aodv.conf from rollcall's documentation to"
           + " /etc/systemd/system/rollcall.service.d/";
 
-  private record Flow(Ip source, Ip destination, boolean leaving) {}
+  private record Flow(IpAddress source, IpAddress destination, boolean leaving) {}
 
   private final Mesh mesh;
   private final EventLoop loop;
@@ -61,7 +61,7 @@ final class AodvFinder implements Finder {
   private final DeviceWatch devices;
   private final Captures captures;
   private final @Nullable Upstream upstream;
-  private final Map<Ip, UdpPort> ports = new HashMap<>();
+  private final Map<IpAddress, UdpPort> ports = new HashMap<>();
   private final Recent<Flow, Boolean> flows;
   private final Outage addressless = new Outage(LOG);
   private volatile Set<Mac> cards = Set.of();
@@ -72,8 +72,8 @@ final class AodvFinder implements Finder {
     schedule = new Schedule(loop.timeline());
     flows = new Recent<>(4096, loop::millis);
     try {
-      for (Ip version :
-          mesh.prefixes().stream().map(prefix -> prefix.base().any()).distinct().toList()) {
+      for (IpAddress version :
+          mesh.prefixes().stream().map(prefix -> prefix.base().unspecified()).distinct().toList()) {
         ports.put(version, parts.add(new UdpPort(version, Mesh.PORT)));
       }
       kernel = parts.add(new MeshKernel(loop::millis));
@@ -88,7 +88,7 @@ final class AodvFinder implements Finder {
           settings.gatewayDns().map(server -> parts.add(new Upstream(server, loop))).orElse(null);
       AodvNode.Outlets outlets =
           new AodvNode.Outlets(
-              datagram -> requireNonNull(ports.get(datagram.remote().any())).send(datagram),
+              datagram -> requireNonNull(ports.get(datagram.remote().unspecified())).send(datagram),
               kernel,
               upstream);
       node = loop.call(() -> new AodvNode(mesh, sequence, schedule, new SecureRandom(), outlets));
@@ -135,7 +135,7 @@ final class AodvFinder implements Finder {
                       usable.stream()
                           .map(device -> DeviceWatch.nic(device, mesh::contains))
                           .toList());
-                  Map<IpPrefix, Ip> addresses = node.addresses();
+                  Map<IpPrefix, IpAddress> addresses = node.addresses();
                   kernel.catchAll(addresses);
                   mesh.prefixes().stream()
                       .filter(prefix -> !addresses.containsKey(prefix))

@@ -19,7 +19,7 @@ import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.config.ZoneFile;
 import rollcall.net.Endpoint;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.os.Device;
@@ -110,7 +110,7 @@ public final class Checkup {
     }
     try {
       Tap.capture(device, "less 1").close();
-      List<Prefix> prefixes = SitePrefixes.of(link, devices);
+      List<IpPrefix> prefixes = SitePrefixes.of(link, devices);
       if (prefixes.isEmpty()) {
         add(
             subject,
@@ -123,7 +123,7 @@ public final class Checkup {
             device.running() ? Result.OK : Result.WARNING,
             device.running()
                 ? "can be watched, with "
-                    + prefixes.stream().map(Prefix::toString).collect(Collectors.joining(", "))
+                    + prefixes.stream().map(IpPrefix::toString).collect(Collectors.joining(", "))
                 : "it has no carrier; check its cable or its ports");
       }
     } catch (IOException e) {
@@ -253,7 +253,7 @@ public final class Checkup {
                 prefix ->
                     zone(
                         "PTRs in " + prefix,
-                        ReverseName.of(new Prefix(prefix.base(), Math.max(64, prefix.length()))),
+                        ReverseName.of(new IpPrefix(prefix.base(), Math.max(64, prefix.length()))),
                         publishing.servers()));
       }
     }

@@ -19,8 +19,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Outage;
 import rollcall.loop.Threads;
-import rollcall.net.Address;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.Nic;
 import rollcall.os.Device;
@@ -71,13 +70,13 @@ final class DeviceWatch implements AutoCloseable {
   }
 
   /** An interface's addresses, with those that pass a test first. */
-  static Nic nic(Device device, Predicate<Ip> preferred) {
+  static Nic nic(Device device, Predicate<IpAddress> preferred) {
     List<Device.Assigned> all =
         Stream.concat(device.addresses().stream(), device.ipv4().stream()).toList();
     Predicate<Device.Assigned> lasting =
-        own -> !own.temporary() && !own.deprecated() && !ip(own).mapped().isLinkLocal();
+        own -> !own.temporary() && !own.deprecated() && !ip(own).isLinkLocal();
     boolean routable = device.addresses().stream().anyMatch(lasting);
-    Map<Boolean, List<Ip>> fit =
+    Map<Boolean, List<IpAddress>> fit =
         all.stream()
             .sorted(
                 Comparator.comparing((Device.Assigned own) -> ip(own).isV4())
@@ -85,7 +84,7 @@ final class DeviceWatch implements AutoCloseable {
                     .thenComparing(DeviceWatch::ip))
             .collect(
                 Collectors.partitioningBy(
-                    lasting.or(own -> !routable && ip(own).mapped().isLinkLocal()),
+                    lasting.or(own -> !routable && ip(own).isLinkLocal()),
                     Collectors.mapping(DeviceWatch::ip, Collectors.toList())));
     return new Nic(
         device.name(),
@@ -94,8 +93,8 @@ final class DeviceWatch implements AutoCloseable {
         requireNonNull(fit.get(false)));
   }
 
-  static Ip ip(Device.Assigned own) {
-    return new Ip(new Address(own.high(), own.low()));
+  static IpAddress ip(Device.Assigned own) {
+    return new IpAddress(own.high(), own.low());
   }
 
   Stream<String> problems() {

@@ -18,7 +18,7 @@ import rollcall.config.OverlaySettings;
 import rollcall.config.Serverless;
 import rollcall.config.Settings;
 import rollcall.net.Endpoint;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Text;
 import rollcall.os.Capture;
@@ -62,7 +62,7 @@ final class FinderCheckup {
             "");
       }
     }
-    port("ans.port", Ip.ANY_V6, profile.port(), "; choose another, on every node");
+    port("ans.port", IpAddress.UNSPECIFIED, profile.port(), "; choose another, on every node");
   }
 
   private void aodv(Serverless.Aodv aodv) {
@@ -103,7 +103,7 @@ final class FinderCheckup {
           "; load it with modprobe tun, or give the container that device, with mode 666 as udev"
               + " does");
       mesh.prefixes().stream()
-          .map(prefix -> prefix.base().any())
+          .map(prefix -> prefix.base().unspecified())
           .distinct()
           .forEach(
               version -> port("AODV's port", version, Mesh.PORT, "; stop the other AODV router"));
@@ -129,7 +129,7 @@ final class FinderCheckup {
         own.stream()
             .filter(
                 address ->
-                    address.prefixLength() > prefix.mapped().length()
+                    128 - address.prefixLength() < prefix.hostBits()
                         && address.prefixLength() < 128)
             .findFirst()
             .map(
@@ -155,7 +155,7 @@ final class FinderCheckup {
         site.address() + " is this machine's",
         "; set it to a free port on an address that this machine has");
     for (Endpoint member : overlay.join()) {
-      List<Ip> addresses = OverlayFinder.addressesOf(member, site);
+      List<IpAddress> addresses = OverlayFinder.addressesOf(member, site);
       if (addresses.isEmpty()) {
         add(
             "overlay.join",
@@ -177,14 +177,14 @@ final class FinderCheckup {
   }
 
   /** Connecting a UDP socket sends nothing. */
-  private static void findRoute(Ip address, int port) throws IOException {
+  private static void findRoute(IpAddress address, int port) throws IOException {
     try (DatagramSocket socket = new DatagramSocket()) {
-      socket.connect(new InetSocketAddress(InetAddress.getByAddress(address.octets()), port));
+      socket.connect(new InetSocketAddress(InetAddress.getByAddress(address.toBytes()), port));
     }
   }
 
   /** A daemon that is running has its ports already. */
-  private void port(String subject, Ip address, int port, String advice) {
+  private void port(String subject, IpAddress address, int port, String advice) {
     if (!running) {
       attempt(
           subject, () -> new UdpPort(address, port).close(), "UDP " + port + " is free", advice);

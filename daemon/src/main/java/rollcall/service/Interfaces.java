@@ -20,7 +20,7 @@ import rollcall.loop.Outage;
 import rollcall.loop.Threads;
 import rollcall.loop.Timeline;
 import rollcall.metrics.Health;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.Text;
 import rollcall.os.Device;
@@ -206,7 +206,7 @@ final class Interfaces implements AutoCloseable {
           () ->
               agent.neighbour(
                   tap.settings.name(),
-                  new Address(neighbour.high(), neighbour.low()),
+                  new IpAddress(neighbour.high(), neighbour.low()),
                   new Mac(neighbour.mac())));
     }
   }
@@ -219,7 +219,7 @@ final class Interfaces implements AutoCloseable {
             .map(
                 own ->
                     new LinkStatus.OwnAddress(
-                        new Address(own.high(), own.low()),
+                        new IpAddress(own.high(), own.low()),
                         own.prefixLength(),
                         own.deprecated(),
                         own.temporary()))

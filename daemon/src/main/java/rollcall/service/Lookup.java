@@ -15,8 +15,9 @@ import org.xbill.DNS.Type;
 import rollcall.control.Document;
 import rollcall.control.Documents;
 import rollcall.control.Failure;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
+import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.zone.Finding;
 import rollcall.zone.Question;
@@ -53,9 +54,9 @@ final class Lookup {
     if (type.equals("-x")) {
       return List.of(
           new Question(
-              Ip.parse(subject)
-                  .orElseThrow(() -> bad(subject, "an address such as 2001:db8::5"))
-                  .reverse(),
+              ReverseName.of(
+                  IpAddress.parse(subject)
+                      .orElseThrow(() -> bad(subject, "an address such as 2001:db8::5"))),
               Type.PTR));
     }
     int code = Type.value(type);

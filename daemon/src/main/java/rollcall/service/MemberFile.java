@@ -9,7 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Outage;
 import rollcall.net.Folders;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Text;
 
 /**
@@ -23,7 +23,7 @@ final class MemberFile {
   private final Path folder;
   private final Path file;
   private final Outage unwritable = new Outage(LOG);
-  private List<Ip> saved = List.of();
+  private List<IpAddress> saved = List.of();
 
   MemberFile(Path folder) {
     this.folder = folder;
@@ -31,12 +31,12 @@ final class MemberFile {
   }
 
   /** They are only hints, so what cannot be read is passed over. */
-  synchronized List<Ip> read() {
+  synchronized List<IpAddress> read() {
     try {
       saved =
           Text.readFile(file, 1 << 16)
               .lines()
-              .flatMap(line -> Ip.parse(line.strip()).stream())
+              .flatMap(line -> IpAddress.parse(line.strip()).stream())
               .limit(LIMIT)
               .toList();
     } catch (NoSuchFileException e) {
@@ -47,8 +47,8 @@ final class MemberFile {
     return saved;
   }
 
-  synchronized void write(List<Ip> members) {
-    List<Ip> few = members.stream().limit(LIMIT).toList();
+  synchronized void write(List<IpAddress> members) {
+    List<IpAddress> few = members.stream().limit(LIMIT).toList();
     if (!few.equals(saved)) {
       try {
         Folders.makePrivate(folder);

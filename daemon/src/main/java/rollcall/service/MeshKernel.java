@@ -11,7 +11,7 @@ import rollcall.aodv.Hop;
 import rollcall.aodv.Kernel;
 import rollcall.loop.Repeats;
 import rollcall.loop.Threads;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.os.Device;
 import rollcall.os.KernelRoutes;
@@ -77,7 +77,7 @@ final class MeshKernel implements Kernel, AutoCloseable {
   /**
    * Leads each prefix to the device, in halves, which beat the interface's own route to the whole.
    */
-  void catchAll(Map<IpPrefix, Ip> addresses) {
+  void catchAll(Map<IpPrefix, IpAddress> addresses) {
     attempt(
         "set " + DEVICE + " up",
         () ->
@@ -94,16 +94,16 @@ final class MeshKernel implements Kernel, AutoCloseable {
                             "lead " + half + " to " + DEVICE,
                             () ->
                                 routes.replace(
-                                    half.base().octets(),
+                                    half.base().toBytes(),
                                     half.length(),
                                     tun.index(),
                                     null,
-                                    own.octets()))));
+                                    own.toBytes()))));
   }
 
   @Override
-  public void install(Ip destination, Hop next, Ip source) {
-    byte[] gateway = next.address().equals(destination) ? null : next.address().octets();
+  public void install(IpAddress destination, Hop next, IpAddress source) {
+    byte[] gateway = next.address().equals(destination) ? null : next.address().toBytes();
     devices.stream()
         .filter(device -> device.name().equals(next.link()))
         .forEach(
@@ -112,26 +112,26 @@ final class MeshKernel implements Kernel, AutoCloseable {
                     "add a route",
                     () ->
                         routes.replace(
-                            destination.octets(),
+                            destination.toBytes(),
                             IpPrefix.of(destination).length(),
                             device.index(),
                             gateway,
-                            source.octets())));
+                            source.toBytes())));
     LOG.debug("route to {} by {} on {}", destination, next.address(), next.link());
   }
 
   @Override
-  public void remove(Ip destination) {
+  public void remove(IpAddress destination) {
     attempt(
         "remove a route",
-        () -> routes.remove(destination.octets(), IpPrefix.of(destination).length()));
+        () -> routes.remove(destination.toBytes(), IpPrefix.of(destination).length()));
     LOG.debug("no route to {}", destination);
   }
 
   @Override
   public void send(IpPacket packet) {
     try {
-      raw.send(packet.bytes(), packet.destination().octets());
+      raw.send(packet.bytes(), packet.destination().toBytes());
     } catch (IOException e) {
       LOG.debug("cannot send a packet to {}: {}", packet.destination(), e.getMessage());
     }

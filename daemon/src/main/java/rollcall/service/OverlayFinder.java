@@ -25,7 +25,7 @@ import rollcall.loop.EventLoop;
 import rollcall.loop.Outage;
 import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.overlay.EntryView;
 import rollcall.overlay.OverlayNode;
 import rollcall.overlay.Site;
@@ -89,7 +89,7 @@ final class OverlayFinder implements Finder {
                     new SecureRandom(),
                     new OverlayNode.Outlets(port::send, this::answer)));
     port.start(datagram -> loop.post(() -> node.receive(datagram)));
-    List<Ip> known =
+    List<IpAddress> known =
         members.read().stream().filter(address -> address.isV4() == site.address().isV4()).toList();
     loop.post(() -> node.revisit(known));
   }
@@ -106,11 +106,12 @@ final class OverlayFinder implements Finder {
   }
 
   private void keepUp(List<Endpoint> join) {
-    Map<Endpoint, List<Ip>> found = new LinkedHashMap<>();
+    Map<Endpoint, List<IpAddress>> found = new LinkedHashMap<>();
     // A name server that is slow must not hold the plain addresses up.
     join.forEach(
         member ->
-            Ip.parse(member.host()).ifPresent(address -> found.put(member, List.of(address))));
+            IpAddress.parse(member.host())
+                .ifPresent(address -> found.put(member, List.of(address))));
     try {
       do {
         offer(found, join);
@@ -140,22 +141,22 @@ final class OverlayFinder implements Finder {
     }
   }
 
-  private void offer(Map<Endpoint, List<Ip>> found, List<Endpoint> join) {
-    List<Ip> addresses = found.values().stream().flatMap(List::stream).toList();
+  private void offer(Map<Endpoint, List<IpAddress>> found, List<Endpoint> join) {
+    List<IpAddress> addresses = found.values().stream().flatMap(List::stream).toList();
     if (!Thread.currentThread().isInterrupted()) {
       loop.run(() -> node.join(addresses, !found.keySet().containsAll(join)));
     }
   }
 
-  private Optional<List<Ip>> resolve(Endpoint member) {
+  private Optional<List<IpAddress>> resolve(Endpoint member) {
     return Optional.of(addressesOf(member, site)).filter(addresses -> !addresses.isEmpty());
   }
 
   /** Those that the site can call. */
-  static List<Ip> addressesOf(Endpoint member, Site site) {
+  static List<IpAddress> addressesOf(Endpoint member, Site site) {
     try {
       return member.resolve().stream()
-          .map(address -> Ip.of(address.getAddress().getAddress()))
+          .map(address -> IpAddress.of(address.getAddress().getAddress()))
           .filter(address -> address.isV4() == site.address().isV4())
           .toList();
     } catch (UnknownHostException e) {

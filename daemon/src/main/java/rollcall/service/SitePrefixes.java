@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import rollcall.agent.LinkSettings;
 import rollcall.config.Settings;
-import rollcall.net.Address;
-import rollcall.net.Prefix;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
 import rollcall.resolver.Policy;
@@ -15,7 +15,7 @@ import rollcall.resolver.Policy;
 final class SitePrefixes {
   private SitePrefixes() {}
 
-  static List<Prefix> of(Settings settings) throws IOException {
+  static List<IpPrefix> of(Settings settings) throws IOException {
     List<Device> devices = settings.links().isEmpty() ? List.of() : KernelTables.devices();
     Policy policy = settings.resolver().orElse(Policy.DEFAULT);
     return Stream.of(
@@ -27,13 +27,13 @@ final class SitePrefixes {
         .toList();
   }
 
-  static List<Prefix> of(LinkSettings link, List<Device> devices) {
+  static List<IpPrefix> of(LinkSettings link, List<Device> devices) {
     return !link.prefixes().isEmpty()
         ? link.prefixes()
         : devices.stream()
             .filter(device -> device.name().equals(link.name()))
             .flatMap(device -> device.addresses().stream())
-            .map(own -> new Prefix(new Address(own.high(), own.low()), own.prefixLength()))
+            .map(own -> new IpPrefix(new IpAddress(own.high(), own.low()), own.prefixLength()))
             .filter(prefix -> !prefix.base().isLinkLocal() && prefix.length() < 128)
             .distinct()
             .toList();

@@ -8,7 +8,7 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Threads;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.os.Device;
 import rollcall.os.UdpSocket;
 import rollcall.wire.Datagram;
@@ -20,8 +20,8 @@ final class UdpPort implements AutoCloseable {
   private final UdpSocket socket;
   private volatile Map<Integer, String> links = Map.of();
 
-  UdpPort(Ip address, int port) throws IOException {
-    socket = new UdpSocket(address.octets(), port);
+  UdpPort(IpAddress address, int port) throws IOException {
+    socket = new UdpSocket(address.toBytes(), port);
   }
 
   /** Passes on what arrives, from a thread of its own. */
@@ -35,8 +35,8 @@ final class UdpPort implements AutoCloseable {
                     receiver.accept(
                         new Datagram(
                             links.getOrDefault(packet.device(), ""),
-                            Ip.of(packet.local()),
-                            Ip.of(packet.remote()),
+                            IpAddress.of(packet.local()),
+                            IpAddress.of(packet.remote()),
                             packet.remotePort(),
                             packet.hopLimit(),
                             packet.payload())));
@@ -47,7 +47,7 @@ final class UdpPort implements AutoCloseable {
   }
 
   /** Sets its interfaces, on each of which it is in these groups. */
-  void attach(List<Device> devices, List<Ip> groups) {
+  void attach(List<Device> devices, List<IpAddress> groups) {
     Map<Integer, String> before = links;
     links = devices.stream().collect(Collectors.toMap(Device::index, Device::name));
     before.keySet().stream()
@@ -58,10 +58,10 @@ final class UdpPort implements AutoCloseable {
         .forEach(index -> setMember(groups, index, true));
   }
 
-  private void setMember(List<Ip> groups, int device, boolean member) {
-    for (Ip group : groups) {
+  private void setMember(List<IpAddress> groups, int device, boolean member) {
+    for (IpAddress group : groups) {
       try {
-        socket.setMember(group.octets(), device, member);
+        socket.setMember(group.toBytes(), device, member);
       } catch (IOException e) {
         LOG.atLevel(member ? org.slf4j.event.Level.WARN : org.slf4j.event.Level.DEBUG)
             .log("cannot join or leave the group {}: {}", group, e.getMessage());
@@ -82,8 +82,8 @@ final class UdpPort implements AutoCloseable {
         socket.send(
             new UdpSocket.Packet(
                 device,
-                datagram.local().octets(),
-                datagram.remote().octets(),
+                datagram.local().toBytes(),
+                datagram.remote().toBytes(),
                 datagram.remotePort(),
                 datagram.hopLimit(),
                 datagram.payload()));

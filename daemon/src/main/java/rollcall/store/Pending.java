@@ -5,8 +5,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.resolver.Memory;
 import rollcall.resolver.Pin;
 import rollcall.resolver.Place;
@@ -19,7 +19,7 @@ import rollcall.zone.Trace;
 final class Pending {
   final Map<Mac, Optional<SavedHost>> hosts = new LinkedHashMap<>();
   final Map<Mac, Optional<Pin>> pins = new HashMap<>();
-  final Map<Place, List<Prefix>> prefixes = new HashMap<>();
+  final Map<Place, List<IpPrefix>> prefixes = new HashMap<>();
 
   /** Whether each is to be kept, in the order of the changes. */
   final Map<Trace, Boolean> traces = new LinkedHashMap<>();

@@ -14,14 +14,14 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.net.Owner;
-import rollcall.net.Prefix;
 import rollcall.net.Text;
 import rollcall.report.Evidence;
 import rollcall.report.Sighting;
@@ -60,10 +60,10 @@ final class RowReader {
                         List.of(mac(row)),
                         List.of(),
                         row.getBoolean("keep")))));
-    Map<Place, List<Prefix>> prefixes = new LinkedHashMap<>();
+    Map<Place, List<IpPrefix>> prefixes = new LinkedHashMap<>();
     database.query(
         "SELECT * FROM prefix",
-        row -> add(prefixes, place(row), parse(row, "prefix", Prefix::parse)));
+        row -> add(prefixes, place(row), parse(row, "prefix", IpPrefix::parseV6)));
     return new Memory.Rows(
         Long.parseLong(database.value("SELECT coalesce(max(service_millis), 0) FROM clock")),
         hosts(),
@@ -81,7 +81,7 @@ final class RowReader {
         row ->
             traces.add(
                 new Trace.Pointed(
-                    parse(row, "address", Address::parse),
+                    parse(row, "address", IpAddress::parseV6),
                     name(row, "target"),
                     row.getBoolean("ours"))));
     database.query(
@@ -122,7 +122,7 @@ final class RowReader {
                 addresses,
                 new Seen(mac(row), place(row)),
                 new Sighting(
-                    parse(row, "address", Address::parse),
+                    parse(row, "address", IpAddress::parseV6),
                     constant(row, "evidence", Evidence.class))));
     Map<Mac, List<SavedHost.SavedPresence>> presences = new HashMap<>();
     database.query(

@@ -8,8 +8,8 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.net.Text;
 import rollcall.report.Sighting;
 import rollcall.report.Voice;
@@ -70,12 +70,12 @@ final class RowWriter {
             pin.getValue().get().keep());
       }
     }
-    for (Map.Entry<Place, List<Prefix>> link : pending.prefixes.entrySet()) {
+    for (Map.Entry<Place, List<IpPrefix>> link : pending.prefixes.entrySet()) {
       database.update(
           "DELETE FROM prefix WHERE agent = ? AND link = ?",
           link.getKey().agent(),
           link.getKey().link());
-      for (Prefix prefix : link.getValue()) {
+      for (IpPrefix prefix : link.getValue()) {
         database.update(
             "REPLACE INTO prefix VALUES (?, ?, ?)",
             link.getKey().agent(),

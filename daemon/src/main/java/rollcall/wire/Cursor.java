@@ -2,7 +2,7 @@ package rollcall.wire;
 
 import java.util.Arrays;
 import java.util.StringJoiner;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.Text;
 
@@ -77,8 +77,8 @@ public final class Cursor {
     return new Mac(number(6));
   }
 
-  public Address address() throws MalformedException {
-    return new Address(u64(), u64());
+  public IpAddress address() throws MalformedException {
+    return new IpAddress(u64(), u64());
   }
 
   /**

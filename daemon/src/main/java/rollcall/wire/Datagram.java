@@ -1,6 +1,6 @@
 package rollcall.wire;
 
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * A UDP datagram that a core has heard or wants sent.
@@ -10,7 +10,7 @@ import rollcall.net.Ip;
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Datagram(
-    String link, Ip local, Ip remote, int remotePort, int hopLimit, byte[] payload) {
+    String link, IpAddress local, IpAddress remote, int remotePort, int hopLimit, byte[] payload) {
   /** The hop limit of one that has no reason for another. */
   public static final int USUAL_HOPS = 64;
 
@@ -24,8 +24,8 @@ public record Datagram(
       throw new MalformedException("not UDP over IPv6");
     }
     int hopLimit = in.u8();
-    Ip source = new Ip(in.address());
-    Ip destination = new Ip(in.address());
+    IpAddress source = in.address();
+    IpAddress destination = in.address();
     int port = in.u16();
     in.skip(2);
     int length = in.u16() - 8;

@@ -2,8 +2,8 @@ package rollcall.wire;
 
 import java.util.ArrayList;
 import java.util.List;
-import rollcall.net.Address;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 
 /**
  * Reads DHCPv6 (RFC 8415, 4704 and 9686). Relay messages are passed over: their client is on
@@ -26,7 +26,7 @@ final class Dhcp6Decoder {
 
   private record Setting(int code, Cursor value) {}
 
-  private record Grant(Address address, boolean valid) {}
+  private record Grant(IpAddress address, boolean valid) {}
 
   private Dhcp6Decoder() {}
 
@@ -47,7 +47,7 @@ final class Dhcp6Decoder {
     };
   }
 
-  private static Payload request(List<Setting> options, List<Address> leased)
+  private static Payload request(List<Setting> options, List<IpAddress> leased)
       throws MalformedException {
     DhcpIdentity identity = null;
     for (Setting option : options) {
@@ -91,7 +91,7 @@ final class Dhcp6Decoder {
     List<Grant> grants = new ArrayList<>();
     for (Setting option : options) {
       if (option.code() == IA_ADDRESS) {
-        Address address = option.value().address();
+        IpAddress address = option.value().address();
         option.value().skip(4);
         grants.add(new Grant(address, option.value().u32() != 0));
       }

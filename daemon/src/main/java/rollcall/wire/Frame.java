@@ -1,6 +1,6 @@
 package rollcall.wire;
 
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /**
@@ -15,7 +15,7 @@ public record Frame(
     Mac sender,
     Mac receiver,
     int vlan,
-    Address source,
-    Address destination,
+    IpAddress source,
+    IpAddress destination,
     boolean onLink,
     Payload payload) {}

@@ -1,7 +1,7 @@
 package rollcall.wire;
 
 import java.util.Optional;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 
@@ -78,8 +78,8 @@ public final class FrameDecoder {
     int length = in.u16();
     int protocol = in.u8();
     int hopLimit = in.u8();
-    Address source = in.address();
-    Address destination = in.address();
+    IpAddress source = in.address();
+    IpAddress destination = in.address();
     if (source.isMulticast()) {
       throw new MalformedException("a group as source");
     }
@@ -130,8 +130,8 @@ public final class FrameDecoder {
                 envelope.sender(),
                 envelope.receiver(),
                 vlan,
-                Address.UNSPECIFIED,
-                Address.UNSPECIFIED,
+                IpAddress.UNSPECIFIED,
+                IpAddress.UNSPECIFIED,
                 localGroup,
                 payload));
   }

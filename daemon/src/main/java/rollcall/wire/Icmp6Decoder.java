@@ -3,7 +3,7 @@ package rollcall.wire;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** Reads neighbour discovery (RFC 4861), MLD (RFC 3810), echoes and Node Information (RFC 4620). */
@@ -39,7 +39,7 @@ final class Icmp6Decoder {
     return type >= ROUTER_SOLICITATION && type <= REDIRECT;
   }
 
-  static Payload decode(Cursor in, Address source, Address destination, int hopLimit)
+  static Payload decode(Cursor in, IpAddress source, IpAddress destination, int hopLimit)
       throws MalformedException {
     int type = in.u8();
     int code = in.u8();
@@ -69,12 +69,12 @@ final class Icmp6Decoder {
   }
 
   /** RFC 4861, section 7.1.1. */
-  private static Payload solicitation(Cursor in, Address source, Address destination)
+  private static Payload solicitation(Cursor in, IpAddress source, IpAddress destination)
       throws MalformedException {
     in.skip(4);
-    Address target = target(in);
+    IpAddress target = target(in);
     targetMac(in);
-    if (source.equals(Address.UNSPECIFIED) && !destination.equals(destination.solicitedNode())) {
+    if (source.equals(IpAddress.UNSPECIFIED) && !destination.equals(destination.solicitedNode())) {
       throw new MalformedException("DAD not sent to a solicited-node group");
     }
     return new Payload.Solicitation(target);
@@ -88,8 +88,8 @@ final class Icmp6Decoder {
         target(in), (flags & 0x40) != 0, (flags & 0x80) != 0, targetMac(in));
   }
 
-  private static Address target(Cursor in) throws MalformedException {
-    Address target = in.address();
+  private static IpAddress target(Cursor in) throws MalformedException {
+    IpAddress target = in.address();
     if (!target.isAssignable()) {
       throw new MalformedException("a target that no host can have");
     }
@@ -111,12 +111,12 @@ final class Icmp6Decoder {
 
   private static Payload listenerReport(Cursor in) throws MalformedException {
     in.skip(2);
-    List<Address> groups = new ArrayList<>();
+    List<IpAddress> groups = new ArrayList<>();
     for (int left = in.u16(); left > 0; left--) {
       int type = in.u8();
       int auxiliaryWords = in.u8();
       int sources = in.u16();
-      Address group = in.address();
+      IpAddress group = in.address();
       in.skip(sources * 16 + auxiliaryWords * 4);
       if (type == MODE_IS_EXCLUDE) {
         groups.add(group);
@@ -125,7 +125,7 @@ final class Icmp6Decoder {
     return report(groups, !groups.isEmpty());
   }
 
-  private static Payload report(List<Address> groups, boolean current) {
+  private static Payload report(List<IpAddress> groups, boolean current) {
     return new Payload.ListenerReport(
         groups.stream().filter(group -> group.equals(group.solicitedNode())).toList(), current);
   }
@@ -141,7 +141,7 @@ final class Icmp6Decoder {
     if (qtype != QTYPE_ADDRESSES) {
       return FrameDecoder.PLAIN;
     }
-    List<Address> addresses = new ArrayList<>();
+    List<IpAddress> addresses = new ArrayList<>();
     while (in.hasMore()) {
       in.skip(4);
       addresses.add(in.address());

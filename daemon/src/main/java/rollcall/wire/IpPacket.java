@@ -3,11 +3,11 @@ package rollcall.wire;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /** An IP packet of either version, read as far as routing needs. */
 @SuppressWarnings("ArrayRecordComponent")
-public record IpPacket(Ip source, Ip destination, byte[] bytes) {
+public record IpPacket(IpAddress source, IpAddress destination, byte[] bytes) {
   private static final int ICMP = 1;
   private static final int V4_HEADER = 20;
   private static final int V6_HEADER = 40;
@@ -21,14 +21,14 @@ public record IpPacket(Ip source, Ip destination, byte[] bytes) {
     }
     in.skip(version == 4 ? 11 : 7);
     int size = version == 4 ? 4 : 16;
-    return new IpPacket(Ip.of(in.bytes(size)), Ip.of(in.bytes(size)), bytes);
+    return new IpPacket(IpAddress.of(in.bytes(size)), IpAddress.of(in.bytes(size)), bytes);
   }
 
   /**
    * The ICMP error that says its host is unreachable. There is none for another error or a later
    * fragment (RFC 1122, section 3.2.2; RFC 4443, section 2.4).
    */
-  public Optional<IpPacket> unreachable(Ip from) {
+  public Optional<IpPacket> unreachable(IpAddress from) {
     boolean v4 = source.isV4();
     int header = v4 ? (bytes[0] & 0xf) * 4 : V6_HEADER;
     int type = header < bytes.length ? Byte.toUnsignedInt(bytes[header]) : 0;
@@ -37,7 +37,7 @@ public record IpPacket(Ip source, Ip destination, byte[] bytes) {
             ? (ByteBuffer.wrap(bytes).getChar(6) & 0x1fff) != 0
                 || (bytes[9] == ICMP && List.of(3, 4, 5, 11, 12).contains(type))
             : bytes[6] == FrameDecoder.ICMPV6 && (type < 128 || type == 137);
-    if (barred || source.equals(source.any())) {
+    if (barred || source.equals(source.unspecified())) {
       return Optional.empty();
     }
     int quoted = Math.min(bytes.length, v4 ? 576 - V4_HEADER - 8 : 1280 - V6_HEADER - 8);
@@ -59,12 +59,13 @@ public record IpPacket(Ip source, Ip destination, byte[] bytes) {
       packet.putInt(6 << 28).putInt(length << 16 | FrameDecoder.ICMPV6 << 8 | Datagram.USUAL_HOPS);
       error.putShort(
           2,
-          Checksum.of(FrameDecoder.ICMPV6 + length, from.octets(), source.octets(), error.array()));
+          Checksum.of(
+              FrameDecoder.ICMPV6 + length, from.toBytes(), source.toBytes(), error.array()));
     }
     return Optional.of(
         new IpPacket(
             from,
             source,
-            packet.put(from.octets()).put(source.octets()).put(error.array()).array()));
+            packet.put(from.toBytes()).put(source.toBytes()).put(error.array()).array()));
   }
 }

@@ -8,8 +8,7 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.DNSInput;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
 
@@ -95,7 +94,7 @@ final class NameDecoder {
       if (in.current() != end) {
         throw new IOException("a PTR of the wrong length");
       }
-      Ip.ofReverse(owner).ifPresent(address -> bind(target, address.octets(), true));
+      ReverseName.address(owner).ifPresent(address -> bind(target, address.toBytes(), true));
       return;
     }
     byte[] data = in.readByteArray(length);
@@ -110,12 +109,12 @@ final class NameDecoder {
             ? name.labels() > LOCAL.labels() && name.subdomain(LOCAL)
             : name.labels() > 1
                 && !name.subdomain(ReverseName.IP6_ARPA)
-                && !name.subdomain(Ip.IN_ADDR_ARPA);
+                && !name.subdomain(ReverseName.IN_ADDR_ARPA);
     boolean ofSender = Arrays.equals(address, sender);
     if (hostName && (ofSender || address.length == 16)) {
       bindings.add(
           new Payload.Binding(
-              name, address.length == 16 ? Address.of(address) : null, ofSender, reverse));
+              name, address.length == 16 ? IpAddress.of(address) : null, ofSender, reverse));
     }
   }
 }

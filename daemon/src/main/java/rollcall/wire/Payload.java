@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.net.Text;
@@ -22,10 +22,10 @@ public sealed interface Payload {
   record Traffic(boolean opensExchange) implements Payload {}
 
   /** A neighbour solicitation; from the unspecified address it is DAD. */
-  record Solicitation(Address target) implements Payload {}
+  record Solicitation(IpAddress target) implements Payload {}
 
   /** A neighbour advertisement, with the MAC of its target link-layer address option. */
-  record Advertisement(Address target, boolean solicited, boolean router, @Nullable Mac mac)
+  record Advertisement(IpAddress target, boolean solicited, boolean router, @Nullable Mac mac)
       implements Payload {}
 
   /**
@@ -40,27 +40,27 @@ public sealed interface Payload {
    *
    * @param current whether it answers a query, and does not just announce a change
    */
-  record ListenerReport(List<Address> groups, boolean current) implements Payload {}
+  record ListenerReport(List<IpAddress> groups, boolean current) implements Payload {}
 
   /** A successful Node Information reply to a name query; the name may be empty. */
   record NodeName(long nonce, String name) implements Payload {}
 
   /** A successful Node Information reply to an address query. */
-  record NodeAddresses(long nonce, List<Address> addresses) implements Payload {}
+  record NodeAddresses(long nonce, List<IpAddress> addresses) implements Payload {}
 
   /** A DHCPv4 client's request, straight from it or through a relay; the name may be empty. */
   record Dhcp4Request(Mac client, boolean relayed, String name, DhcpIdentity identity)
       implements Payload {}
 
   /** A DHCPv6 client's own message, with the addresses that it says it has leased. */
-  record Dhcp6Request(String name, @Nullable DhcpIdentity identity, List<Address> leased)
+  record Dhcp6Request(String name, @Nullable DhcpIdentity identity, List<IpAddress> leased)
       implements Payload {}
 
   /** A DHCPv6 server's reply, with the non-temporary addresses that it grants. */
-  record Dhcp6Reply(List<Address> leased) implements Payload {}
+  record Dhcp6Reply(List<IpAddress> leased) implements Payload {}
 
   /** A host registering an address or, with a lifetime of zero, giving it up (RFC 9686). */
-  record Registration(Address address, boolean valid, String name) implements Payload {}
+  record Registration(IpAddress address, boolean valid, String name) implements Payload {}
 
   /** What an mDNS or LLMNR message asserts, without the questions and hearsay in it. */
   record NameRecords(NameSource protocol, List<Binding> bindings) implements Payload {}
@@ -72,7 +72,7 @@ public sealed interface Payload {
    * @param ofSender whether it is about the address that the message came from
    * @param reverse whether it is a PTR, which gives the one true name where aliases are many
    */
-  record Binding(Name name, @Nullable Address address, boolean ofSender, boolean reverse) {
+  record Binding(Name name, @Nullable IpAddress address, boolean ofSender, boolean reverse) {
     /** The name as the host spelt it, without DNS escapes. */
     public String text() {
       StringJoiner text = new StringJoiner(".");

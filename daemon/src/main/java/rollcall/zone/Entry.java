@@ -2,8 +2,8 @@ package rollcall.zone;
 
 import java.util.List;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 
@@ -18,8 +18,8 @@ public record Entry(
     Name name,
     List<Mac> owners,
     NameSource source,
-    List<Address> addresses,
-    List<Address> pointers,
+    List<IpAddress> addresses,
+    List<IpAddress> pointers,
     DhcpClient dhcp) {
   /** Whether the admin chose the name. */
   public boolean pinned() {

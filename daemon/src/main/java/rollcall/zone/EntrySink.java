@@ -2,7 +2,7 @@ package rollcall.zone;
 
 import java.util.List;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** Follows the Resolver's table. It is called on the Resolver's thread and must not block. */
@@ -19,7 +19,7 @@ public interface EntrySink {
   void remove(Name name);
 
   /** A host has these addresses and no name, unless the zone remembers one for it. */
-  default void seek(Mac mac, List<Address> addresses) {}
+  default void seek(Mac mac, List<IpAddress> addresses) {}
 
   /** The entries so far hold all that this Agent has said. */
   default void witness(Witness witness) {}

@@ -1,7 +1,7 @@
 package rollcall.zone;
 
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 
 /**
  * An answer, and where it came from.
@@ -10,7 +10,7 @@ import rollcall.net.Ip;
  * @param hops null where the way does not tell
  */
 public record Finding(
-    Answer answer, Means means, @Nullable Ip from, @Nullable Integer hops, boolean cached) {
+    Answer answer, Means means, @Nullable IpAddress from, @Nullable Integer hops, boolean cached) {
   /** One that no other machine gave. */
   public static Finding here(Answer answer, Means means) {
     return new Finding(answer, means, null, null, false);

@@ -22,9 +22,9 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 
 /**
@@ -43,9 +43,9 @@ public final class LiveZone implements EntrySink {
 
   private final long ttl;
   private final Map<Name, Entry> names = new ConcurrentHashMap<>();
-  private final ConcurrentNavigableMap<Address, Name> pointers = new ConcurrentSkipListMap<>();
-  private final Map<String, List<Prefix>> watched = new HashMap<>();
-  private volatile List<Prefix> prefixes = List.of();
+  private final ConcurrentNavigableMap<IpAddress, Name> pointers = new ConcurrentSkipListMap<>();
+  private final Map<String, List<IpPrefix>> watched = new HashMap<>();
+  private volatile List<IpPrefix> prefixes = List.of();
   private final AtomicLong serial;
 
   /** An empty record set whose serial counts its changes, from the one given. */
@@ -75,7 +75,7 @@ public final class LiveZone implements EntrySink {
     unpoint(names.remove(name), List.of());
   }
 
-  private void unpoint(@Nullable Entry before, List<Address> kept) {
+  private void unpoint(@Nullable Entry before, List<IpAddress> kept) {
     if (before != null) {
       before.pointers().stream()
           .filter(address -> !kept.contains(address))
@@ -101,7 +101,7 @@ public final class LiveZone implements EntrySink {
     Entry entry = names.get(name);
     List<Record> records = new ArrayList<>();
     if (entry != null) {
-      for (Address address : entry.addresses()) {
+      for (IpAddress address : entry.addresses()) {
         records.add(new AAAARecord(name, DClass.IN, ttl, address.toBytes()));
       }
     }
@@ -112,14 +112,14 @@ public final class LiveZone implements EntrySink {
 
   private Answer reverse(Name name, int type) {
     // A prefix that ends inside a nibble is served as the zones of the next whole nibble.
-    for (Prefix served : prefixes) {
+    for (IpPrefix served : prefixes) {
       int apexLabels = (served.length() + 3) / 4 + ReverseName.IP6_ARPA.labels();
       Name apex = name.labels() < apexLabels ? null : new Name(name, name.labels() - apexLabels);
       if (apex != null
           && ReverseName.prefix(apex)
               .filter(prefix -> served.contains(prefix.base()))
               .isPresent()) {
-        Optional<Prefix> asked = ReverseName.prefix(name);
+        Optional<IpPrefix> asked = ReverseName.prefix(name);
         Name target =
             asked
                 .filter(prefix -> prefix.length() == 128)
@@ -143,8 +143,8 @@ public final class LiveZone implements EntrySink {
     return ReverseName.prefix(name).filter(this::hasPointerBelow).isPresent();
   }
 
-  private boolean hasPointerBelow(Prefix prefix) {
-    Address first = pointers.ceilingKey(prefix.base());
+  private boolean hasPointerBelow(IpPrefix prefix) {
+    IpAddress first = pointers.ceilingKey(prefix.base());
     return first != null && prefix.contains(first);
   }
 

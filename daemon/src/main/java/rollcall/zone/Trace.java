@@ -2,7 +2,7 @@ package rollcall.zone;
 
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Owner;
 
@@ -12,7 +12,7 @@ public sealed interface Trace {
   record Marked(Name name, Owner owner) implements Trace {}
 
   /** The address may have this PTR, which we wrote or, if not {@code ours}, must leave alone. */
-  record Pointed(Address address, Name target, boolean ours) implements Trace {}
+  record Pointed(IpAddress address, Name target, boolean ours) implements Trace {}
 
   /** The name has had a marker of no known host for this many milliseconds of running time. */
   record Stray(Name name, Owner owner, long waited) implements Trace {}

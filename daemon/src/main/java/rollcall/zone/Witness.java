@@ -1,10 +1,10 @@
 package rollcall.zone;
 
 import java.util.List;
-import rollcall.net.Prefix;
+import rollcall.net.IpPrefix;
 
 /** An Agent as a source of knowledge: the prefixes that it watches, and how current its word is. */
-public record Witness(String agent, List<Prefix> prefixes, Contact contact) {
+public record Witness(String agent, List<IpPrefix> prefixes, Contact contact) {
   /** How current an Agent's word is. */
   public enum Contact {
     /** It is in this process, and so never behind. */

@@ -14,12 +14,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import rollcall.loop.Threads;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.DhcpIdentity;
 import rollcall.net.Endpoint;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.report.Evidence;
 import rollcall.report.Report;
 import rollcall.report.Sighting;
@@ -44,7 +44,7 @@ public final class SimulatedAgents {
     List<Callable<Void>> agents = new ArrayList<>();
     for (int i = 0; i < count; i++) {
       Identity identity = Identity.in(Path.of("agent" + i));
-      Prefix prefix = new Prefix(new Address(0x2001_0db8_0100_0000L + i, 0), 64);
+      IpPrefix prefix = new IpPrefix(new IpAddress(0x2001_0db8_0100_0000L + i, 0), 64);
       settings.append(
           "[[resolver.agent]]\nname = 'a%d'\nfingerprint = '%s'\nprefixes = ['%s']\n"
               .formatted(i, identity.fingerprint(), prefix));
@@ -53,7 +53,7 @@ public final class SimulatedAgents {
       agents.add(() -> run(tls, notes, count * each, copied));
     }
     Files.writeString(Path.of("agents.toml"), settings);
-    warmUp(reports(Prefix.parse("2001:db8::/64").orElseThrow(), 0, 100));
+    warmUp(reports(IpPrefix.parseV6("2001:db8::/64").orElseThrow(), 0, 100));
     System.out.println("ready");
     while (!Files.exists(Path.of("go"))) {
       Threads.pause(10);
@@ -102,14 +102,15 @@ public final class SimulatedAgents {
     }
   }
 
-  private static List<Note> reports(Prefix prefix, int first, int count) {
+  private static List<Note> reports(IpPrefix prefix, int first, int count) {
     List<Report> reports = new ArrayList<>(List.of(new Report.LinkState("br0", List.of(prefix))));
     for (int i = first; i < first + count; i++) {
       Mac mac = new Mac(0x020000000000L + i);
       List<Sighting> addresses =
           List.of(
-              new Sighting(new Address(Address.LINK_LOCAL_HIGH, mac.eui64()), Evidence.LINK_LOCAL),
-              new Sighting(new Address(prefix.base().high(), mac.eui64()), Evidence.EUI64));
+              new Sighting(
+                  new IpAddress(IpAddress.LINK_LOCAL_HIGH, mac.eui64()), Evidence.LINK_LOCAL),
+              new Sighting(new IpAddress(prefix.base().high(), mac.eui64()), Evidence.EUI64));
       reports.add(
           new Report.HostState(
               "br0",

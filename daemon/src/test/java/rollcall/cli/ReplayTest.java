@@ -14,13 +14,13 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import rollcall.lab.Shell;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.sim.Packets;
 
 class ReplayTest {
   private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
-  private static final Address ADDRESS = Packets.address("2001:db8:1:0:200:5eff:fe00:5301");
+  private static final IpAddress ADDRESS = Packets.address("2001:db8:1:0:200:5eff:fe00:5301");
   private static final String NAMED = MAC + " nas dhcp " + ADDRESS + "/stable";
   private static final byte[] DHCP = Packets.dhcp4(MAC, "NAS");
   private static final byte[] DAD = Packets.dad(MAC, ADDRESS);

@@ -25,13 +25,12 @@ import rollcall.config.LeaseFile;
 import rollcall.config.Overrides;
 import rollcall.config.SettingsFile;
 import rollcall.config.ZoneFile;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.net.Text;
 import rollcall.replay.Replay;
@@ -127,7 +126,7 @@ public enum Parser {
       Packets.bytes(
           "0108 0000 00000001",
           new byte[20],
-          Manet.v6(1).mapped(),
+          Manet.v6(1),
           "00000005 4421 0001 0100 0001 0000 0000 0000",
           Packets.labels("n0.mesh.example"),
           "0021 0001"),
@@ -145,7 +144,7 @@ public enum Parser {
           "0000 3080 1000 0000 0000 0000",
           Insider.entity("c.example", 0, 7, Manet.v6(9)),
           "0000",
-          Manet.v6(9).mapped(),
+          Manet.v6(9),
           new byte[8],
           "0001",
           Insider.entity("d.example", 0, 7, Manet.v6(8))),
@@ -234,7 +233,7 @@ public enum Parser {
   private static Object toOverlayNode(byte[] bytes) {
     Sites net = new Sites(1);
     Sites.Member server = net.add("a.example").start();
-    Ip sender = Manet.v6(9);
+    IpAddress sender = Manet.v6(9);
     Insider.request(net, sender, server.address, bytes);
     server.node.join(List.of(sender), false);
     net.tap =
@@ -247,7 +246,7 @@ public enum Parser {
                         "0000 3000 1000 0000 0000 0000",
                         Insider.entity("b.example", 0, 7, sender),
                         "0000",
-                        sender.mapped(),
+                        sender,
                         new byte[8])
                     : bytes;
             net.air
@@ -286,10 +285,10 @@ public enum Parser {
 
   private static LiveZone zone() {
     LiveZone zone = new LiveZone(Policy.DEFAULT.zones(), Duration.ZERO, 1);
-    List<Address> addresses = List.of(Packets.address("2001:db8:1::5"));
+    List<IpAddress> addresses = List.of(Packets.address("2001:db8:1::5"));
     zone.witness(
         new Witness(
-            Place.LOCAL, List.of(new Prefix(addresses.get(0), 46)), Witness.Contact.AT_HAND));
+            Place.LOCAL, List.of(new IpPrefix(addresses.get(0), 46)), Witness.Contact.AT_HAND));
     zone.put(
         new Entry(
             Packets.name("nas.home.arpa"),
@@ -303,8 +302,8 @@ public enum Parser {
 
   private static byte[][] frames() {
     Mac mac = Packets.mac("00:00:5e:00:53:01");
-    Address local = Packets.address("fe80::1");
-    Address global = Packets.address("2001:db8:1:0:aaaa:bbbb:cccc:dddd");
+    IpAddress local = Packets.address("fe80::1");
+    IpAddress global = Packets.address("2001:db8:1:0:aaaa:bbbb:cccc:dddd");
     byte[] grant = Packets.option6(5, global, "00000001 00000001");
     return new byte[][] {
       Packets.dad(mac, global),

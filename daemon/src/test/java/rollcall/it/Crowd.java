@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import rollcall.loop.Threads;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.os.Capture;
@@ -64,7 +64,7 @@ public final class Crowd {
   }
 
   private synchronized void join(FakeHost host, long variant) {
-    Address address = new Address(PREFIX, ((variant + 1) << 48) | (host.mac.bits() & 0xffff));
+    IpAddress address = new IpAddress(PREFIX, ((variant + 1) << 48) | (host.mac.bits() & 0xffff));
     hosts.put(host.mac, host);
     host.addresses.clear();
     send(Packets.dad(host.mac, host.linkLocal));

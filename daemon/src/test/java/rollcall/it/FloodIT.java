@@ -11,7 +11,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.lab.LanHost;
 import rollcall.lab.Machine;
 import rollcall.lab.Program;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.Capture;
 import rollcall.sim.Packets;
@@ -63,7 +63,7 @@ class FloodIT {
         long start = System.nanoTime();
         for (long sent = 1; ; sent++) {
           Mac mac = new Mac(0x060000000000L + sent % 300_000);
-          capture.send(Packets.dad(mac, new Address(0x2001_0db8_0001_0000L, mac.eui64())));
+          capture.send(Packets.dad(mac, new IpAddress(0x2001_0db8_0001_0000L, mac.eui64())));
           if (sent % 100 == 0) {
             LockSupport.parkNanos(start + sent * 25_000 - System.nanoTime());
           }

@@ -15,7 +15,7 @@ import rollcall.lab.LanHost;
 import rollcall.lab.Program;
 import rollcall.lab.Shell;
 import rollcall.loop.Threads;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.Capture;
 import rollcall.sim.Packets;
@@ -190,7 +190,7 @@ class MainJobIT {
 
     public static void main(String[] arguments) throws IOException {
       Mac mac = Packets.mac("02:00:5e:66:66:66");
-      Address address = Packets.address("fe80::66");
+      IpAddress address = Packets.address("fe80::66");
       try (Capture capture = Capture.open("eth0", "less 1")) {
         for (byte[] frame :
             List.of(

@@ -3,7 +3,7 @@ package rollcall.it;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 import rollcall.os.Capture;
 import rollcall.sim.FakeHost;
@@ -24,7 +24,7 @@ public final class NodeInfoResponder {
             host.addresses.clear();
             for (String line : Files.readAllLines(Path.of("/proc/net/if_inet6"))) {
               String[] fields = line.split(" +");
-              Address address = Address.of(Packets.bytes(fields[0]));
+              IpAddress address = IpAddress.of(Packets.bytes(fields[0]));
               // Neither tentative nor temporary.
               if (fields[5].equals("eth0") && (Integer.parseInt(fields[4], 16) & 0x41) == 0) {
                 host.addresses.add(address);

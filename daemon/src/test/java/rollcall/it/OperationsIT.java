@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.lab.LanHost;
 import rollcall.lab.Shell;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.sim.Packets;
 
@@ -174,7 +174,7 @@ class OperationsIT {
         Packets.pcap(
             1,
             Packets.dhcp4(mac, "living-room-tv"),
-            Packets.dad(mac, new Address(0x2001_0db8_1234_5678L, mac.eui64()))));
+            Packets.dad(mac, new IpAddress(0x2001_0db8_1234_5678L, mac.eui64()))));
     net.router.sh(
         "mkdir work upper; cp -r "
             + Shell.peers()

@@ -17,8 +17,8 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.sim.Packets;
@@ -50,8 +50,8 @@ public class ResponderTest {
 
   @Test
   void anAnswerTooLargeForADatagramIsTruncatedAndWholeOverTcp() throws IOException {
-    List<Address> many =
-        LongStream.range(1, 33).mapToObj(id -> new Address(0x2001_0db8L << 32, id)).toList();
+    List<IpAddress> many =
+        LongStream.range(1, 33).mapToObj(id -> new IpAddress(0x2001_0db8L << 32, id)).toList();
     zone.put(
         new Entry(
             Packets.name("big.home.arpa"),

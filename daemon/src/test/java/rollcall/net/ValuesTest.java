@@ -21,7 +21,7 @@ class ValuesTest {
     "0::0, ::"
   })
   void addressesAreWrittenAsInRfc5952(String given, String written) {
-    assertThat(Address.parse(given).orElseThrow()).hasToString(written);
+    assertThat(IpAddress.parseV6(given).orElseThrow()).hasToString(written);
   }
 
   @ParameterizedTest
@@ -36,12 +36,12 @@ class ValuesTest {
         "2001:db8::/64"
       })
   void onlyIpv6LiteralsAreAddresses(String text) {
-    assertThat(Address.parse(text)).isEmpty();
+    assertThat(IpAddress.parseV6(text)).isEmpty();
   }
 
   @Property(seed = "3596")
   void reverseNamesAgreeWithDnsjava(@ForAll long high, @ForAll long low) {
-    Address address = new Address(high, low);
+    IpAddress address = new IpAddress(high, low);
     assertThat(ReverseName.of(address))
         .isEqualTo(org.xbill.DNS.ReverseMap.fromAddress(address.toBytes()));
     assertThat(ReverseName.address(ReverseName.of(address))).contains(address);
@@ -68,9 +68,9 @@ class ValuesTest {
   })
   void aPrefixEndsAtItsLength(String address, boolean inside) {
     assertThat(
-            Prefix.parse("2001:db8:1:7::9/56")
+            IpPrefix.parseV6("2001:db8:1:7::9/56")
                 .orElseThrow()
-                .contains(Address.parse(address).orElseThrow()))
+                .contains(IpAddress.parseV6(address).orElseThrow()))
         .isEqualTo(inside);
   }
 

@@ -11,8 +11,7 @@ import org.xbill.DNS.Type;
 import rollcall.ans.AnsNode;
 import rollcall.ans.Profile;
 import rollcall.loop.Schedule;
-import rollcall.net.Address;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.Nic;
@@ -32,17 +31,17 @@ public final class AdHoc {
 
   public Consumer<Datagram> tap = datagram -> {};
 
-  private final Map<Integer, List<Ip>> groups = new HashMap<>();
+  private final Map<Integer, List<IpAddress>> groups = new HashMap<>();
 
   public AdHoc(long seed) {
     air = new Air(seed);
   }
 
-  public static Ip address(int node) {
-    return new Ip(new Address(0x2001_0db8_000a_0000L, node + 1));
+  public static IpAddress address(int node) {
+    return new IpAddress(0x2001_0db8_000a_0000L, node + 1);
   }
 
-  public static Nic nic(int node, Ip... more) {
+  public static Nic nic(int node, IpAddress... more) {
     return new Nic(
         "wlan0",
         new Mac(0x02005e100000L + node),
@@ -80,8 +79,8 @@ public final class AdHoc {
     tap.accept(out);
     Datagram in =
         new Datagram("wlan0", out.remote(), out.local(), PORT, out.hopLimit(), out.payload());
-    int to = (int) out.remote().mapped().low() - 1;
-    if (out.remote().mapped().isMulticast()) {
+    int to = (int) out.remote().low() - 1;
+    if (out.remote().isMulticast()) {
       air.broadcast(from, node -> hear(node, in));
     } else if (nodes.containsKey(to)) {
       forward(from, air.distances(to), () -> nodes.get(to).receive(in));

@@ -24,7 +24,7 @@ import rollcall.config.Overrides;
 import rollcall.config.Serverless;
 import rollcall.config.SettingsFile;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.zone.Finding;
 import rollcall.zone.Following;
 import rollcall.zone.Question;
@@ -151,7 +151,7 @@ public final class Air {
                         Type.string(record.getType())
                             + " "
                             + (record instanceof AAAARecord
-                                ? Address.of(record.rdataToWireCanonical())
+                                ? IpAddress.of(record.rdataToWireCanonical())
                                 : record.rdataToString())))
         .toList();
   }

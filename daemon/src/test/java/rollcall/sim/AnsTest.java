@@ -30,7 +30,7 @@ import org.xbill.DNS.Type;
 import org.xbill.DNS.Update;
 import rollcall.ans.AnsNode;
 import rollcall.ans.Groups;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.net.Nic;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
@@ -43,7 +43,7 @@ import rollcall.zone.Question;
 class AnsTest {
   private static final String SERVICE =
       "[[ans.service]]\nname = '_multimedia-1._tcp'\nport = 4500\n";
-  private static final Ip STRANGER = AdHoc.address(99);
+  private static final IpAddress STRANGER = AdHoc.address(99);
 
   private final AdHoc net = new AdHoc(1);
   private final Air air = net.air;
@@ -66,7 +66,7 @@ class AnsTest {
   private void answerEach(int node, Function<Message, byte[]> reply) {
     net.tap =
         out -> {
-          if (out.local().equals(AdHoc.address(node)) && out.remote().mapped().isMulticast()) {
+          if (out.local().equals(AdHoc.address(node)) && out.remote().isMulticast()) {
             air.timeline
                 .timer(() -> inject(node, reply.apply(Messages.parse(out.payload()).orElseThrow())))
                 .set(air.timeline.now());
@@ -109,8 +109,8 @@ class AnsTest {
             List.of(
                 AdHoc.nic(
                     0,
-                    Ip.parse("2001:db8:a::77").orElseThrow(),
-                    Ip.parse("192.0.2.7").orElseThrow())));
+                    IpAddress.parse("2001:db8:a::77").orElseThrow(),
+                    IpAddress.parse("192.0.2.7").orElseThrow())));
     Finding kept = air.ask(net.nodes.get(2), "N0.adhoc", Type.AAAA);
     assertThat(kept.cached()).isTrue();
     assertThat(kept.answer().answers()).map(Record::getTTL).containsExactly(18L, 18L);
@@ -172,7 +172,10 @@ class AnsTest {
     Nic near = AdHoc.nic(0);
     Nic other =
         new Nic(
-            "wlan0.20", near.mac(), List.of(Ip.parse("2001:db8:20::1").orElseThrow()), List.of());
+            "wlan0.20",
+            near.mac(),
+            List.of(IpAddress.parse("2001:db8:20::1").orElseThrow()),
+            List.of());
     net.start(0, "a").update(List.of(other, near));
     net.start(1, "b");
     air.run(5000);

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.aodv.Control;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.zone.Answer;
 import rollcall.zone.Finding;
 import rollcall.zone.Means;
@@ -192,7 +192,7 @@ class AodvNamesTest {
                 Control.Request.UNKNOWN_SEQUENCE,
                 0,
                 id,
-                Ip.ANY_V6,
+                IpAddress.UNSPECIFIED,
                 0,
                 Manet.v6(3),
                 id,
@@ -236,7 +236,7 @@ class AodvNamesTest {
                 6000,
                 List.of(
                     new Control.Extension(
-                        65, Packets.bytes("0001", Manet.v6(1).mapped(), FAR.getBytes(UTF_8))))));
+                        65, Packets.bytes("0001", Manet.v6(1), FAR.getBytes(UTF_8))))));
     assertThat(Air.text(net.ask(0, FAR, Type.AAAA)))
         .containsExactly("NOERROR", "AAAA 2001:db8:a::5");
     assertThat(net.nodes.get(0).daemon.counts().of(MessageCounts.Fate.UNASKED)).isOne();

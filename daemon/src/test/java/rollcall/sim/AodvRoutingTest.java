@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import rollcall.aodv.Codec;
 import rollcall.aodv.Control;
 import rollcall.aodv.Mesh;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Datagram;
 import rollcall.wire.MalformedException;
 import rollcall.zone.MessageCounts;
@@ -36,7 +36,7 @@ class AodvRoutingTest {
   }
 
   private static Control.Request request(
-      int id, Ip destination, Ip originator, Control.Extension... extensions) {
+      int id, IpAddress destination, IpAddress originator, Control.Extension... extensions) {
     return new Control.Request(
         Control.Request.UNKNOWN_SEQUENCE,
         0,
@@ -178,7 +178,7 @@ class AodvRoutingTest {
   @Test
   void noRouteLeadsOutsideThePrefixes() {
     Manet.Node node = net.chain(1).nodes.get(0);
-    Ip outside = Ip.parse("2001:db8:b::9").orElseThrow();
+    IpAddress outside = IpAddress.parse("2001:db8:b::9").orElseThrow();
     node.hear(9, request(1, Manet.v6(0), outside));
     node.hear(9, new Control.Reply(false, 0, outside, 5, Manet.v6(0), 6000, List.of()));
     node.daemon.receive(

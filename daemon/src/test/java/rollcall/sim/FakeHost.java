@@ -17,7 +17,7 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
@@ -27,17 +27,17 @@ public final class FakeHost {
   public final Mac mac;
 
   /** The addresses that have passed DAD. */
-  public final Set<Address> addresses = new LinkedHashSet<>();
+  public final Set<IpAddress> addresses = new LinkedHashSet<>();
 
-  public final Set<Address> temporary = new HashSet<>();
-  public final Set<Address> tentative = new HashSet<>();
+  public final Set<IpAddress> temporary = new HashSet<>();
+  public final Set<IpAddress> tentative = new HashSet<>();
   public final Set<NameSource> speaks = EnumSet.noneOf(NameSource.class);
 
   /** Frames that wait until a solicitation from a routable address gives away its MAC. */
   public final List<byte[]> queued = new ArrayList<>();
 
   public String name = "";
-  public Address linkLocal;
+  public IpAddress linkLocal;
   public boolean answersEcho = true;
   public int missedQueries;
   public boolean prefersStable;
@@ -45,7 +45,7 @@ public final class FakeHost {
 
   public FakeHost(Mac mac) {
     this.mac = mac;
-    linkLocal = new Address(Address.LINK_LOCAL_HIGH, mac.eui64());
+    linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, mac.eui64());
   }
 
   public FakeHost named(String claimed, NameSource... sources) {
@@ -54,8 +54,8 @@ public final class FakeHost {
     return this;
   }
 
-  public Address eui64(long prefix) {
-    return new Address(prefix, mac.eui64());
+  public IpAddress eui64(long prefix) {
+    return new IpAddress(prefix, mac.eui64());
   }
 
   /** Its replies to a frame. */
@@ -68,11 +68,11 @@ public final class FakeHost {
       return List.of();
     }
     Mac peer = macAt(frame, 6);
-    Address source = addressAt(frame, 22);
-    Address destination = addressAt(frame, 38);
+    IpAddress source = addressAt(frame, 22);
+    IpAddress destination = addressAt(frame, 38);
     boolean forUs =
         addresses.contains(destination)
-            || destination.equals(Address.ALL_NODES)
+            || destination.equals(IpAddress.ALL_NODES)
             || addresses.stream().anyMatch(own -> own.solicitedNode().equals(destination));
     if (frame[20] == 17) {
       return answerName(frame, peer, source);
@@ -94,9 +94,9 @@ public final class FakeHost {
           !addresses.contains(addressAt(frame, 62))
               ? List.of()
               : List.of(
-                  source.equals(Address.UNSPECIFIED)
+                  source.equals(IpAddress.UNSPECIFIED)
                       ? Packets.advertisement(
-                          mac, Packets.GROUP, addressAt(frame, 62), Address.ALL_NODES)
+                          mac, Packets.GROUP, addressAt(frame, 62), IpAddress.ALL_NODES)
                       : Packets.advertisement(mac, peer, addressAt(frame, 62), source));
       case 128 ->
           answersEcho
@@ -130,23 +130,23 @@ public final class FakeHost {
     return new Mac(ByteBuffer.wrap(frame).getLong(at) >>> 16);
   }
 
-  private static Address addressAt(byte[] frame, int at) {
-    return Address.of(Arrays.copyOfRange(frame, at, at + 16));
+  private static IpAddress addressAt(byte[] frame, int at) {
+    return IpAddress.of(Arrays.copyOfRange(frame, at, at + 16));
   }
 
   /** RFC 6724: the same prefix, then temporary before stable, then the newest. */
-  private Address sourceFor(Address peer) {
-    List<Address> near = addresses.stream().filter(own -> own.high() == peer.high()).toList();
-    List<Address> liked =
+  private IpAddress sourceFor(IpAddress peer) {
+    List<IpAddress> near = addresses.stream().filter(own -> own.high() == peer.high()).toList();
+    List<IpAddress> liked =
         near.stream().filter(own -> temporary.contains(own) != prefersStable).toList();
-    List<Address> best = liked.isEmpty() ? near : liked;
+    List<IpAddress> best = liked.isEmpty() ? near : liked;
     return best.isEmpty() ? linkLocal : best.get(best.size() - 1);
   }
 
   private byte[] groups() {
     List<byte[]> records =
         Stream.concat(addresses.stream(), tentative.stream())
-            .map(Address::solicitedNode)
+            .map(IpAddress::solicitedNode)
             .distinct()
             .map(group -> Packets.bytes("0200 0000", group))
             .toList();
@@ -154,7 +154,7 @@ public final class FakeHost {
         mac,
         Packets.GROUP,
         linkLocal,
-        Address.linkGroup(0x16),
+        IpAddress.linkGroup(0x16),
         58,
         Packets.bytes(
             "8f00 0000 0000", Packets.u16(records.size()), Packets.bytes(records.toArray())));
@@ -172,7 +172,7 @@ public final class FakeHost {
     return Packets.bytes("8c00 0000", Arrays.copyOfRange(query, 58, 70), data);
   }
 
-  private List<byte[]> answerName(byte[] frame, Mac peer, Address source) {
+  private List<byte[]> answerName(byte[] frame, Mac peer, IpAddress source) {
     int port = ByteBuffer.wrap(frame).getChar(56);
     if (!(port == 5353 && speaks.contains(NameSource.MDNS))
         && !(port == 5355 && speaks.contains(NameSource.LLMNR))) {

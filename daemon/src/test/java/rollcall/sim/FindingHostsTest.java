@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.resolver.HostView;
@@ -50,7 +50,7 @@ class FindingHostsTest {
 
   @Test
   void anAddressFromAForeignPrefixIsListedButNotPublished() {
-    Address foreign = Packets.address("2001:db8:bad::5");
+    IpAddress foreign = Packets.address("2001:db8:bad::5");
     FakeHost host = site.lan.join(site.host("nas"), foreign);
     site.pass(10 * SECOND);
     assertThat(site.everPublished(foreign)).isFalse();

@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import javax.crypto.spec.SecretKeySpec;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Datagram;
 
 /**
@@ -18,15 +18,13 @@ import rollcall.wire.Datagram;
 public final class Insider {
   private Insider() {}
 
-  public static Datagram seal(Ip from, Ip to, byte[] message, long nonce) {
+  public static Datagram seal(IpAddress from, IpAddress to, byte[] message, long nonce) {
     byte[] signed = Packets.bytes(message, "%016x".formatted(nonce));
     try {
       javax.crypto.Mac hmac = javax.crypto.Mac.getInstance("HmacSHA256");
       hmac.init(new SecretKeySpec(new byte[32], "HmacSHA256"));
       byte[] tag =
-          hmac.doFinal(
-              Packets.bytes(
-                  "rollcall overlay".getBytes(UTF_8), from.mapped(), to.mapped(), signed));
+          hmac.doFinal(Packets.bytes("rollcall overlay".getBytes(UTF_8), from, to, signed));
       return new Datagram("", from, to, 5372, 64, Packets.bytes(signed, Arrays.copyOf(tag, 16)));
     } catch (GeneralSecurityException e) {
       throw new AssertionError(e);
@@ -52,17 +50,17 @@ public final class Insider {
   }
 
   /** A node entity at layer 0. */
-  public static byte[] entity(String zone, int type, int ttl, Ip address) {
+  public static byte[] entity(String zone, int type, int ttl, IpAddress address) {
     byte[] name = Packets.labels(zone);
     return Packets.bytes(
         "%04x %04x".formatted(36 + name.length, name.length),
         name,
         "%04x 0000 %08x 00000000 00000001".formatted(type, ttl),
-        address.mapped());
+        address);
   }
 
   /** A response with one TXT record, whose data is "a". */
-  public static byte[] response(String question, String owner, String zone, Ip server) {
+  public static byte[] response(String question, String owner, String zone, IpAddress server) {
     return Packets.bytes(
         "0000 1000 4000 0001 0001 0000",
         Packets.labels(question),
@@ -73,28 +71,24 @@ public final class Insider {
         "01");
   }
 
-  public static byte[] join(String zone, Ip server) {
+  public static byte[] join(String zone, IpAddress server) {
     return Packets.bytes(
-        "0000 2080 2000 0000 0000 0000",
-        entity(zone, 0, 7, server),
-        "0000",
-        server.mapped(),
-        new byte[8]);
+        "0000 2080 2000 0000 0000 0000", entity(zone, 0, 7, server), "0000", server, new byte[8]);
   }
 
-  public static byte[] query(String name, Ip origin) {
+  public static byte[] query(String name, IpAddress origin) {
     return Packets.bytes(
         "0001 0000 8000 0001 0000 0000",
         Packets.labels(name),
         "0010 0001",
-        origin.mapped(),
+        origin,
         "0000000000000001 01 00");
   }
 
   /**
    * Sends a request to a member, meets its challenge, and returns all that it then sends at once.
    */
-  public static List<Datagram> request(Sites net, Ip from, Ip to, byte[] message) {
+  public static List<Datagram> request(Sites net, IpAddress from, IpAddress to, byte[] message) {
     List<Datagram> sent = new ArrayList<>();
     Consumer<Datagram> before = net.tap;
     net.tap = sent::add;

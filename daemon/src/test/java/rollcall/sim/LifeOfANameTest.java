@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Type;
 import rollcall.agent.LinkStatus;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.NameSource;
 import rollcall.resolver.HostView;
@@ -25,7 +25,7 @@ class LifeOfANameTest {
   private Site site = Site.running(SHORT_LIVES);
   private Segment lan = site.lan;
 
-  private FakeHost joined(String name, Address... addresses) {
+  private FakeHost joined(String name, IpAddress... addresses) {
     FakeHost host = lan.join(site.host(name), addresses);
     site.pass(10 * SECOND);
     return host;
@@ -155,10 +155,10 @@ class LifeOfANameTest {
   void aSleepProxyTakesNothing() {
     FakeHost proxy = joined("apple-box");
     FakeHost sleeper = joined("macbook-of-alice");
-    Address address = sleeper.eui64(lan.prefix);
+    IpAddress address = sleeper.eui64(lan.prefix);
     sleeper.awake = false;
     proxy.addresses.add(address);
-    lan.send(Packets.advertisement(proxy.mac, Packets.GROUP, address, Address.ALL_NODES));
+    lan.send(Packets.advertisement(proxy.mac, Packets.GROUP, address, IpAddress.ALL_NODES));
     lan.send(
         Packets.mdns(proxy.mac, proxy.linkLocal, Packets.aaaa("macbook-of-alice.local", address)));
     site.pass(30 * MINUTE);

@@ -22,7 +22,7 @@ import rollcall.aodv.Kernel;
 import rollcall.aodv.Mesh;
 import rollcall.aodv.Sequence;
 import rollcall.loop.Schedule;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.wire.Datagram;
 import rollcall.wire.IpPacket;
 import rollcall.wire.MalformedException;
@@ -51,7 +51,7 @@ public final class Manet {
   /** One machine, whose disk outlasts its daemon. */
   public final class Node implements Kernel {
     public final int id;
-    public final Map<Ip, Hop> routes = new HashMap<>();
+    public final Map<IpAddress, Hop> routes = new HashMap<>();
     public final List<IpPacket> errors = new ArrayList<>();
     public AodvNode daemon;
     private OptionalInt disk = OptionalInt.empty();
@@ -62,7 +62,7 @@ public final class Manet {
     }
 
     @Override
-    public void install(Ip destination, Hop next, Ip source) {
+    public void install(IpAddress destination, Hop next, IpAddress source) {
       installs++;
       routes.put(destination, next);
       List<Integer> path = new ArrayList<>();
@@ -85,7 +85,7 @@ public final class Manet {
     }
 
     @Override
-    public void remove(Ip destination) {
+    public void remove(IpAddress destination) {
       routes.remove(destination);
     }
 
@@ -120,8 +120,7 @@ public final class Manet {
           new IpPacket(
               v6(id),
               v6(to),
-              Packets.bytes(
-                  "6000 0000 0008 1140", v6(id).mapped(), v6(to).mapped(), "0009 0009 0008 0000")));
+              Packets.bytes("6000 0000 0008 1140", v6(id), v6(to), "0009 0009 0008 0000")));
     }
 
     /** Takes a message from a neighbour that need not exist. */
@@ -134,16 +133,16 @@ public final class Manet {
     air = new Air(seed);
   }
 
-  public static Ip v6(int node) {
+  public static IpAddress v6(int node) {
     return AdHoc.address(node);
   }
 
-  public static Ip v4(int node) {
-    return Ip.parse("198.51.100." + (node + 1)).orElseThrow();
+  public static IpAddress v4(int node) {
+    return IpAddress.parse("198.51.100." + (node + 1)).orElseThrow();
   }
 
-  private static int idOf(Ip address) {
-    return (int) (address.mapped().low() & 0xff) - 1;
+  private static int idOf(IpAddress address) {
+    return (int) (address.low() & 0xff) - 1;
   }
 
   /**
@@ -184,7 +183,7 @@ public final class Manet {
               air.timeline.now(),
               from,
               out,
-              Codec.decode(out.payload(), out.local().octets().length)));
+              Codec.decode(out.payload(), out.local().toBytes().length)));
     } catch (MalformedException e) {
       throw new AssertionError(e);
     }
@@ -192,7 +191,7 @@ public final class Manet {
         new Datagram("wlan0", out.remote(), out.local(), Mesh.PORT, out.hopLimit(), out.payload());
     IntConsumer receiver =
         to -> Optional.ofNullable(nodes.get(to)).ifPresent(node -> node.daemon.receive(in));
-    if (out.remote().mapped().isMulticast() || out.remote().toString().startsWith("255.")) {
+    if (out.remote().isMulticast() || out.remote().toString().startsWith("255.")) {
       air.broadcast(from, receiver);
     } else {
       air.unicast(from, idOf(out.remote()), () -> receiver.accept(idOf(out.remote())));

@@ -21,10 +21,10 @@ import org.xbill.DNS.Type;
 import rollcall.config.ConfigException;
 import rollcall.lab.Bind;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 import rollcall.report.Evidence;
 import rollcall.report.Report;
 import rollcall.report.Sighting;
@@ -224,7 +224,7 @@ class ManyLinksTest {
                     DhcpClient.UNKNOWN,
                     true));
     campus.dns.journal.clear();
-    rogue.report(new Report.LinkState("br2", List.of(Prefix.ANY)));
+    rogue.report(new Report.LinkState("br2", List.of(IpPrefix.ALL_V6)));
     Stream.of("2001:db8:1::66", "fe80::66").forEach(address -> claim.accept(victim.mac, address));
     claim.accept(new Mac(0x66), "2001:db8:1::101");
     Stream.of("br1", "br2")

@@ -8,8 +8,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Prefix;
 import rollcall.resolver.Memory;
 import rollcall.resolver.Pin;
 import rollcall.resolver.Place;
@@ -24,7 +24,7 @@ public final class ModelDisk implements Memory, Ledger {
   private final List<Runnable> unsynced = new ArrayList<>();
   private final Map<Mac, Optional<SavedHost>> hosts = new TreeMap<>();
   private final Map<Mac, Optional<Pin>> pins = new TreeMap<>();
-  private final Map<Place, List<Prefix>> prefixes = new HashMap<>();
+  private final Map<Place, List<IpPrefix>> prefixes = new HashMap<>();
   private final Set<Trace> traces = new LinkedHashSet<>();
   private long serviceClock;
 

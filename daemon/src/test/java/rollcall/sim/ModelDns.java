@@ -29,7 +29,7 @@ import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import rollcall.lab.Bind;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.ReverseName;
 import rollcall.publish.DnsServer;
 import rollcall.publish.ServerFault;
@@ -60,7 +60,7 @@ public final class ModelDns implements DnsServer {
     String[] words = line.split(" ", 3);
     try {
       Name owner =
-          Address.parse(words[0]).map(ReverseName::of).orElseGet(() -> Packets.name(words[0]));
+          IpAddress.parseV6(words[0]).map(ReverseName::of).orElseGet(() -> Packets.name(words[0]));
       return Record.fromString(owner, Type.value(words[1]), DClass.IN, 300, words[2], Name.root);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -70,11 +70,11 @@ public final class ModelDns implements DnsServer {
   public static String show(Record record) {
     String owner =
         ReverseName.address(record.getName())
-            .map(Address::toString)
+            .map(IpAddress::toString)
             .orElse(record.getName().toString(true));
     String data =
         record instanceof AAAARecord
-            ? Address.of(record.rdataToWireCanonical()).toString()
+            ? IpAddress.of(record.rdataToWireCanonical()).toString()
             : record.rdataToString().replaceFirst("\\.$", "");
     return owner + " " + Type.string(record.getType()) + " " + data;
   }

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.xbill.DNS.Type;
 import rollcall.agent.Lease;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 
 class NamesTest {
@@ -27,7 +27,7 @@ class NamesTest {
   }
 
   private void announce(FakeHost host, String name) {
-    Address address = host.eui64(site.lan.prefix);
+    IpAddress address = host.eui64(site.lan.prefix);
     site.lan.send(Packets.mdns(host.mac, address, Packets.aaaa(name + ".local", address)));
     site.pass(SECOND);
   }

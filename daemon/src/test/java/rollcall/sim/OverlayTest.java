@@ -14,8 +14,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
-import rollcall.net.Prefix;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
 import rollcall.overlay.EntryView;
 import rollcall.overlay.OverlayNode;
@@ -208,7 +208,7 @@ class OverlayTest {
   }
 
   private static String reverse(String prefix) {
-    return ReverseName.of(Prefix.parse(prefix).orElseThrow()).toString(true);
+    return ReverseName.of(IpPrefix.parseV6(prefix).orElseThrow()).toString(true);
   }
 
   @Test
@@ -255,7 +255,7 @@ class OverlayTest {
       assertThat(cut.ask("x." + cut.zones.get(0))).startsWith("NXDOMAIN");
       assertThat(all.subList(2, 30))
           .allSatisfy(far -> assertThat(cut.ask(far.host())).containsExactly("SERVFAIL"));
-      net.reaches = (from, to) -> from.mapped().low() > 0 == to.mapped().low() > 0;
+      net.reaches = (from, to) -> from.low() > 0 == to.low() > 0;
       net.air.run(120_000);
       net.reaches = (from, to) -> true;
       net.air.run(45_000);
@@ -286,7 +286,7 @@ class OverlayTest {
     Sites.Member back = all.get(3);
     all.get(0).leave();
     net.air.run(15_000);
-    List<Ip> remembered = back.node.members();
+    List<IpAddress> remembered = back.node.members();
     back.leave();
     net.air.run(30_000);
     net.reaches = (from, to) -> !from.equals(back.address) && !to.equals(back.address);
@@ -345,7 +345,7 @@ class OverlayTest {
               .toList();
       all.forEach(member -> member.start(all.get(2)));
       net.air.run(10_000);
-      List<Ip> island = List.of(all.get(0).address, all.get(1).address);
+      List<IpAddress> island = List.of(all.get(0).address, all.get(1).address);
       net.reaches = (from, to) -> island.contains(from) == island.contains(to);
       net.air.run(60_000);
 

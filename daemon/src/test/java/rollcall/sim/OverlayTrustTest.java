@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.TSIG;
 import org.xbill.DNS.Type;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.overlay.EntryView;
 import rollcall.wire.Datagram;
 import rollcall.wire.Key;
@@ -22,8 +22,8 @@ import rollcall.zone.MessageCounts;
 import rollcall.zone.Question;
 
 class OverlayTrustTest {
-  private static final Ip STRANGER = Ip.parse("2001:db8:bad::1").orElseThrow();
-  private static final Ip THIRD_PARTY = Ip.parse("2001:db8:bad::2").orElseThrow();
+  private static final IpAddress STRANGER = IpAddress.parse("2001:db8:bad::1").orElseThrow();
+  private static final IpAddress THIRD_PARTY = IpAddress.parse("2001:db8:bad::2").orElseThrow();
 
   private final Sites net = new Sites(1);
   private final List<Datagram> sent = new ArrayList<>();
@@ -56,7 +56,7 @@ class OverlayTrustTest {
                 "2000 2000 0000 0000 0000",
                 Insider.entity("b.example", 0, 7, b.address),
                 "0000",
-                b.address.mapped(),
+                b.address,
                 new byte[8]));
     assertThat(sent)
         .allSatisfy(
@@ -169,7 +169,8 @@ class OverlayTrustTest {
   }
 
   /** What A finds for www.b.example when B's server says this instead, in answer to each query. */
-  private List<String> whenAnswered(Ip from, Function<Datagram, Long> token, byte[] message) {
+  private List<String> whenAnswered(
+      IpAddress from, Function<Datagram, Long> token, byte[] message) {
     b.records = (zone, question) -> Answer.FAILED;
     net.tap =
         datagram -> {

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.lab.Bind;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Label;
 import rollcall.net.NameSource;
 import rollcall.net.Sha256;
@@ -27,7 +27,7 @@ class OwnershipTest {
   private Site site = Site.running("[resolver]\noffline_after = '1h'\nname_hold = '10h'\n");
   private final ModelDns dns = site.dns;
 
-  private FakeHost joined(FakeHost host, Address... addresses) {
+  private FakeHost joined(FakeHost host, IpAddress... addresses) {
     site.lan.join(host, addresses);
     site.pass(10 * SECOND);
     return host;
@@ -269,7 +269,7 @@ class OwnershipTest {
 
   @Test
   void withTheStateLostAHostThatShowsOnlyItsTemporaryAddressKeepsItsStableOne() {
-    Address stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
+    IpAddress stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
     FakeHost host = site.host("laptop");
     host.temporary.add(site.lan.address(0x8f41_2be7_c6a3_19d5L));
     joined(host, stable, host.temporary.iterator().next());

@@ -16,19 +16,19 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** Builds the frames that hosts send. It shares no code with the product's own codecs. */
 public final class Packets {
-  public static final Address MDNS = Address.linkGroup(0xfb);
-  public static final Address LLMNR = Address.linkGroup(0x10003);
+  public static final IpAddress MDNS = IpAddress.linkGroup(0xfb);
+  public static final IpAddress LLMNR = IpAddress.linkGroup(0x10003);
   public static final Mac GROUP = new Mac(0x333300000001L);
 
   private Packets() {}
 
-  public static Address address(String text) {
-    return Address.parse(text).orElseThrow();
+  public static IpAddress address(String text) {
+    return IpAddress.parseV6(text).orElseThrow();
   }
 
   public static Mac mac(String text) {
@@ -39,7 +39,7 @@ public final class Packets {
   public static byte[] bytes(Object... parts) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     for (Object part : parts) {
-      if (part instanceof Address address) {
+      if (part instanceof IpAddress address) {
         out.writeBytes(address.toBytes());
       } else if (part instanceof Mac mac) {
         out.writeBytes(mac.toBytes());
@@ -68,7 +68,7 @@ public final class Packets {
   }
 
   public static byte[] ipv6(
-      Mac from, Mac to, Address source, Address destination, int protocol, byte[] body) {
+      Mac from, Mac to, IpAddress source, IpAddress destination, int protocol, byte[] body) {
     ByteBuffer summed =
         ByteBuffer.wrap(bytes(source, destination, u16(body.length), u16(protocol), body, "00"));
     int sum = 0;
@@ -104,18 +104,18 @@ public final class Packets {
         udp(fromPort, toPort, data));
   }
 
-  public static byte[] dad(Mac from, Address target) {
+  public static byte[] dad(Mac from, IpAddress target) {
     Mac group = new Mac(0x3333ff000000L | (target.low() & 0xffffff));
     return ipv6(
         from,
         group,
-        Address.UNSPECIFIED,
+        IpAddress.UNSPECIFIED,
         target.solicitedNode(),
         58,
         bytes("8700 0000 00000000", target));
   }
 
-  public static byte[] advertisement(Mac from, Mac to, Address target, Address destination) {
+  public static byte[] advertisement(Mac from, Mac to, IpAddress target, IpAddress destination) {
     return ipv6(
         from,
         to,
@@ -130,11 +130,11 @@ public final class Packets {
             from));
   }
 
-  public static byte[] routerSolicitation(Mac from, Address source) {
-    return ipv6(from, GROUP, source, Address.linkGroup(2), 58, bytes("8500 0000 00000000"));
+  public static byte[] routerSolicitation(Mac from, IpAddress source) {
+    return ipv6(from, GROUP, source, IpAddress.linkGroup(2), 58, bytes("8500 0000 00000000"));
   }
 
-  public static byte[] syn(Mac from, Address source) {
+  public static byte[] syn(Mac from, IpAddress source) {
     return ipv6(
         from,
         mac("02:00:5e:00:00:01"),
@@ -175,17 +175,17 @@ public final class Packets {
     return bytes(u16(code), u16(bytes(parts).length), bytes(parts));
   }
 
-  public static byte[] dhcp6(Mac from, Address source, int type, Object... options) {
+  public static byte[] dhcp6(Mac from, IpAddress source, int type, Object... options) {
     return ipv6(
         from,
         GROUP,
         source,
-        Address.linkGroup(0x10002),
+        IpAddress.linkGroup(0x10002),
         17,
         udp(546, 547, bytes(new byte[] {(byte) type}, "000001", bytes(options))));
   }
 
-  public static Record aaaa(String name, Address address) {
+  public static Record aaaa(String name, IpAddress address) {
     return new AAAARecord(name(name), DClass.IN, 120, address.toBytes());
   }
 
@@ -204,11 +204,11 @@ public final class Packets {
     return message.toWire();
   }
 
-  public static byte[] mdns(Mac from, Address source, Record... answers) {
+  public static byte[] mdns(Mac from, IpAddress source, Record... answers) {
     return ipv6(from, GROUP, source, MDNS, 17, udp(5353, 5353, response(List.of(answers))));
   }
 
-  public static byte[] llmnrQuery(Mac from, Address source, String name, int type) {
+  public static byte[] llmnrQuery(Mac from, IpAddress source, String name, int type) {
     return ipv6(
         from,
         GROUP,

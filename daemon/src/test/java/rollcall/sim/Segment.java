@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import rollcall.agent.Agent;
 import rollcall.agent.LinkStatus;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.wire.Frame;
@@ -47,12 +47,13 @@ public final class Segment {
     name = "br" + number;
     prefix = 0x2001_0db8_0000_0000L | (long) number << 16;
     routerMac = new Mac(0x02005e000000L + number);
-    own.add(new LinkStatus.OwnAddress(new Address(Address.LINK_LOCAL_HIGH, 1), 64, false, false));
-    own.add(new LinkStatus.OwnAddress(new Address(prefix, 1), 64, false, false));
+    own.add(
+        new LinkStatus.OwnAddress(new IpAddress(IpAddress.LINK_LOCAL_HIGH, 1), 64, false, false));
+    own.add(new LinkStatus.OwnAddress(new IpAddress(prefix, 1), 64, false, false));
   }
 
-  public Address address(long id) {
-    return new Address(prefix, id);
+  public IpAddress address(long id) {
+    return new IpAddress(prefix, id);
   }
 
   /** Tells the Agent of changes to {@link #own} and {@link #running}. */
@@ -66,13 +67,13 @@ public final class Segment {
   }
 
   /** Plugs a host in. It does DAD for its link-local address, DHCP, and DAD for the others. */
-  public FakeHost join(FakeHost host, Address... addresses) {
+  public FakeHost join(FakeHost host, IpAddress... addresses) {
     plug(host);
     configure(host, host.linkLocal, 0);
     if (host.speaks.contains(NameSource.DHCP)) {
       send(Packets.dhcp4(host.mac, host.name));
     }
-    List<Address> all = addresses.length == 0 ? List.of(host.eui64(prefix)) : List.of(addresses);
+    List<IpAddress> all = addresses.length == 0 ? List.of(host.eui64(prefix)) : List.of(addresses);
     for (int i = 0; i < all.size(); i++) {
       configure(host, all.get(i), 1200 + 950 * i / Math.max(1, all.size() - 1));
     }
@@ -80,7 +81,7 @@ public final class Segment {
   }
 
   /** Plugs in a host that did its DAD where nobody saw it. */
-  public FakeHost present(FakeHost host, Address... addresses) {
+  public FakeHost present(FakeHost host, IpAddress... addresses) {
     plug(host);
     host.addresses.add(host.linkLocal);
     host.addresses.addAll(addresses.length == 0 ? List.of(host.eui64(prefix)) : List.of(addresses));
@@ -102,7 +103,7 @@ public final class Segment {
   /**
    * Has the host start DAD after a delay, and take the address a second later if nobody objects.
    */
-  public void configure(FakeHost host, Address address, long delay) {
+  public void configure(FakeHost host, IpAddress address, long delay) {
     int plug = plugs.get(host);
     site.after(
         delay,

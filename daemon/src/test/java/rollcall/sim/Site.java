@@ -19,7 +19,7 @@ import rollcall.config.Overrides;
 import rollcall.config.Settings;
 import rollcall.config.SettingsFile;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.publish.Publisher;
@@ -198,7 +198,7 @@ public final class Site implements Segment.World {
   }
 
   /** The name under which DNS has the address, both ways; empty if it has neither record. */
-  public String nameOf(Address address) {
+  public String nameOf(IpAddress address) {
     List<String> forward =
         dns.lines(Type.AAAA).stream()
             .filter(line -> line.endsWith(" " + address))

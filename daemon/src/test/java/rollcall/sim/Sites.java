@@ -18,8 +18,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.TSIG;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
-import rollcall.net.Ip;
+import rollcall.net.IpAddress;
 import rollcall.overlay.EntryView;
 import rollcall.overlay.OverlayNode;
 import rollcall.overlay.Zones;
@@ -34,15 +33,15 @@ public final class Sites {
   public static final Key KEY = new Key(TSIG.HMAC_SHA256, Packets.name("group"), new byte[32]);
 
   public final Air air;
-  public final Map<Ip, Member> members = new LinkedHashMap<>();
+  public final Map<IpAddress, Member> members = new LinkedHashMap<>();
   public Consumer<Datagram> tap = datagram -> {};
-  public BiPredicate<Ip, Ip> reaches = (from, to) -> true;
+  public BiPredicate<IpAddress, IpAddress> reaches = (from, to) -> true;
   public int gateways = 2;
   public int extraDelay;
 
   /** A server, whose every zone has the host {@code www}, or a PTR at each address. */
   public final class Member {
-    public final Ip address;
+    public final IpAddress address;
     public final List<Name> zones;
     public OverlayNode node;
     public boolean up;
@@ -51,7 +50,7 @@ public final class Sites {
     /** The queries that have come to it. */
     public long queries;
 
-    private Member(Ip address, List<Name> zones) {
+    private Member(IpAddress address, List<Name> zones) {
       this.address = address;
       this.zones = zones;
     }
@@ -125,7 +124,7 @@ public final class Sites {
 
   /** A server that has not started. */
   public Member add(String... zones) {
-    Ip address = new Ip(new Address(0x2001_0db8_0000_0000L, air.random.nextLong()));
+    IpAddress address = new IpAddress(0x2001_0db8_0000_0000L, air.random.nextLong());
     members.put(address, new Member(address, Stream.of(zones).map(Packets::name).toList()));
     return members.get(address);
   }
@@ -219,8 +218,8 @@ public final class Sites {
    * server's own word.
    */
   public List<String> misshapen() {
-    Map<Name, Set<Ip>> below = new HashMap<>();
-    Map<Name, Set<Ip>> above = new HashMap<>();
+    Map<Name, Set<IpAddress>> below = new HashMap<>();
+    Map<Name, Set<IpAddress>> above = new HashMap<>();
     live().stream()
         .flatMap(member -> member.node.routes().stream())
         .filter(row -> row.type() == EntryView.Type.SELF)

@@ -13,15 +13,15 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Type;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 import rollcall.report.Kind;
 
 class TemporaryAddressesTest {
   private Site site = Site.running("");
-  private final Address stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
-  private final Address temporary = site.lan.address(0x8f41_2be7_c6a3_19d5L);
-  private final Address later = site.lan.address(0x61d8_e0b4_972c_4af3L);
+  private final IpAddress stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
+  private final IpAddress temporary = site.lan.address(0x8f41_2be7_c6a3_19d5L);
+  private final IpAddress later = site.lan.address(0x61d8_e0b4_972c_4af3L);
   private final FakeHost host = site.host("laptop");
 
   @BeforeEach
@@ -29,7 +29,7 @@ class TemporaryAddressesTest {
     host.temporary.addAll(List.of(temporary, later));
   }
 
-  private Kind kind(Address address) {
+  private Kind kind(IpAddress address) {
     return site.view(host).addresses().stream()
         .filter(view -> view.address().equals(address))
         .findFirst()
@@ -37,7 +37,7 @@ class TemporaryAddressesTest {
         .kind();
   }
 
-  private void assertOnlyStableWasPublished(Address address) {
+  private void assertOnlyStableWasPublished(IpAddress address) {
     assertThat(site.nameOf(address)).isEqualTo("laptop");
     assertThat(kind(address)).isEqualTo(Kind.STABLE);
     assertThat(site.everPublished(temporary)).isFalse();
@@ -80,7 +80,7 @@ class TemporaryAddressesTest {
   @Test
   void windowsIgnoresTheEchoButReusesItsLinkLocalId() {
     host.answersEcho = false;
-    host.linkLocal = new Address(Address.LINK_LOCAL_HIGH, stable.low());
+    host.linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, stable.low());
     site.lan.join(host, temporary, stable);
     site.pass(5 * SECOND);
     assertOnlyStableWasPublished(stable);

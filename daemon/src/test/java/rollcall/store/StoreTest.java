@@ -17,14 +17,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.net.Owner;
-import rollcall.net.Prefix;
 import rollcall.report.Evidence;
 import rollcall.report.Sighting;
 import rollcall.report.Voice;
@@ -39,7 +39,7 @@ import rollcall.zone.Trace;
 class StoreTest {
   private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
   private static final Place PLACE = new Place("local", "br0");
-  private static final Address ADDRESS = Packets.address("2001:db8:1::5");
+  private static final IpAddress ADDRESS = Packets.address("2001:db8:1::5");
   private static final Name NAME = Packets.name("nas-2.home.arpa");
   private static final SavedHost HOST =
       new SavedHost(
@@ -73,7 +73,7 @@ class StoreTest {
               Map.of(
                   new Mac(2),
                   Optional.of(new Pin(new Label("vault"), List.of(new Mac(2)), List.of(), true))),
-              Map.of(PLACE, List.of(new Prefix(ADDRESS, 64)))),
+              Map.of(PLACE, List.of(new IpPrefix(ADDRESS, 64)))),
           List.of(
               new Trace.Marked(NAME, Owner.of(MAC)),
               new Trace.Pointed(ADDRESS, NAME, true),

@@ -10,13 +10,13 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import rollcall.net.Address;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.sim.Packets;
 
 class FrameDecoderTest {
   private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
-  private static final Address SOURCE = Packets.address("fe80::1");
+  private static final IpAddress SOURCE = Packets.address("fe80::1");
 
   private static Payload payload(byte[] frame) throws MalformedException {
     return FrameDecoder.decode(LinkType.ETHERNET, frame).orElseThrow().payload();
@@ -31,7 +31,7 @@ class FrameDecoderTest {
   @Test
   void aSolicitationIsSentAsAnotherEncoderWritesIt() {
     Mac peer = Packets.mac("00:00:5e:00:53:02");
-    Address target = Packets.address("2001:db8::5");
+    IpAddress target = Packets.address("2001:db8::5");
     assertThat(new Probes(MAC, SOURCE, peer).solicitation(target))
         .isEqualTo(
             Packets.ipv6(

@@ -12,11 +12,11 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.config.ConfigException;
 import rollcall.config.ZoneFile;
-import rollcall.net.Address;
 import rollcall.net.DhcpClient;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.net.Prefix;
 import rollcall.net.ReverseName;
 import rollcall.resolver.Place;
 import rollcall.resolver.Policy;
@@ -25,7 +25,8 @@ import rollcall.sim.Packets;
 
 class SiteRecordsTest {
   private static final Name SITE = Packets.name("lab.corp.example");
-  private static final Name REVERSE = ReverseName.of(Prefix.parse("2001:db8:1::/64").orElseThrow());
+  private static final Name REVERSE =
+      ReverseName.of(IpPrefix.parseV6("2001:db8:1::/64").orElseThrow());
   private static final String FILE =
       """
       www 60 AAAA 2001:db8:1::80
@@ -40,10 +41,10 @@ class SiteRecordsTest {
   private final LiveZone hosts = new LiveZone(Policy.DEFAULT.zones(), Duration.ofMinutes(1), 1);
 
   private void join(String label, int id) {
-    List<Address> addresses = List.of(Packets.address("2001:db8:1::" + id));
+    List<IpAddress> addresses = List.of(Packets.address("2001:db8:1::" + id));
     hosts.witness(
         new Witness(
-            Place.LOCAL, List.of(new Prefix(addresses.get(0), 64)), Witness.Contact.AT_HAND));
+            Place.LOCAL, List.of(new IpPrefix(addresses.get(0), 64)), Witness.Contact.AT_HAND));
     hosts.put(
         new Entry(
             Packets.name(label + ".home.arpa"),

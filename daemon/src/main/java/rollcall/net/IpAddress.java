@@ -5,29 +5,47 @@ import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.ARecord;
+import org.xbill.DNS.Address;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
 
-/** An IPv6 address: {@code high} is its first 64 bits and {@code low} its interface id. */
-public record Address(long high, long low) implements Comparable<Address> {
-  public static final Address UNSPECIFIED = new Address(0, 0);
-  public static final Address ALL_NODES = linkGroup(1);
+/**
+ * An address of either IP version, in 128 bits. For IPv6, {@code high} is the first 64 and {@code
+ * low} the interface id. IPv4 is kept mapped, as in {@code ::ffff:192.0.2.1} (RFC 4291, section
+ * 2.5.5.2).
+ */
+public record IpAddress(long high, long low) implements Comparable<IpAddress> {
+  public static final IpAddress UNSPECIFIED = new IpAddress(0, 0);
+  public static final IpAddress UNSPECIFIED_V4 = of(new byte[4]);
+  public static final IpAddress ALL_NODES = linkGroup(1);
   public static final long LINK_LOCAL_HIGH = 0xfe80L << 48;
-
-  private static final Pattern LITERAL = Pattern.compile("\\p{XDigit}*:[\\p{XDigit}:.]+");
+  private static final Pattern V6_LITERAL = Pattern.compile("\\p{XDigit}*:[\\p{XDigit}:.]+");
 
   /** The link-scope multicast group {@code ff02::id}. */
-  public static Address linkGroup(long id) {
-    return new Address(0xff02L << 48, id);
+  public static IpAddress linkGroup(long id) {
+    return new IpAddress(0xff02L << 48, id);
   }
 
-  /** The address with these 16 octets. */
-  public static Address of(byte[] octets) {
+  /** The address with these 4 or 16 octets. */
+  public static IpAddress of(byte[] octets) {
     ByteBuffer buffer = ByteBuffer.wrap(octets);
-    return new Address(buffer.getLong(), buffer.getLong());
+    return octets.length == 4
+        ? new IpAddress(0, 0xffffL << 32 | Integer.toUnsignedLong(buffer.getInt()))
+        : new IpAddress(buffer.getLong(), buffer.getLong());
   }
 
-  /** Reads a literal; never looks a name up. */
-  public static Optional<Address> parse(String text) {
-    if (!LITERAL.matcher(text).matches()) {
+  /** Reads a literal of either version; never looks a name up. */
+  public static Optional<IpAddress> parse(String text) {
+    return parseV6(text)
+        .or(() -> Optional.ofNullable(Address.toByteArray(text, Address.IPv4)).map(IpAddress::of));
+  }
+
+  /** Reads an IPv6 literal; never looks a name up. */
+  public static Optional<IpAddress> parseV6(String text) {
+    if (!V6_LITERAL.matcher(text).matches()) {
       return Optional.empty();
     }
     try {
@@ -36,6 +54,16 @@ public record Address(long high, long low) implements Comparable<Address> {
     } catch (UnknownHostException e) {
       return Optional.empty();
     }
+  }
+
+  /** Whether it is an IPv4 address. */
+  public boolean isV4() {
+    return high == 0 && low >>> 32 == 0xffff;
+  }
+
+  /** The all-zeros address of its version. */
+  public IpAddress unspecified() {
+    return isV4() ? UNSPECIFIED_V4 : UNSPECIFIED;
   }
 
   /** Whether it is in fe80::/10. */
@@ -58,18 +86,30 @@ public record Address(long high, long low) implements Comparable<Address> {
     return isLinkLocal() || (isMulticast() && (high >>> 48 & 0xf) <= 2);
   }
 
-  /** Whether a host on a link can have it: not a group, and not loopback, mapped or unspecified. */
+  /** Whether it is IPv6 that a host can have: not a group, loopback or unspecified. */
   public boolean isAssignable() {
     return high != 0 && !isMulticast();
   }
 
   /** Its solicited-node group (RFC 4291, section 2.7.1). */
-  public Address solicitedNode() {
+  public IpAddress solicitedNode() {
     return linkGroup(0x1ff000000L | (low & 0xffffff));
   }
 
-  /** The 16 octets. */
+  /** Its 4 or 16 octets. */
   public byte[] toBytes() {
+    return isV4() ? ByteBuffer.allocate(4).putInt((int) low).array() : toV6Bytes();
+  }
+
+  /** Its A or AAAA record. */
+  public Record recordAt(Name name, long ttl) {
+    return isV4()
+        ? new ARecord(name, DClass.IN, ttl, toBytes())
+        : new AAAARecord(name, DClass.IN, ttl, toBytes());
+  }
+
+  /** Its 16 octets, for a field that has room for IPv6 alone. */
+  public byte[] toV6Bytes() {
     return ByteBuffer.allocate(16).putLong(high).putLong(low).array();
   }
 
@@ -79,14 +119,18 @@ public record Address(long high, long low) implements Comparable<Address> {
   }
 
   @Override
-  public int compareTo(Address other) {
+  public int compareTo(IpAddress other) {
     int order = Long.compareUnsigned(high, other.high);
     return order != 0 ? order : Long.compareUnsigned(low, other.low);
   }
 
-  /** The text form of RFC 5952. */
   @Override
   public String toString() {
+    return isV4() ? Address.toDottedQuad(toBytes()) : toV6String();
+  }
+
+  /** The text form of RFC 5952, also for an IPv4 address that an AAAA record holds. */
+  public String toV6String() {
     int gapStart = -1;
     int gapLength = 1;
     int run = 0;
