@@ -10,7 +10,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p "$folder"
 rm -f "$folder"/*.jsa
-if "$java" -XX:+UseSerialGC -XX:DumpLoadedClassList="$work/list" -Djna.tmpdir="$work" -cp "$jar" rollcall.cli.Rehearsal "$work" >"$work/log" 2>&1 &&
+if "$java" -XX:+UseSerialGC -XX:DumpLoadedClassList="$work/list" -Djna.tmpdir="$work" -cp "$jar" rollcall.cli.ClassArchiveWarmUp "$work" >"$work/log" 2>&1 &&
   "$java" -XX:+UseSerialGC -Xmx1g -Xshare:dump -XX:SharedClassListFile="$work/list" -XX:SharedArchiveFile="$work/new" -cp "$jar" >"$work/log" 2>&1; then
   install -m 644 "$work/new" "$folder/archive.part"
   mv "$folder/archive.part" "$folder/$(stat -L -c %i-%Y "$java").jsa"

@@ -1,5 +1,6 @@
 package rollcall;
 
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -20,15 +21,22 @@ class LayersTest {
   /** A package may use only itself and the rows above its own. */
   private static final List<List<String>> ROWS =
       List.of(
-          List.of("net", "os"),
-          List.of("wire"),
-          List.of("loop"),
-          List.of("zone", "report"),
-          List.of("agent", "resolver", "ans", "aodv", "overlay"),
-          List.of("publish", "store", "channel", "listener", "metrics"),
-          List.of("config", "control"),
-          List.of("service", "replay", "lab"),
+          List.of("base", "loop", "os"),
+          List.of("net"),
+          List.of("wire", "report", "records", "lookup"),
+          List.of("agent", "resolver"),
+          List.of("publish", "listener", "store", "channel", "leases", "metrics", "log", "replay"),
+          List.of("config", "capture"),
+          List.of("setup", "control"),
+          List.of("serverless.common"),
+          List.of("serverless.ans", "serverless.aodv", "serverless.overlay"),
+          List.of("serverless"),
+          List.of("service", "lab"),
           List.of("cli"));
+
+  /** The classes by which a serverless system meets the machine. The rest of it is a core. */
+  private static final String SERVERLESS_EDGES =
+      ".*\\.(\\w+(Service|SetupCheck|File)|(Ans|Aodv|Overlay)Settings|Required\\w+|Linux\\w+|UpstreamDnsClient)(\\$.*)?";
 
   private static int row(String name) {
     return IntStream.range(0, ROWS.size())
@@ -56,10 +64,12 @@ class LayersTest {
         .resideInAnyPackage(
             "rollcall.agent",
             "rollcall.resolver",
-            "rollcall.ans",
-            "rollcall.aodv",
-            "rollcall.overlay",
-            "rollcall.wire")
+            "rollcall.wire",
+            "rollcall.serverless.ans",
+            "rollcall.serverless.aodv",
+            "rollcall.serverless.overlay")
+        .and()
+        .haveNameNotMatching(SERVERLESS_EDGES)
         .should()
         .dependOnClassesThat()
         .haveNameMatching(
@@ -71,6 +81,69 @@ class LayersTest {
         .orShould()
         .callMethod(Instant.class, "now")
         .check(PRODUCT);
+  }
+
+  @Test
+  void onlyTheWiringAndTheCommandsNameTheServerlessSystems() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("rollcall.serverless..", "rollcall.service", "rollcall.cli")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("rollcall.serverless..")
+        .check(PRODUCT);
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("rollcall.serverless..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("rollcall.serverless.*")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theServerlessSystemsKnowNothingOfTheMainJob() {
+    noClasses()
+        .that()
+        .resideInAPackage("rollcall.serverless..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "rollcall.agent",
+            "rollcall.resolver",
+            "rollcall.report",
+            "rollcall.records",
+            "rollcall.publish",
+            "rollcall.listener",
+            "rollcall.store",
+            "rollcall.channel",
+            "rollcall.leases")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void aHostsStateIsChangedOnlyByItsOwnClass() {
+    fields()
+        .that()
+        .areDeclaredInClassesThat()
+        .haveNameMatching(
+            ".*\\.(LinkHost|TrackedAddress|AddressProbe|Host|HostOnLink|NameAssignment)")
+        .and()
+        .areNotFinal()
+        .should()
+        .bePrivate()
+        .check(PRODUCT);
+  }
+
+  @Test
+  void noTwoClassesShareAName() {
+    assertThat(
+            PRODUCT.stream()
+                .filter(
+                    type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+                .map(type -> type.getSimpleName()))
+        .isNotEmpty()
+        .doesNotHaveDuplicates();
   }
 
   @Test

@@ -11,17 +11,17 @@ import rollcall.net.IpPrefix;
 
 /**
  * The prefixes in which a link's addresses may be published. One that leaves a running interface
- * goes at once; one lost with the link, or not yet back after a start, has a grace.
+ * goes at once; one lost with the link, or not yet back after a start, has a grace period.
  */
 final class LinkPrefixes {
   static final IpPrefix LINK_LOCAL = new IpPrefix(new IpAddress(IpAddress.LINK_LOCAL_HIGH, 0), 10);
-  private static final long GRACE = 300_000;
+  private static final long RETENTION = 300_000;
 
   private final List<IpPrefix> configured;
   private final Timeline timeline;
   private final Timeline.Timer expiry;
   private final Runnable onChange;
-  private final Map<IpPrefix, Long> graced = new LinkedHashMap<>();
+  private final Map<IpPrefix, Long> retained = new LinkedHashMap<>();
   private List<IpPrefix> live = List.of();
   private List<IpPrefix> all = List.of();
 
@@ -29,7 +29,7 @@ final class LinkPrefixes {
     this.configured = configured;
     this.timeline = timeline;
     this.onChange = onChange;
-    this.expiry = timeline.timer(this::review);
+    this.expiry = timeline.timer(this::recompute);
   }
 
   List<IpPrefix> all() {
@@ -45,11 +45,11 @@ final class LinkPrefixes {
     return IpPrefix.anyContains(all, address);
   }
 
-  boolean isGraced(IpAddress address) {
-    return graced.keySet().stream().anyMatch(prefix -> prefix.contains(address));
+  boolean isRetained(IpAddress address) {
+    return retained.keySet().stream().anyMatch(prefix -> prefix.contains(address));
   }
 
-  void update(LinkStatus status) {
+  void update(InterfaceState status) {
     List<IpPrefix> before = live;
     live =
         status.running()
@@ -59,15 +59,15 @@ final class LinkPrefixes {
                 .distinct()
                 .toList()
             : List.of();
-    grace(status.running() ? List.of() : before);
+    retain(status.running() ? List.of() : before);
   }
 
-  void grace(List<IpPrefix> prefixes) {
-    prefixes.forEach(prefix -> graced.putIfAbsent(prefix, timeline.now() + GRACE));
-    review();
+  void retain(List<IpPrefix> prefixes) {
+    prefixes.forEach(prefix -> retained.putIfAbsent(prefix, timeline.now() + RETENTION));
+    recompute();
   }
 
-  private static Stream<IpPrefix> inUse(List<LinkStatus.OwnAddress> addresses) {
+  private static Stream<IpPrefix> inUse(List<InterfaceState.OwnAddress> addresses) {
     return addresses.stream()
         .filter(own -> !own.address().isLinkLocal())
         .filter(
@@ -77,19 +77,19 @@ final class LinkPrefixes {
                         .noneMatch(
                             other ->
                                 !other.deprecated() && sameScope(other.address(), own.address())))
-        .map(LinkStatus.OwnAddress::prefix);
+        .map(InterfaceState.OwnAddress::prefix);
   }
 
   private static boolean sameScope(IpAddress one, IpAddress other) {
     return one.isLinkLocal() == other.isLinkLocal() && one.isUniqueLocal() == other.isUniqueLocal();
   }
 
-  private void review() {
-    graced
+  private void recompute() {
+    retained
         .entrySet()
         .removeIf(waiting -> waiting.getValue() <= timeline.now() || isReplaced(waiting.getKey()));
-    expiry.set(graced.values().stream().min(Long::compare).orElse(Timeline.NEVER));
-    List<IpPrefix> present = Stream.concat(live.stream(), graced.keySet().stream()).toList();
+    expiry.set(retained.values().stream().min(Long::compare).orElse(Timeline.NEVER));
+    List<IpPrefix> present = Stream.concat(live.stream(), retained.keySet().stream()).toList();
     if (!Set.copyOf(present).equals(Set.copyOf(all))) {
       all = present;
       onChange.run();

@@ -1,5 +1,5 @@
 /**
- * Carries reports, orders and the table between Agents and Resolvers on different machines. It is
+ * Carries reports, commands and the table between Agents and Resolvers on different machines. It is
  * lines of JSON over TLS 1.3, and docs/protocol.md describes it.
  */
 @NullMarked

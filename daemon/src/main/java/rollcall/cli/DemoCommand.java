@@ -2,7 +2,7 @@ package rollcall.cli;
 
 import java.io.IOException;
 import picocli.CommandLine.Command;
-import rollcall.control.Failure;
+import rollcall.control.CommandFailure;
 import rollcall.lab.Demo;
 
 /** {@code rollcall demo}. */
@@ -11,10 +11,10 @@ import rollcall.lab.Demo;
         "Builds a throwaway LAN with real BIND and shows its hosts being named. Needs root.")
 final class DemoCommand extends Subcommand {
   @Override
-  void run(Main rollcall) throws Failure, IOException {
+  void run(Main rollcall) throws CommandFailure, IOException {
     if (!Demo.run(rollcall.out())) {
-      throw new Failure(
-          Failure.FAILED, "some hosts were not named in time; the daemon's log is above.");
+      throw new CommandFailure(
+          CommandFailure.FAILED, "some hosts were not named in time; the daemon's log is above.");
     }
   }
 }

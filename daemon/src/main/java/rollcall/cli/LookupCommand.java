@@ -9,12 +9,12 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import rollcall.control.Failure;
-import rollcall.control.Request;
+import rollcall.control.CommandFailure;
+import rollcall.control.ControlRequest;
 
 /** {@code rollcall lookup}. */
-@Command(description = "Resolves a name through the daemon, and says which way answered.")
-final class LookupCommand extends DaemonCommand {
+@Command(description = "Resolves a name through the daemon, and says which method answered.")
+final class LookupCommand extends ControlCommand {
   @Parameters(paramLabel = "NAME|ADDRESS", description = "What to look up.")
   private String subject = "";
 
@@ -30,31 +30,32 @@ final class LookupCommand extends DaemonCommand {
   private boolean reverse;
 
   @Override
-  Request request() throws Failure {
+  ControlRequest request() throws CommandFailure {
     if (reverse && type != null) {
-      throw new Failure(Failure.USAGE, "-x asks for a PTR, so it takes no -t.");
+      throw new CommandFailure(CommandFailure.USAGE, "-x asks for a PTR, so it takes no -t.");
     }
-    return Request.of("lookup", subject, reverse ? "-x" : Objects.toString(type, "AAAA"));
+    return ControlRequest.of("lookup", subject, reverse ? "-x" : Objects.toString(type, "AAAA"));
   }
 
   @Override
   void print(Reader result, PrintWriter out) {
-    JsonObject found = Views.object(result);
+    JsonObject found = TextOutput.object(result);
     Stream.of("records", "additional")
         .forEach(
             section ->
-                Views.list(found, section).forEach(record -> out.println(Views.zoneLine(record))));
-    String hops = Views.text(found, "hops");
+                TextOutput.list(found, section)
+                    .forEach(record -> out.println(TextOutput.zoneLine(record))));
+    String hops = TextOutput.text(found, "hops");
     out.println(
         "; by "
-            + Views.text(found, "way")
-            + (found.get("from").isJsonNull() ? "" : " from " + Views.text(found, "from"))
+            + TextOutput.text(found, "way")
+            + (found.get("from").isJsonNull() ? "" : " from " + TextOutput.text(found, "from"))
             + (found.get("hops").isJsonNull()
                 ? ""
                 : ", " + hops + (hops.equals("1") ? " hop" : " hops"))
             + (found.get("cached").getAsBoolean() ? ", cached" : "")
             + ", in "
-            + Views.text(found, "milliseconds")
+            + TextOutput.text(found, "milliseconds")
             + " ms");
   }
 }

@@ -20,14 +20,15 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import rollcall.base.Text;
+import rollcall.base.Version;
+import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
-import rollcall.config.Overrides;
 import rollcall.config.Settings;
 import rollcall.config.SettingsFile;
-import rollcall.control.Failure;
-import rollcall.net.Text;
-import rollcall.net.Version;
-import rollcall.service.Logging;
+import rollcall.control.CommandFailure;
+import rollcall.log.Logging;
+import rollcall.service.Configuration;
 
 /** The {@code rollcall} command. */
 @Command(
@@ -45,19 +46,19 @@ public final class Main implements CommandLine.IVersionProvider {
     COMMANDS.put("run", RunCommand::new);
     COMMANDS.put("demo", DemoCommand::new);
     COMMANDS.put("replay", ReplayCommand::new);
-    COMMANDS.put("hosts", DaemonCommand.Hosts::new);
-    COMMANDS.put("show", DaemonCommand.Show::new);
-    COMMANDS.put("status", DaemonCommand.Status::new);
-    COMMANDS.put("pin", DaemonCommand.PinName::new);
-    COMMANDS.put("unpin", DaemonCommand.Unpin::new);
-    COMMANDS.put("forget", DaemonCommand.Forget::new);
-    COMMANDS.put("export", DaemonCommand.Export::new);
+    COMMANDS.put("hosts", ControlCommand.Hosts::new);
+    COMMANDS.put("show", ControlCommand.Show::new);
+    COMMANDS.put("status", ControlCommand.Status::new);
+    COMMANDS.put("pin", ControlCommand.PinName::new);
+    COMMANDS.put("unpin", ControlCommand.Unpin::new);
+    COMMANDS.put("forget", ControlCommand.Forget::new);
+    COMMANDS.put("export", ControlCommand.Export::new);
     COMMANDS.put("lookup", LookupCommand::new);
     COMMANDS.put("routes", RoutesCommand::new);
-    COMMANDS.put("reload", DaemonCommand.Reload::new);
-    COMMANDS.put("check", SetupCommand.Check::new);
-    COMMANDS.put("bind-config", SetupCommand.PrintBindConfig::new);
-    COMMANDS.put("identity", SetupCommand.PrintIdentity::new);
+    COMMANDS.put("reload", ControlCommand.Reload::new);
+    COMMANDS.put("check", SetupCommands.Check::new);
+    COMMANDS.put("bind-config", SetupCommands.PrintBindConfig::new);
+    COMMANDS.put("identity", SetupCommands.PrintIdentity::new);
   }
 
   @Option(
@@ -104,7 +105,7 @@ public final class Main implements CommandLine.IVersionProvider {
         (problem, all) -> {
           CommandLine.UnmatchedArgumentException.printSuggestions(problem, err);
           return fail(
-              Failure.USAGE,
+              CommandFailure.USAGE,
               problem.getMessage()
                   + "; see "
                   + problem.getCommandLine().getCommandSpec().qualifiedName()
@@ -114,24 +115,24 @@ public final class Main implements CommandLine.IVersionProvider {
     if (arguments.length == 0) {
       line.usage(err);
     }
-    int status = arguments.length == 0 ? Failure.USAGE : line.execute(arguments);
+    int status = arguments.length == 0 ? CommandFailure.USAGE : line.execute(arguments);
     boolean lost = out.checkError();
     err.flush();
-    return lost && status == 0 ? Failure.FAILED : status;
+    return lost && status == 0 ? CommandFailure.FAILED : status;
   }
 
   private int report(Exception problem) throws Exception {
-    if (problem instanceof Failure failure) {
+    if (problem instanceof CommandFailure failure) {
       return fail(failure.status(), problem.getMessage());
     }
     if (problem instanceof ConfigException) {
-      return fail(Failure.USAGE, problem.getMessage());
+      return fail(CommandFailure.USAGE, problem.getMessage());
     }
     if (problem instanceof IOException || problem instanceof UncheckedIOException) {
-      return fail(Failure.FAILED, problem.getMessage());
+      return fail(CommandFailure.FAILED, problem.getMessage());
     }
     if (problem instanceof JsonParseException) {
-      return fail(Failure.FAILED, "the daemon's answer broke off; its log may say why.");
+      return fail(CommandFailure.FAILED, "the daemon's answer broke off; its log may say why.");
     }
     throw problem;
   }
@@ -171,8 +172,9 @@ public final class Main implements CommandLine.IVersionProvider {
     return config != null;
   }
 
-  Settings settingsInFile() throws ConfigException {
-    return SettingsFile.read(configFile().orElse(Settings.DEFAULT_FILE), Overrides.NONE);
+  Configuration configuration() throws ConfigException {
+    return Configuration.read(
+        configFile().orElse(Settings.DEFAULT_FILE), CommandLineOverrides.NONE);
   }
 
   @Override

@@ -11,15 +11,15 @@ import org.apache.commons.daemon.DaemonUserSignal;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import rollcall.config.ConfigException;
-import rollcall.config.Settings;
-import rollcall.control.Failure;
-import rollcall.service.Service;
+import rollcall.control.CommandFailure;
+import rollcall.service.Configuration;
+import rollcall.service.RunningDaemon;
 
 /** The daemon's life cycle, which either {@code rollcall run} or jsvc drives. */
 public final class RollcallDaemon implements Daemon, DaemonUserSignal {
-  private Service.@Nullable Source source;
-  private @Nullable Settings settings;
-  private @Nullable Service service;
+  private RunningDaemon.@Nullable SettingsSource source;
+  private @Nullable Configuration settings;
+  private @Nullable RunningDaemon service;
 
   /** For jsvc, which finds it by name. */
   public RollcallDaemon() {}
@@ -37,21 +37,25 @@ public final class RollcallDaemon implements Daemon, DaemonUserSignal {
           .parseArgs(
               Stream.concat(Stream.of("run"), Stream.of(context.getArguments()))
                   .toArray(String[]::new));
-      Service.Source given = run.source(main);
-      init(() -> given.read().detached());
-    } catch (CommandLine.ParameterException | Failure | ConfigException | IOException e) {
+      RunningDaemon.SettingsSource given = run.source(main);
+      init(
+          () -> {
+            Configuration read = given.read();
+            return read.with(read.main().detached());
+          });
+    } catch (CommandLine.ParameterException | CommandFailure | ConfigException | IOException e) {
       throw new DaemonInitException(e.getMessage());
     }
   }
 
-  synchronized void init(Service.Source from) throws ConfigException {
+  synchronized void init(RunningDaemon.SettingsSource from) throws ConfigException {
     source = from;
     settings = from.read();
   }
 
   @Override
   public synchronized void start() throws IOException, ConfigException {
-    service = Service.start(requireNonNull(settings), requireNonNull(source));
+    service = RunningDaemon.start(requireNonNull(settings), requireNonNull(source));
   }
 
   /** Reloads: on HUP, or under jsvc, which keeps HUP for itself, on USR2. */

@@ -7,20 +7,20 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
-import rollcall.control.Request;
+import rollcall.control.ControlRequest;
 
 /** {@code rollcall routes}. */
 @Command(description = "Prints the route tables of AODV and the overlay.")
-final class RoutesCommand extends DaemonCommand {
+final class RoutesCommand extends ControlCommand {
   @Override
-  Request request() {
-    return Request.of("routes");
+  ControlRequest request() {
+    return ControlRequest.of("routes");
   }
 
   @Override
   void print(Reader result, PrintWriter out) {
-    JsonObject tables = Views.object(result);
-    List<JsonObject> mesh = Views.list(tables, "aodv");
+    JsonObject tables = TextOutput.object(result);
+    List<JsonObject> mesh = TextOutput.list(tables, "aodv");
     table(
         mesh,
         out,
@@ -31,7 +31,7 @@ final class RoutesCommand extends DaemonCommand {
         "sequence",
         "state",
         "expires_seconds");
-    List<JsonObject> overlay = Views.list(tables, "overlay");
+    List<JsonObject> overlay = TextOutput.list(tables, "overlay");
     if (mesh.isEmpty() == overlay.isEmpty()) {
       out.println(mesh.isEmpty() ? "no routes" : "");
     }
@@ -39,14 +39,15 @@ final class RoutesCommand extends DaemonCommand {
   }
 
   private static void table(List<JsonObject> routes, PrintWriter out, String... keys) {
-    Columns table =
-        new Columns(
+    TextTable table =
+        new TextTable(
             Stream.of(keys)
                 .map(key -> key.replace("_seconds", "").replace('_', ' ').toUpperCase(Locale.ROOT))
                 .toArray(String[]::new));
     routes.forEach(
         route ->
-            table.add(Stream.of(keys).map(key -> Views.text(route, key)).toArray(String[]::new)));
+            table.add(
+                Stream.of(keys).map(key -> TextOutput.text(route, key)).toArray(String[]::new)));
     if (!routes.isEmpty()) {
       table.print(out);
     }

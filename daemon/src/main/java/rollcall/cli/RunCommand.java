@@ -8,12 +8,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
-import rollcall.config.Overrides;
 import rollcall.config.Settings;
-import rollcall.config.SettingsFile;
-import rollcall.control.Failure;
-import rollcall.service.Service;
+import rollcall.control.CommandFailure;
+import rollcall.service.Configuration;
+import rollcall.service.RunningDaemon;
 
 /** {@code rollcall run}. */
 @Command(description = "Runs the daemon in the foreground. With -i it needs no configuration.")
@@ -42,32 +42,34 @@ final class RunCommand extends Subcommand {
       description = "Where commands reach it (default: /run/rollcall/control.sock).")
   private @Nullable Path controlSocket;
 
-  Service.Source source(Main rollcall) throws Failure, ConfigException, IOException {
+  RunningDaemon.SettingsSource source(Main rollcall)
+      throws CommandFailure, ConfigException, IOException {
     if (interfaces.isEmpty() && rollcall.configFile().isEmpty()) {
-      throw new Failure(
-          Failure.USAGE,
+      throw new CommandFailure(
+          CommandFailure.USAGE,
           "there is no "
               + Settings.DEFAULT_FILE
               + "; name the interface to watch, as in: rollcall run -i br0");
     }
-    Overrides overrides =
-        new Overrides(
+    CommandLineOverrides overrides =
+        new CommandLineOverrides(
             interfaces,
             Optional.ofNullable(zone),
             Optional.ofNullable(stateDir),
             Optional.ofNullable(controlSocket));
-    Service.requireInterfaces(interfaces);
+    RunningDaemon.requireInterfaces(interfaces);
     Optional<Path> file = rollcall.configFile();
     return () ->
         file.isPresent()
-            ? SettingsFile.read(file.get(), overrides)
-            : SettingsFile.defaults(overrides);
+            ? Configuration.read(file.get(), overrides)
+            : Configuration.defaults(overrides);
   }
 
   @Override
-  void run(Main rollcall) throws Failure, ConfigException, IOException, InterruptedException {
+  void run(Main rollcall)
+      throws CommandFailure, ConfigException, IOException, InterruptedException {
     RollcallDaemon daemon = new RollcallDaemon();
-    Signals.on("HUP", daemon::signal);
+    UnixSignals.on("HUP", daemon::signal);
     daemon.init(source(rollcall));
     daemon.start();
     Runtime.getRuntime()

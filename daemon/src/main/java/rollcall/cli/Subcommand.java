@@ -7,17 +7,18 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ParentCommand;
 import rollcall.config.ConfigException;
-import rollcall.control.Failure;
+import rollcall.control.CommandFailure;
 
 /** A command. It fails by throwing what {@link Main} turns into a sentence and an exit status. */
 abstract class Subcommand implements Callable<Integer> {
   @ParentCommand private @Nullable Main main;
 
   abstract void run(Main rollcall)
-      throws Failure, ConfigException, IOException, InterruptedException;
+      throws CommandFailure, ConfigException, IOException, InterruptedException;
 
   @Override
-  public final Integer call() throws Failure, ConfigException, IOException, InterruptedException {
+  public final Integer call()
+      throws CommandFailure, ConfigException, IOException, InterruptedException {
     run(requireNonNull(main));
     return 0;
   }

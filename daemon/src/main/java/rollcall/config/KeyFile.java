@@ -14,9 +14,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TSIG;
-import org.xbill.DNS.TextParseException;
-import rollcall.net.Text;
-import rollcall.wire.Key;
+import rollcall.base.Text;
+import rollcall.net.DomainNames;
+import rollcall.wire.TsigKey;
 
 /**
  * Reads a TSIG key as BIND's {@code tsig-keygen} or Knot's {@code keymgr -t} writes it, or as
@@ -56,7 +56,7 @@ public final class KeyFile {
   private KeyFile() {}
 
   /** The key in a file. */
-  public static Key read(Path file) throws ConfigException {
+  public static TsigKey read(Path file) throws ConfigException {
     try {
       return parse(Text.readFile(file, SIZE_LIMIT), file);
     } catch (IOException e) {
@@ -70,8 +70,8 @@ public final class KeyFile {
   }
 
   /** The key in each of the files. */
-  public static Map<Path, Key> read(List<Path> files) throws ConfigException {
-    Map<Path, Key> keys = new LinkedHashMap<>();
+  public static Map<Path, TsigKey> read(List<Path> files) throws ConfigException {
+    Map<Path, TsigKey> keys = new LinkedHashMap<>();
     for (Path file : files) {
       keys.put(file, read(file));
     }
@@ -79,7 +79,7 @@ public final class KeyFile {
   }
 
   /** The key in the text of a file. */
-  public static Key parse(String text, Path file) throws ConfigException {
+  public static TsigKey parse(String text, Path file) throws ConfigException {
     String bare = COMMENT.matcher(text).replaceAll("$1");
     Matcher line = ONE_LINE.matcher(bare);
     if (line.matches()) {
@@ -113,7 +113,7 @@ public final class KeyFile {
         file);
   }
 
-  private static Key key(String algorithm, String name, String secret, Path file)
+  private static TsigKey key(String algorithm, String name, String secret, Path file)
       throws ConfigException {
     Name hmac = ALGORITHMS.get(algorithm.toLowerCase(Locale.ROOT).replaceFirst("\\.$", ""));
     if (hmac == null) {
@@ -122,15 +122,18 @@ public final class KeyFile {
               + ": the key's algorithm must be hmac-sha256, hmac-sha384, hmac-sha512, hmac-sha224,"
               + " hmac-sha1 or hmac-md5.");
     }
+    Name keyName =
+        DomainNames.parse(name)
+            .orElseThrow(
+                () ->
+                    new ConfigException(
+                        file + ": the key's name must be a domain name, such as \"rollcall\"."));
     try {
-      byte[] octets = Base64.getDecoder().decode(secret.replaceAll("\\s", ""));
-      return new Key(hmac, Name.fromString(name, Name.root).canonicalize(), octets);
+      return new TsigKey(
+          hmac, keyName.canonicalize(), Base64.getDecoder().decode(secret.replaceAll("\\s", "")));
     } catch (IllegalArgumentException e) {
       throw new ConfigException(
           file + ": the key's secret is empty or not Base64; copy the key again, whole.");
-    } catch (TextParseException e) {
-      throw new ConfigException(
-          file + ": the key's name must be a domain name, such as \"rollcall\".");
     }
   }
 }

@@ -12,99 +12,105 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.net.Endpoint;
+import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
-import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
+import rollcall.publish.UpdateSettings;
 import rollcall.resolver.Pin;
-import rollcall.resolver.Policy;
+import rollcall.resolver.ResolverPolicy;
 
 /** Reads the {@code [resolver]} table and those below it. */
 final class ResolverSettings {
-  private static final Form<Duration> HOLD = Form.duration("0s", "36500d");
+  private static final ValueType<Duration> HOLD = ValueType.duration("0s", "36500d");
 
   private ResolverSettings() {}
 
-  static Policy policy(Table resolver, Optional<Name> chosenZone) {
-    Policy usual = Policy.DEFAULT;
-    Optional<Name> zone = resolver.optional("zone", Form.ZONE);
-    return new Policy(
+  static ResolverPolicy policy(SettingsTable resolver, Optional<Name> chosenZone) {
+    ResolverPolicy usual = ResolverPolicy.DEFAULT;
+    Optional<Name> zone = resolver.optional("zone", ValueType.ZONE);
+    return new ResolverPolicy(
         chosenZone.or(() -> zone).orElse(usual.zone()),
-        resolver.optional("ttl", Form.duration("0s", "7d")).orElse(usual.ttl()),
-        resolver.list("name_sources", Form.choice(NameSource.SPOKEN)).orElse(usual.nameSources()),
+        resolver.optional("ttl", ValueType.duration("0s", "7d")).orElse(usual.ttl()),
         resolver
-            .optional("invalid_names", Form.choice(List.of(Policy.InvalidNames.values())))
+            .list("name_sources", ValueType.choice(NameSource.CLAIMED))
+            .orElse(usual.nameSources()),
+        resolver
+            .optional(
+                "invalid_names", ValueType.choice(List.of(ResolverPolicy.InvalidNames.values())))
             .orElse(usual.invalidNames()),
         resolver
-            .optional("nameless", Form.choice(List.of(Policy.Nameless.values())))
+            .optional("nameless", ValueType.choice(List.of(ResolverPolicy.Nameless.values())))
             .orElse(usual.nameless()),
-        resolver.optional("pinned_only", Form.BOOLEAN).orElse(usual.pinnedOnly()),
-        Set.copyOf(resolver.list("reserved", Form.LABEL).orElse(List.of())),
+        resolver.optional("pinned_only", ValueType.BOOLEAN).orElse(usual.pinnedOnly()),
+        Set.copyOf(resolver.list("reserved", ValueType.LABEL).orElse(List.of())),
         resolver
-            .optional("temporary", Form.choice(List.of(Policy.Temporary.values())))
+            .optional("temporary", ValueType.choice(List.of(ResolverPolicy.Temporary.values())))
             .orElse(usual.temporary()),
-        resolver.optional("link_local", Form.BOOLEAN).orElse(usual.linkLocal()),
-        new Policy.Lifetimes(
+        resolver.optional("link_local", ValueType.BOOLEAN).orElse(usual.linkLocal()),
+        new ResolverPolicy.Lifetimes(
             resolver
-                .optional("offline_after", Form.duration("100ms", "36500d"))
+                .optional("offline_after", ValueType.duration("100ms", "36500d"))
                 .orElse(usual.lifetimes().offlineAfter()),
             resolver.optional("name_hold", HOLD).orElse(usual.lifetimes().nameHold()),
             resolver.optional("random_mac_hold", HOLD).orElse(usual.lifetimes().randomMacHold())),
-        resolver.optional("max_hosts", Form.number(1, 10_000_000)).orElse(usual.maxHosts()),
+        resolver.optional("max_hosts", ValueType.number(1, 10_000_000)).orElse(usual.maxHosts()),
         subnets(resolver),
         pins(resolver),
         ChannelSettings.agents(resolver));
   }
 
-  static Optional<Settings.Updates> updates(Table update, Form<Path> path) {
-    Optional<Endpoint> server = update.required("server", Form.endpoint(53));
+  static Optional<UpdateSettings> updates(SettingsTable update, ValueType<Path> path) {
+    Optional<Endpoint> server = update.required("server", ValueType.endpoint(53));
     Optional<Path> keyFile = update.required("key_file", path);
-    Map<Name, Settings.Server> zones = new LinkedHashMap<>();
+    Map<Name, UpdateSettings.Server> zones = new LinkedHashMap<>();
     Set<Name> seen = new HashSet<>();
-    for (Table zone : update.tables("zone")) {
-      Optional<Name> name = zone.once("name", zone.required("name", Form.DOMAIN_NAME), seen);
-      Optional<Settings.Server> own =
+    for (SettingsTable zone : update.tables("zone")) {
+      Optional<Name> name = zone.unique("name", zone.required("name", ValueType.DOMAIN_NAME), seen);
+      Optional<UpdateSettings.Server> own =
           server(
-              zone.optional("server", Form.endpoint(53)).or(() -> server),
+              zone.optional("server", ValueType.endpoint(53)).or(() -> server),
               zone.optional("key_file", path).or(() -> keyFile));
       name.ifPresent(present -> own.ifPresent(found -> zones.put(present, found)));
     }
-    return server(server, keyFile).map(usual -> new Settings.Updates(usual, zones));
+    return server(server, keyFile).map(usual -> new UpdateSettings(usual, zones));
   }
 
-  private static Optional<Settings.Server> server(
+  private static Optional<UpdateSettings.Server> server(
       Optional<Endpoint> endpoint, Optional<Path> keyFile) {
-    return endpoint.flatMap(where -> keyFile.map(key -> new Settings.Server(where, key)));
+    return endpoint.flatMap(where -> keyFile.map(key -> new UpdateSettings.Server(where, key)));
   }
 
-  private static List<Policy.Subnet> subnets(Table resolver) {
-    List<Policy.Subnet> subnets = new ArrayList<>();
+  private static List<ResolverPolicy.Subnet> subnets(SettingsTable resolver) {
+    List<ResolverPolicy.Subnet> subnets = new ArrayList<>();
     Set<IpPrefix> seen = new HashSet<>();
-    for (Table subnet : resolver.tables("subnet")) {
+    for (SettingsTable subnet : resolver.tables("subnet")) {
       Optional<IpPrefix> prefix =
-          subnet.once("prefix", subnet.required("prefix", Form.PREFIX), seen);
+          subnet.unique("prefix", subnet.required("prefix", ValueType.PREFIX), seen);
       subnet
-          .required("zone", Form.ZONE)
+          .required("zone", ValueType.ZONE)
           .ifPresent(
-              zone -> prefix.ifPresent(present -> subnets.add(new Policy.Subnet(present, zone))));
+              zone ->
+                  prefix.ifPresent(
+                      present -> subnets.add(new ResolverPolicy.Subnet(present, zone))));
     }
     return subnets;
   }
 
   /** Tables with the same name are one pin. */
-  private static List<Pin> pins(Table resolver) {
-    Map<Label, Pin> pins = new LinkedHashMap<>();
+  private static List<Pin> pins(SettingsTable resolver) {
+    Map<HostLabel, Pin> pins = new LinkedHashMap<>();
     Set<Object> seen = new HashSet<>();
-    for (Table host : resolver.tables("host")) {
-      Optional<Label> name = host.required("name", Form.LABEL);
-      List<Mac> macs = host.list("mac", Form.MAC).orElse(List.of());
-      List<IpAddress> addresses = host.list("address", Form.ADDRESS).orElse(List.of());
-      boolean keep = host.optional("keep", Form.BOOLEAN).orElse(false);
-      macs.forEach(mac -> host.once("mac", Optional.of(mac), seen));
-      addresses.forEach(address -> host.once("address", Optional.of(address), seen));
+    for (SettingsTable host : resolver.tables("host")) {
+      Optional<HostLabel> name = host.required("name", ValueType.LABEL);
+      List<Mac> macs = host.list("mac", ValueType.MAC).orElse(List.of());
+      List<IpAddress> addresses = host.list("address", ValueType.ADDRESS).orElse(List.of());
+      boolean keep = host.optional("keep", ValueType.BOOLEAN).orElse(false);
+      macs.forEach(mac -> host.unique("mac", Optional.of(mac), seen));
+      addresses.forEach(address -> host.unique("address", Optional.of(address), seen));
       if (!host.has("mac") && !host.has("address")) {
-        host.complain(
+        host.reject(
             "mac", "is missing; say whose name this is with mac = [...] or address = [...]");
       }
       name.ifPresent(

@@ -10,12 +10,14 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
-import rollcall.channel.Uplink;
+import rollcall.channel.ResolverClient;
+import rollcall.log.LogSettings;
 import rollcall.net.Endpoint;
-import rollcall.resolver.Policy;
+import rollcall.publish.UpdateSettings;
+import rollcall.resolver.ResolverPolicy;
 
 /**
- * Everything that the configuration says. A part that is absent is off.
+ * What the configuration says of the main job. A part that is absent is off.
  *
  * @param links those that the Agent watches
  * @param resolvers those on other machines that it reports to
@@ -27,13 +29,12 @@ public record Settings(
     Path controlSocket,
     List<LinkSettings> links,
     List<Path> leaseFiles,
-    List<Uplink.Peer> resolvers,
-    Optional<Policy> resolver,
+    List<ResolverClient.Peer> resolvers,
+    Optional<ResolverPolicy> resolver,
     Optional<Endpoint> agentListen,
-    Optional<Updates> updates,
+    Optional<UpdateSettings> updates,
     List<Endpoint> dnsListen,
-    Serverless serverless,
-    Log log,
+    LogSettings log,
     Optional<Endpoint> metrics) {
 
   public static final Path DEFAULT_STATE = Path.of("/var/lib/rollcall");
@@ -42,48 +43,14 @@ public record Settings(
 
   public static final Path DEFAULT_SOCKET = Path.of("/run/rollcall/control.sock");
 
-  /** A DNS server and the key for it. */
-  public record Server(Endpoint endpoint, Path keyFile) {}
-
-  /** Where updates go: to the usual server, unless a zone has its own. */
-  public record Updates(Server usual, Map<Name, Server> zones) {
-    /** Every key's file, the usual one first. */
-    public List<Path> keyFiles() {
-      return Stream.concat(Stream.of(usual), zones.values().stream())
-          .map(Server::keyFile)
-          .distinct()
-          .toList();
-    }
-  }
-
-  /** What is logged, and where; {@code remote} goes with {@link Target#SYSLOG}. */
-  public record Log(Target target, Optional<Endpoint> remote, Level level) {}
-
-  /** Where the log goes. */
-  public enum Target {
-    /** The journal if standard error leads there, and else standard error. */
-    AUTO,
-    JOURNAL,
-    STDERR,
-    SYSLOG
-  }
-
-  /** The least that a log line must matter. */
-  public enum Level {
-    DEBUG,
-    INFO,
-    WARN,
-    ERROR
+  /** The Resolver's forward zones, the main one first; none if it is off. */
+  public List<Name> zones() {
+    return resolver.map(ResolverPolicy::zones).orElse(List.of());
   }
 
   /** The files of the keys for DNS servers. */
   public List<Path> updateKeys() {
-    return updates.map(Updates::keyFiles).orElse(List.of());
-  }
-
-  /** The files of all keys. */
-  public List<Path> keyFiles() {
-    return Stream.concat(updateKeys().stream(), serverless.keyFiles()).distinct().toList();
+    return updates.map(UpdateSettings::keyFiles).orElse(List.of());
   }
 
   /** The names of the settings that only a restart can change, where the other's differ. */
@@ -135,14 +102,13 @@ public record Settings(
         agentListen,
         updates,
         dnsListen,
-        serverless,
         log,
         metrics);
   }
 
   /** These, for a daemon whose standard error nobody reads. */
   public Settings detached() {
-    return log.target != Target.AUTO
+    return log.target() != LogSettings.Target.AUTO
         ? this
         : new Settings(
             stateDir,
@@ -154,8 +120,7 @@ public record Settings(
             agentListen,
             updates,
             dnsListen,
-            serverless,
-            new Log(Target.SYSLOG, Optional.empty(), log.level),
+            new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
             metrics);
   }
 }

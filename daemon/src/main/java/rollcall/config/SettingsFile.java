@@ -17,11 +17,12 @@ import org.jspecify.annotations.Nullable;
 import org.tomlj.Toml;
 import org.tomlj.TomlParseResult;
 import rollcall.agent.LinkSettings;
-import rollcall.channel.Uplink;
+import rollcall.base.Text;
+import rollcall.channel.ResolverClient;
+import rollcall.log.LogSettings;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
-import rollcall.net.Text;
-import rollcall.resolver.Policy;
+import rollcall.resolver.ResolverPolicy;
 
 /** Reads the configuration file. */
 public final class SettingsFile {
@@ -31,9 +32,13 @@ public final class SettingsFile {
 
   private SettingsFile() {}
 
-  /** The settings in a file. */
-  public static Settings read(Path file, Overrides overrides) throws ConfigException {
-    return parse(text(file), file, overrides);
+  /** Reads the tables that are not the main job's, and joins them to its settings. */
+  public interface Extension<T> {
+    /** Whether the file turns on something else that answers DNS questions. */
+    boolean answersQueries(SettingsTable root);
+
+    /** The whole configuration. Bad values are noted in their tables. */
+    T read(SettingsTable root, ValueType<Path> path, Settings settings);
   }
 
   /**
@@ -41,17 +46,19 @@ public final class SettingsFile {
    * in.
    */
   public static Optional<Path> path(Path file, String key) throws ConfigException {
-    Problems problems = new Problems(file);
+    ConfigErrors problems = new ConfigErrors(file);
     String text = text(file);
     Optional<Path> path =
-        new Table(toml(text, problems), "", 0, problems).optional(key, Form.path(file));
+        new SettingsTable(toml(text, problems), "", 0, problems)
+            .optional(key, ValueType.path(file));
     if (path.isEmpty() && Pattern.compile("(?m)^\\s*" + key).matcher(text).find()) {
-      problems.raise();
+      problems.throwIfAny();
     }
     return path;
   }
 
-  private static String text(Path file) throws ConfigException {
+  /** The text of a configuration file. */
+  public static String text(Path file) throws ConfigException {
     try {
       return Text.readFile(file, SIZE_LIMIT);
     } catch (IOException e) {
@@ -60,37 +67,35 @@ public final class SettingsFile {
     }
   }
 
-  /** The settings with no file: an Agent, a Resolver and the DNS listener. */
-  public static Settings defaults(Overrides overrides) throws ConfigException {
-    return parse("[resolver]\n[dns]\n", Settings.DEFAULT_FILE, overrides);
-  }
-
   /** The settings in the text of a file. */
-  public static Settings parse(String text, Path file, Overrides overrides) throws ConfigException {
-    Problems problems = new Problems(file);
+  public static <T> T parse(
+      String text, Path file, CommandLineOverrides overrides, Extension<T> extension)
+      throws ConfigException {
+    ConfigErrors problems = new ConfigErrors(file);
     TomlParseResult toml = toml(text, problems);
-    problems.raise();
-    Table root = new Table(toml, "", 0, problems);
-    Form<Path> path = Form.path(file);
+    problems.throwIfAny();
+    SettingsTable root = new SettingsTable(toml, "", 0, problems);
+    ValueType<Path> path = ValueType.path(file);
     Optional<Path> stateDir = root.optional("state_dir", path);
     Optional<Path> socket = root.optional("control_socket", path);
-    Table agent = root.tableOrEmpty("agent");
+    SettingsTable agent = root.tableOrEmpty("agent");
     List<LinkSettings> links =
-        links(agent, flags(overrides.interfaces(), "--interface", Form.INTERFACE));
+        links(agent, flags(overrides.interfaces(), "--interface", ValueType.INTERFACE));
     if (root.has("agent") && links.isEmpty() && !agent.hasProblems()) {
-      agent.complain(
+      agent.reject(
           "interfaces", "names no interface; list the LAN's, as in interfaces = [\"br0\"]");
     }
-    Table resolver = root.tableOrEmpty("resolver");
-    Policy policy =
+    SettingsTable resolver = root.tableOrEmpty("resolver");
+    ResolverPolicy policy =
         ResolverSettings.policy(
             resolver,
-            flags(overrides.zone().stream().toList(), "--zone", Form.ZONE).stream().findFirst());
-    List<Uplink.Peer> resolvers = ChannelSettings.resolvers(agent);
-    Optional<Policy> ownResolver =
+            flags(overrides.zone().stream().toList(), "--zone", ValueType.ZONE).stream()
+                .findFirst());
+    List<ResolverClient.Peer> resolvers = ChannelSettings.resolvers(agent);
+    Optional<ResolverPolicy> ownResolver =
         Optional.of(policy)
             .filter(on -> root.has("resolver") || (!links.isEmpty() && !agent.has("resolver")));
-    Serverless serverless = Serverless.read(root, path, ownResolver);
+
     Settings settings =
         new Settings(
             overrides.stateDir().or(() -> stateDir).orElse(Settings.DEFAULT_STATE),
@@ -102,14 +107,14 @@ public final class SettingsFile {
             resolver.optional("listen", ChannelSettings.ADDRESS),
             resolver.table("update").flatMap(update -> ResolverSettings.updates(update, path)),
             root.table("dns")
-                .map(dns -> dns.list("listen", Form.endpoint(53)).orElse(DEFAULT_LISTEN))
+                .map(dns -> dns.list("listen", ValueType.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),
-            serverless,
             log(root.tableOrEmpty("log")),
-            root.tableOrEmpty("metrics").optional("listen", Form.endpoint(9370)));
-    boolean answers = settings.resolver().isPresent() || Serverless.isWanted(root);
+            root.tableOrEmpty("metrics").optional("listen", ValueType.endpoint(9370)));
+    T whole = extension.read(root, path, settings);
+    boolean answers = settings.resolver().isPresent() || extension.answersQueries(root);
     if (!answers && root.has("dns")) {
-      root.complain(
+      root.reject(
           "dns",
           "has nothing to answer from; remove [dns], or add [resolver], [ans], [aodv] or"
               + " [overlay]");
@@ -117,11 +122,11 @@ public final class SettingsFile {
       problems.add(0, "this turns nothing on; add [agent] with interfaces = [\"br0\"]");
     }
     root.rejectUnknown();
-    problems.raise();
-    return settings;
+    problems.throwIfAny();
+    return whole;
   }
 
-  private static TomlParseResult toml(String text, Problems problems) {
+  private static TomlParseResult toml(String text, ConfigErrors problems) {
     TomlParseResult toml = attempt(text);
     if (toml == null) {
       List<String> lines = text.lines().toList();
@@ -154,19 +159,19 @@ public final class SettingsFile {
     }
   }
 
-  private static <T> List<T> flags(List<String> values, String flag, Form<T> form)
+  private static <T> List<T> flags(List<String> values, String flag, ValueType<T> type)
       throws ConfigException {
     List<T> parsed = new ArrayList<>();
     for (String value : values) {
       parsed.add(
-          form.parser()
+          type.parser()
               .apply(value)
               .orElseThrow(
                   () ->
                       new ConfigException(
                           flag
                               + " must be "
-                              + form.allowed()
+                              + type.allowed()
                               + ", not \""
                               + Text.printable(value)
                               + "\".")));
@@ -174,26 +179,26 @@ public final class SettingsFile {
     return parsed;
   }
 
-  private static List<LinkSettings> links(Table agent, List<String> chosen) {
-    boolean probe = agent.optional("probe", Form.BOOLEAN).orElse(true);
+  private static List<LinkSettings> links(SettingsTable agent, List<String> chosen) {
+    boolean probe = agent.optional("probe", ValueType.BOOLEAN).orElse(true);
     Duration interval =
         agent
-            .optional("sweep_interval", Form.duration("100ms", "7d"))
+            .optional("sweep_interval", ValueType.duration("100ms", "7d"))
             .orElse(Duration.ofMinutes(5));
     Map<String, LinkSettings> links = new LinkedHashMap<>();
     Function<String, LinkSettings> plain =
         name -> new LinkSettings(name, List.of(), probe, interval);
     agent
-        .list("interfaces", Form.INTERFACE)
+        .list("interfaces", ValueType.INTERFACE)
         .orElse(List.of())
         .forEach(name -> links.put(name, plain.apply(name)));
     Set<String> detailed = new HashSet<>();
-    for (Table link : agent.tables("link")) {
-      Optional<String> name = link.required("interface", Form.INTERFACE);
-      List<IpPrefix> prefixes = link.list("prefixes", Form.PREFIX).orElse(List.of());
-      boolean probed = link.optional("probe", Form.BOOLEAN).orElse(probe);
+    for (SettingsTable link : agent.tables("link")) {
+      Optional<String> name = link.required("interface", ValueType.INTERFACE);
+      List<IpPrefix> prefixes = link.list("prefixes", ValueType.PREFIX).orElse(List.of());
+      boolean probed = link.optional("probe", ValueType.BOOLEAN).orElse(probe);
       if (name.isPresent() && !detailed.add(name.get())) {
-        link.complain(
+        link.reject(
             "interface", "\"" + name.get() + "\" has another [[agent.link]] above; join the two");
       }
       name.ifPresent(
@@ -204,12 +209,12 @@ public final class SettingsFile {
         : chosen.stream().distinct().map(name -> links.computeIfAbsent(name, plain)).toList();
   }
 
-  private static Settings.Log log(Table log) {
-    Settings.Level level =
-        log.optional("level", Form.choice(List.of(Settings.Level.values())))
-            .orElse(Settings.Level.INFO);
-    Form<Settings.Log> target =
-        Form.text(
+  private static LogSettings log(SettingsTable log) {
+    LogSettings.Level level =
+        log.optional("level", ValueType.choice(List.of(LogSettings.Level.values())))
+            .orElse(LogSettings.Level.INFO);
+    ValueType<LogSettings> target =
+        ValueType.text(
             "\"auto\", \"journal\", \"stderr\", \"syslog\" or a server such as"
                 + " \"udp://192.0.2.1:514\"",
             text ->
@@ -217,11 +222,11 @@ public final class SettingsFile {
                     ? Endpoint.parse(text.substring(6), 514)
                         .map(
                             server ->
-                                new Settings.Log(
-                                    Settings.Target.SYSLOG, Optional.of(server), level))
-                    : Text.constant(Settings.Target.class, text)
-                        .map(named -> new Settings.Log(named, Optional.empty(), level)));
+                                new LogSettings(
+                                    LogSettings.Target.SYSLOG, Optional.of(server), level))
+                    : Text.constant(LogSettings.Target.class, text)
+                        .map(named -> new LogSettings(named, Optional.empty(), level)));
     return log.optional("target", target)
-        .orElse(new Settings.Log(Settings.Target.AUTO, Optional.empty(), level));
+        .orElse(new LogSettings(LogSettings.Target.AUTO, Optional.empty(), level));
   }
 }

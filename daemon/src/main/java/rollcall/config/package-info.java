@@ -1,6 +1,4 @@
-/**
- * Reads the files that an admin writes or points to: the settings, keys and DHCP servers' leases.
- */
+/** Reads the files that an admin writes: the settings and the keys. */
 @NullMarked
 package rollcall.config;
 

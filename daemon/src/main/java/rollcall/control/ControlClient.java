@@ -23,7 +23,8 @@ public final class ControlClient {
   private ControlClient() {}
 
   /** Sends a request, and returns the JSON of its result for the caller to read and close. */
-  public static Reader call(Path socket, Request request) throws Failure, IOException {
+  public static Reader call(Path socket, ControlRequest request)
+      throws CommandFailure, IOException {
     SocketChannel channel = connect(socket);
     channel.write(ByteBuffer.wrap(request.toLine().getBytes(UTF_8)));
     channel.shutdownOutput();
@@ -35,18 +36,19 @@ public final class ControlClient {
     String rest = in.lines().map(line -> "\n" + line).collect(Collectors.joining());
     in.close();
     throw status.matches()
-        ? new Failure(Integer.parseInt(status.group(1)), status.group(2) + rest)
-        : new Failure(Failure.FAILED, "the daemon did not answer; its log may say why.");
+        ? new CommandFailure(Integer.parseInt(status.group(1)), status.group(2) + rest)
+        : new CommandFailure(
+            CommandFailure.FAILED, "the daemon did not answer; its log may say why.");
   }
 
-  private static SocketChannel connect(Path socket) throws Failure {
+  private static SocketChannel connect(Path socket) throws CommandFailure {
     try {
       return SocketChannel.open(UnixDomainSocketAddress.of(socket));
     } catch (IOException e) {
       boolean denied =
           e instanceof BindException || String.valueOf(e.getMessage()).contains("denied");
-      throw new Failure(
-          Failure.FAILED,
+      throw new CommandFailure(
+          CommandFailure.FAILED,
           denied
               ? "no permission to use " + socket + "; run this with sudo."
               : "rollcall is not running: nothing answers on "

@@ -25,9 +25,9 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import rollcall.base.Folders;
+import rollcall.base.Text;
 import rollcall.loop.Threads;
-import rollcall.net.Folders;
-import rollcall.net.Text;
 
 /**
  * The daemon's end of the control socket. A reply is the exit status, and then the error or, on a
@@ -43,7 +43,7 @@ public final class ControlServer implements AutoCloseable {
   /** Carries out commands, on any thread. */
   public interface Handler {
     /** The command's result. */
-    Document handle(Request request) throws Failure;
+    JsonOutput handle(ControlRequest request) throws CommandFailure;
   }
 
   private final Path path;
@@ -58,7 +58,7 @@ public final class ControlServer implements AutoCloseable {
   }
 
   /** Clears the socket that a killed daemon left, so that its presence again means readiness. */
-  public static void vacate(Path path) throws IOException {
+  public static void removeStaleSocket(Path path) throws IOException {
     if (!Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
       return;
     }
@@ -141,14 +141,16 @@ public final class ControlServer implements AutoCloseable {
       String line = new String(Channels.newInputStream(client).readNBytes(REQUEST_LIMIT), UTF_8);
       Writer out = new BufferedWriter(Channels.newWriter(client, UTF_8), 1 << 15);
       try {
-        Document result =
+        JsonOutput result =
             handler.handle(
-                Request.parse(line)
+                ControlRequest.parse(line)
                     .orElseThrow(
-                        () -> new Failure(Failure.USAGE, "the daemon cannot read that request.")));
+                        () ->
+                            new CommandFailure(
+                                CommandFailure.USAGE, "the daemon cannot read that request.")));
         out.write("0\n");
         result.writeTo(out);
-      } catch (Failure e) {
+      } catch (CommandFailure e) {
         out.write(
             e.status()
                 + " "

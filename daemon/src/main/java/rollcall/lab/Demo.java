@@ -8,9 +8,9 @@ import java.util.Set;
 
 /** A router, BIND and six kinds of host, to show the whole job from DAD to {@code dig}. */
 public final class Demo {
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
-  private record Guest(String name, String about, LanHost host, int stableAddresses) {}
+  private record DemoHost(String name, String description, LabHost host, int stableAddresses) {}
 
   private final PrintWriter out;
 
@@ -20,17 +20,17 @@ public final class Demo {
 
   /** Runs it, and says whether every host got exactly its stable addresses and their PTRs. */
   public static boolean run(PrintWriter out) throws IOException {
-    try (Lab lab = Lab.open()) {
+    try (NamespaceLab lab = NamespaceLab.open()) {
       return new Demo(out).show(lab);
     }
   }
 
-  private boolean show(Lab lab) {
-    say("Building a LAN in network namespaces: a router with radvd, dnsmasq for DHCP, and BIND.");
-    Machine router = lab.machine("router");
-    Lan lan = new Lan(lab, router, 1);
+  private boolean show(NamespaceLab lab) {
+    print("Building a LAN in network namespaces: a router with radvd, dnsmasq for DHCP, and BIND.");
+    LabMachine router = lab.machine("router");
+    LabLan lan = new LabLan(lab, router, 1);
     lan.serveDhcp();
-    Bind bind = new Bind(router).start();
+    BindServer bind = new BindServer(router).start();
     String settings =
         """
         [agent]
@@ -40,83 +40,88 @@ public final class Demo {
         server = "[::1]:53"
         key_file = "tsig.key"
         """;
-    say(
+    print(
         "Starting rollcall on the router, with this configuration:\n\n"
             + settings.indent(4).replaceAll(" +\n", "\n"));
-    Rollcall rollcall =
-        new Rollcall(router, Rollcall.likeThisJvm("rollcall.cli.Main")).configure(settings).start();
+    LabDaemon rollcall =
+        new LabDaemon(router, LabDaemon.javaCommand("rollcall.cli.Main"))
+            .configure(settings)
+            .start();
 
-    say("Six hosts join. None of them runs anything of ours.");
-    List<Guest> guests = join(lan);
-    guests.forEach(guest -> say("    %-12s %s".formatted(guest.name(), guest.about())));
-    guests.forEach(guest -> guest.host().awaitStable(guest.stableAddresses()));
+    print("Six hosts join. None of them runs anything of ours.");
+    List<DemoHost> demoHosts = join(lan);
+    demoHosts.forEach(
+        demoHost -> print("    %-12s %s".formatted(demoHost.name(), demoHost.description())));
+    demoHosts.forEach(demoHost -> demoHost.host().awaitStable(demoHost.stableAddresses()));
     boolean named =
-        Shell.eventually(PATIENCE, () -> guests.stream().allMatch(guest -> isNamed(guest, bind)));
+        CommandRunner.eventually(
+            TIMEOUT, () -> demoHosts.stream().allMatch(demoHost -> isNamed(demoHost, bind)));
 
-    say("\n$ rollcall hosts\n" + rollcall.run("hosts").orFail());
-    for (Guest guest : guests) {
-      dig(bind, guest.name() + ".home.arpa AAAA");
+    print("\n$ rollcall hosts\n" + rollcall.run("hosts").orFail());
+    for (DemoHost demoHost : demoHosts) {
+      dig(bind, demoHost.name() + ".home.arpa AAAA");
     }
-    dig(bind, "-x " + guests.get(0).host().addresses(false).iterator().next());
-    say(
+    dig(bind, "-x " + demoHosts.get(0).host().addresses(false).iterator().next());
+    print(
         named
             ? "\nBIND has every host's stable addresses and their PTRs, and no temporary address."
             : "\n" + rollcall.daemon().log());
-    say("Cleaning up.");
+    print("Cleaning up.");
     return named;
   }
 
-  private static List<Guest> join(Lan lan) {
-    LanHost laptop = lan.host("laptop", "02:00:5e:10:00:02", LanHost.Addressing.PRIVATE);
-    LanHost desktop = lan.host("desktop", "02:00:5e:10:00:03", LanHost.Addressing.PRIVATE);
-    laptop.avahi();
-    desktop.resolved();
+  private static List<DemoHost> join(LabLan lan) {
+    LabHost laptop = lan.host("laptop", "02:00:5e:10:00:02", LabHost.Addressing.PRIVATE);
+    LabHost desktop = lan.host("desktop", "02:00:5e:10:00:03", LabHost.Addressing.PRIVATE);
+    laptop.startAvahi();
+    desktop.startResolved();
     return List.of(
-        new Guest(
+        new DemoHost(
             "printer",
             "an address made from its MAC; says \"PRINTER\" to DHCPv4",
-            lan.host("printer", "02:00:5e:10:00:01", LanHost.Addressing.EUI64)
+            lan.host("printer", "02:00:5e:10:00:01", LabHost.Addressing.EUI64)
                 .join()
                 .dhcp4("PRINTER"),
             1),
-        new Guest("laptop", "private addresses; runs Avahi", laptop.join(), 1),
-        new Guest(
+        new DemoHost("laptop", "private addresses; runs Avahi", laptop.join(), 1),
+        new DemoHost(
             "desktop",
             "private addresses; runs systemd-resolved, which speaks LLMNR",
             desktop.join(),
             1),
-        new Guest(
+        new DemoHost(
             "alices-ipad",
             "private addresses; says \"Alice's iPad\" to DHCPv4",
-            lan.host("tablet", "02:00:5e:10:00:04", LanHost.Addressing.PRIVATE)
+            lan.host("tablet", "02:00:5e:10:00:04", LabHost.Addressing.PRIVATE)
                 .join()
                 .dhcp4("Alice's iPad"),
             1),
-        new Guest(
+        new DemoHost(
             "nas",
             "SLAAC, and a DHCPv6 lease with a name",
-            lan.host("nas", "02:00:5e:10:00:05", LanHost.Addressing.EUI64).join().dhcp6(),
+            lan.host("nas", "02:00:5e:10:00:05", LabHost.Addressing.EUI64).join().dhcp6(),
             2),
-        new Guest(
+        new DemoHost(
             "host-100006",
             "gives no name at all",
-            lan.host("sensor", "02:00:5e:10:00:06", LanHost.Addressing.EUI64).join(),
+            lan.host("sensor", "02:00:5e:10:00:06", LabHost.Addressing.EUI64).join(),
             1));
   }
 
-  private static boolean isNamed(Guest guest, Bind bind) {
-    Set<String> stable = guest.host().addresses(false);
-    return bind.dig(guest.name() + ".home.arpa AAAA").equals(stable)
+  private static boolean isNamed(DemoHost demoHost, BindServer bind) {
+    Set<String> stable = demoHost.host().addresses(false);
+    return bind.dig(demoHost.name() + ".home.arpa AAAA").equals(stable)
         && stable.stream()
             .allMatch(
-                address -> bind.dig("-x " + address).equals(Set.of(guest.name() + ".home.arpa.")));
+                address ->
+                    bind.dig("-x " + address).equals(Set.of(demoHost.name() + ".home.arpa.")));
   }
 
-  private void dig(Bind bind, String arguments) {
-    say("$ dig +short " + arguments + "\n" + String.join("\n", bind.dig(arguments)));
+  private void dig(BindServer bind, String arguments) {
+    print("$ dig +short " + arguments + "\n" + String.join("\n", bind.dig(arguments)));
   }
 
-  private void say(String text) {
+  private void print(String text) {
     out.println(text);
     out.flush();
   }

@@ -21,15 +21,15 @@ public final class EventLoop implements AutoCloseable {
   private static final int QUEUE_LIMIT = 16_384;
 
   /** Timers send probes and tasks take in the answers, so under load the tasks must keep ahead. */
-  private static final int TASKS_A_TURN = 2048;
+  private static final int TASKS_PER_ITERATION = 2048;
 
-  private static final int TIMERS_A_TURN = 128;
+  private static final int TIMERS_PER_ITERATION = 128;
 
   private final Timeline timeline = new Timeline();
   private final BlockingQueue<Runnable> queue = new ArrayBlockingQueue<>(QUEUE_LIMIT);
   private final TokenBucket bugReports = new TokenBucket(5, 600_000);
   private final long origin = System.nanoTime();
-  private final Thread thread = new Thread(this::turn, "loop");
+  private final Thread thread = new Thread(this::runLoop, "loop");
   private volatile boolean closed;
 
   /** A loop that takes tasks at once and runs them after {@link #start}. */
@@ -97,29 +97,29 @@ public final class EventLoop implements AutoCloseable {
         });
   }
 
-  private void turn() {
+  private void runLoop() {
     List<Runnable> tasks = new ArrayList<>();
-    Runnable timers = () -> timeline.runDue(TIMERS_A_TURN);
+    Runnable timers = () -> timeline.runDue(TIMERS_PER_ITERATION);
     try {
       while (!closed) {
         Runnable first = queue.poll(timeline.nextDeadline() - millis(), TimeUnit.MILLISECONDS);
         if (first != null) {
           tasks.add(first);
-          queue.drainTo(tasks, TASKS_A_TURN);
+          queue.drainTo(tasks, TASKS_PER_ITERATION);
         }
         timeline.jumpTo(millis());
         timeline.setDate(System.currentTimeMillis());
         // Answers that have arrived go before the time-outs that wait for them.
-        tasks.forEach(this::guard);
+        tasks.forEach(this::runCatching);
         tasks.clear();
-        guard(timers);
+        runCatching(timers);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
   }
 
-  private void guard(Runnable task) {
+  private void runCatching(Runnable task) {
     try {
       task.run();
     } catch (RuntimeException e) {

@@ -5,7 +5,7 @@ import java.io.IOException;
 
 /** Starts and awaits the threads at the daemon's edges. */
 public final class Threads {
-  private static final long PATIENCE_MILLIS = 1000;
+  private static final long JOIN_TIMEOUT_MILLIS = 1000;
 
   private Threads() {}
 
@@ -26,7 +26,7 @@ public final class Threads {
   /** Gives a thread that was told to stop a moment to do so. */
   public static void await(Thread thread) {
     try {
-      thread.join(PATIENCE_MILLIS);
+      thread.join(JOIN_TIMEOUT_MILLIS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

@@ -42,12 +42,12 @@ public final class Timeline {
       due = moment;
       order = timersSet++;
       if (moment != NEVER) {
-        settle(this, slot);
+        restoreHeapOrder(this, slot);
         return;
       }
       Timer last = heap.remove(heap.size() - 1);
       if (slot < heap.size()) {
-        settle(last, slot);
+        restoreHeapOrder(last, slot);
       }
     }
 
@@ -112,7 +112,7 @@ public final class Timeline {
     timer.action.run();
   }
 
-  private void settle(Timer timer, int from) {
+  private void restoreHeapOrder(Timer timer, int from) {
     int slot = from;
     while (slot > 0 && timer.before(heap.get((slot - 1) / 2))) {
       place(heap.get((slot - 1) / 2), slot);

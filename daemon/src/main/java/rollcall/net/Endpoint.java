@@ -3,6 +3,7 @@ package rollcall.net;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.UnknownHostException;
 import java.util.Arrays;
@@ -11,6 +12,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import rollcall.base.Text;
 
 /** Where a server listens: an address or a name, and a port. */
 public record Endpoint(String host, int port) {
@@ -43,12 +45,12 @@ public record Endpoint(String host, int port) {
   }
 
   /** Connects by TCP to the first of its addresses that answers. */
-  public Socket connect(int patienceMillis) throws IOException {
+  public Socket connect(int timeoutMillis) throws IOException {
     IOException failure = new UnknownHostException();
     for (InetSocketAddress address : resolve()) {
       Socket socket = new Socket();
       try {
-        socket.connect(address, patienceMillis);
+        socket.connect(address, timeoutMillis);
         socket.setTcpNoDelay(true);
         return socket;
       } catch (IOException e) {
@@ -57,6 +59,30 @@ public record Endpoint(String host, int port) {
       }
     }
     throw failure;
+  }
+
+  /** Fails as {@link #cannotListen} does unless its TCP port can be bound now. */
+  public void requireFree(String purpose, String setting) throws IOException {
+    try (ServerSocket socket = new ServerSocket()) {
+      socket.bind(resolve().get(0));
+    } catch (IOException e) {
+      throw cannotListen(purpose, setting, e);
+    }
+  }
+
+  /** The error for a failure to bind it, which names the setting to change. */
+  public IOException cannotListen(String purpose, String setting, IOException cause) {
+    return new IOException(
+        "cannot listen "
+            + purpose
+            + " on "
+            + this
+            + ": "
+            + Text.cause(cause)
+            + "; set "
+            + setting
+            + " to a free port on an address that this machine has.",
+        cause);
   }
 
   @Override

@@ -11,13 +11,14 @@ import org.xbill.DNS.Address;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
+import rollcall.base.CompactMap;
 
 /**
  * An address of either IP version, in 128 bits. For IPv6, {@code high} is the first 64 and {@code
  * low} the interface id. IPv4 is kept mapped, as in {@code ::ffff:192.0.2.1} (RFC 4291, section
  * 2.5.5.2).
  */
-public record IpAddress(long high, long low) implements Comparable<IpAddress> {
+public record IpAddress(long high, long low) implements Comparable<IpAddress>, CompactMap.Key {
   public static final IpAddress UNSPECIFIED = new IpAddress(0, 0);
   public static final IpAddress UNSPECIFIED_V4 = of(new byte[4]);
   public static final IpAddress ALL_NODES = linkGroup(1);
@@ -122,6 +123,11 @@ public record IpAddress(long high, long low) implements Comparable<IpAddress> {
   public int compareTo(IpAddress other) {
     int order = Long.compareUnsigned(high, other.high);
     return order != 0 ? order : Long.compareUnsigned(low, other.low);
+  }
+
+  @Override
+  public long seededHash(long seed) {
+    return CompactMap.mix(CompactMap.mix(seed ^ high) ^ low);
   }
 
   @Override

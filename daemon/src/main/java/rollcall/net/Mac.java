@@ -4,9 +4,10 @@ import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import rollcall.base.CompactMap;
 
 /** A 48-bit hardware address, which is what rollcall means by a host. */
-public record Mac(long bits) implements Comparable<Mac> {
+public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
   private static final Pattern SPELLING =
       Pattern.compile("\\p{XDigit}{2}([:-]\\p{XDigit}{2}){5}|\\p{XDigit}{4}(\\.\\p{XDigit}{4}){2}");
 
@@ -48,6 +49,11 @@ public record Mac(long bits) implements Comparable<Mac> {
   @Override
   public int compareTo(Mac other) {
     return Long.compare(bits, other.bits);
+  }
+
+  @Override
+  public long seededHash(long seed) {
+    return CompactMap.mix(seed ^ bits);
   }
 
   @Override

@@ -16,5 +16,5 @@ public enum NameSource {
   GENERATED;
 
   /** The sources through which a host speaks, in their default order. */
-  public static final List<NameSource> SPOKEN = List.of(DHCP, NODE_INFO, MDNS, LLMNR);
+  public static final List<NameSource> CLAIMED = List.of(DHCP, NODE_INFO, MDNS, LLMNR);
 }

@@ -7,9 +7,9 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.DHCIDRecord;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
+import rollcall.base.Sha256;
 import rollcall.net.DhcpIdentity;
-import rollcall.net.Sha256;
-import rollcall.zone.Entry;
+import rollcall.records.NameRecords;
 
 /** The data of a DHCID record, by which DHCP servers know whose a name is (RFC 4701). */
 record Dhcid(String hex) {
@@ -31,23 +31,23 @@ record Dhcid(String hex) {
   }
 
   /** The one that the host's DHCPv4 server would write, as far as can be told. */
-  static Dhcid preferred(Entry entry) {
+  static Dhcid preferred(NameRecords entry) {
     DhcpIdentity seen = entry.dhcp().v4() == null ? entry.dhcp().v6() : entry.dhcp().v4();
     return of(seen == null ? DhcpIdentity.of(entry.owners().get(0)) : seen, entry.name());
   }
 
-  boolean matches(Entry entry) {
+  boolean matches(NameRecords entry) {
     return identities(entry).anyMatch(identity -> equals(of(identity, entry.name())));
   }
 
   /** Whether it was written in ignorance of an identity that is known now. */
-  boolean isOutdated(Entry entry) {
+  boolean isOutdated(NameRecords entry) {
     boolean fromMac = equals(of(DhcpIdentity.of(entry.owners().get(0)), entry.name()));
     return (entry.dhcp().v4() != null || fromMac) && !equals(preferred(entry));
   }
 
   /** Most clients that send an identifier make it of their MAC, type and all. */
-  private static Stream<DhcpIdentity> identities(Entry entry) {
+  private static Stream<DhcpIdentity> identities(NameRecords entry) {
     Stream<DhcpIdentity> seen =
         Stream.concat(Stream.ofNullable(entry.dhcp().v4()), Stream.ofNullable(entry.dhcp().v6()));
     return Stream.concat(

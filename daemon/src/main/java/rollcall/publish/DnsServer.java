@@ -9,10 +9,10 @@ import org.xbill.DNS.Record;
 /** A DNS server that takes updates, behind a key. */
 public interface DnsServer {
   /** Sends requests and returns their authentic replies, in the same order. */
-  List<Message> exchange(List<Message> requests) throws ServerFault;
+  List<Message> exchange(List<Message> requests) throws DnsServerException;
 
   /** Passes on every record of a zone; false if the server does not allow that. */
-  boolean transfer(Name zone, Consumer<Record> records) throws ServerFault;
+  boolean transfer(Name zone, Consumer<Record> records) throws DnsServerException;
 
   /** Its address, for the log. */
   String address();

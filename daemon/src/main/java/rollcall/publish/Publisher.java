@@ -20,115 +20,121 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
-import rollcall.zone.Arbiter;
-import rollcall.zone.Entry;
-import rollcall.zone.EntrySink;
-import rollcall.zone.Ledger;
-import rollcall.zone.Trace;
-import rollcall.zone.Witness;
+import rollcall.records.AgentStatus;
+import rollcall.records.JournalEntry;
+import rollcall.records.NameRecords;
+import rollcall.records.RecordSink;
+import rollcall.records.UpdateJournal;
+import rollcall.records.ZoneFeedback;
 
 /**
  * Makes DNS servers agree with the entries that it is given. One thread calls {@link #work}, which
  * blocks on the servers; entries come from another, and only each name's latest is kept.
  */
-public final class Publisher implements EntrySink {
+public final class Publisher implements RecordSink {
   private final LongSupplier clock;
-  private final Names names;
-  private final Pointers pointers;
-  private final Map<Lane<NameJob>, Survey> surveys = new LinkedHashMap<>();
-  private final Decrees decrees;
-  private final Witnesses witnesses;
-  private final Tally tally;
-  private final Map<DnsServer, Route> routes = new ConcurrentHashMap<>();
-  private final Semaphore news = new Semaphore(0);
+  private final ForwardRecords names;
+  private final ReverseRecords reverse;
+  private final Map<ZoneQueue<ForwardNameState>, OrphanSweep> orphanSweeps = new LinkedHashMap<>();
+  private final PinReplication pinReplication;
+  private final AgentFreshness freshness;
+  private final UpdateCounters counters;
+  private final Map<DnsServer, ServerHealth> healthByServer = new ConcurrentHashMap<>();
+  private final Semaphore wakeUps = new Semaphore(0);
   private Inbox inbox = new Inbox();
   private boolean started;
 
   /** What the Resolver has said since the Publisher last looked. */
   private static final class Inbox {
-    final Map<Name, Optional<Entry>> entries = new LinkedHashMap<>();
-    final Map<Name, Long> firstSigns = new HashMap<>();
-    final Set<IpAddress> sought = new LinkedHashSet<>();
-    final Map<String, Map.Entry<Witness, Long>> witnesses = new HashMap<>();
+    final Map<Name, Optional<NameRecords>> entries = new LinkedHashMap<>();
+    final Map<Name, Long> firstSeen = new HashMap<>();
+    final Set<IpAddress> ptrsToRead = new LinkedHashSet<>();
+    final Map<String, Map.Entry<AgentStatus, Long>> agents = new HashMap<>();
   }
 
   /**
    * What the Publisher needs to know of the Resolver's settings.
    *
-   * @param strayHold how long a marked name of no known host stays
+   * @param orphanHold how long a marked name of no known host stays
    */
-  public record Scope(List<Name> zones, Duration ttl, Duration strayHold) {}
+  public record Scope(List<Name> zones, Duration ttl, Duration orphanHold) {}
 
   /**
-   * A Publisher that starts from the ledger's traces. It needs all saved entries before it works.
+   * A Publisher that starts from the journal's entries. It needs all saved entries before it works.
    */
   public Publisher(
       Scope scope,
-      Servers servers,
-      Ledger ledger,
-      Collection<Trace> traces,
-      Arbiter arbiter,
+      ServersByZone servers,
+      UpdateJournal journal,
+      Collection<JournalEntry> entries,
+      ZoneFeedback feedback,
       LongSupplier clock,
-      Tally tally) {
+      UpdateCounters counters) {
     this.clock = clock;
-    this.tally = tally;
-    witnesses = new Witnesses(clock);
-    Function<Name, Target> targets =
+    this.counters = counters;
+    freshness = new AgentFreshness(clock);
+    Function<Name, ZoneClient> zoneClients =
         base ->
-            new Target(
+            new ZoneClient(
                 base,
-                routes.computeIfAbsent(
-                    servers.of(base), server -> new Route(server, clock, tally)));
+                healthByServer.computeIfAbsent(
+                    servers.of(base),
+                    server ->
+                        new ServerHealth(
+                            server, clock, counters, "changes wait until it is back")));
     long ttl = scope.ttl().toSeconds();
-    // A zone that has left the settings is still tended, until its names are gone.
+    // A zone that has left the settings is still updated, until its names are gone.
     Stream<Name> former =
-        traces.stream()
-            .filter(Trace.Marked.class::isInstance)
-            .map(trace -> new Name(((Trace.Marked) trace).name(), 1));
-    pointers = new Pointers(ttl, ledger, servers, targets, clock, this::names, witnesses);
-    decrees =
-        new Decrees(scope.zones().stream().map(targets).toList(), ttl, clock, ledger, arbiter);
+        entries.stream()
+            .filter(JournalEntry.MarkerWritten.class::isInstance)
+            .map(entry -> new Name(((JournalEntry.MarkerWritten) entry).name(), 1));
+    reverse = new ReverseRecords(ttl, journal, servers, zoneClients, clock, this::names, freshness);
+    pinReplication =
+        new PinReplication(
+            scope.zones().stream().map(zoneClients).toList(), ttl, clock, journal, feedback);
     names =
-        new Names(
-            Stream.concat(scope.zones().stream(), former).distinct().map(targets).toList(),
+        new ForwardRecords(
+            Stream.concat(scope.zones().stream(), former).distinct().map(zoneClients).toList(),
             ttl,
             clock,
-            ledger,
-            arbiter,
-            pointers,
-            decrees,
-            witnesses);
-    names.lanes().stream()
-        .filter(lane -> scope.zones().contains(lane.target.base))
+            journal,
+            feedback,
+            reverse,
+            pinReplication,
+            freshness);
+    names.queues().stream()
+        .filter(queue -> scope.zones().contains(queue.zone.base))
         .forEach(
-            lane -> surveys.put(lane, new Survey(lane, names, ledger, clock, scope.strayHold())));
-    for (Trace trace : traces) {
-      if (trace instanceof Trace.Marked marked) {
+            queue ->
+                orphanSweeps.put(
+                    queue, new OrphanSweep(queue, names, journal, clock, scope.orphanHold())));
+    for (JournalEntry entry : entries) {
+      if (entry instanceof JournalEntry.MarkerWritten marked) {
         names.restore(marked);
-      } else if (trace instanceof Trace.Pointed pointed) {
-        pointers.restore(pointed);
-      } else if (trace instanceof Trace.Decree decree) {
-        decrees.restore(decree);
-      } else if (trace instanceof Trace.Stray stray) {
-        Optional.ofNullable(surveys.get(names.laneOf(stray.name())))
-            .ifPresentOrElse(survey -> survey.restore(stray), () -> ledger.remove(stray));
+      } else if (entry instanceof JournalEntry.PtrSeen ptr) {
+        reverse.restore(ptr);
+      } else if (entry instanceof JournalEntry.AdminChange change) {
+        pinReplication.restore(change);
+      } else if (entry instanceof JournalEntry.OrphanMarker orphan) {
+        Optional.ofNullable(orphanSweeps.get(names.queueOf(orphan.name())))
+            .ifPresentOrElse(sweep -> sweep.restore(orphan), () -> journal.remove(orphan));
       }
     }
   }
 
-  private Names names() {
+  private ForwardRecords names() {
     return names;
   }
 
   @Override
-  public synchronized void put(Entry entry) {
+  public synchronized void put(NameRecords entry) {
     inbox.entries.put(entry.name(), Optional.of(entry));
     wake();
   }
 
   @Override
-  public synchronized void put(Entry entry, long age) {
-    inbox.firstSigns.put(entry.name(), clock.getAsLong() - age);
+  public synchronized void put(NameRecords entry, long age) {
+    inbox.firstSeen.put(entry.name(), clock.getAsLong() - age);
     put(entry);
   }
 
@@ -139,60 +145,60 @@ public final class Publisher implements EntrySink {
   }
 
   @Override
-  public synchronized void seek(Mac mac, List<IpAddress> addresses) {
-    inbox.sought.addAll(addresses);
+  public synchronized void findFormerName(Mac mac, List<IpAddress> addresses) {
+    inbox.ptrsToRead.addAll(addresses);
     wake();
   }
 
   @Override
-  public synchronized void witness(Witness witness) {
-    inbox.witnesses.put(witness.agent(), Map.entry(witness, clock.getAsLong()));
+  public synchronized void onAgentStatus(AgentStatus status) {
+    inbox.agents.put(status.agent(), Map.entry(status, clock.getAsLong()));
     wake();
   }
 
   @Override
-  public void decree(Trace.Decree decree) {
-    decrees.make(decree);
+  public void onAdminChange(JournalEntry.AdminChange change) {
+    pinReplication.onLocalChange(change);
     wake();
   }
 
   /** What is wrong with the servers now. Any thread may ask. */
   public List<String> problems() {
-    return routes.values().stream().flatMap(Route::problems).sorted().toList();
+    return healthByServer.values().stream().flatMap(ServerHealth::problems).sorted().toList();
   }
 
   private void wake() {
-    if (news.availablePermits() == 0) {
-      news.release();
+    if (wakeUps.availablePermits() == 0) {
+      wakeUps.release();
     }
   }
 
   /** Does one round of the most pressing work, and returns when on its clock there is more. */
   public long work() {
-    takeNews();
+    takeChanges();
     long now = clock.getAsLong();
     for (boolean changesOnly : new boolean[] {true, false}) {
-      List<Lane<?>> ready = lanes().filter(lane -> lane.due(changesOnly) <= now).toList();
+      List<ZoneQueue<?>> ready = queues().filter(queue -> queue.due(changesOnly) <= now).toList();
       // While names pour in, each subnet's PTRs wait until they are worth a message.
-      boolean pouring =
-          names.lanes().stream().anyMatch(lane -> ready.contains(lane) && lane.isFull());
-      for (Lane<?> lane : ready) {
-        if (!pouring || lane.isFull() || !pointers.lanes().contains(lane)) {
-          lane.step();
-          takeNews();
+      boolean busy =
+          names.queues().stream().anyMatch(queue -> ready.contains(queue) && queue.isFull());
+      for (ZoneQueue<?> queue : ready) {
+        if (!busy || queue.isFull() || !reverse.queues().contains(queue)) {
+          queue.step();
+          takeChanges();
         }
       }
       if (!ready.isEmpty()) {
         return now;
       }
     }
-    surveys.values().stream()
-        .filter(survey -> survey.due() <= now)
+    orphanSweeps.values().stream()
+        .filter(sweep -> sweep.due() <= now)
         .findFirst()
-        .ifPresent(Survey::run);
+        .ifPresent(OrphanSweep::run);
     return LongStream.concat(
-            lanes().mapToLong(lane -> lane.due(false)),
-            surveys.values().stream().mapToLong(Survey::due))
+            queues().mapToLong(queue -> queue.due(false)),
+            orphanSweeps.values().stream().mapToLong(OrphanSweep::due))
         .min()
         .orElse(Timeline.NEVER);
   }
@@ -200,36 +206,36 @@ public final class Publisher implements EntrySink {
   /** Waits for a moment on its clock, or until an entry changes. */
   public void await(long moment) throws InterruptedException {
     long wait = moment - clock.getAsLong();
-    if (wait > 0 && news.tryAcquire(wait, TimeUnit.MILLISECONDS)) {
-      news.drainPermits();
+    if (wait > 0 && wakeUps.tryAcquire(wait, TimeUnit.MILLISECONDS)) {
+      wakeUps.drainPermits();
     }
   }
 
-  private Stream<Lane<?>> lanes() {
-    return Stream.<Collection<? extends Lane<?>>>of(
-            decrees.lanes(), names.lanes(), pointers.lanes())
+  private Stream<ZoneQueue<?>> queues() {
+    return Stream.<Collection<? extends ZoneQueue<?>>>of(
+            pinReplication.queues(), names.queues(), reverse.queues())
         .flatMap(Collection::stream);
   }
 
   /** Takes in what the Resolver has said. What comes before the first call counts as restored. */
-  public void takeNews() {
+  public void takeChanges() {
     Inbox taken;
     synchronized (this) {
       taken = inbox;
       inbox = new Inbox();
     }
-    decrees.takeNews();
+    pinReplication.queueChanges();
     taken.entries.forEach((name, entry) -> names.set(name, entry.orElse(null), !started));
-    taken.firstSigns.forEach(names::found);
-    taken.sought.forEach(pointers::seek);
+    taken.firstSeen.forEach(names::onAddressFirstSeen);
+    taken.ptrsToRead.forEach(reverse::requestRead);
     boolean returned = false;
-    for (Map.Entry<Witness, Long> witness : taken.witnesses.values()) {
-      returned |= witnesses.update(witness.getKey(), witness.getValue());
+    for (Map.Entry<AgentStatus, Long> status : taken.agents.values()) {
+      returned |= freshness.update(status.getKey(), status.getValue());
     }
     if (returned) {
-      lanes().forEach(lane -> lane.resume(true));
+      queues().forEach(queue -> queue.resume(true));
     }
-    tally.backlog = lanes().mapToInt(Lane::backlog).sum();
+    counters.backlog = queues().mapToInt(ZoneQueue::backlog).sum();
     started = true;
   }
 }

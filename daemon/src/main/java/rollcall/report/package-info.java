@@ -1,5 +1,5 @@
 /**
- * What Agents tell Resolvers, and the few orders that go back. Reports carry whole states, so the
+ * What Agents tell Resolvers, and the few commands that go back. Reports carry whole states, so the
  * latest one about a host makes all earlier ones needless.
  */
 @NullMarked

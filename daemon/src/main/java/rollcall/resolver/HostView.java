@@ -5,19 +5,16 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
-import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.report.Evidence;
-import rollcall.report.Kind;
+import rollcall.report.AddressEvidence;
+import rollcall.report.AddressKind;
 
-/** A host as commands show it. Its name is that of its main seat; null if it has none. */
+/** A host as commands show it. Its name is that of its main assignment; null if it has none. */
 public record HostView(
     @Nullable Name name,
     @Nullable String claimed,
@@ -35,89 +32,71 @@ public record HostView(
    * @param name the name that has its AAAA, or null if it is not published
    */
   public record AddressView(
-      IpAddress address, Kind kind, @Nullable Name name, Place place, String reason) {}
+      IpAddress address, AddressKind kind, @Nullable Name name, LinkId linkId, String reason) {}
 
-  /** Tells the hosts that have this MAC, address or name, with or without its zone. */
-  public static Predicate<HostView> knownAs(String key) {
-    Optional<Mac> mac = Mac.parse(key);
-    Optional<IpAddress> address = IpAddress.parseV6(key);
-    Optional<Label> label = Label.typed(Label.stem(key), List.of());
-    String zone =
-        key.contains(".") ? key.substring(key.indexOf('.') + 1).replaceFirst("\\.$", "") : "";
-    return host ->
-        mac.equals(Optional.of(host.mac))
-            || host.addresses.stream().anyMatch(own -> address.equals(Optional.of(own.address)))
-            || Stream.concat(
-                    Stream.ofNullable(host.name),
-                    host.addresses.stream().flatMap(own -> Stream.ofNullable(own.name)))
-                .anyMatch(
-                    name ->
-                        Label.firstOf(name).equals(label)
-                            && (zone.isEmpty()
-                                || new Name(name, 1).toString(true).equalsIgnoreCase(zone)));
-  }
-
-  static Optional<Seat> mainSeat(Host host) {
-    return host.seats.stream()
+  static Optional<NameAssignment> mainAssignment(Host host) {
+    return host.assignments().stream()
         .min(
-            Comparator.comparing((Seat each) -> each.addresses.isEmpty())
+            Comparator.comparing((NameAssignment each) -> each.addresses().isEmpty())
                 .thenComparing(each -> each.addressPin != null)
-                .thenComparing(each -> each.idleSince != Timeline.NEVER));
+                .thenComparing(each -> each.idleSince() != Timeline.NEVER));
   }
 
-  static HostView of(Host host, List<Placement> placements, Policy policy, Timeline timeline) {
-    Seat seat = mainSeat(host).orElse(null);
+  static HostView of(
+      Host host, List<AddressDecision> decisions, ResolverPolicy policy, Timeline timeline) {
+    NameAssignment assignment = mainAssignment(host).orElse(null);
     String claimed =
-        seat != null && seat.wish.claimed() != null
-            ? seat.wish.claimed()
-            : host.claims.entrySet().stream()
+        assignment != null && assignment.requested().claimed() != null
+            ? assignment.requested().claimed()
+            : host.claims().entrySet().stream()
                 .min(Map.Entry.comparingByKey())
                 .map(Map.Entry::getValue)
                 .orElse(null);
     return new HostView(
-        seat == null ? null : seat.name(),
+        assignment == null ? null : assignment.name(),
         claimed,
-        seat == null ? null : seat.wish.source(),
+        assignment == null ? null : assignment.requested().source(),
         host.mac,
         host.isOnline(),
-        Moment.date(host.firstSeen, timeline),
-        Moment.date(host.lastSeen, timeline),
-        seat == null ? whyNameless(host, policy) : why(seat),
-        placements.stream()
-            .map(placement -> view(host, placement))
+        Timestamp.date(host.firstSeen, timeline),
+        Timestamp.date(host.lastSeen(), timeline),
+        assignment == null ? whyNameless(host, policy) : why(assignment),
+        decisions.stream()
+            .map(decision -> view(host, decision))
             .sorted(Comparator.comparing(AddressView::address))
             .toList());
   }
 
-  private static AddressView view(Host host, Placement placement) {
-    Optional<Seat> seat =
-        Optional.ofNullable(placement.seatIn(host)).filter(found -> placement.forward());
-    String verdict =
-        seat.map(found -> "published as " + found.name().toString(true))
+  private static AddressView view(Host host, AddressDecision decision) {
+    Optional<NameAssignment> assignment =
+        Optional.ofNullable(decision.assignmentIn(host)).filter(found -> decision.forward());
+    String outcome =
+        assignment
+            .map(found -> "published as " + found.name().toString(true))
             .orElse(
                 "not published: "
-                    + (placement.forward() ? "the host has no name" : placement.obstacle()));
-    Evidence evidence = placement.sighting().evidence();
+                    + (decision.forward() ? "the host has no name" : decision.whyNoForward()));
+    AddressEvidence evidence = decision.confirmed().evidence();
     return new AddressView(
-        placement.address(),
+        decision.address(),
         evidence.kind(),
-        seat.map(Seat::name).orElse(null),
-        placement.presence().place,
-        evidence.reason() + "; " + verdict);
+        assignment.map(NameAssignment::name).orElse(null),
+        decision.presence().linkId,
+        evidence.reason() + "; " + outcome);
   }
 
-  private static String whyNameless(Host host, Policy policy) {
+  private static String whyNameless(Host host, ResolverPolicy policy) {
     if (policy.pinnedOnly()) {
       return "it has no pin, and pinned_only is on";
     }
-    return host.asked
+    return host.nameDiscoveryDone()
         ? "it gave no usable name, and nameless is \"skip\""
         : "it is still being asked for its name";
   }
 
-  private static String why(Seat seat) {
+  private static String why(NameAssignment assignment) {
     String origin =
-        switch (seat.wish.source()) {
+        switch (assignment.requested().source()) {
           case PINNED -> "pinned by the admin";
           case DHCP -> "the name that it gave to DHCP";
           case NODE_INFO -> "its answer to a Node Information query";
@@ -126,14 +105,16 @@ public record HostView(
           case SELF -> "this machine's host name";
           case DNS -> "taken back from the zone";
           case GENERATED ->
-              seat.host.claims.isEmpty() ? "it gave no name" : "it gave no usable name";
+              assignment.host.claims().isEmpty() ? "it gave no name" : "it gave no usable name";
         };
-    if (!seat.isWaiting()) {
+    if (!assignment.isWaiting()) {
       return origin;
     }
     return origin
         + "; "
-        + seat.wish.label()
-        + (seat.refused.contains(seat.wish.label()) ? " is taken in DNS" : " went to another host");
+        + assignment.requested().label()
+        + (assignment.isTakenInDns(assignment.requested().label())
+            ? " is taken in DNS"
+            : " went to another host");
   }
 }

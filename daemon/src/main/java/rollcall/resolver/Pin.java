@@ -1,8 +1,8 @@
 package rollcall.resolver;
 
 import java.util.List;
+import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
-import rollcall.net.Label;
 import rollcall.net.Mac;
 
 /**
@@ -10,4 +10,4 @@ import rollcall.net.Mac;
  *
  * @param keep whether its hold never ends
  */
-public record Pin(Label name, List<Mac> macs, List<IpAddress> addresses, boolean keep) {}
+public record Pin(HostLabel name, List<Mac> macs, List<IpAddress> addresses, boolean keep) {}

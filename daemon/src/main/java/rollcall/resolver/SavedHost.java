@@ -5,96 +5,78 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.base.Lists;
 import rollcall.loop.Timeline;
-import rollcall.net.DhcpClient;
-import rollcall.net.Label;
-import rollcall.net.Lists;
+import rollcall.net.DhcpIdentities;
+import rollcall.net.HostLabel;
 import rollcall.net.Mac;
-import rollcall.report.Sighting;
-import rollcall.report.Voice;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
 
 /**
  * A host as it is kept between runs.
  *
- * @param offlineSince on the service clock; {@link Timeline#NEVER} while it is online
+ * @param offlineSince in running time; {@link Timeline#NEVER} while it is online
  */
 public record SavedHost(
     Mac mac,
     Instant firstSeen,
     Instant lastSeen,
-    Map<Voice, String> claims,
-    DhcpClient dhcp,
-    boolean asked,
-    @Nullable Recovered recovered,
+    Map<ClaimSource, String> claims,
+    DhcpIdentities dhcp,
+    boolean nameDiscoveryDone,
+    @Nullable RecoveredName recovered,
     long offlineSince,
     List<SavedPresence> presences,
-    List<SavedSeat> seats) {
+    List<SavedAssignment> assignments) {
 
   /** The host on one link. */
-  public record SavedPresence(Place place, List<Sighting> addresses, long silence, boolean gone) {}
+  public record SavedPresence(
+      LinkId linkId, List<ConfirmedAddress> addresses, long silence, boolean gone) {}
 
   /** One of its names. */
-  public record SavedSeat(
+  public record SavedAssignment(
       Name zone,
-      @Nullable Label addressPin,
-      Label wanted,
-      Label label,
-      long ticket,
-      boolean twin,
+      @Nullable HostLabel addressPin,
+      HostLabel wanted,
+      HostLabel label,
+      long requestOrder,
+      boolean seenWithHolder,
       long idleSince) {}
 
   static SavedHost of(Host host, Timeline timeline) {
     List<SavedPresence> presences = List.of();
-    for (Presence presence : host.presences) {
+    for (HostOnLink presence : host.presences()) {
       presences =
           Lists.with(
               presences,
               new SavedPresence(
-                  presence.place, presence.addresses, presence.silence, presence.gone));
+                  presence.linkId, presence.addresses(), presence.silence(), presence.isGone()));
     }
-    List<SavedSeat> seats = List.of();
-    for (Seat seat : host.seats) {
-      seats =
+    List<SavedAssignment> assignments = List.of();
+    for (NameAssignment assignment : host.assignments()) {
+      assignments =
           Lists.with(
-              seats,
-              new SavedSeat(
-                  seat.zone,
-                  seat.addressPin,
-                  seat.wish.label(),
-                  seat.label,
-                  seat.ticket,
-                  seat.twin,
-                  seat.idleSince));
+              assignments,
+              new SavedAssignment(
+                  assignment.zone,
+                  assignment.addressPin,
+                  assignment.requested().label(),
+                  assignment.label(),
+                  assignment.requestOrder(),
+                  assignment.seenWithHolder(),
+                  assignment.idleSince()));
     }
     return new SavedHost(
         host.mac,
-        Moment.date(host.firstSeen, timeline),
-        Moment.date(host.lastSeen, timeline),
-        host.claims,
-        host.dhcp,
-        host.asked,
-        host.recovered,
-        host.offlineSince,
+        Timestamp.date(host.firstSeen, timeline),
+        Timestamp.date(host.lastSeen(), timeline),
+        host.claims(),
+        host.dhcp(),
+        host.nameDiscoveryDone(),
+        host.recovered(),
+        host.offlineSince(),
         presences,
-        seats);
-  }
-
-  /** The host without its seats. */
-  Host revive() {
-    Host host = new Host(mac, Moment.of(firstSeen));
-    host.lastSeen = Moment.of(lastSeen);
-    host.claims = claims;
-    host.dhcp = dhcp;
-    host.asked = asked;
-    host.recovered = recovered;
-    host.offlineSince = offlineSince;
-    for (SavedPresence saved : presences) {
-      Presence presence = new Presence(saved.place());
-      presence.addresses = saved.addresses();
-      presence.silence = saved.silence();
-      presence.gone = saved.gone();
-      host.presences = Lists.with(host.presences, presence);
-    }
-    return host;
+        assignments);
   }
 }

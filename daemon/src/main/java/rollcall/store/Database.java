@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Folders;
+import rollcall.base.Folders;
 
 /** One SQLite connection. Values reach it only as parameters. */
 final class Database implements AutoCloseable {

@@ -13,25 +13,26 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.base.Text;
 import rollcall.loop.Timeline;
-import rollcall.net.DhcpClient;
+import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.DomainNames;
+import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
-import rollcall.net.Label;
 import rollcall.net.Mac;
+import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
-import rollcall.net.Owner;
-import rollcall.net.Text;
-import rollcall.report.Evidence;
-import rollcall.report.Sighting;
-import rollcall.report.Voice;
-import rollcall.resolver.Memory;
+import rollcall.records.JournalEntry;
+import rollcall.report.AddressEvidence;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
+import rollcall.resolver.LinkId;
 import rollcall.resolver.Pin;
-import rollcall.resolver.Place;
-import rollcall.resolver.Recovered;
+import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
-import rollcall.zone.Trace;
+import rollcall.resolver.StateStorage;
 
 /** Reads the whole state from the tables of {@link Schema}. */
 final class RowReader {
@@ -41,13 +42,13 @@ final class RowReader {
   /** Many rows spell the same zones and links, which one object each can stand for. */
   private final Map<Object, Object> shared = new HashMap<>();
 
-  private record Seen(Mac mac, Place place) {}
+  private record Seen(Mac mac, LinkId linkId) {}
 
   RowReader(Database database) {
     this.database = database;
   }
 
-  Memory.Rows rows() throws SQLException {
+  StateStorage.Rows rows() throws SQLException {
     Map<Mac, Optional<Pin>> pins = new LinkedHashMap<>();
     database.query(
         "SELECT * FROM pin",
@@ -60,70 +61,75 @@ final class RowReader {
                         List.of(mac(row)),
                         List.of(),
                         row.getBoolean("keep")))));
-    Map<Place, List<IpPrefix>> prefixes = new LinkedHashMap<>();
+    Map<LinkId, List<IpPrefix>> prefixes = new LinkedHashMap<>();
     database.query(
         "SELECT * FROM prefix",
-        row -> add(prefixes, place(row), parse(row, "prefix", IpPrefix::parseV6)));
-    return new Memory.Rows(
+        row -> add(prefixes, linkId(row), parse(row, "prefix", IpPrefix::parseV6)));
+    return new StateStorage.Rows(
         Long.parseLong(database.value("SELECT coalesce(max(service_millis), 0) FROM clock")),
         hosts(),
         pins,
         prefixes);
   }
 
-  List<Trace> traces() throws SQLException {
-    List<Trace> traces = new ArrayList<>();
+  List<JournalEntry> journal() throws SQLException {
+    List<JournalEntry> entries = new ArrayList<>();
     database.query(
         "SELECT * FROM marker",
-        row -> traces.add(new Trace.Marked(name(row, "name"), parse(row, "owner", Owner::parse))));
+        row ->
+            entries.add(
+                new JournalEntry.MarkerWritten(
+                    name(row, "name"), parse(row, "owner", MacDigest::parse))));
     database.query(
         "SELECT * FROM pointer",
         row ->
-            traces.add(
-                new Trace.Pointed(
+            entries.add(
+                new JournalEntry.PtrSeen(
                     parse(row, "address", IpAddress::parseV6),
                     name(row, "target"),
                     row.getBoolean("ours"))));
     database.query(
         "SELECT * FROM stray",
         row ->
-            traces.add(
-                new Trace.Stray(
-                    name(row, "name"), parse(row, "owner", Owner::parse), row.getLong("waited"))));
+            entries.add(
+                new JournalEntry.OrphanMarker(
+                    name(row, "name"),
+                    parse(row, "owner", MacDigest::parse),
+                    row.getLong("waited"))));
     database.query(
         "SELECT * FROM decree",
         row ->
-            traces.add(
-                new Trace.Decree(
-                    parse(row, "owner", Owner::parse),
+            entries.add(
+                new JournalEntry.AdminChange(
+                    parse(row, "owner", MacDigest::parse),
                     row.getLong("serial"),
                     row.getString("pin") == null ? null : label(row, "pin"),
                     row.getBoolean("keep"),
                     row.getBoolean("forgotten"))));
-    return traces;
+    return entries;
   }
 
   private Map<Mac, Optional<SavedHost>> hosts() throws SQLException {
-    Map<Mac, Map<Voice, String>> claims = new HashMap<>();
+    Map<Mac, Map<ClaimSource, String>> claims = new HashMap<>();
     database.query(
         "SELECT * FROM claim",
         row ->
             claims.put(
                 mac(row),
-                constant(row, "voice", Voice.class)
+                constant(row, "voice", ClaimSource.class)
                     .add(
                         claims.getOrDefault(mac(row), Map.of()),
                         parse(row, "name", Optional::of))));
-    Map<Seen, List<Sighting>> addresses = new HashMap<>();
+    Map<Seen, List<ConfirmedAddress>> addresses = new HashMap<>();
     database.query(
         "SELECT * FROM address",
         row ->
             add(
                 addresses,
-                new Seen(mac(row), place(row)),
-                new Sighting(
+                new Seen(mac(row), linkId(row)),
+                new ConfirmedAddress(
                     parse(row, "address", IpAddress::parseV6),
-                    constant(row, "evidence", Evidence.class))));
+                    constant(row, "evidence", AddressEvidence.class))));
     Map<Mac, List<SavedHost.SavedPresence>> presences = new HashMap<>();
     database.query(
         "SELECT * FROM presence",
@@ -132,18 +138,18 @@ final class RowReader {
                 presences,
                 mac(row),
                 new SavedHost.SavedPresence(
-                    place(row),
-                    List.copyOf(addresses.getOrDefault(new Seen(mac(row), place(row)), List.of())),
+                    linkId(row),
+                    List.copyOf(addresses.getOrDefault(new Seen(mac(row), linkId(row)), List.of())),
                     row.getLong("silence"),
                     row.getBoolean("gone"))));
-    Map<Mac, List<SavedHost.SavedSeat>> seats = new HashMap<>();
+    Map<Mac, List<SavedHost.SavedAssignment>> assignments = new HashMap<>();
     database.query(
         "SELECT * FROM seat",
         row ->
             add(
-                seats,
+                assignments,
                 mac(row),
-                new SavedHost.SavedSeat(
+                new SavedHost.SavedAssignment(
                     share(name(row, "zone"), Name.class),
                     row.getString("address_pin").isEmpty() ? null : label(row, "address_pin"),
                     label(row, "wanted"),
@@ -156,10 +162,10 @@ final class RowReader {
         "SELECT * FROM host",
         row -> {
           Mac mac = mac(row);
-          Recovered recovered =
+          RecoveredName recovered =
               row.getString("recovered_label") == null
                   ? null
-                  : new Recovered(
+                  : new RecoveredName(
                       label(row, "recovered_label"),
                       constant(row, "recovered_source", NameSource.class));
           hosts.put(
@@ -170,13 +176,13 @@ final class RowReader {
                       Instant.ofEpochSecond(row.getLong("first_seen")),
                       Instant.ofEpochSecond(row.getLong("last_seen")),
                       claims.getOrDefault(mac, Map.of()),
-                      DhcpClient.UNKNOWN.with(
-                          new DhcpClient(identity(row, "dhcp4"), identity(row, "dhcp6"))),
+                      DhcpIdentities.UNKNOWN.with(
+                          new DhcpIdentities(identity(row, "dhcp4"), identity(row, "dhcp6"))),
                       row.getBoolean("asked"),
                       recovered,
                       moment(row, "offline_since"),
                       presences.getOrDefault(mac, List.of()),
-                      seats.getOrDefault(mac, List.of()))));
+                      assignments.getOrDefault(mac, List.of()))));
         });
     return hosts;
   }
@@ -189,20 +195,20 @@ final class RowReader {
     return type.cast(shared.computeIfAbsent(value, same -> value));
   }
 
-  private Place place(ResultSet row) throws SQLException {
-    return share(new Place(row.getString("agent"), row.getString("link")), Place.class);
+  private LinkId linkId(ResultSet row) throws SQLException {
+    return share(new LinkId(row.getString("agent"), row.getString("link")), LinkId.class);
   }
 
   private static Mac mac(ResultSet row) throws SQLException {
     return parse(row, "mac", Mac::parse);
   }
 
-  private static Label label(ResultSet row, String column) throws SQLException {
-    return parse(row, column, Label::parse);
+  private static HostLabel label(ResultSet row, String column) throws SQLException {
+    return parse(row, column, HostLabel::parse);
   }
 
   private static Name name(ResultSet row, String column) throws SQLException {
-    return parse(row, column, Text::domainName);
+    return parse(row, column, DomainNames::parse);
   }
 
   private static <E extends Enum<E>> E constant(ResultSet row, String column, Class<E> type)

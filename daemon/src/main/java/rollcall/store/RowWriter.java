@@ -7,22 +7,22 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import rollcall.base.Text;
 import rollcall.loop.Timeline;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.net.Text;
-import rollcall.report.Sighting;
-import rollcall.report.Voice;
+import rollcall.records.JournalEntry;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
+import rollcall.resolver.LinkId;
 import rollcall.resolver.Pin;
-import rollcall.resolver.Place;
-import rollcall.resolver.Recovered;
+import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
-import rollcall.zone.Trace;
 
 /** Writes changes into the tables of {@link Schema}. */
 final class RowWriter {
   private final Database database;
-  private final Map<Table, Bulk> additions = new EnumMap<>(Table.class);
+  private final Map<Table, BatchedStatement> additions = new EnumMap<>(Table.class);
 
   /** The tables that grow with the hosts. */
   private enum Table {
@@ -45,9 +45,9 @@ final class RowWriter {
     this.database = database;
   }
 
-  void write(Pending pending) throws SQLException {
-    if (pending.serviceClock >= 0) {
-      database.update("REPLACE INTO clock VALUES (1, ?)", pending.serviceClock);
+  void write(PendingWrites pending) throws SQLException {
+    if (pending.runningTime >= 0) {
+      database.update("REPLACE INTO clock VALUES (1, ?)", pending.runningTime);
     }
     List<String> macs = pending.hosts.keySet().stream().map(Mac::toString).toList();
     if (delete(Table.HOST, macs) > 0) {
@@ -70,7 +70,7 @@ final class RowWriter {
             pin.getValue().get().keep());
       }
     }
-    for (Map.Entry<Place, List<IpPrefix>> link : pending.prefixes.entrySet()) {
+    for (Map.Entry<LinkId, List<IpPrefix>> link : pending.prefixes.entrySet()) {
       database.update(
           "DELETE FROM prefix WHERE agent = ? AND link = ?",
           link.getKey().agent(),
@@ -83,16 +83,17 @@ final class RowWriter {
             prefix);
       }
     }
-    for (Map.Entry<Trace, Boolean> trace : pending.traces.entrySet()) {
-      trace(trace.getKey(), trace.getValue());
+    for (Map.Entry<JournalEntry, Boolean> entry : pending.journal.entrySet()) {
+      journalEntry(entry.getKey(), entry.getValue());
     }
-    for (Bulk rows : additions.values()) {
+    for (BatchedStatement rows : additions.values()) {
       rows.finish();
     }
   }
 
   private int delete(Table table, List<String> macs) throws SQLException {
-    Bulk rows = new Bulk(database, "DELETE FROM " + table + " WHERE mac IN (%s)", 1);
+    BatchedStatement rows =
+        new BatchedStatement(database, "DELETE FROM " + table + " WHERE mac IN (%s)", 1);
     for (String mac : macs) {
       rows.add(mac);
     }
@@ -103,88 +104,90 @@ final class RowWriter {
     additions
         .computeIfAbsent(
             table,
-            first -> new Bulk(database, "REPLACE INTO " + table + " VALUES %s", table.columns))
+            first ->
+                new BatchedStatement(
+                    database, "REPLACE INTO " + table + " VALUES %s", table.columns))
         .add(row);
   }
 
   private void host(String mac, SavedHost host) throws SQLException {
-    Recovered recovered = host.recovered();
+    RecoveredName recovered = host.recovered();
     add(
         Table.HOST,
         mac,
         host.firstSeen().getEpochSecond(),
         host.lastSeen().getEpochSecond(),
-        host.asked(),
+        host.nameDiscoveryDone(),
         moment(host.offlineSince()),
         host.dhcp().v4(),
         host.dhcp().v6(),
         recovered == null ? null : recovered.label(),
         recovered == null ? null : Text.spelling(recovered.source()));
-    for (Map.Entry<Voice, String> claim : host.claims().entrySet()) {
+    for (Map.Entry<ClaimSource, String> claim : host.claims().entrySet()) {
       add(Table.CLAIM, mac, Text.spelling(claim.getKey()), claim.getValue());
     }
     for (SavedHost.SavedPresence presence : host.presences()) {
-      Place place = presence.place();
-      add(Table.PRESENCE, mac, place.agent(), place.link(), presence.silence(), presence.gone());
-      for (Sighting sighting : presence.addresses()) {
+      LinkId linkId = presence.linkId();
+      add(Table.PRESENCE, mac, linkId.agent(), linkId.link(), presence.silence(), presence.gone());
+      for (ConfirmedAddress confirmed : presence.addresses()) {
         add(
             Table.ADDRESS,
             mac,
-            place.agent(),
-            place.link(),
-            sighting.address(),
-            Text.spelling(sighting.evidence()));
+            linkId.agent(),
+            linkId.link(),
+            confirmed.address(),
+            Text.spelling(confirmed.evidence()));
       }
     }
-    for (SavedHost.SavedSeat seat : host.seats()) {
+    for (SavedHost.SavedAssignment assignment : host.assignments()) {
       add(
           Table.SEAT,
           mac,
-          seat.zone(),
-          Objects.toString(seat.addressPin(), ""),
-          seat.wanted(),
-          seat.label(),
-          seat.ticket(),
-          seat.twin(),
-          moment(seat.idleSince()));
+          assignment.zone(),
+          Objects.toString(assignment.addressPin(), ""),
+          assignment.wanted(),
+          assignment.label(),
+          assignment.requestOrder(),
+          assignment.seenWithHolder(),
+          moment(assignment.idleSince()));
     }
   }
 
-  private void trace(Trace trace, boolean kept) throws SQLException {
-    if (trace instanceof Trace.Marked marked && kept) {
+  private void journalEntry(JournalEntry entry, boolean kept) throws SQLException {
+    if (entry instanceof JournalEntry.MarkerWritten marked && kept) {
       add(Table.MARKER, marked.name().canonicalize(), marked.owner());
-    } else if (trace instanceof Trace.Marked marked) {
+    } else if (entry instanceof JournalEntry.MarkerWritten marked) {
       database.update(
           "DELETE FROM marker WHERE name = ? AND owner = ?",
           marked.name().canonicalize(),
           marked.owner());
-    } else if (trace instanceof Trace.Pointed pointed && kept) {
-      add(Table.POINTER, pointed.address(), pointed.target().canonicalize(), pointed.ours());
-    } else if (trace instanceof Trace.Pointed pointed) {
+    } else if (entry instanceof JournalEntry.PtrSeen ptr && kept) {
+      add(Table.POINTER, ptr.address(), ptr.target().canonicalize(), ptr.ours());
+    } else if (entry instanceof JournalEntry.PtrSeen ptr) {
       database.update(
           "DELETE FROM pointer WHERE address = ? AND target = ? AND ours = ?",
-          pointed.address(),
-          pointed.target().canonicalize(),
-          pointed.ours());
-    } else if (trace instanceof Trace.Decree decree && kept) {
+          ptr.address(),
+          ptr.target().canonicalize(),
+          ptr.ours());
+    } else if (entry instanceof JournalEntry.AdminChange change && kept) {
       database.update(
           "REPLACE INTO decree VALUES (?, ?, ?, ?, ?)",
-          decree.owner(),
-          decree.serial(),
-          decree.pin(),
-          decree.keep(),
-          decree.forgotten());
-    } else if (trace instanceof Trace.Decree decree) {
+          change.owner(),
+          change.serial(),
+          change.pin(),
+          change.keep(),
+          change.forgotten());
+    } else if (entry instanceof JournalEntry.AdminChange change) {
       database.update(
-          "DELETE FROM decree WHERE owner = ? AND serial = ?", decree.owner(), decree.serial());
-    } else if (trace instanceof Trace.Stray stray) {
+          "DELETE FROM decree WHERE owner = ? AND serial = ?", change.owner(), change.serial());
+    } else if (entry instanceof JournalEntry.OrphanMarker orphan) {
       database.update(
           kept
               ? "REPLACE INTO stray VALUES (?, ?, ?)"
               : "DELETE FROM stray WHERE name = ? AND owner = ? AND waited = ?",
-          stray.name().canonicalize(),
-          stray.owner(),
-          stray.waited());
+          orphan.name().canonicalize(),
+          orphan.owner(),
+          orphan.waited());
     }
   }
 

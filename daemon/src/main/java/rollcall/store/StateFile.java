@@ -8,8 +8,8 @@ import java.nio.file.StandardOpenOption;
 import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.util.stream.Stream;
-import rollcall.net.Folders;
-import rollcall.net.Text;
+import rollcall.base.Folders;
+import rollcall.base.Text;
 
 /** Opens the state file for one daemon, and leaves alone any file that it cannot fully read. */
 final class StateFile implements AutoCloseable {

@@ -1,6 +1,6 @@
 /**
- * Keeps the Resolver's table and the Publisher's traces in SQLite. Writes trail the in-memory table
- * and come ahead of DNS.
+ * Keeps the Resolver's table and the Publisher's journal in SQLite. Writes trail the in-memory
+ * table and come ahead of DNS.
  */
 @NullMarked
 package rollcall.store;

@@ -3,9 +3,9 @@ package rollcall.wire;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.Map;
+import rollcall.base.Text;
 import rollcall.net.DhcpIdentity;
 import rollcall.net.Mac;
-import rollcall.net.Text;
 
 /** Reads a DHCPv4 client's name and identity (RFC 2131, 2132, 3396 and 4702). */
 final class Dhcp4Decoder {
@@ -24,21 +24,21 @@ final class Dhcp4Decoder {
 
   private Dhcp4Decoder() {}
 
-  static Payload decode(Cursor in) throws MalformedException {
+  static Payload decode(ByteReader in) throws MalformedException {
     if (in.u8() != BOOTREQUEST || in.u16() != ETHERNET_WITH_SIX_OCTETS) {
       return FrameDecoder.PLAIN;
     }
     in.skip(21);
     boolean relayed = in.u32() != 0;
     Mac client = in.take(16).mac();
-    Cursor serverName = in.take(64);
-    Cursor file = in.take(128);
+    ByteReader serverName = in.take(64);
+    ByteReader file = in.take(128);
     if (in.u32() != MAGIC_COOKIE) {
       return FrameDecoder.PLAIN;
     }
     Map<Integer, byte[]> options = new HashMap<>();
     collect(in, options);
-    int overload = options.containsKey(OVERLOAD) ? new Cursor(options.get(OVERLOAD)).u8() : 0;
+    int overload = options.containsKey(OVERLOAD) ? new ByteReader(options.get(OVERLOAD)).u8() : 0;
     if ((overload & 1) != 0) {
       collect(file, options);
     }
@@ -54,7 +54,8 @@ final class Dhcp4Decoder {
   }
 
   /** RFC 3396: the parts of an option that comes more than once are joined. */
-  private static void collect(Cursor in, Map<Integer, byte[]> options) throws MalformedException {
+  private static void collect(ByteReader in, Map<Integer, byte[]> options)
+      throws MalformedException {
     while (in.hasMore()) {
       int code = in.u8();
       if (code == END) {
@@ -63,7 +64,7 @@ final class Dhcp4Decoder {
       if (code == PAD) {
         continue;
       }
-      Cursor value = in.take(in.u8());
+      ByteReader value = in.take(in.u8());
       if (code == HOST_NAME || code == OVERLOAD || code == CLIENT_ID || code == CLIENT_FQDN) {
         byte[] before = options.getOrDefault(code, ABSENT);
         if (before.length + value.remaining() > MAX_OPTION) {
@@ -83,7 +84,7 @@ final class Dhcp4Decoder {
   private static String name(Map<Integer, byte[]> options) throws MalformedException {
     String name = "";
     if (options.containsKey(CLIENT_FQDN)) {
-      Cursor fqdn = new Cursor(options.get(CLIENT_FQDN));
+      ByteReader fqdn = new ByteReader(options.get(CLIENT_FQDN));
       int flags = fqdn.u8();
       fqdn.skip(2);
       name = (flags & FQDN_IN_DNS_FORM) != 0 ? fqdn.dottedName() : Text.decode(fqdn.rest());

@@ -24,33 +24,37 @@ final class Dhcp6Decoder {
   private static final int CLIENT_FQDN = 39;
   private static final int MAX_DUID = 130;
 
-  private record Setting(int code, Cursor value) {}
+  private record Option(int code, ByteReader value) {}
 
-  private record Grant(IpAddress address, boolean valid) {}
+  private record IaAddress(IpAddress address, boolean valid) {}
 
   private Dhcp6Decoder() {}
 
-  static Payload decode(Cursor in) throws MalformedException {
+  static Payload decode(ByteReader in) throws MalformedException {
     int type = in.u8();
     in.skip(3);
     return switch (type) {
       case SOLICIT, REQUEST, INFORMATION_REQUEST -> request(options(in), List.of());
       case CONFIRM, RENEW, REBIND -> {
-        List<Setting> options = options(in);
-        yield request(options, associated(options).stream().map(Grant::address).toList());
+        List<Option> options = options(in);
+        yield request(
+            options, nonTemporaryAddresses(options).stream().map(IaAddress::address).toList());
       }
       case REPLY ->
           new Payload.Dhcp6Reply(
-              associated(options(in)).stream().filter(Grant::valid).map(Grant::address).toList());
+              nonTemporaryAddresses(options(in)).stream()
+                  .filter(IaAddress::valid)
+                  .map(IaAddress::address)
+                  .toList());
       case ADDR_REG_INFORM -> registration(options(in));
       default -> FrameDecoder.PLAIN;
     };
   }
 
-  private static Payload request(List<Setting> options, List<IpAddress> leased)
+  private static Payload request(List<Option> options, List<IpAddress> leased)
       throws MalformedException {
     DhcpIdentity identity = null;
-    for (Setting option : options) {
+    for (Option option : options) {
       if (option.code() == CLIENT_ID && option.value().remaining() <= MAX_DUID) {
         identity = DhcpIdentity.ofDuid(option.value().rest());
       }
@@ -58,16 +62,17 @@ final class Dhcp6Decoder {
     return new Payload.Dhcp6Request(name(options), identity, leased);
   }
 
-  private static Payload registration(List<Setting> options) throws MalformedException {
-    List<Grant> grants = grants(options);
-    if (grants.size() != 1) {
+  private static Payload registration(List<Option> options) throws MalformedException {
+    List<IaAddress> addresses = iaAddresses(options);
+    if (addresses.size() != 1) {
       throw new MalformedException("a registration without exactly one address");
     }
-    return new Payload.Registration(grants.get(0).address(), grants.get(0).valid(), name(options));
+    return new Payload.Registration(
+        addresses.get(0).address(), addresses.get(0).valid(), name(options));
   }
 
-  private static String name(List<Setting> options) throws MalformedException {
-    for (Setting option : options) {
+  private static String name(List<Option> options) throws MalformedException {
+    for (Option option : options) {
       if (option.code() == CLIENT_FQDN) {
         option.value().skip(1);
         return option.value().dottedName();
@@ -76,33 +81,34 @@ final class Dhcp6Decoder {
     return "";
   }
 
-  private static List<Grant> associated(List<Setting> options) throws MalformedException {
-    List<Grant> grants = new ArrayList<>();
-    for (Setting option : options) {
+  private static List<IaAddress> nonTemporaryAddresses(List<Option> options)
+      throws MalformedException {
+    List<IaAddress> addresses = new ArrayList<>();
+    for (Option option : options) {
       if (option.code() == IA_NA) {
         option.value().skip(12);
-        grants.addAll(grants(options(option.value())));
+        addresses.addAll(iaAddresses(options(option.value())));
       }
     }
-    return grants;
+    return addresses;
   }
 
-  private static List<Grant> grants(List<Setting> options) throws MalformedException {
-    List<Grant> grants = new ArrayList<>();
-    for (Setting option : options) {
+  private static List<IaAddress> iaAddresses(List<Option> options) throws MalformedException {
+    List<IaAddress> addresses = new ArrayList<>();
+    for (Option option : options) {
       if (option.code() == IA_ADDRESS) {
         IpAddress address = option.value().address();
         option.value().skip(4);
-        grants.add(new Grant(address, option.value().u32() != 0));
+        addresses.add(new IaAddress(address, option.value().u32() != 0));
       }
     }
-    return grants;
+    return addresses;
   }
 
-  private static List<Setting> options(Cursor in) throws MalformedException {
-    List<Setting> options = new ArrayList<>();
+  private static List<Option> options(ByteReader in) throws MalformedException {
+    List<Option> options = new ArrayList<>();
     while (in.hasMore()) {
-      options.add(new Setting(in.u16(), in.take(in.u16())));
+      options.add(new Option(in.u16(), in.take(in.u16())));
     }
     return options;
   }

@@ -10,10 +10,10 @@ import rollcall.net.NameSource;
  * not verified: offload leaves them unfinished in frames captured where they were made.
  */
 public final class FrameDecoder {
-  static final int ETHERTYPE_IPV6 = 0x86dd;
+  public static final int ETHERTYPE_IPV6 = 0x86dd;
   static final int HOP_BY_HOP = 0;
-  static final int UDP = 17;
-  static final int ICMPV6 = 58;
+  public static final int UDP = 17;
+  public static final int ICMPV6 = 58;
   static final Payload PLAIN = new Payload.Traffic(false);
   static final Payload OPENING = new Payload.Traffic(true);
 
@@ -25,53 +25,54 @@ public final class FrameDecoder {
   private static final int TCP_ACK = 0x10;
   private static final Mac NO_MAC = new Mac(0);
 
-  private record Envelope(Mac sender, Mac receiver, int etherType) {}
+  private record LinkHeader(Mac sender, Mac receiver, int etherType) {}
 
   private FrameDecoder() {}
 
   /** The frame, or nothing if it is neither IPv6 nor an IPv4 protocol that carries names. */
   public static Optional<Frame> decode(LinkType linkType, byte[] bytes) throws MalformedException {
-    Cursor in = new Cursor(bytes);
-    Envelope envelope = envelope(linkType, in);
-    int etherType = envelope.etherType();
+    ByteReader in = new ByteReader(bytes);
+    LinkHeader header = linkHeader(linkType, in);
+    int etherType = header.etherType();
     int vlan = 0;
     while (etherType == 0x8100 || etherType == 0x88a8 || etherType == 0x9100) {
       vlan = in.u16() & 0xfff;
       etherType = in.u16();
     }
     return switch (etherType) {
-      case ETHERTYPE_IPV6 -> Optional.of(ipv6(envelope, vlan, in));
-      case ETHERTYPE_IPV4 -> ipv4(envelope, vlan, in);
+      case ETHERTYPE_IPV6 -> Optional.of(ipv6(header, vlan, in));
+      case ETHERTYPE_IPV4 -> ipv4(header, vlan, in);
       default -> Optional.empty();
     };
   }
 
-  private static Envelope envelope(LinkType linkType, Cursor in) throws MalformedException {
+  private static LinkHeader linkHeader(LinkType linkType, ByteReader in) throws MalformedException {
     return switch (linkType) {
       case ETHERNET -> {
         Mac receiver = in.mac();
-        yield new Envelope(in.mac(), receiver, in.u16());
+        yield new LinkHeader(in.mac(), receiver, in.u16());
       }
       case COOKED_V1 -> {
         in.skip(4);
-        yield new Envelope(cookedSender(in.u16(), in), NO_MAC, in.u16());
+        yield new LinkHeader(cookedSender(in.u16(), in), NO_MAC, in.u16());
       }
       case COOKED_V2 -> {
         int etherType = in.u16();
         in.skip(9);
-        yield new Envelope(cookedSender(in.u8(), in), NO_MAC, etherType);
+        yield new LinkHeader(cookedSender(in.u8(), in), NO_MAC, etherType);
       }
       case RAW, RAW_IPV6 ->
-          new Envelope(NO_MAC, NO_MAC, in.copy().u8() >> 4 == 4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6);
+          new LinkHeader(
+              NO_MAC, NO_MAC, in.copy().u8() >> 4 == 4 ? ETHERTYPE_IPV4 : ETHERTYPE_IPV6);
     };
   }
 
-  private static Mac cookedSender(int length, Cursor in) throws MalformedException {
-    Cursor field = in.take(8);
+  private static Mac cookedSender(int length, ByteReader in) throws MalformedException {
+    ByteReader field = in.take(8);
     return length == 6 ? field.mac() : NO_MAC;
   }
 
-  private static Frame ipv6(Envelope envelope, int vlan, Cursor in) throws MalformedException {
+  private static Frame ipv6(LinkHeader header, int vlan, ByteReader in) throws MalformedException {
     if (in.u32() >>> 28 != 6) {
       throw new MalformedException("wrong IP version");
     }
@@ -85,7 +86,7 @@ public final class FrameDecoder {
     }
     // Bulk traffic is often captured in part, and its headers are all that is needed.
     boolean whole = length <= in.remaining();
-    Cursor body = whole && length > 0 ? in.take(length) : in;
+    ByteReader body = whole && length > 0 ? in.take(length) : in;
     while (protocol == HOP_BY_HOP || protocol == ROUTING || protocol == DESTINATION_OPTIONS) {
       protocol = body.u8();
       body.skip(body.u8() * 8 + 6);
@@ -105,10 +106,10 @@ public final class FrameDecoder {
       payload = (body.u8() & (TCP_SYN | TCP_ACK)) == TCP_SYN ? OPENING : PLAIN;
     }
     return new Frame(
-        envelope.sender(), envelope.receiver(), vlan, source, destination, onLink, payload);
+        header.sender(), header.receiver(), vlan, source, destination, onLink, payload);
   }
 
-  private static Optional<Frame> ipv4(Envelope envelope, int vlan, Cursor in)
+  private static Optional<Frame> ipv4(LinkHeader header, int vlan, ByteReader in)
       throws MalformedException {
     int first = in.u8();
     if (first >> 4 != 4) {
@@ -127,8 +128,8 @@ public final class FrameDecoder {
         ? Optional.empty()
         : Optional.of(
             new Frame(
-                envelope.sender(),
-                envelope.receiver(),
+                header.sender(),
+                header.receiver(),
                 vlan,
                 IpAddress.UNSPECIFIED,
                 IpAddress.UNSPECIFIED,
@@ -136,17 +137,17 @@ public final class FrameDecoder {
                 payload));
   }
 
-  private static Payload udp(Cursor in, byte[] source) throws MalformedException {
+  private static Payload udp(ByteReader in, byte[] source) throws MalformedException {
     int from = in.u16();
     int to = in.u16();
     int length = in.u16() - 8;
     in.skip(2);
     boolean ipv6 = source.length == 16;
-    if (from == NameDecoder.MDNS_PORT) {
-      return NameDecoder.decode(NameSource.MDNS, in.take(length), source);
+    if (from == MdnsLlmnrDecoder.MDNS_PORT) {
+      return MdnsLlmnrDecoder.decode(NameSource.MDNS, in.take(length), source);
     }
-    if (from == NameDecoder.LLMNR_PORT || to == NameDecoder.LLMNR_PORT) {
-      return NameDecoder.decode(NameSource.LLMNR, in.take(length), source);
+    if (from == MdnsLlmnrDecoder.LLMNR_PORT || to == MdnsLlmnrDecoder.LLMNR_PORT) {
+      return MdnsLlmnrDecoder.decode(NameSource.LLMNR, in.take(length), source);
     }
     if (ipv6 && (to == 546 || to == 547)) {
       return Dhcp6Decoder.decode(in.take(length));

@@ -39,7 +39,7 @@ final class Icmp6Decoder {
     return type >= ROUTER_SOLICITATION && type <= REDIRECT;
   }
 
-  static Payload decode(Cursor in, IpAddress source, IpAddress destination, int hopLimit)
+  static Payload decode(ByteReader in, IpAddress source, IpAddress destination, int hopLimit)
       throws MalformedException {
     int type = in.u8();
     int code = in.u8();
@@ -69,7 +69,7 @@ final class Icmp6Decoder {
   }
 
   /** RFC 4861, section 7.1.1. */
-  private static Payload solicitation(Cursor in, IpAddress source, IpAddress destination)
+  private static Payload solicitation(ByteReader in, IpAddress source, IpAddress destination)
       throws MalformedException {
     in.skip(4);
     IpAddress target = target(in);
@@ -77,18 +77,18 @@ final class Icmp6Decoder {
     if (source.equals(IpAddress.UNSPECIFIED) && !destination.equals(destination.solicitedNode())) {
       throw new MalformedException("DAD not sent to a solicited-node group");
     }
-    return new Payload.Solicitation(target);
+    return new Payload.NeighbourSolicitation(target);
   }
 
   /** RFC 4861, section 7.1.2. */
-  private static Payload advertisement(Cursor in) throws MalformedException {
+  private static Payload advertisement(ByteReader in) throws MalformedException {
     int flags = in.u8();
     in.skip(3);
-    return new Payload.Advertisement(
+    return new Payload.NeighbourAdvertisement(
         target(in), (flags & 0x40) != 0, (flags & 0x80) != 0, targetMac(in));
   }
 
-  private static IpAddress target(Cursor in) throws MalformedException {
+  private static IpAddress target(ByteReader in) throws MalformedException {
     IpAddress target = in.address();
     if (!target.isAssignable()) {
       throw new MalformedException("a target that no host can have");
@@ -97,11 +97,11 @@ final class Icmp6Decoder {
   }
 
   /** Checks the form of all options, and returns the target's MAC if one gives it. */
-  private static @Nullable Mac targetMac(Cursor options) throws MalformedException {
+  private static @Nullable Mac targetMac(ByteReader options) throws MalformedException {
     Mac mac = null;
     while (options.hasMore()) {
       int type = options.u8();
-      Cursor value = options.take(options.u8() * 8 - 2);
+      ByteReader value = options.take(options.u8() * 8 - 2);
       if (type == TARGET_LINK_LAYER_ADDRESS) {
         mac = value.mac();
       }
@@ -109,7 +109,7 @@ final class Icmp6Decoder {
     return mac;
   }
 
-  private static Payload listenerReport(Cursor in) throws MalformedException {
+  private static Payload listenerReport(ByteReader in) throws MalformedException {
     in.skip(2);
     List<IpAddress> groups = new ArrayList<>();
     for (int left = in.u16(); left > 0; left--) {
@@ -130,7 +130,7 @@ final class Icmp6Decoder {
         groups.stream().filter(group -> group.equals(group.solicitedNode())).toList(), current);
   }
 
-  private static Payload nodeReply(Cursor in) throws MalformedException {
+  private static Payload nodeReply(ByteReader in) throws MalformedException {
     int qtype = in.u16();
     in.skip(2);
     long nonce = in.u64();

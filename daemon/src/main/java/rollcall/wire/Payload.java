@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.base.Text;
 import rollcall.net.DhcpIdentity;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.net.Text;
 
 /** What a frame says, reduced to the fields that rollcall uses. */
 public sealed interface Payload {
@@ -22,11 +22,11 @@ public sealed interface Payload {
   record Traffic(boolean opensExchange) implements Payload {}
 
   /** A neighbour solicitation; from the unspecified address it is DAD. */
-  record Solicitation(IpAddress target) implements Payload {}
+  record NeighbourSolicitation(IpAddress target) implements Payload {}
 
   /** A neighbour advertisement, with the MAC of its target link-layer address option. */
-  record Advertisement(IpAddress target, boolean solicited, boolean router, @Nullable Mac mac)
-      implements Payload {}
+  record NeighbourAdvertisement(
+      IpAddress target, boolean solicited, boolean router, @Nullable Mac mac) implements Payload {}
 
   /**
    * A reply to an echo that rollcall sent to a group, so from a source that the host chose.
@@ -63,7 +63,7 @@ public sealed interface Payload {
   record Registration(IpAddress address, boolean valid, String name) implements Payload {}
 
   /** What an mDNS or LLMNR message asserts, without the questions and hearsay in it. */
-  record NameRecords(NameSource protocol, List<Binding> bindings) implements Payload {}
+  record NameBindings(NameSource protocol, List<Binding> bindings) implements Payload {}
 
   /**
    * One record that ties a name to an address.

@@ -13,23 +13,23 @@ import java.util.Map;
 public final class Bench {
   private Bench() {}
 
-  private interface Row {
+  private interface Benchmark {
     void measure() throws Exception;
   }
 
   public static void main(String[] named) throws Exception {
-    Map<String, Row> rows = new LinkedHashMap<>();
-    rows.put("burst", Scale::burst);
-    rows.put("latency", Latency::measure);
-    rows.put("capture", Traffic::capture);
-    rows.put("routing", Traffic::routing);
-    rows.put("idle", Footprint::idle);
-    rows.put("start", Footprint::start);
-    rows.put("listener", Traffic::listener);
-    rows.put("agents", Scale::agents);
-    rows.put("ans", AnsLookups::measure);
-    rows.put("aodv", MeshLookups::measure);
-    rows.put("overlay", OverlayLoad::measure);
+    Map<String, Benchmark> rows = new LinkedHashMap<>();
+    rows.put("burst", ScaleBenchmark::burst);
+    rows.put("latency", NamingLatencyBenchmark::measure);
+    rows.put("capture", ThroughputBenchmark::capture);
+    rows.put("routing", ThroughputBenchmark::routing);
+    rows.put("idle", IdleAndStartBenchmark::idle);
+    rows.put("start", IdleAndStartBenchmark::start);
+    rows.put("listener", ThroughputBenchmark::listener);
+    rows.put("agents", ScaleBenchmark::agents);
+    rows.put("ans", AnsBenchmark::measure);
+    rows.put("aodv", AodvBenchmark::measure);
+    rows.put("overlay", OverlayBenchmark::measure);
     if (!rows.keySet().containsAll(List.of(named))) {
       System.err.println("the rows are: " + String.join(" ", rows.keySet()));
       System.exit(2);
@@ -40,16 +40,16 @@ public final class Bench {
             .findFirst()
             .orElse(": unknown")
             .replaceFirst(".*?: ", "");
-    say(
+    print(
         "%d cores of %s, Java %s",
         Runtime.getRuntime().availableProcessors(), processor, Runtime.version());
     for (String row : named.length == 0 ? List.copyOf(rows.keySet()) : List.of(named)) {
-      say("%n%s", row);
+      print("%n%s", row);
       rows.get(row).measure();
     }
   }
 
-  static void say(String format, Object... values) {
+  static void print(String format, Object... values) {
     System.out.println(String.format(Locale.ROOT, format, values));
   }
 
@@ -58,7 +58,7 @@ public final class Bench {
   }
 
   /** The median, and the range around it. */
-  static String spread(Collection<Double> values, String format) {
+  static String medianAndRange(Collection<Double> values, String format) {
     return String.format(
         Locale.ROOT,
         format + " (" + format + " to " + format + ", n=%d)",

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import rollcall.replay.CaptureFile;
+import rollcall.replay.PcapReader;
 import rollcall.wire.FrameDecoder;
 import rollcall.wire.LinkType;
 import rollcall.wire.Payload;
@@ -33,14 +33,14 @@ class PublicCapturesTest {
   }
 
   private static List<String> replay(String name) {
-    return Cli.replay(FOLDER.resolve(name));
+    return InProcessCli.replay(FOLDER.resolve(name));
   }
 
   private static <P extends Payload> List<P> decoded(String name, Class<P> type) throws Exception {
     List<Payload> payloads = new ArrayList<>();
     try (InputStream in = Files.newInputStream(FOLDER.resolve(name))) {
-      CaptureFile file = new CaptureFile(in);
-      for (CaptureFile.Packet packet = file.next(); packet != null; packet = file.next()) {
+      PcapReader file = new PcapReader(in);
+      for (PcapReader.Packet packet = file.next(); packet != null; packet = file.next()) {
         FrameDecoder.decode(LinkType.of(packet.linkType()).orElseThrow(), packet.bytes())
             .ifPresent(frame -> payloads.add(frame.payload()));
       }
@@ -52,7 +52,7 @@ class PublicCapturesTest {
   void namesAndAddresses() {
     assertThat(replay("arkime-v6-http.pcap"))
         .contains("00:d0:09:e3:e8:de linux mdns 2001:6f8:102d:0:2d0:9ff:fee3:e8de/stable");
-    assertThat(Cli.run("replay", "--json", FOLDER + "/arkime-v6-http.pcap").out())
+    assertThat(InProcessCli.run("replay", "--json", FOLDER + "/arkime-v6-http.pcap").out())
         .doesNotContain("2001:6f8:900:7c0::2");
     assertThat(replay("ipfixprobe-mixed.pcap"))
         .anyMatch(host -> host.startsWith("a0:f3:c1:16:5a:ca openwrt dhcp"))

@@ -13,27 +13,27 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class ReplayTest {
-  private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
-  private static final IpAddress ADDRESS = Packets.address("2001:db8:1:0:200:5eff:fe00:5301");
+  private static final Mac MAC = TestPackets.mac("00:00:5e:00:53:01");
+  private static final IpAddress ADDRESS = TestPackets.address("2001:db8:1:0:200:5eff:fe00:5301");
   private static final String NAMED = MAC + " nas dhcp " + ADDRESS + "/stable";
-  private static final byte[] DHCP = Packets.dhcp4(MAC, "NAS");
-  private static final byte[] DAD = Packets.dad(MAC, ADDRESS);
+  private static final byte[] DHCP = TestPackets.dhcp4(MAC, "NAS");
+  private static final byte[] DAD = TestPackets.dad(MAC, ADDRESS);
 
   @TempDir Path folder;
 
   private Path pcap(String name, int linkType, byte[]... frames) throws IOException {
-    return Files.write(folder.resolve(name), Packets.pcap(linkType, frames));
+    return Files.write(folder.resolve(name), TestPackets.pcap(linkType, frames));
   }
 
   private static byte[] reframed(byte[] frame, String header) {
     HexFormat hex = HexFormat.of();
-    return Packets.bytes(
+    return TestPackets.bytes(
         header
             .replace("MAC", hex.formatHex(frame, 6, 12))
             .replace("TYPE", hex.formatHex(frame, 12, 14)),
@@ -49,7 +49,9 @@ class ReplayTest {
     "276, TYPE 0000 00000002 0001 02 06 MAC 0000"
   })
   void everyLinkTypeYieldsTheHost(int linkType, String header) throws IOException {
-    assertThat(Cli.replay(pcap("in.pcap", linkType, reframed(DHCP, header), reframed(DAD, header))))
+    assertThat(
+            InProcessCli.replay(
+                pcap("in.pcap", linkType, reframed(DHCP, header), reframed(DAD, header))))
         .containsExactly(NAMED);
   }
 
@@ -57,12 +59,12 @@ class ReplayTest {
   void wiresharksOwnPcapngWithMixedLinkTypes() throws IOException {
     assumeTrue(
         System.getenv("CI") != null
-            || Shell.run(List.of("sh", "-c", "command -v mergecap")).status() == 0,
+            || CommandRunner.run(List.of("sh", "-c", "command -v mergecap")).status() == 0,
         "mergecap is not installed");
     pcap("a", 1, DHCP);
     pcap("b", 113, reframed(DAD, "0002 0001 0006 MAC 0000 TYPE"));
     pcap("c", 105, new byte[30]);
-    Shell.run(
+    CommandRunner.run(
             List.of(
                 "env",
                 "-C",
@@ -71,25 +73,25 @@ class ReplayTest {
                 "-ec",
                 "editcap -F nsecpcap b n; mergecap -w all a n c; gzip -k all"))
         .orFail();
-    assertThat(Cli.replay(folder.resolve("all"))).containsExactly(NAMED);
-    assertThat(Cli.replay(folder.resolve("all.gz"))).containsExactly(NAMED);
-    assertThat(Cli.run("replay", folder + "/all").err()).contains("link type 105");
+    assertThat(InProcessCli.replay(folder.resolve("all"))).containsExactly(NAMED);
+    assertThat(InProcessCli.replay(folder.resolve("all.gz"))).containsExactly(NAMED);
+    assertThat(InProcessCli.run("replay", folder + "/all").err()).contains("link type 105");
   }
 
   @Test
   void aFileCutShortGivesWhatItHoldsAndAWarning() throws IOException {
-    byte[] whole = Packets.pcap(1, DHCP, DAD, DAD);
+    byte[] whole = TestPackets.pcap(1, DHCP, DAD, DAD);
     Path cut = Files.write(folder.resolve("cut"), Arrays.copyOf(whole, whole.length - 5));
-    assertThat(Cli.replay(cut)).containsExactly(NAMED);
-    assertThat(Cli.run("replay", cut.toString()).err())
+    assertThat(InProcessCli.replay(cut)).containsExactly(NAMED);
+    assertThat(InProcessCli.run("replay", cut.toString()).err())
         .contains("warning", "cut short after 2 frames");
   }
 
   @Test
   void theJsonHasEveryKeyAndNoControlCharacter() throws IOException {
-    Path file = pcap("in.pcap", 1, Packets.dhcp4(MAC, "a\u001b\u009bb"), DAD);
+    Path file = pcap("in.pcap", 1, TestPackets.dhcp4(MAC, "a\u001b\u009bb"), DAD);
     assertThat(
-            Cli.run("replay", "--json", file.toString())
+            InProcessCli.run("replay", "--json", file.toString())
                 .orFail()
                 .replaceFirst("\"vendor\": .*", ""))
         .isEqualToIgnoringWhitespace(

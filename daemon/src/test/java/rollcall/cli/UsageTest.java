@@ -5,14 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
 
 class UsageTest {
   @Test
   void helpAndVersionGoToStandardOutput() {
-    assertThat(Cli.run("--help").orFail()).contains("run", "demo", "replay", "hosts", "export");
-    assertThat(Cli.run("pin", "--help").orFail()).contains("--keep", "--config");
-    assertThat(Cli.run("--version").orFail()).startsWith("rollcall ");
+    assertThat(InProcessCli.run("--help").orFail())
+        .contains("run", "demo", "replay", "hosts", "export");
+    assertThat(InProcessCli.run("pin", "--help").orFail()).contains("--keep", "--config");
+    assertThat(InProcessCli.run("--version").orFail()).startsWith("rollcall ");
   }
 
   @ParameterizedTest
@@ -25,7 +26,7 @@ class UsageTest {
     "replay pom.xml, 1, not a pcap"
   })
   void aMistakeHasItsStatusAndNoTrace(String line, int status, String words) {
-    Shell.Result result = Cli.run(line.split(" "));
+    CommandRunner.Result result = InProcessCli.run(line.split(" "));
     assertThat(result.status()).isEqualTo(status);
     assertThat(result.err()).contains(words).doesNotContain("Exception");
     assertThat(result.out()).isEmpty();

@@ -12,10 +12,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import rollcall.net.Label;
+import rollcall.net.HostLabel;
 import rollcall.resolver.Pin;
-import rollcall.resolver.Policy;
-import rollcall.sim.Packets;
+import rollcall.resolver.ResolverPolicy;
+import rollcall.service.Configuration;
+import rollcall.sim.TestPackets;
 
 class SettingsFileTest {
   private static final String SAMPLE =
@@ -35,7 +36,9 @@ class SettingsFileTest {
   @TempDir Path folder;
 
   private Settings read(byte[] content) throws Exception {
-    return SettingsFile.read(Files.write(folder.resolve("r.toml"), content), Overrides.NONE);
+    return Configuration.read(
+            Files.write(folder.resolve("r.toml"), content), CommandLineOverrides.NONE)
+        .main();
   }
 
   @ParameterizedTest
@@ -50,32 +53,37 @@ class SettingsFileTest {
   void aFileReadsTheSameHoweverItWasSaved(Charset charset, boolean marked) throws Exception {
     Settings settings =
         read(((marked ? "\ufeff" : "") + SAMPLE.replace("\n", "\r\n")).getBytes(charset));
-    Policy policy = settings.resolver().orElseThrow();
+    ResolverPolicy policy = settings.resolver().orElseThrow();
     assertThat(settings.stateDir()).isEqualTo(folder.resolve("state"));
     assertThat(policy.zone()).hasToString("corp.example.");
-    assertThat(policy.temporary()).isEqualTo(Policy.Temporary.PTR);
+    assertThat(policy.temporary()).isEqualTo(ResolverPolicy.Temporary.PTR);
     assertThat(policy.pins())
         .containsExactly(
-            new Pin(new Label("nas"), List.of(Packets.mac("00:00:5e:00:53:01")), List.of(), false));
+            new Pin(
+                new HostLabel("nas"),
+                List.of(TestPackets.mac("00:00:5e:00:53:01")),
+                List.of(),
+                false));
   }
 
   @Test
-  void everyProblemIsToldAtOnceWithItsLine() {
+  void everyProblemIsReportedAtOnceWithItsLine() {
     assertThatThrownBy(
             () ->
-                SettingsFile.parse(
-                    """
-                    [agent]
-                    interfaces = ["br0"]
-                    sweep_intervall = "5m"
-                    [resolver]
-                    ttl = 300
-                    nameless = "ignore"
-                    [resolver.update]
-                    server = "[::1]:53"
-                    """,
-                    Path.of("r.toml"),
-                    Overrides.NONE))
+                Configuration.parse(
+                        """
+                        [agent]
+                        interfaces = ["br0"]
+                        sweep_intervall = "5m"
+                        [resolver]
+                        ttl = 300
+                        nameless = "ignore"
+                        [resolver.update]
+                        server = "[::1]:53"
+                        """,
+                        Path.of("r.toml"),
+                        CommandLineOverrides.NONE)
+                    .main())
         .hasMessage(
             """
             r.toml:3: agent.sweep_intervall is not a setting; did you mean sweep_interval?
@@ -86,7 +94,7 @@ class SettingsFileTest {
   }
 
   @Test
-  void brokenTomlIsToldWithItsLine() {
+  void brokenTomlIsReportedWithItsLine() {
     assertThatThrownBy(() -> read("[agent]\ninterfaces = [br0]\n".getBytes(UTF_8)))
         .hasMessageContaining("r.toml:2: not valid TOML");
   }
@@ -102,15 +110,20 @@ class SettingsFileTest {
   void theReferenceShowsTheRealDefaults() throws Exception {
     Path reference = Path.of("../config/rollcall.toml");
     String text = Files.readString(reference).replace("interfaces = []", "interfaces = ['br0']");
-    Settings shipped = SettingsFile.parse(text, reference, Overrides.NONE);
-    assertThat(shipped.resolver()).contains(Policy.DEFAULT);
+    Settings shipped = Configuration.parse(text, reference, CommandLineOverrides.NONE).main();
+    assertThat(shipped.resolver()).contains(ResolverPolicy.DEFAULT);
     // "#key" is a default, and "##key" an example.
     assertThat(
-            SettingsFile.parse(text.replaceAll("(?m)^#(?=[a-z])", ""), reference, Overrides.NONE))
+            Configuration.parse(
+                    text.replaceAll("(?m)^#(?=[a-z])", ""), reference, CommandLineOverrides.NONE)
+                .main())
         .isEqualTo(shipped);
     assertThat(
-            SettingsFile.parse(
-                    text.replaceAll("(?m)^##?(?=[a-z\\[])", ""), reference, Overrides.NONE)
+            Configuration.parse(
+                    text.replaceAll("(?m)^##?(?=[a-z\\[])", ""),
+                    reference,
+                    CommandLineOverrides.NONE)
+                .main()
                 .updates())
         .isPresent();
   }

@@ -11,15 +11,15 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
 
 class FuzzTest {
   @TempDir Path folder;
 
   @ParameterizedTest
   @EnumSource
-  void theSeedsAreGoodInput(Parser parser) {
+  void theSeedsAreGoodInput(FuzzTarget parser) {
     assertThat(List.of(parser.seeds)).isNotEmpty().allMatch(parser::read);
   }
 
@@ -27,12 +27,12 @@ class FuzzTest {
   @Tag("slow")
   @ParameterizedTest
   @EnumSource
-  void jazzerFindsNothing(Parser parser) throws IOException {
+  void jazzerFindsNothing(FuzzTarget parser) throws IOException {
     for (int i = 0; i < parser.seeds.length; i++) {
       Files.write(folder.resolve("seed" + i), parser.seeds[i]);
     }
-    Shell.Result run =
-        Shell.run(
+    CommandRunner.Result run =
+        CommandRunner.run(
             Stream.of(
                     List.of(
                         "env",
@@ -40,9 +40,9 @@ class FuzzTest {
                         folder.toString(),
                         "PARSER=" + parser,
                         "JAVA_TOOL_OPTIONS=-Xmx512m -Dbasedir=" + System.getProperty("basedir")),
-                    Rollcall.likeThisJvm("com.code_intelligence.jazzer.Jazzer"),
+                    LabDaemon.javaCommand("com.code_intelligence.jazzer.Jazzer"),
                     List.of(
-                        "--target_class=" + Parser.class.getName(),
+                        "--target_class=" + FuzzTarget.class.getName(),
                         "--instrumentation_includes=rollcall.**",
                         "-max_total_time=" + Integer.getInteger("fuzz.seconds", 10),
                         "-timeout=10",

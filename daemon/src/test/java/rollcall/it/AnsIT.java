@@ -10,9 +10,9 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Bind;
-import rollcall.lab.Machine;
-import rollcall.lab.Rollcall;
+import rollcall.lab.BindServer;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabMachine;
 
 class AnsIT {
   private static final String LONG_NAME = "paul-1.36-56-78-ff-fe-9a-bc-de.eui-64.adhoc";
@@ -30,45 +30,47 @@ class AnsIT {
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private Medium air;
-  private Rollcall a;
-  private Rollcall b;
-  private Rollcall c;
+  private BridgedRadioNetwork medium;
+  private LabDaemon a;
+  private LabDaemon b;
+  private LabDaemon c;
 
   /** Table 1 and figure 12. */
   @BeforeEach
   void buildTheTestbed() {
-    air = new Medium(net.lab, RealNetwork.LAUNCHER);
-    a = air.add("34:56:78:9a:bc:de", ADDRESSES.get(0) + "/64", "192.0.2.11/24");
-    b = air.add("00:01:02:fd:40:05", ADDRESSES.get(1) + "/64");
-    c = air.add("00:02:2d:1b:e8:51", ADDRESSES.get(2) + "/64");
+    medium = new BridgedRadioNetwork(net.lab, RealNetwork.LAUNCHER);
+    a = medium.add("34:56:78:9a:bc:de", ADDRESSES.get(0) + "/64", "192.0.2.11/24");
+    b = medium.add("00:01:02:fd:40:05", ADDRESSES.get(1) + "/64");
+    c = medium.add("00:02:2d:1b:e8:51", ADDRESSES.get(2) + "/64");
     a.machine().sh("ip route add " + ADDRESSES.get(2) + " via " + ADDRESSES.get(1));
     c.machine().sh("ip route add " + ADDRESSES.get(0) + " via " + ADDRESSES.get(1));
-    air.chain(0, 1, 2);
+    medium.chain(0, 1, 2);
   }
 
-  private static Rollcall as(Rollcall node, String user, String more) {
+  private static LabDaemon as(LabDaemon node, String user, String more) {
     return node.configure(
         "[dns]\n[ans]\ninterfaces = ['wlan0']\nrelay = true\nuser_id = '" + user + "'\n" + more);
   }
 
-  private static void awaitLog(Rollcall node, String words) {
+  private static void awaitLog(LabDaemon node, String words) {
     RealNetwork.eventually(() -> assertThat(node.daemon().log()).contains(words));
   }
 
   @Test
   void thePapersTestbedGivesItsFigures() throws IOException {
-    air.record();
-    Medium.start(List.of(as(a, "PAUL-1", SERVICE), as(b, "PAUL-2", ""), as(c, "PAUL-3", "")));
+    medium.startCapture();
+    BridgedRadioNetwork.start(
+        List.of(as(a, "PAUL-1", SERVICE), as(b, "PAUL-2", ""), as(c, "PAUL-3", "")));
     awaitLog(a, "paul-1.adhoc is this node's");
-    assertThat(Medium.dig(c, "+short " + LONG_NAME + " AAAA")).isEqualTo(ADDRESSES.get(0) + "\n");
-    assertThat(Medium.dig(c, "_multimedia-1._tcp.adhoc SRV").replaceAll("\\s+", " "))
+    assertThat(BridgedRadioNetwork.dig(c, "+short " + LONG_NAME + " AAAA"))
+        .isEqualTo(ADDRESSES.get(0) + "\n");
+    assertThat(BridgedRadioNetwork.dig(c, "_multimedia-1._tcp.adhoc SRV").replaceAll("\\s+", " "))
         .contains(
             "IN SRV 0 0 1000 paul-1.adhoc.",
             "IN CNAME " + LONG_NAME,
             "IN AAAA " + ADDRESSES.get(0),
             "flags: qr rd ra;");
-    assertThat(Medium.dig(c, "+short +tcp paul-1.adhoc A"))
+    assertThat(BridgedRadioNetwork.dig(c, "+short +tcp paul-1.adhoc A"))
         .isEqualTo(LONG_NAME + ".\n192.0.2.11\n");
     assertThat(c.run("lookup", "paul-1").orFail())
         .contains("AAAA\t" + ADDRESSES.get(0), "; by ans from " + ADDRESSES.get(0) + ", in ");
@@ -76,8 +78,8 @@ class AnsIT {
         .contains("\"way\": \"ans\"", "\"cached\": true");
     assertThat(c.run("lookup", "paul-1.adhoc", "-t", "MX").status()).isZero();
     assertThat(c.run("lookup", LONG_NAME, "-t", "MX").status()).isEqualTo(3);
-    assertThat(Medium.dig(c, "nobody.adhoc AAAA")).contains("status: NXDOMAIN");
-    assertThat(Medium.dig(c, "example.org AAAA")).contains("status: REFUSED");
+    assertThat(BridgedRadioNetwork.dig(c, "nobody.adhoc AAAA")).contains("status: NXDOMAIN");
+    assertThat(BridgedRadioNetwork.dig(c, "example.org AAAA")).contains("status: REFUSED");
     assertThat(c.run("check").orFail()).contains("ANS on wlan0", "relay on wlan0");
     assertThat(c.run("status").orFail())
         .containsPattern("ans +messages: \\d+ sent")
@@ -86,8 +88,11 @@ class AnsIT {
     a.machine()
         .sh("ip address del 192.0.2.11/24 dev wlan0; ip address add 192.0.2.12/24 dev wlan0");
     RealNetwork.eventually(
-        () -> assertThat(Medium.dig(a, "+short " + LONG_NAME + " A")).isEqualTo("192.0.2.12\n"));
-    a.machine().write("adhoc.zone", Bind.BARE_ZONE + a.run("export", "--format", "zone").orFail());
+        () ->
+            assertThat(BridgedRadioNetwork.dig(a, "+short " + LONG_NAME + " A"))
+                .isEqualTo("192.0.2.12\n"));
+    a.machine()
+        .write("adhoc.zone", BindServer.EMPTY_ZONE + a.run("export", "--format", "zone").orFail());
     assertThat(
             a.machine().sh("named-checkzone -i none -D adhoc adhoc.zone").replaceAll("\\s+", " "))
         .contains(
@@ -96,7 +101,7 @@ class AnsIT {
             "30 IN SRV 0 0 1000 paul-1.adhoc.");
 
     assertThat(
-            air.tshark(
+            medium.tshark(
                 AS_DNS
                     + "-o udp.check_checksum:true -Y 'dns.qry.type == 33 && dns.flags.response == 0"
                     + " && !icmpv6' -T fields -e eth.src -e ipv6.src -e ipv6.dst -e ipv6.hlim"))
@@ -113,7 +118,7 @@ class AnsIT {
   }
 
   private void throughEachStubResolver() throws IOException {
-    Machine machine = c.machine();
+    LabMachine machine = c.machine();
     machine.write(
         "dnsmasq.conf",
         "no-resolv\nport=5354\n" + RealNetwork.fromManual("docs/serverless.md", "server=/"));
@@ -153,39 +158,42 @@ class AnsIT {
 
   @Test
   void conflictsAtOnceAtStartAndAfterAMergeEachEndWithOneOwner() {
-    air.record();
+    medium.startCapture();
     // All three start together, but C is out of range.
-    air.chain(0, 1);
-    Medium.start(
+    medium.chain(0, 1);
+    BridgedRadioNetwork.start(
         List.of(as(a, "paul", SERVICE), as(b, "paul", ""), as(c, "carol", "names = ['paul']")));
     awaitLog(b, "paul.adhoc is this node's");
     awaitLog(a, "name conflict: paul.adhoc belongs to " + ADDRESSES.get(1));
     awaitLog(c, "paul.adhoc is this node's");
-    assertThat(Medium.dig(b, "+short _multimedia-1._tcp.adhoc SRV"))
+    assertThat(BridgedRadioNetwork.dig(b, "+short _multimedia-1._tcp.adhoc SRV"))
         .isEqualTo("0 0 1000 " + LONG_NAME.replace("paul-1", "paul") + ".\n");
     assertThat(a.run("status").out()).contains("PROBLEM");
 
-    air.chain(0, 1, 2);
-    Medium.dig(a, "paul.adhoc AAAA");
+    medium.chain(0, 1, 2);
+    BridgedRadioNetwork.dig(a, "paul.adhoc AAAA");
     RealNetwork.eventually(
         () ->
             assertThat(
                     Stream.of(b, c).filter(node -> node.daemon().log().contains("name conflict")))
                 .hasSize(1));
     assertThat(
-            air.nodes.stream().map(node -> Medium.dig(node, "+short paul.adhoc AAAA")).distinct())
+            medium.nodes.stream()
+                .map(node -> BridgedRadioNetwork.dig(node, "+short paul.adhoc AAAA"))
+                .distinct())
         .singleElement()
         .asString()
         .contains("2001:db8:a:");
 
     as(b, "carol", "").run("reload").orFail();
     awaitLog(b, "name conflict: carol.adhoc belongs to " + ADDRESSES.get(2));
-    assertThat(Medium.dig(a, "+short carol.adhoc AAAA")).endsWith(ADDRESSES.get(2) + "\n");
+    assertThat(BridgedRadioNetwork.dig(a, "+short carol.adhoc AAAA"))
+        .endsWith(ADDRESSES.get(2) + "\n");
 
     RealNetwork.eventually(
         () ->
             assertThat(
-                    air.tshark(
+                    medium.tshark(
                         AS_DNS
                             + "-Y 'udp.port == 5371 && !icmpv6' -T fields -e _ws.col.Protocol -e"
                             + " dns.flags.opcode -e dns.flags.rcode -e _ws.malformed"))
@@ -201,14 +209,17 @@ class AnsIT {
                 + a.machine().path(".")
                 + "; tsig-keygen group > "
                 + c.machine().path("group.key"));
-    Rollcall past = new Rollcall(a.machine(), RealNetwork.withFalseDate("FAKETIME=-20y"));
+    LabDaemon past = new LabDaemon(a.machine(), RealNetwork.withFakeTime("FAKETIME=-20y"));
     String keyed = "key_file = 'group.key'\n";
     // C has the lower address and the wrong key.
-    air.chain(1, 0, 2);
-    Medium.start(List.of(as(past, "paul", keyed), as(b, "bob", keyed), as(c, "paul", keyed)));
+    medium.chain(1, 0, 2);
+    BridgedRadioNetwork.start(
+        List.of(as(past, "paul", keyed), as(b, "bob", keyed), as(c, "paul", keyed)));
     awaitLog(past, "paul.adhoc is this node's");
-    assertThat(Medium.dig(b, "+short paul.adhoc AAAA")).endsWith(ADDRESSES.get(0) + "\n");
-    assertThat(Medium.dig(a, "+short bob.adhoc AAAA")).endsWith(ADDRESSES.get(1) + "\n");
+    assertThat(BridgedRadioNetwork.dig(b, "+short paul.adhoc AAAA"))
+        .endsWith(ADDRESSES.get(0) + "\n");
+    assertThat(BridgedRadioNetwork.dig(a, "+short bob.adhoc AAAA"))
+        .endsWith(ADDRESSES.get(1) + "\n");
     String direct = "dig @" + ADDRESSES.get(1) + " -p 5371 +short +tries=1 +time=1 bob.adhoc AAAA";
     assertThat(a.machine().sh(direct + " -k group.key"))
         .as("dig verifies the reply")
@@ -224,12 +235,13 @@ class AnsIT {
   @Test
   void neighboursThatShareNoPrefixFindEachOther() {
     b.machine().sh("ip address flush dev wlan0 scope global");
-    Medium.start(List.of(as(a, "a", ""), as(b, "b", "")));
+    BridgedRadioNetwork.start(List.of(as(a, "a", ""), as(b, "b", "")));
 
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(a, "+short b.adhoc AAAA"))
+            assertThat(BridgedRadioNetwork.dig(a, "+short b.adhoc AAAA"))
                 .endsWith("\nfe80::201:2ff:fefd:4005\n"));
-    assertThat(Medium.dig(b, "+short a.adhoc AAAA")).endsWith("\n" + ADDRESSES.get(0) + "\n");
+    assertThat(BridgedRadioNetwork.dig(b, "+short a.adhoc AAAA"))
+        .endsWith("\n" + ADDRESSES.get(0) + "\n");
   }
 }

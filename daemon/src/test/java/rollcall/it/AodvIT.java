@@ -9,28 +9,32 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Bind;
-import rollcall.lab.Machine;
-import rollcall.lab.Program;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
+import rollcall.lab.BindServer;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabMachine;
+import rollcall.lab.LabProcess;
 
 class AodvIT {
   private static final String FLOODS =
       "-Y 'aodv.type == 1 && aodv.hopcount == 0 && !icmp && !icmpv6' -T fields -e eth.src";
   @RegisterExtension final RealNetwork net = new RealNetwork();
-  private Medium air;
+  private BridgedRadioNetwork medium;
 
-  private Rollcall node(int number) {
-    return air.nodes.get(number - 1);
+  private LabDaemon node(int number) {
+    return medium.nodes.get(number - 1);
   }
 
   /** Daemons that have not started, named n1 and up. */
   private void chain(int length, IntFunction<String> more) {
-    air = new Medium(net.lab, RealNetwork.LAUNCHER);
+    medium = new BridgedRadioNetwork(net.lab, RealNetwork.LAUNCHER);
     IntStream.rangeClosed(1, length)
-        .forEach(n -> air.addMeshNode().configure(Medium.meshSettings(n) + more.apply(n)));
-    air.chain(IntStream.range(0, length).toArray());
+        .forEach(
+            n ->
+                medium
+                    .addMeshNode()
+                    .configure(BridgedRadioNetwork.meshSettings(n) + more.apply(n)));
+    medium.chain(IntStream.range(0, length).toArray());
   }
 
   private String routes(int number) {
@@ -38,7 +42,7 @@ class AodvIT {
   }
 
   @Test
-  void fiveNodesFindNamesAndRoutesWithOneFloodAndMendThem() {
+  void fiveNodesFindNamesAndRoutesWithOneFloodAndRepairThem() {
     chain(
         5,
         n ->
@@ -46,12 +50,14 @@ class AodvIT {
                 ? "gateway_dns = '[::1]'\n"
                 : n == 5 ? "[[aodv.service]]\nname = '_http._tcp.mesh.example'\nport = 80\n" : "");
     startBind(node(2).machine());
-    air.record();
-    Medium.start(air.nodes);
+    medium.startCapture();
+    BridgedRadioNetwork.start(medium.nodes);
     assertThat(routes(1).lines()).isNotEmpty().allMatch(line -> line.contains("aodv0"));
     // A busy machine can take a second over each daemon's first message.
     RealNetwork.eventually(
-        () -> assertThat(Medium.dig(node(5), "+short n1.mesh.example AAAA")).isNotEmpty());
+        () ->
+            assertThat(BridgedRadioNetwork.dig(node(5), "+short n1.mesh.example AAAA"))
+                .isNotEmpty());
     RealNetwork.eventually(() -> assertThat(routes(1)).doesNotContain("wlan0"));
 
     assertThat(
@@ -66,16 +72,16 @@ class AodvIT {
                     done\
                     """))
         .isEqualTo("2001:db8:a::5\n198.51.100.5\n");
-    assertThat(Medium.dig(node(1), "+short -x 2001:db8:a::5 -x 198.51.100.5"))
+    assertThat(BridgedRadioNetwork.dig(node(1), "+short -x 2001:db8:a::5 -x 198.51.100.5"))
         .isEqualTo("n5.mesh.example.\n".repeat(2));
     RealNetwork.eventually(
         () ->
-            assertThat(air.tshark(FLOODS).stream().dropWhile(mac -> mac.endsWith(":05")))
+            assertThat(medium.tshark(FLOODS).stream().dropWhile(mac -> mac.endsWith(":05")))
                 .as("one flood for each of four questions, and none for ping")
                 .containsExactlyElementsOf(Collections.nCopies(4, "02:00:5e:10:00:01")));
 
     assertThat(
-            Medium.dig(
+            BridgedRadioNetwork.dig(
                     node(5),
                     "+short www.home.arpa AAAA www.home.arpa A home.arpa MX old.mesh.example AAAA")
                 .lines())
@@ -83,20 +89,28 @@ class AodvIT {
             "2001:db8:ffff::80", "192.0.2.80", "10 www.home.arpa.", "2001:db8:ffff::6");
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(node(1), "+short n4.mesh.example AAAA"))
+            assertThat(BridgedRadioNetwork.dig(node(1), "+short n4.mesh.example AAAA"))
                 .as("the owner, not the nearer gateway")
                 .isEqualTo("2001:db8:a::4\n"));
-    assertThat(Medium.dig(node(1), "+short _http._tcp.mesh.example SRV"))
+    assertThat(BridgedRadioNetwork.dig(node(1), "+short _http._tcp.mesh.example SRV"))
         .isEqualTo("0 0 80 n5.mesh.example.\n");
-    assertThat(Medium.dig(node(1), "nobody.mesh.example AAAA")).contains("status: NXDOMAIN");
+    assertThat(BridgedRadioNetwork.dig(node(1), "nobody.mesh.example AAAA"))
+        .contains("status: NXDOMAIN");
     assertThat(node(1).run("lookup", "n5.mesh.example").orFail())
         .contains("; by aodv from 2001:db8:a::5, 4 hops");
     assertThat(node(1).run("routes").orFail())
         .containsPattern("2001:db8:a::5 +2001:db8:a::2 +wlan0 +4 +\\d+ +valid");
     aPingOutlastsAMove();
+    assertTsharkReadsEveryMessage();
+    assertThat(medium.nodes)
+        .allSatisfy(
+            node ->
+                assertThat(node.daemon().log().lines()).allMatch(line -> line.contains(" INFO ")));
+  }
 
+  private void assertTsharkReadsEveryMessage() {
     assertThat(
-            air.tshark(
+            medium.tshark(
                 "-Y 'udp.port == 654 && !icmp && !icmpv6' -T fields -e _ws.col.Protocol -e eth.type"
                     + " -e aodv.type -e _ws.malformed"))
         .map(String::strip)
@@ -108,45 +122,42 @@ class AodvIT {
                             .mapToObj(type -> "AODV\t" + version + "\t" + type))
                 .toArray(String[]::new));
     assertThat(
-            air.tshark(
+            medium.tshark(
                 "-Y 'aodv.type == 2 && aodv.ext_type == 65 && aodv.hopcount == 3' -T fields -e"
                     + " aodv.dest_ipv6 -e aodv.orig_ipv6"))
         .contains("2001:db8:a::5\t2001:db8:a::1");
-    assertThat(air.nodes)
-        .allSatisfy(
-            node ->
-                assertThat(node.daemon().log().lines()).allMatch(line -> line.contains(" INFO ")));
   }
 
-  private static void startBind(Machine machine) {
-    Bind bind = new Bind(machine);
+  private static void startBind(LabMachine machine) {
+    BindServer bind = new BindServer(machine);
     machine.write(
         "home.arpa.zone",
-        Bind.BARE_ZONE + "www AAAA 2001:db8:ffff::80\nwww A 192.0.2.80\n@ MX 10 www\n");
+        BindServer.EMPTY_ZONE + "www AAAA 2001:db8:ffff::80\nwww A 192.0.2.80\n@ MX 10 www\n");
     machine.write(
-        "mesh.zone", Bind.BARE_ZONE + "n4 AAAA 2001:db8:ffff::4\nold AAAA 2001:db8:ffff::6\n");
+        "mesh.zone",
+        BindServer.EMPTY_ZONE + "n4 AAAA 2001:db8:ffff::4\nold AAAA 2001:db8:ffff::6\n");
     machine.sh("echo 'zone mesh.example { type primary; file \"mesh.zone\"; };' >> named.conf");
     bind.start();
   }
 
   /** Node 3 leaves the middle, and 4 comes into the range of 2. */
   private void aPingOutlastsAMove() {
-    List<Program> pings =
+    List<LabProcess> pings =
         Stream.of("2001:db8:a::5", "198.51.100.5")
             .map(far -> node(1).machine().start("ping" + far.length(), "ping", "-i", "0.2", far))
             .toList();
     RealNetwork.eventually(
         () -> assertThat(pings).allMatch(ping -> ping.log().contains("icmp_seq=10 ttl=61")));
-    air.chain(0, 1, 3, 4, 2);
+    medium.chain(0, 1, 3, 4, 2);
     RealNetwork.eventually(() -> assertThat(pings).allMatch(ping -> ping.log().contains("ttl=62")));
-    pings.forEach(ping -> ping.end("INT"));
+    pings.forEach(ping -> ping.stop("INT"));
   }
 
   @Test
   void packetsAreHeldAnsCrossesTheMeshAndRoutesDoNotOutliveTheDaemon() {
     chain(3, n -> "[ans]\ninterfaces = ['wlan0']\nrelay = true\nuser_id = 'u" + n + "'\n");
-    Medium.start(air.nodes);
-    List<Program> vain =
+    BridgedRadioNetwork.start(medium.nodes);
+    List<LabProcess> vain =
         Stream.of("2001:db8:a::77", "198.51.100.77")
             .map(
                 nobody ->
@@ -157,7 +168,8 @@ class AodvIT {
     assertThat(node(1).machine().sh("ping -c 1 -W 8 198.51.100.3")).contains("1 received");
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(node(1), "+short u3.adhoc AAAA")).endsWith("\n2001:db8:a::3\n"));
+            assertThat(BridgedRadioNetwork.dig(node(1), "+short u3.adhoc AAAA"))
+                .endsWith("\n2001:db8:a::3\n"));
     assertThat(node(1).run("check").orFail())
         .contains("sysctls", "capabilities", "this node is 198.51.100.1");
     RealNetwork.eventually(
@@ -168,14 +180,14 @@ class AodvIT {
                         assertThat(ping.log()).containsPattern("(Host|Address) [Uu]nreachable")));
 
     node(1).machine().sh("ping -c 1 -W 8 2001:db8:a::3");
-    node(1).daemon().end("KILL");
+    node(1).daemon().stop("KILL");
     assertThat(routes(1)).contains("2001:db8:a::3 via 2001:db8:a::2");
-    air.chain(1, 2);
+    medium.chain(1, 2);
     node(1).start();
     assertThat(routes(1)).doesNotContain("wlan0");
-    air.chain(0, 1, 2);
+    medium.chain(0, 1, 2);
     node(3).machine().sh("ping -c 1 -W 12 2001:db8:a::1");
-    assertThat(node(1).daemon().end("TERM")).isZero();
+    assertThat(node(1).daemon().stop("TERM")).isZero();
     assertThat(routes(1)).isEmpty();
 
     node(1)
@@ -183,8 +195,8 @@ class AodvIT {
         .sh(
             "cd /proc/sys/net; echo 0 | tee ipv4/ip_forward > ipv6/conf/all/forwarding; echo 1 >"
                 + " ipv4/conf/all/rp_filter");
-    Shell.Result check =
-        new Rollcall(
+    CommandRunner.Result check =
+        new LabDaemon(
                 node(1).machine(),
                 List.of("setpriv", "--bounding-set=-net_admin", RealNetwork.LAUNCHER.get(0)))
             .run("check");

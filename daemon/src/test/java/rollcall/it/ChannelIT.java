@@ -6,9 +6,9 @@ import java.io.IOException;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Program;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabProcess;
 
 /** OpenSSL as the Agent, speaking the protocol as its page describes it. */
 class ChannelIT {
@@ -29,7 +29,7 @@ class ChannelIT {
                 """)
             .strip();
     // Routers boot with the wrong date. To this one, the certificate is not valid yet.
-    net.rollcall = new Rollcall(net.router, RealNetwork.withFalseDate("FAKETIME=-20y"));
+    net.rollcall = new LabDaemon(net.router, RealNetwork.withFakeTime("FAKETIME=-20y"));
     net.rollcall
         .configure(
             "[dns]\n"
@@ -43,22 +43,22 @@ class ChannelIT {
         .start();
   }
 
-  private Shell.Result say(String lines, String options) {
+  private CommandRunner.Result send(String lines, String options) {
     net.router.write("lines", lines);
     return net.router.run("sh", "-c", CLIENT + options + " < lines");
   }
 
   @Test
-  void theDocumentedExchangeNamesAHostWhileACrowdSaysNothing() throws IOException {
-    Program crowd =
+  void theDocumentedExchangeNamesAHostWhileManyConnectionsStayIdle() throws IOException {
+    LabProcess strangers =
         net.router.start(
-            "crowd",
+            "strangers",
             "bash",
             "-c",
             "for i in $(seq 600); do exec {fd}<>/dev/tcp/::1/5370; printf '\\026\\003' >&$fd; done;"
                 + " echo ready; sleep 60");
-    crowd.awaitReady(() -> crowd.log().contains("ready"));
-    assertThat(say(RealNetwork.fromManual("docs/protocol.md", "\"type\":\"current\""), "").out())
+    strangers.awaitReady(() -> strangers.log().contains("ready"));
+    assertThat(send(RealNetwork.fromManual("docs/protocol.md", "\"type\":\"current\""), "").out())
         .startsWith(
             "{\"type\":\"hello\",\"protocol\":1,\"name\":\"branch\"}\n{\"type\":\"briefed\"}\n")
         .contains("{\"type\":\"ping\"}");
@@ -77,9 +77,9 @@ class ChannelIT {
         .isEqualTo(
             net.rollcall.run("identity").orFail().replace("sha256:", "").strip()
                 + "  -\n600\nstate/identity.pem: OK\n");
-    assertThat(say(HELLO, "-tls1_2").status()).isNotZero();
-    say(HELLO + "x".repeat(70_000), "");
-    say(HELLO + "{\"type\":\"alive\",\"link\":\"br0\"}\n", "");
+    assertThat(send(HELLO, "-tls1_2").status()).isNotZero();
+    send(HELLO + "x".repeat(70_000), "");
+    send(HELLO + "{\"type\":\"alive\",\"link\":\"br0\"}\n", "");
     RealNetwork.eventually(
         () ->
             assertThat(net.rollcall.daemon().log())

@@ -4,32 +4,32 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Bind;
-import rollcall.lab.LanHost;
-import rollcall.lab.Shell;
+import rollcall.lab.BindServer;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabHost;
 
 class CommandsIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private static void assertOneSentence(Shell.Result result, int status, String... words) {
+  private static void assertOneSentence(CommandRunner.Result result, int status, String... words) {
     assertThat(result.err()).contains(words).startsWith("rollcall: ").hasLineCount(1);
     assertThat(result.status()).isEqualTo(status);
     assertThat(result.out()).isEmpty();
   }
 
   @Test
-  void theAdminsHandLastsThroughACrash() {
+  void adminChangesSurviveACrash() {
     net.start("");
-    LanHost first = net.join("nas");
+    LabHost first = net.join("nas");
     net.expect("nas", first);
-    LanHost second = net.join("nas");
+    LabHost second = net.join("nas");
     net.expect("nas-2", second);
     assertThat(net.rollcall.run("show", second.addresses(false).iterator().next()).orFail())
         .contains("nas went to another host", "made from the MAC; published as nas-2.home.arpa");
 
     assertThat(net.rollcall.run("pin", "0200.5E10.0002", "Vault", "--keep").orFail())
         .isEqualTo("pinned vault to 02:00:5e:10:00:02\n");
-    net.rollcall.daemon().end("KILL");
+    net.rollcall.daemon().stop("KILL");
     net.rollcall.start();
     net.expect("vault", second);
     assertOneSentence(
@@ -39,7 +39,8 @@ class CommandsIT {
     assertOneSentence(net.rollcall.run("show", "nobody"), 3, "no host");
 
     net.router.write(
-        "export.zone", Bind.BARE_ZONE + net.rollcall.run("export", "--format", "zone").orFail());
+        "export.zone",
+        BindServer.EMPTY_ZONE + net.rollcall.run("export", "--format", "zone").orFail());
     assertThat(net.router.sh("named-checkzone -D arpa export.zone"))
         .containsPattern("vault.home.arpa.\\s+300 IN AAAA\\s+2001:db8:1::5eff:fe10:2")
         .containsPattern("IN PTR\\s+vault.home.arpa.");
@@ -110,7 +111,7 @@ class CommandsIT {
         "[agent]\ninterfaces = ['br1']\n" + RealNetwork.TO_BIND.replace("tsig.key", "absent.key"));
     assertOneSentence(net.rollcall.run("run"), 2, "absent.key", "tsig-keygen");
 
-    net.watch("");
+    net.startDaemon("");
     assertOneSentence(net.rollcall.run("run"), 1, "another rollcall is already using");
     assertOneSentence(
         net.rollcall.run("run", "--state-dir", "other"), 1, "another rollcall is already running");

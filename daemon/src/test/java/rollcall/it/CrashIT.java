@@ -12,12 +12,12 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.LanHost;
-import rollcall.lab.Machine;
-import rollcall.lab.Program;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabMachine;
+import rollcall.lab.LabProcess;
 import rollcall.loop.Threads;
 import rollcall.net.ReverseName;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class CrashIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -40,30 +40,30 @@ class CrashIT {
             + " }/' named.conf");
     net.start("sweep_interval = '1s'");
     net.nsupdate("add crowd-3.home.arpa 300 TXT mine", "add www.home.arpa 300 AAAA 2001:db8::80");
-    LanHost first = net.join("pi");
+    LabHost first = net.join("pi");
     net.expect("pi", first);
-    LanHost second = net.join("pi");
+    LabHost second = net.join("pi");
     net.expect("pi-2", second);
-    Stream.of(first, second).forEach(LanHost::stopDhcp4);
-    Machine machine = net.lab.machine("crowd");
-    net.lan.plug(machine, "eth0");
+    Stream.of(first, second).forEach(LabHost::stopDhcp4);
+    LabMachine machine = net.lab.machine("crowd");
+    net.lan.connect(machine, "eth0");
     machine.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
-    Program crowd = RealNetwork.startMain(machine, Crowd.class, "40");
+    LabProcess simulator = RealNetwork.startMain(machine, HostChurnSimulator.class, "40");
 
     Random random = new Random(9);
     for (int round = 0; round < rounds; round++) {
       Threads.pause(random.nextInt(3500));
-      net.rollcall.daemon().end("KILL");
+      net.rollcall.daemon().stop("KILL");
       if (round % 6 == 2) {
-        net.bind.program().end("TERM");
+        net.bind.program().stop("TERM");
       } else if (round % 6 == 4) {
         net.bind.start();
       }
       net.rollcall.launch();
     }
-    net.bind.program().end("TERM");
+    net.bind.program().stop("TERM");
     machine.write("calm", "");
-    crowd.awaitReady(() -> crowd.log().contains("calm"));
+    simulator.awaitReady(() -> simulator.log().contains("calm"));
     net.router.sh("cp open.conf named.conf");
     net.bind.start();
 
@@ -76,7 +76,7 @@ class CrashIT {
                 "2001:db8:1::5eff:fe10:2",
                 "router",
                 "2001:db8:1::1"));
-    crowd
+    simulator
         .log()
         .lines()
         .filter(line -> line.startsWith("final"))
@@ -91,7 +91,10 @@ class CrashIT {
                     name + ".home.arpa. AAAA " + address,
                     name + ".home.arpa. DHCID",
                     name + "._rollcall.home.arpa. TXT",
-                    ReverseName.of(Packets.address(address)) + " PTR " + name + ".home.arpa.")));
+                    ReverseName.of(TestPackets.address(address))
+                        + " PTR "
+                        + name
+                        + ".home.arpa.")));
     assertThat(truth).hasSize(43);
     Duration took =
         RealNetwork.eventually(

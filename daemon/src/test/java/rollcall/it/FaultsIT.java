@@ -6,10 +6,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Bind;
-import rollcall.lab.LanHost;
-import rollcall.lab.Machine;
-import rollcall.lab.Rollcall;
+import rollcall.lab.BindServer;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabMachine;
 
 class FaultsIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -19,15 +19,15 @@ class FaultsIT {
   }
 
   private void restartBind(String command) {
-    net.bind.program().end("TERM");
+    net.bind.program().stop("TERM");
     net.router.sh(command);
     net.bind.start();
   }
 
   @Test
-  void aServerThatIsDownOrStalledCostsOneLineEachWay() {
-    net.watch("");
-    LanHost early = net.join("early");
+  void aServerThatIsDownOrStalledLogsOneLineOnFailureAndOneOnRecovery() {
+    net.startDaemon("");
+    LabHost early = net.join("early");
     expectLogged("added name=early");
     net.bind.start();
     net.expect("early", early);
@@ -38,7 +38,7 @@ class FaultsIT {
     assertThat(net.log("answers again")).hasSize(1);
 
     net.bind.program().signal("STOP");
-    LanHost late = net.join("late");
+    LabHost late = net.join("late");
     expectLogged("no answer in time");
     net.bind.program().signal("CONT");
     net.expect("late", late);
@@ -47,12 +47,12 @@ class FaultsIT {
   }
 
   @Test
-  void aWrongKeyAndARefusalAreNamedAndRiddenOut() {
+  void aWrongKeyAndARefusalAreLoggedAndRetried() {
     net.router.sh(
         "cp named.conf good.conf; tsig-keygen other > bind.key; sed -i 's/tsig.key/bind.key/; s/"
             + " rollcall/ other/' named.conf");
     net.start("");
-    LanHost host = net.join("nas");
+    LabHost host = net.join("nas");
     expectLogged("BADKEY: it does not know the key \"rollcall\"");
     restartBind(
         "tsig-keygen rollcall > bind.key; sed 's/tsig.key/bind.key/' good.conf > named.conf");
@@ -73,12 +73,11 @@ class FaultsIT {
   void aJumpOfTheClockIsBadtimeForTheServerAndAgesNoHost() {
     net.router.write("clock", "+0\n");
     net.rollcall =
-        new Rollcall(
+        new LabDaemon(
             net.router,
-            RealNetwork.withFalseDate(
-                "FAKETIME_TIMESTAMP_FILE=clock", "FAKETIME_CACHE_DURATION=1"));
+            RealNetwork.withFakeTime("FAKETIME_TIMESTAMP_FILE=clock", "FAKETIME_CACHE_DURATION=1"));
     net.start("");
-    LanHost silent = net.join("silent");
+    LabHost silent = net.join("silent");
     net.expect("silent", silent);
     Set<String> addresses = silent.addresses(false);
     silent.leave();
@@ -100,7 +99,7 @@ class FaultsIT {
     net.start("");
     expectLogged("there is no interface br1");
     net.lan.build();
-    LanHost host = net.join("nas");
+    LabHost host = net.join("nas");
     net.expect("nas", host);
     Set<String> serial = net.bind.dig("home.arpa SOA");
 
@@ -120,7 +119,7 @@ class FaultsIT {
     net.router.sh("mkdir state; mount -t tmpfs -o size=1m tmpfs state");
     net.start("");
     net.router.run("dd", "if=/dev/zero", "of=state/filler", "bs=1k");
-    LanHost host = net.join("nas");
+    LabHost host = net.join("nas");
     net.expect("nas", host);
     assertThat(net.log("WARN")).singleElement().asString().contains("cannot write", "full");
     assertThat(net.rollcall.run("pin", host.mac(), "vault").err())
@@ -128,7 +127,7 @@ class FaultsIT {
 
     net.router.sh("rm state/filler");
     expectLogged("is written again");
-    net.rollcall.daemon().end("KILL");
+    net.rollcall.daemon().stop("KILL");
     assertThat(
             net.router.sh(
                 "sqlite3 state/state.db 'SELECT name FROM pin' 'SELECT name FROM claim ORDER BY"
@@ -137,26 +136,26 @@ class FaultsIT {
   }
 
   @Test
-  void eachZoneGoesToItsOwnServerAndAMissingReverseZoneIsToldOnce() {
-    Machine far = net.lab.machine("far");
-    net.router.cable("wan", far, "eth0");
+  void eachZoneGoesToItsOwnServerAndAMissingReverseZoneIsLoggedOnce() {
+    LabMachine far = net.lab.machine("far");
+    net.router.addVethPair("wan", far, "eth0");
     net.router.sh(
         "ip address add 2001:db8:ff::1/64 dev wan nodad; ip link set wan up; sed -i '/ip6.arpa/d'"
             + " named.conf");
     far.sh("ip address add 2001:db8:ff::54/64 dev eth0 nodad; ip link set eth0 up");
-    Bind reverse = new Bind(far).start();
+    BindServer reverse = new BindServer(far).start();
     net.start("");
-    LanHost host = net.join("nas");
+    LabHost host = net.join("nas");
     RealNetwork.eventually(() -> assertThat(net.bind.dig("nas.home.arpa AAAA")).isNotEmpty());
     assertThat(net.log("WARN"))
         .singleElement()
         .asString()
         .contains("no reverse zone for 2001:db8:1::/64");
 
-    net.rollcall.daemon().end("TERM");
-    net.watch(
+    net.rollcall.daemon().stop("TERM");
+    net.startDaemon(
         "[[resolver.update.zone]]\nname = '"
-            + Bind.REVERSE_ZONE
+            + BindServer.REVERSE_ZONE
             + "'\nserver = '[2001:db8:ff::54]'\nkey_file = '"
             + reverse.keyFile()
             + "'");

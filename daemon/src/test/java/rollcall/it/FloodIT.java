@@ -8,13 +8,13 @@ import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.LanHost;
-import rollcall.lab.Machine;
-import rollcall.lab.Program;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabMachine;
+import rollcall.lab.LabProcess;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.Capture;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class FloodIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -22,14 +22,14 @@ class FloodIT {
   @Test
   void aFloodOfForgedDadPublishesNothingAndStarvesNoRealHost() throws IOException {
     net.start("");
-    Machine forger = net.lab.machine("forger");
-    String port = net.lan.plug(forger, "eth0");
+    LabMachine forger = net.lab.machine("forger");
+    String port = net.lan.connect(forger, "eth0");
     forger.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
     net.router.sh("bridge link set dev " + port + " learning off");
-    Program flood = RealNetwork.startMain(forger, Flood.class);
+    LabProcess flood = RealNetwork.startMain(forger, Flood.class);
     flood.awaitReady(() -> flood.log().contains("every MAC"));
 
-    LanHost real = net.join("real");
+    LabHost real = net.join("real");
     real.awaitStable(1);
     Duration took = RealNetwork.eventually(() -> net.assertNamed("real", real.addresses(false)));
     flood.awaitReady(() -> flood.log().split("every MAC", -1).length > 3);
@@ -63,7 +63,7 @@ class FloodIT {
         long start = System.nanoTime();
         for (long sent = 1; ; sent++) {
           Mac mac = new Mac(0x060000000000L + sent % 300_000);
-          capture.send(Packets.dad(mac, new IpAddress(0x2001_0db8_0001_0000L, mac.eui64())));
+          capture.send(TestPackets.dad(mac, new IpAddress(0x2001_0db8_0001_0000L, mac.eui64())));
           if (sent % 100 == 0) {
             LockSupport.parkNanos(start + sent * 25_000 - System.nanoTime());
           }

@@ -8,9 +8,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Bind;
-import rollcall.lab.LanHost;
-import rollcall.lab.Program;
+import rollcall.lab.BindServer;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabProcess;
 
 class KeaIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -27,8 +27,8 @@ class KeaIT {
   @Test
   void keasAAndOurAaaaShareANameInEitherOrder() {
     net.bind.start();
-    Kea.startDdns(net.router, "INFO");
-    Kea.startDhcp(net.router, 4);
+    KeaServers.startDdns(net.router, "INFO");
+    KeaServers.startDhcp(net.router, 4);
     Map<String, String[]> identifiers =
         Map.of(
             "mac",
@@ -37,22 +37,22 @@ class KeaIT {
             new String[0],
             "duid",
             new String[] {"-C", "-x", "61:ff000000010004aabbccddeeffNN"});
-    Map<String, LanHost> hosts = new LinkedHashMap<>();
+    Map<String, LabHost> hosts = new LinkedHashMap<>();
     identifiers.forEach(
         (kind, options) ->
             hosts.put(
                 "kea-first-" + kind,
-                net.host("a", LanHost.Addressing.EUI64)
+                net.host("a", LabHost.Addressing.EUI64)
                     .join()
                     .dhcp4("kea-first-" + kind, numbered(options, "01"))));
     hosts.keySet().forEach(this::expectA);
-    net.watch("lease_files = ['leases4.csv']");
+    net.startDaemon("lease_files = ['leases4.csv']");
     identifiers
         .keySet()
         .forEach(
             kind -> {
-              LanHost host = net.host("we-first-" + kind, LanHost.Addressing.EUI64);
-              host.avahi();
+              LabHost host = net.host("we-first-" + kind, LabHost.Addressing.EUI64);
+              host.startAvahi();
               hosts.put("we-first-" + kind, host.join());
             });
     hosts.forEach(net::expect);
@@ -91,23 +91,24 @@ class KeaIT {
   }
 
   @Test
-  void keasAaaaForALeaseStartsNoTugOfWar() {
+  void keasAaaaForALeaseStartsNoUpdateLoop() {
     net.start("sweep_interval = '1s'\nlease_files = ['leases6.csv']");
-    Program ddns = Kea.startDdns(net.router, "INFO");
-    Program dhcp = Kea.startDhcp(net.router, 6);
-    LanHost host = net.host("nas.home.arpa", LanHost.Addressing.EUI64).join().dhcp6();
+    LabProcess ddns = KeaServers.startDdns(net.router, "INFO");
+    LabProcess dhcp = KeaServers.startDhcp(net.router, 6);
+    LabHost host = net.host("nas.home.arpa", LabHost.Addressing.EUI64).join().dhcp6();
     host.awaitStable(2);
     RealNetwork.eventually(() -> assertThat(ddns.log()).contains("DHCP_DDNS_ADD_SUCCEEDED"));
     net.expect("nas", host);
 
     // Five renewals span two of the daemon's looks at the zone.
-    Set<String> serials = net.bind.dig("home.arpa SOA " + Bind.REVERSE_ZONE + " SOA");
+    Set<String> serials = net.bind.dig("home.arpa SOA " + BindServer.REVERSE_ZONE + " SOA");
     long renewals = dhcp.log().lines().filter(line -> line.contains("LEASE_RENEW")).count();
     RealNetwork.eventually(
         () ->
             assertThat(dhcp.log().lines().filter(line -> line.contains("LEASE_RENEW")).count())
                 .isGreaterThan(renewals + 5));
-    assertThat(net.bind.dig("home.arpa SOA " + Bind.REVERSE_ZONE + " SOA")).isEqualTo(serials);
+    assertThat(net.bind.dig("home.arpa SOA " + BindServer.REVERSE_ZONE + " SOA"))
+        .isEqualTo(serials);
     net.expect("nas", host);
   }
 }

@@ -7,10 +7,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Lan;
-import rollcall.lab.LanHost;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
 import rollcall.net.ReverseName;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class LifeCycleIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -25,12 +25,12 @@ class LifeCycleIT {
                             line ->
                                 line.endsWith(" " + address)
                                     || line.startsWith(
-                                        ReverseName.of(Packets.address(address)) + " "))));
+                                        ReverseName.of(TestPackets.address(address)) + " "))));
   }
 
   @Test
   void aHostIsRenamedMovesToTheGuestNetworkAndFallsSilent() {
-    Lan guests = new Lan(net.lab, net.router, 2);
+    LabLan guests = new LabLan(net.lab, net.router, 2);
     net.start(
         """
         sweep_interval = '1s'
@@ -43,7 +43,7 @@ class LifeCycleIT {
         prefix = '2001:db8:2::/64'
         zone = 'guest.home.arpa'
         """);
-    LanHost host = net.join("old");
+    LabHost host = net.join("old");
     net.expect("old", host);
     host.dhcp4("new");
     net.expect("new", host);
@@ -66,10 +66,10 @@ class LifeCycleIT {
   }
 
   @Test
-  void anAddressChangesHandsAndThePrefixIsWithdrawn() {
+  void anAddressMovesToAnotherHostAndThePrefixIsWithdrawn() {
     net.start("");
-    LanHost old = net.join("old");
-    LanHost heir = net.join("heir");
+    LabHost old = net.join("old");
+    LabHost heir = net.join("heir");
     old.machine().sh("ip address add 2001:db8:1::53/64 dev eth0");
     old.awaitStable(2);
     net.expect("old", old);
@@ -91,20 +91,20 @@ class LifeCycleIT {
   }
 
   @Test
-  void recordsAreTakenBackWhenTheStateIsLostAndMendedWhenTheZoneIs() {
+  void recordsAreTakenBackWhenTheStateIsLostAndRepairedWhenTheZoneIs() {
     net.start("");
-    LanHost first =
-        net.host("a", LanHost.Addressing.EUI64)
+    LabHost first =
+        net.host("a", LabHost.Addressing.EUI64)
             .join()
             .dhcp4("pi", "-C", "-x", "61:ff000000010004aabbccddeeff");
     net.expect("pi", first);
-    LanHost second = net.host("b", LanHost.Addressing.PRIVATE).join().dhcp4("pi");
+    LabHost second = net.host("b", LabHost.Addressing.PRIVATE).join().dhcp4("pi");
     net.expect("pi-2", second);
-    Stream.of(first, second).forEach(LanHost::stopDhcp4);
+    Stream.of(first, second).forEach(LabHost::stopDhcp4);
     List<String> zone = net.zone();
     Set<String> serial = net.bind.dig("home.arpa SOA");
 
-    net.rollcall.daemon().end("KILL");
+    net.rollcall.daemon().stop("KILL");
     net.router.sh("rm -r state");
     net.rollcall.start();
     RealNetwork.eventually(
@@ -117,7 +117,7 @@ class LifeCycleIT {
     net.nsupdate(
         "delete pi-2.home.arpa AAAA",
         "delete pi._rollcall.home.arpa TXT",
-        "delete " + ReverseName.of(Packets.address("2001:db8:1::1")) + " PTR");
+        "delete " + ReverseName.of(TestPackets.address("2001:db8:1::1")) + " PTR");
     RealNetwork.eventually(() -> assertThat(net.zone()).isEqualTo(zone));
 
     first.dhcp4("renamed");

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Program;
+import rollcall.lab.LabProcess;
 
 class ListenerIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -16,7 +16,7 @@ class ListenerIT {
   @Test
   void withOnlyAnInterfaceItDoesTheJobOnItsOwnListener() {
     String rollcall = RealNetwork.LAUNCHER.get(0);
-    Program daemon =
+    LabProcess daemon =
         net.router.start("rollcall", rollcall, "run", "-i", "br1", "--state-dir", "state");
     daemon.awaitReady(
         () -> net.router.run("test", "-S", "/run/rollcall/control.sock").status() == 0);
@@ -55,7 +55,7 @@ class ListenerIT {
         () -> assertThat(net.bind.dig("-p 5354 nas.home.arpa AAAA")).containsExactly(address));
     assertThat(net.router.sh(rollcall + " hosts"))
         .containsPattern("nas.home.arpa +" + address + " +02:00:5e:10:00:01 +dhcp +online");
-    assertThat(daemon.end("TERM")).isZero();
+    assertThat(daemon.stop("TERM")).isZero();
     assertThat(net.router.sh("ls -A /run/rollcall")).isEmpty();
   }
 }

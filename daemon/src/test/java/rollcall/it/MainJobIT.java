@@ -11,14 +11,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import rollcall.lab.LanHost;
-import rollcall.lab.Program;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabProcess;
 import rollcall.loop.Threads;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.Capture;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class MainJobIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -39,10 +39,11 @@ class MainJobIT {
   @Test
   void sevenHostsJoinAndEachHasExactlyItsStableAddresses() {
     net.lan.serveDhcp();
-    Program dumpcap = net.router.start("tshark", "dumpcap", "-q", "-i", "br1", "-w", "lan.pcapng");
+    LabProcess dumpcap =
+        net.router.start("tshark", "dumpcap", "-q", "-i", "br1", "-w", "lan.pcapng");
     dumpcap.awaitReady(() -> Files.exists(net.router.path("lan.pcapng")));
     net.start("");
-    SevenHosts hosts = new SevenHosts(net);
+    SevenHostKinds hosts = new SevenHostKinds(net);
     hosts.join();
     hosts.expectAll();
     hosts.assertNoTemporaryEverReachedBind();
@@ -70,7 +71,7 @@ class MainJobIT {
                         .sh("ip -6 -brief address show dev eth0 scope link")
                         .replaceAll("(?s).*(fe80[^/]*).*", "$1%br1")))
         .contains("bsd.example");
-    dumpcap.end("TERM");
+    dumpcap.stop("TERM");
     String tshark =
         "tshark -r lan.pcapng -o udp.check_checksum:TRUE -T fields -e _ws.col.Protocol -e"
             + " icmpv6.type -Y 'eth.src == 02:00:5e:00:00:01 && (icmpv6 || mdns || llmnr) && %s'";
@@ -95,7 +96,7 @@ class MainJobIT {
     net.router.sh("ip neighbour add fe80::5eff:fe10:6 lladdr 02:00:5e:10:00:06 dev br1");
     net.lan.serveDhcp();
     net.start("");
-    SevenHosts hosts = new SevenHosts(net);
+    SevenHostKinds hosts = new SevenHostKinds(net);
     hosts.join();
     hosts.expectAll();
     hosts.assertNoTemporaryEverReachedBind();
@@ -105,7 +106,7 @@ class MainJobIT {
   @ValueSource(booleans = {false, true})
   void sevenHostsThatWereUpBeforeTheDaemon(boolean hardened) {
     net.lan.serveDhcp();
-    SevenHosts hosts = new SevenHosts(net);
+    SevenHostKinds hosts = new SevenHostKinds(net);
     hosts.joinUnwatched();
     RealNetwork.eventually(
         () -> assertThat(net.router.sh("cat dnsmasq.leases")).contains("printer", "phone", "nas"));
@@ -114,7 +115,7 @@ class MainJobIT {
     }
     net.router.sh("ip -6 neighbour flush dev br1");
     net.start("lease_files = ['dnsmasq.leases']");
-    LanHost phone = hosts.byName.get("phone");
+    LabHost phone = hosts.byName.get("phone");
     hosts.byName.entrySet().stream()
         .filter(host -> host.getValue() != phone)
         .forEach(host -> net.expect(host.getKey(), host.getValue()));
@@ -139,12 +140,12 @@ class MainJobIT {
   @Test
   void aFailedDadAForeignPrefixAndJunkPublishNothing() {
     net.start("");
-    LanHost owner = net.join("owner");
+    LabHost owner = net.join("owner");
     owner.machine().sh("ip address add 2001:db8:1::53/64 dev eth0");
     owner.awaitStable(2);
     net.expect("owner", owner);
 
-    LanHost late = net.join("late\u001b[2J\nINFO forged");
+    LabHost late = net.join("late\u001b[2J\nINFO forged");
     late.machine()
         .sh(
             "ip address add 2001:db8:1::53/64 dev eth0; ip address add 2001:db8:bad::5/64 dev"
@@ -178,7 +179,7 @@ class MainJobIT {
 
   @Test
   void theDemoShowsItAll() {
-    Shell.Result demo = net.router.run(RealNetwork.LAUNCHER.get(0), "demo");
+    CommandRunner.Result demo = net.router.run(RealNetwork.LAUNCHER.get(0), "demo");
     assertThat(demo.orFail())
         .containsPattern("dig \\+short alices-ipad.home.arpa AAAA\n2001:db8:1:");
     assertThat(net.router.sh("cat /proc/[0-9]*/comm")).doesNotContain("named", "avahi");
@@ -189,14 +190,14 @@ class MainJobIT {
     private Junk() {}
 
     public static void main(String[] arguments) throws IOException {
-      Mac mac = Packets.mac("02:00:5e:66:66:66");
-      IpAddress address = Packets.address("fe80::66");
+      Mac mac = TestPackets.mac("02:00:5e:66:66:66");
+      IpAddress address = TestPackets.address("fe80::66");
       try (Capture capture = Capture.open("eth0", "less 1")) {
         for (byte[] frame :
             List.of(
-                Packets.dad(mac, address),
-                Packets.dhcp4(mac, "junk"),
-                Packets.mdns(mac, address, Packets.aaaa("junk.local", address)))) {
+                TestPackets.dad(mac, address),
+                TestPackets.dhcp4(mac, "junk"),
+                TestPackets.mdns(mac, address, TestPackets.aaaa("junk.local", address)))) {
           for (int length = 14; length < frame.length; length++) {
             capture.send(Arrays.copyOf(frame, length));
           }

@@ -7,10 +7,10 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.Bind;
-import rollcall.lab.Lan;
-import rollcall.lab.LanHost;
-import rollcall.lab.Rollcall;
+import rollcall.lab.BindServer;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
 import rollcall.loop.Threads;
 
 /**
@@ -20,13 +20,13 @@ import rollcall.loop.Threads;
 class ManyRoutersIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private Rollcall east;
-  private Rollcall west;
-  private Lan eastLan;
-  private Lan westLan;
+  private LabDaemon east;
+  private LabDaemon west;
+  private LabLan eastLan;
+  private LabLan westLan;
   private String agents = "";
 
-  private static String fingerprint(Rollcall rollcall) {
+  private static String fingerprint(LabDaemon rollcall) {
     return rollcall.run("identity").orFail().strip();
   }
 
@@ -38,8 +38,8 @@ class ManyRoutersIT {
         + "'\n";
   }
 
-  private Rollcall startResolver(int id) {
-    return net.neighbour("resolver", id)
+  private LabDaemon startResolver(int id) {
+    return net.addNeighbour("resolver", id)
         .configure(
             "[resolver]\n"
                 + "listen = '[::]:5370'\n"
@@ -57,28 +57,28 @@ class ManyRoutersIT {
     west.configure("[agent]\ninterfaces = ['br3']\n" + resolvers).start();
   }
 
-  private static LanHost join(Lan lan, int id, String name) {
-    return lan.host("host", "02:00:5e:10:00:0" + id, LanHost.Addressing.EUI64).join().dhcp4(name);
+  private static LabHost join(LabLan lan, int id, String name) {
+    return lan.host("host", "02:00:5e:10:00:0" + id, LabHost.Addressing.EUI64).join().dhcp4(name);
   }
 
-  private static void expectLogged(Rollcall rollcall, String... words) {
+  private static void expectLogged(LabDaemon rollcall, String... words) {
     RealNetwork.eventually(() -> assertThat(rollcall.daemon().log()).contains(words));
   }
 
   private String journal() {
     return net.router.sh(
         "named-journalprint home.arpa.zone.jnl; named-journalprint "
-            + Bind.REVERSE_ZONE
+            + BindServer.REVERSE_ZONE
             + ".zone.jnl");
   }
 
   @BeforeEach
   void buildTheSite() {
     net.bind.start();
-    east = net.neighbour("east", 2);
-    west = net.neighbour("west", 3);
-    eastLan = new Lan(net.lab, east.machine(), 2);
-    westLan = new Lan(net.lab, west.machine(), 3);
+    east = net.addNeighbour("east", 2);
+    west = net.addNeighbour("west", 3);
+    eastLan = new LabLan(net.lab, east.machine(), 2);
+    westLan = new LabLan(net.lab, west.machine(), 3);
     String agent =
         "[[resolver.agent]]\nname = '%s'\nfingerprint = '%s'\nprefixes = ['2001:db8:%d::/64']\n";
     agents =
@@ -88,9 +88,9 @@ class ManyRoutersIT {
 
   @Test
   void twoRoutersAndAResolver() {
-    Rollcall resolver = startResolver(53);
+    LabDaemon resolver = startResolver(53);
     startAgents(reportingTo(53, fingerprint(resolver)));
-    LanHost first = join(eastLan, 1, "pi");
+    LabHost first = join(eastLan, 1, "pi");
     net.expect("pi", first);
     net.expect("pi-2", join(westLan, 2, "pi"));
     RealNetwork.eventually(
@@ -103,11 +103,11 @@ class ManyRoutersIT {
     assertThat(east.run("forget", "pi").err()).contains("on a Resolver");
 
     first.leave();
-    net.expect("pi", westLan.host("moved", first.mac(), LanHost.Addressing.EUI64).join());
+    net.expect("pi", westLan.host("moved", first.mac(), LabHost.Addressing.EUI64).join());
     assertThat(net.bind.dig("-x 2001:db8:2::5eff:fe10:1")).isEmpty();
 
-    resolver.daemon().end("KILL");
-    LanHost late = join(eastLan, 3, "late");
+    resolver.daemon().stop("KILL");
+    LabHost late = join(eastLan, 3, "late");
     late.awaitStable(1);
     assertThat(east.run("status").orFail()).contains("is not connected", "PROBLEM");
     resolver.start();
@@ -115,7 +115,7 @@ class ManyRoutersIT {
 
     net.isolate(east, true);
     late.dhcp4("renamed");
-    LanHost hidden = join(eastLan, 4, "hidden");
+    LabHost hidden = join(eastLan, 4, "hidden");
     expectLogged(resolver, "lost the Agent east");
     hidden.awaitStable(1);
     net.assertNamed("late", late.addresses(false));
@@ -132,10 +132,10 @@ class ManyRoutersIT {
   }
 
   @Test
-  void aStrangerAWrongResolverAndAForeignPrefixAreRefused() {
+  void anUnknownAgentAWrongResolverAndAForeignPrefixAreRefused() {
     agents =
         agents.substring(0, agents.lastIndexOf("[[resolver.agent]]")).replace("db8:2::", "db8:9::");
-    Rollcall resolver = startResolver(53);
+    LabDaemon resolver = startResolver(53);
     String right = fingerprint(resolver);
     east.configure("[agent]\ninterfaces = ['br2']\n" + reportingTo(53, fingerprint(west))).start();
     west.configure("[agent]\ninterfaces = ['br3']\n" + reportingTo(53, right)).start();
@@ -159,15 +159,15 @@ class ManyRoutersIT {
 
   @Test
   void eitherOfTwoResolversCarriesOnAlone() {
-    List<Rollcall> resolvers = List.of(startResolver(53), startResolver(54));
+    List<LabDaemon> resolvers = List.of(startResolver(53), startResolver(54));
     startAgents(
         reportingTo(53, fingerprint(resolvers.get(0)))
             + reportingTo(54, fingerprint(resolvers.get(1))));
-    LanHost first = join(eastLan, 1, "pi");
+    LabHost first = join(eastLan, 1, "pi");
     net.expect("pi", first);
 
-    resolvers.get(0).daemon().end("KILL");
-    LanHost second = join(westLan, 2, "pi");
+    resolvers.get(0).daemon().stop("KILL");
+    LabHost second = join(westLan, 2, "pi");
     net.expect("pi-2", second);
     first.dhcp4("nas");
     net.expect("pi", second);
@@ -190,8 +190,8 @@ class ManyRoutersIT {
             "nft 'add table ip6 cut; add chain ip6 cut input { type filter hook input priority 0;"
                 + " }; add rule ip6 cut input tcp dport 5370 drop'");
     second.leave();
-    LanHost moved =
-        eastLan.host("moved", second.mac(), LanHost.Addressing.EUI64).join().dhcp4("tv");
+    LabHost moved =
+        eastLan.host("moved", second.mac(), LabHost.Addressing.EUI64).join().dhcp4("tv");
     net.expect("tv", moved);
     before = journal();
     awaitTwoAudits();

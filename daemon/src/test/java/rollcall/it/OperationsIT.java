@@ -7,11 +7,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.LanHost;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabHost;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class OperationsIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -24,7 +24,7 @@ class OperationsIT {
   @Test
   void aReloadKeepsCapturingAndABadFileChangesNothing() {
     net.start("");
-    LanHost host = net.join("nas");
+    LabHost host = net.join("nas");
     net.expect("nas", host);
     String capture = net.router.sh("cat /proc/net/packet");
 
@@ -48,7 +48,7 @@ class OperationsIT {
     assertThat(net.router.sh("cat /proc/net/packet")).contains(inode);
 
     edit("[resolver]\nzoen = 'x'\nttl = 5");
-    Shell.Result refused = net.rollcall.run("reload");
+    CommandRunner.Result refused = net.rollcall.run("reload");
     assertThat(refused.status()).isEqualTo(2);
     assertThat(refused.err())
         .contains(
@@ -59,7 +59,7 @@ class OperationsIT {
     net.expect("late", net.join("late"));
     assertThat(net.bind.dig("-p 5300 vault.home.arpa AAAA")).isEqualTo(host.addresses(false));
 
-    net.bind.program().end("TERM");
+    net.bind.program().stop("TERM");
     net.router.sh("tsig-keygen rollcall > tsig.key");
     net.bind.start();
     edit("");
@@ -72,7 +72,7 @@ class OperationsIT {
   void checkLeadsFromNothingToAWorkingBind() throws IOException {
     net.router.sh("rm *.zone tsig.key; sed -i '/^zone/d; s/tsig.key/rollcall.conf/' named.conf");
     edit("lease_files = ['absent']\n[[agent.link]]\ninterface = 'br9'");
-    Shell.Result lost = net.rollcall.run("check");
+    CommandRunner.Result lost = net.rollcall.run("check");
     assertThat(lost.status()).isEqualTo(1);
     assertThat(lost.out())
         .contains("there is no interface br9", "tsig-keygen", "correct agent.lease_files");
@@ -89,7 +89,7 @@ class OperationsIT {
         .containsPattern("FAILED +zone home.arpa: .*REFUSED")
         .containsPattern("warning +PTRs in 2001:db8:1::/64");
 
-    net.bind.program().end("TERM");
+    net.bind.program().stop("TERM");
     net.router.write("rollcall.conf", statements);
     net.bind.start();
     assertThat(net.json("check").toString()).contains("\"ok\":true").doesNotContain("warning");
@@ -127,10 +127,10 @@ class OperationsIT {
             "sh",
             "-c",
             "exec rsyslogd -n -i /run/rsyslog.pid -f rsyslog.conf -M "
-                + Shell.peers()
+                + CommandRunner.peerSoftwareRoot()
                 + "/usr/lib/*/rsyslog".replace("*", "$(uname -m)-linux-gnu"))
         .awaitReady(() -> Files.exists(net.router.path("syslog")));
-    net.watch("[log]\ntarget = 'syslog'\n[metrics]\nlisten = '[::1]'");
+    net.startDaemon("[log]\ntarget = 'syslog'\n[metrics]\nlisten = '[::1]'");
     RealNetwork.eventually(
         () ->
             assertThat(net.router.sh("cat syslog"))
@@ -161,23 +161,23 @@ class OperationsIT {
             "rollcall_agents_connected 0.0")
         .containsPattern("rollcall_frames_total\\{link=\"br1\"} [1-9]")
         .containsPattern("rollcall_updates_total\\{result=\"applied\"} [1-9]");
-    if (Files.exists(Shell.peers().resolve("usr/bin/promtool"))) {
+    if (Files.exists(CommandRunner.peerSoftwareRoot().resolve("usr/bin/promtool"))) {
       net.router.sh("promtool check metrics < metrics");
     }
   }
 
   @Test
   void aTerminalGetsATableThatFitsAndAProgressBar() throws IOException {
-    Mac mac = Packets.mac("00:00:5e:00:53:01");
+    Mac mac = TestPackets.mac("00:00:5e:00:53:01");
     Files.write(
         net.router.path("in.pcap"),
-        Packets.pcap(
+        TestPackets.pcap(
             1,
-            Packets.dhcp4(mac, "living-room-tv"),
-            Packets.dad(mac, new IpAddress(0x2001_0db8_1234_5678L, mac.eui64()))));
+            TestPackets.dhcp4(mac, "living-room-tv"),
+            TestPackets.dad(mac, new IpAddress(0x2001_0db8_1234_5678L, mac.eui64()))));
     net.router.sh(
         "mkdir work upper; cp -r "
-            + Shell.peers()
+            + CommandRunner.peerSoftwareRoot()
             + "/usr/share/ieee-data upper; mount -t overlay overlay -o"
             + " lowerdir=$PWD/upper:/usr/share /usr/share");
     String replay = RealNetwork.LAUNCHER.get(0) + " replay ";

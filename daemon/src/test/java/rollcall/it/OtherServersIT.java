@@ -9,15 +9,15 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import rollcall.lab.Bind;
-import rollcall.lab.LanHost;
-import rollcall.lab.Shell;
+import rollcall.lab.BindServer;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabHost;
 import rollcall.net.ReverseName;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 /** The main job and the conflict cases, against each server that takes updates. */
 class OtherServersIT {
-  private static final String HAND_MADE =
+  private static final String MANUAL_RECORDS =
       "taken A 192.0.2.7\nalias CNAME taken\nbeside A 192.0.2.8\n";
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -46,7 +46,7 @@ class OtherServersIT {
           - domain: home.arpa
           - domain: %s
         """
-            .formatted(net.router.path("."), Bind.REVERSE_ZONE));
+            .formatted(net.router.path("."), BindServer.REVERSE_ZONE));
     net.router
         .start("knot", "knotd", "-c", "knot.conf")
         .awaitReady(() -> !net.bind.dig("home.arpa SOA").isEmpty());
@@ -71,7 +71,7 @@ class OtherServersIT {
           pdnsutil --config-dir=. set-meta $zone TSIG-ALLOW-DNSUPDATE rollcall
         done
         """
-            .formatted(Shell.peers(), Bind.REVERSE_ZONE));
+            .formatted(CommandRunner.peerSoftwareRoot(), BindServer.REVERSE_ZONE));
     net.router
         .start("pdns", "pdns_server", "--config-dir=.")
         .awaitReady(() -> !net.bind.dig("home.arpa SOA").isEmpty());
@@ -80,11 +80,11 @@ class OtherServersIT {
   @ParameterizedTest
   @ValueSource(strings = {"BIND", "Knot", "PowerDNS"})
   void namesConflictsAndHandMadeRecords(String server) {
-    net.router.write("home.arpa.zone", Bind.BARE_ZONE + HAND_MADE);
+    net.router.write("home.arpa.zone", BindServer.EMPTY_ZONE + MANUAL_RECORDS);
     net.router.write(
-        Bind.REVERSE_ZONE + ".zone",
-        Bind.BARE_ZONE
-            + ReverseName.of(Packets.address("2001:db8:1::1"))
+        BindServer.REVERSE_ZONE + ".zone",
+        BindServer.EMPTY_ZONE
+            + ReverseName.of(TestPackets.address("2001:db8:1::1"))
             + " PTR gateway.example.\n");
     switch (server) {
       case "Knot" -> startKnot();
@@ -92,18 +92,18 @@ class OtherServersIT {
       default -> net.bind.start();
     }
     // Hosts that are found together share a batch, which the names made by hand then split.
-    Map<String, LanHost> hosts = new LinkedHashMap<>();
+    Map<String, LabHost> hosts = new LinkedHashMap<>();
     Stream.of("nas", "taken", "alias", "beside")
-        .forEach(name -> hosts.put(name, net.host("a", LanHost.Addressing.EUI64).join()));
+        .forEach(name -> hosts.put(name, net.host("a", LabHost.Addressing.EUI64).join()));
     hosts.values().forEach(host -> host.awaitStable(1));
     net.router.write(
         "leases",
         hosts.entrySet().stream()
             .map(host -> "0 " + host.getValue().mac() + " 192.0.2.9 " + host.getKey() + " *\n")
             .collect(Collectors.joining()));
-    net.watch("lease_files = ['leases']");
+    net.startDaemon("lease_files = ['leases']");
     hosts.forEach((name, host) -> net.expect(name.equals("nas") ? name : name + "-2", host));
-    LanHost twin = net.host("b", LanHost.Addressing.PRIVATE).join().dhcp4("nas");
+    LabHost twin = net.host("b", LabHost.Addressing.PRIVATE).join().dhcp4("nas");
     net.expect("nas-2", twin);
 
     hosts
@@ -122,7 +122,7 @@ class OtherServersIT {
     net.expect("renamed", hosts.get("nas"));
     net.expect("nas", twin);
 
-    net.rollcall.daemon().end("KILL");
+    net.rollcall.daemon().stop("KILL");
     net.router.sh("rm -r state; : > leases");
     net.rollcall.start();
     RealNetwork.eventually(

@@ -10,8 +10,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.lab.LanHost;
-import rollcall.lab.Rollcall;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
 
 class OverlayIT {
   /** The first is the router's, whose Resolver has the hosts. */
@@ -28,7 +28,7 @@ class OverlayIT {
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private final List<Rollcall> sites = new ArrayList<>();
+  private final List<LabDaemon> sites = new ArrayList<>();
   private String resolver = "";
 
   private static String address(int site) {
@@ -61,9 +61,9 @@ class OverlayIT {
   private void build(int count) {
     String key = net.router.sh("tsig-keygen group");
     for (int site = 0; site < count; site++) {
-      Rollcall daemon = site == 0 ? net.rollcall : net.neighbour("site" + site, site + 1);
+      LabDaemon daemon = site == 0 ? net.rollcall : net.addNeighbour("site" + site, site + 1);
       if (site == 2) {
-        daemon = new Rollcall(daemon.machine(), RealNetwork.withFalseDate("FAKETIME=-20y"));
+        daemon = new LabDaemon(daemon.machine(), RealNetwork.withFakeTime("FAKETIME=-20y"));
       }
       daemon.machine().write("group.key", key);
       daemon.machine().write("site.zone", "www 0 AAAA " + www(site) + "\n");
@@ -73,7 +73,7 @@ class OverlayIT {
                   ? "[agent]\ninterfaces = ['br1']\n[resolver]\n" + resolver + settings(0, 1)
                   : settings(site, Math.max(1, site - 1))));
     }
-    Medium.start(sites);
+    BridgedRadioNetwork.start(sites);
     RealNetwork.eventually(() -> allResolveEachOtherBut(-1));
   }
 
@@ -90,21 +90,23 @@ class OverlayIT {
             .collect(Collectors.joining());
     live.forEach(
         site ->
-            assertThat(Medium.dig(sites.get(site), "+short " + questions))
+            assertThat(BridgedRadioNetwork.dig(sites.get(site), "+short " + questions))
                 .as("from " + ZONES.get(site))
                 .isEqualTo(answers));
   }
 
   private void outlive(int dead) {
-    sites.get(dead).daemon().end("KILL");
-    Duration mended = RealNetwork.eventually(() -> allResolveEachOtherBut(dead));
+    sites.get(dead).daemon().stop("KILL");
+    Duration repaired = RealNetwork.eventually(() -> allResolveEachOtherBut(dead));
     System.out.println(
         "the survivors of "
             + ZONES.get(dead)
             + " had all resolved each other after "
-            + mended.toMillis()
+            + repaired.toMillis()
             + " ms");
-    assertThat(Medium.dig(sites.get((dead + 1) % sites.size()), "www." + ZONES.get(dead) + " AAAA"))
+    assertThat(
+            BridgedRadioNetwork.dig(
+                sites.get((dead + 1) % sites.size()), "www." + ZONES.get(dead) + " AAAA"))
         .contains("status: SERVFAIL");
     sites.get(dead).start();
     RealNetwork.eventually(() -> allResolveEachOtherBut(-1));
@@ -114,14 +116,16 @@ class OverlayIT {
   void eightSitesResolveEachOtherAndOutliveTheFounder() {
     net.lan.serveDhcp();
     build(8);
-    Rollcall far = sites.get(7);
+    LabDaemon far = sites.get(7);
 
-    LanHost nas = net.join("nas");
+    LabHost nas = net.join("nas");
     nas.awaitStable(1);
     String stable = nas.addresses(false).iterator().next();
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(far, "+short nas.lab.paris.corp.example AAAA -x " + stable))
+            assertThat(
+                    BridgedRadioNetwork.dig(
+                        far, "+short nas.lab.paris.corp.example AAAA -x " + stable))
                 .isEqualTo(stable + "\nnas.lab.paris.corp.example.\n"));
 
     for (String nobody :
@@ -131,7 +135,7 @@ class OverlayIT {
             "x.other.test",
             "-x 2001:db8:99::1")) {
       RealNetwork.eventually(
-          () -> assertThat(Medium.dig(far, nobody)).contains("status: NXDOMAIN"));
+          () -> assertThat(BridgedRadioNetwork.dig(far, nobody)).contains("status: NXDOMAIN"));
     }
     assertThat(far.run("lookup", "www.lab.oslo.corp.example").orFail())
         .contains(www(4), "; by overlay from " + address(4) + ", 1 hop");
@@ -145,7 +149,7 @@ class OverlayIT {
 
   @Tag("slow")
   @Test
-  void theyOutliveAnyOne() {
+  void theSitesSurviveTheFailureOfAnyOne() {
     build(8);
     IntStream.range(0, 8).forEach(this::outlive);
   }
@@ -156,22 +160,25 @@ class OverlayIT {
     resolver = "zone = 'corp.example'\n";
     build(3);
 
-    LanHost nas = net.join("nas");
+    LabHost nas = net.join("nas");
     nas.awaitStable(1);
     String stable = nas.addresses(false).iterator().next() + "\n";
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(sites.get(2), "+short nas.lab.paris.corp.example AAAA"))
+            assertThat(
+                    BridgedRadioNetwork.dig(sites.get(2), "+short nas.lab.paris.corp.example AAAA"))
                 .isEqualTo(stable));
-    assertThat(Medium.dig(sites.get(0), "+short nas.corp.example AAAA")).isEqualTo(stable);
-    assertThat(Medium.dig(sites.get(0), "nobody.corp.example AAAA")).contains("status: NXDOMAIN");
+    assertThat(BridgedRadioNetwork.dig(sites.get(0), "+short nas.corp.example AAAA"))
+        .isEqualTo(stable);
+    assertThat(BridgedRadioNetwork.dig(sites.get(0), "nobody.corp.example AAAA"))
+        .contains("status: NXDOMAIN");
   }
 
   @Test
   void aZoneFileIsReloadedALongAnswerArrivesAndALeaverIsForgotten() {
     build(3);
-    Rollcall asker = sites.get(1);
-    Rollcall paris = sites.get(2);
+    LabDaemon asker = sites.get(1);
+    LabDaemon paris = sites.get(2);
 
     paris.machine().write("site.zone", "www AAAA nonsense\n");
     assertThat(paris.run("reload").err()).contains("site.zone:1");
@@ -186,15 +193,16 @@ class OverlayIT {
                     .mapToObj(i -> "long TXT " + i + "x".repeat(200) + "\n")
                     .collect(Collectors.joining()));
     paris.run("reload").orFail();
-    assertThat(Medium.dig(asker, "+short long.paris.corp.example TXT").lines()).hasSize(200);
+    assertThat(BridgedRadioNetwork.dig(asker, "+short long.paris.corp.example TXT").lines())
+        .hasSize(200);
     assertThat(paris.machine().sh("grep Ip6FragCreates /proc/net/snmp6").strip()).endsWith("\t0");
-    assertThat(Medium.dig(sites.get(0), "+short alias.paris.corp.example AAAA"))
+    assertThat(BridgedRadioNetwork.dig(sites.get(0), "+short alias.paris.corp.example AAAA"))
         .isEqualTo("www.corp.example.\n" + www(1) + "\n");
 
-    assertThat(paris.daemon().end("TERM")).isZero();
+    assertThat(paris.daemon().stop("TERM")).isZero();
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(asker, "www.paris.corp.example AAAA"))
+            assertThat(BridgedRadioNetwork.dig(asker, "www.paris.corp.example AAAA"))
                 .contains("status: NXDOMAIN"));
 
     paris.machine().sh("tsig-keygen group > group.key");

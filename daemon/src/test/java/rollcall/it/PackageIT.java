@@ -15,11 +15,11 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import rollcall.lab.Lan;
-import rollcall.lab.LanHost;
-import rollcall.lab.Machine;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
+import rollcall.lab.LabMachine;
 
 /** The packages as a new user meets them. The manual's commands are taken from its pages. */
 @Tag("slow")
@@ -33,14 +33,14 @@ class PackageIT {
     Stream.of("0.1.0", "9.9.9")
         .forEach(
             version ->
-                Shell.run(
+                CommandRunner.run(
                         List.of(
                             RealNetwork.ROOT + "/packaging/build.sh", version, packages.toString()))
                     .orFail());
   }
 
-  private Debian followTheReadme() throws IOException {
-    Debian debian = new Debian(net.router, packages);
+  private DebianContainer followTheReadme() throws IOException {
+    DebianContainer debian = new DebianContainer(net.router, packages);
     debian.sh("apt install ./rollcall_0.1.0_all.deb");
     assertThat(debian.run("systemctl is-enabled rollcall; systemctl is-active rollcall").out())
         .isEqualTo("disabled\n");
@@ -58,7 +58,7 @@ class PackageIT {
   @Test
   void lintianFindsNoError() {
     assertThat(
-            Shell.run(
+            CommandRunner.run(
                     List.of("lintian", "--fail-on", "error", packages + "/rollcall_0.1.0_all.deb"))
                 .orFail())
         .doesNotContain("E: ");
@@ -66,8 +66,8 @@ class PackageIT {
 
   @Test
   void theDebIsInstalledReloadedRestartedUpgradedAndPurged() throws IOException {
-    Debian debian = followTheReadme();
-    LanHost host = net.join("nas");
+    DebianContainer debian = followTheReadme();
+    LabHost host = net.join("nas");
     net.expect("nas", host);
     assertThat(debian.sh("journalctl -u rollcall -p info..info -o cat"))
         .contains("added name=nas.home.arpa");
@@ -145,10 +145,10 @@ class PackageIT {
   @Test
   void theManualTakesOneRouterToTwo() throws IOException {
     String page = "docs/several-routers.md";
-    Debian hub = followTheReadme();
-    Machine machine = net.neighbour("branch", 2).machine();
-    Lan lan = new Lan(net.lab, machine, 2);
-    Debian branch = new Debian(machine, packages);
+    DebianContainer hub = followTheReadme();
+    LabMachine machine = net.addNeighbour("branch", 2).machine();
+    LabLan lan = new LabLan(net.lab, machine, 2);
+    DebianContainer branch = new DebianContainer(machine, packages);
     branch.sh("apt install ./rollcall_0.1.0_all.deb");
     String identity = RealNetwork.fromManual(page, "rollcall identity");
     hub.configure(
@@ -162,7 +162,7 @@ class PackageIT {
             .replace("sha256:HUB", hub.sh(identity).strip()));
     branch.sh(RealNetwork.fromManual(page, "enable --now"));
     net.expect(
-        "far", lan.host("host", "02:00:5e:10:00:09", LanHost.Addressing.EUI64).join().dhcp4("far"));
+        "far", lan.host("host", "02:00:5e:10:00:09", LabHost.Addressing.EUI64).join().dhcp4("far"));
     RealNetwork.eventually(
         () ->
             assertThat(branch.sh("rollcall hosts")).contains("far.home.arpa", "router.home.arpa"));
@@ -170,15 +170,16 @@ class PackageIT {
 
   @Test
   void theServiceRoutesAMeshAsTheManualSays() throws IOException {
-    Medium air = new Medium(net.lab, RealNetwork.LAUNCHER);
-    Debian debian =
-        new Debian(
-            air.add("02:00:5e:10:00:01", "2001:db8:a::1/64", "198.51.100.1/24").machine(),
+    BridgedRadioNetwork medium = new BridgedRadioNetwork(net.lab, RealNetwork.LAUNCHER);
+    DebianContainer debian =
+        new DebianContainer(
+            medium.add("02:00:5e:10:00:01", "2001:db8:a::1/64", "198.51.100.1/24").machine(),
             packages);
-    air.add("02:00:5e:10:00:02", "2001:db8:a::2/64", "198.51.100.2/24")
+    medium
+        .add("02:00:5e:10:00:02", "2001:db8:a::2/64", "198.51.100.2/24")
         .configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]").replace("n1.", "n2."))
         .start();
-    air.chain(0, 1);
+    medium.chain(0, 1);
     debian.sh("apt install ./rollcall_0.1.0_all.deb iproute2");
     debian.configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]"));
     assertThat(debian.run("rollcall check").out().replaceAll("\\s+", " "))
@@ -202,7 +203,7 @@ class PackageIT {
 
   @Test
   void theTarballBecomesAServiceAsTheManualSays() throws IOException {
-    Debian debian = new Debian(net.router, packages);
+    DebianContainer debian = new DebianContainer(net.router, packages);
     debian.sh(
         "apt install default-jre-headless libpcap0.8 bind9\n"
             + RealNetwork.fromManual("docs/install.md", "useradd"));
@@ -225,12 +226,12 @@ class PackageIT {
         useradd --system --user-group rollcall
         install -o rollcall ../tsig.key /etc/rollcall
         """
-            .formatted(packages, Shell.peers()));
+            .formatted(packages, CommandRunner.peerSoftwareRoot()));
     assertThat(net.router.run("/etc/init.d/rollcall", "start").err())
         .contains("names no interface");
     net.router.write("good.toml", "[agent]\ninterfaces = ['br1']\n" + RealNetwork.TO_BIND);
     net.router.sh("cp good.toml /etc/rollcall/rollcall.toml; /etc/init.d/rollcall start");
-    LanHost host = net.join("nas");
+    LabHost host = net.join("nas");
     net.expect("nas", host);
     assertThat(
             net.router.sh(
@@ -277,11 +278,11 @@ class PackageIT {
         "echo -o > clone/.mvn/maven.config; JAVA_HOME=" + jdk + " clone/bin/rollcall --version");
     for (String folder : List.of("rollcall-0.1.0", "clone")) {
       net.rollcall =
-          new Rollcall(net.router, List.of("env", "JAVA_HOME=" + jdk, folder + "/bin/rollcall"));
-      net.watch("[metrics]\nlisten = '[::1]'");
+          new LabDaemon(net.router, List.of("env", "JAVA_HOME=" + jdk, folder + "/bin/rollcall"));
+      net.startDaemon("[metrics]\nlisten = '[::1]'");
       net.expect(folder.substring(0, 5), net.join(folder.substring(0, 5)));
       assertThat(net.rollcall.run("hosts").err()).isEmpty();
-      assertThat(net.rollcall.daemon().end("TERM")).isZero();
+      assertThat(net.rollcall.daemon().stop("TERM")).isZero();
     }
     assertThat(net.rollcall.daemon().log().lines()).allMatch(line -> line.contains(" INFO "));
   }

@@ -20,14 +20,14 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
-import rollcall.lab.Bind;
-import rollcall.lab.Lab;
-import rollcall.lab.Lan;
-import rollcall.lab.LanHost;
-import rollcall.lab.Machine;
-import rollcall.lab.Program;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
+import rollcall.lab.BindServer;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
+import rollcall.lab.LabMachine;
+import rollcall.lab.LabProcess;
+import rollcall.lab.NamespaceLab;
 
 /** Gives each test a router with one LAN, in namespaces, and shows the logs if the test fails. */
 public final class RealNetwork implements BeforeEachCallback, AfterEachCallback {
@@ -38,15 +38,15 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   public static final String TO_BIND =
       "[resolver.update]\nserver = '[::1]:53'\nkey_file = 'tsig.key'\n";
 
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
-  public Lab lab;
-  public Machine router;
-  public Lan lan;
-  public Bind bind;
-  public Rollcall rollcall;
+  public NamespaceLab lab;
+  public LabMachine router;
+  public LabLan lan;
+  public BindServer bind;
+  public LabDaemon rollcall;
 
-  private final Map<Machine, String> ports = new HashMap<>();
+  private final Map<LabMachine, String> ports = new HashMap<>();
   private int hosts;
 
   @Override
@@ -56,7 +56,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   }
 
   static void assumeLab(ExtensionContext context) {
-    Optional<String> obstacle = Lab.obstacle();
+    Optional<String> obstacle = NamespaceLab.unavailableReason();
     if (obstacle.isPresent() && System.getenv("CI") == null) {
       System.err.println("SKIPPED " + context.getDisplayName() + ": " + obstacle.get());
       Assumptions.abort(obstacle.get());
@@ -64,11 +64,11 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   }
 
   public void open() throws IOException {
-    lab = Lab.open();
+    lab = NamespaceLab.open();
     router = lab.machine("router");
-    lan = new Lan(lab, router, 1);
-    bind = new Bind(router);
-    rollcall = new Rollcall(router, LAUNCHER);
+    lan = new LabLan(lab, router, 1);
+    bind = new BindServer(router);
+    rollcall = new LabDaemon(router, LAUNCHER);
   }
 
   @Override
@@ -76,7 +76,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
     if (lab == null) {
       return;
     }
-    try (Lab closing = lab;
+    try (NamespaceLab closing = lab;
         Stream<Path> files = Files.walk(router.path("..").normalize(), 2)) {
       for (Path log :
           files
@@ -96,7 +96,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   }
 
   /** The launcher with a date that these settings of libfaketime falsify. */
-  public static List<String> withFalseDate(String... settings) {
+  public static List<String> withFakeTime(String... settings) {
     return Stream.of(
             List.of(
                 "env",
@@ -113,31 +113,31 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   /** Starts BIND, and the daemon with these further lines in [agent] and below. */
   public void start(String settings) {
     bind.start();
-    watch(settings);
+    startDaemon(settings);
   }
 
   /** Starts only the daemon. */
-  public void watch(String settings) {
+  public void startDaemon(String settings) {
     rollcall.configure("[agent]\ninterfaces = ['br1']\n" + settings + "\n" + TO_BIND).start();
   }
 
-  public LanHost host(String name, LanHost.Addressing addressing) {
+  public LabHost host(String name, LabHost.Addressing addressing) {
     return lan.host(name, "02:00:5e:10:00:%02x".formatted(++hosts), addressing);
   }
 
   /**
    * An EUI-64 host that has joined and asks DHCP under this name, whether or not a server answers.
    */
-  public LanHost join(String name) {
-    return host("host", LanHost.Addressing.EUI64).join().dhcp4(name);
+  public LabHost join(String name) {
+    return host("host", LabHost.Addressing.EUI64).join().dhcp4(name);
   }
 
   /** Runs a class of the tests as a program on a machine. */
-  public static Program startMain(Machine machine, Class<?> main, String... arguments) {
-    Program program =
+  public static LabProcess startMain(LabMachine machine, Class<?> main, String... arguments) {
+    LabProcess program =
         machine.start(
             main.getSimpleName(),
-            Stream.concat(Rollcall.likeThisJvm(main.getName()).stream(), Stream.of(arguments))
+            Stream.concat(LabDaemon.javaCommand(main.getName()).stream(), Stream.of(arguments))
                 .toArray(String[]::new));
     return program.awaitReady(() -> program.log().contains("ready"));
   }
@@ -146,8 +146,8 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   public static Duration eventually(Runnable assertions) {
     long start = System.nanoTime();
     boolean held =
-        Shell.eventually(
-            PATIENCE,
+        CommandRunner.eventually(
+            TIMEOUT,
             () -> {
               try {
                 assertions.run();
@@ -163,7 +163,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   }
 
   /** Waits until the name, under home.arpa, has exactly the host's stable addresses, with PTRs. */
-  public void expect(String name, LanHost host) {
+  public void expect(String name, LabHost host) {
     host.awaitStable(1);
     eventually(() -> assertNamed(name, host.addresses(false)));
   }
@@ -182,7 +182,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
     return router
         .sh(
             "dig @::1 +noall +answer +nosplit -k tsig.key home.arpa AXFR "
-                + Bind.REVERSE_ZONE
+                + BindServer.REVERSE_ZONE
                 + " AXFR")
         .lines()
         .map(line -> line.split("\\s+", 5))
@@ -204,18 +204,18 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
    * Another machine on the first LAN, with the address 2001:db8:1::ID and a daemon that has not
    * started.
    */
-  public Rollcall neighbour(String name, int id) {
-    Machine machine = lab.machine(name);
-    ports.put(machine, lan.plug(machine, "wan"));
+  public LabDaemon addNeighbour(String name, int id) {
+    LabMachine machine = lab.machine(name);
+    ports.put(machine, lan.connect(machine, "wan"));
     machine.sh(
         "echo 0 > /proc/sys/net/ipv6/conf/wan/accept_ra; ip address add 2001:db8:1::"
             + id
             + "/64 dev wan nodad; ip link set wan up");
-    return new Rollcall(machine, LAUNCHER).configure("");
+    return new LabDaemon(machine, LAUNCHER).configure("");
   }
 
   /** Cuts such a machine off without its noticing, or joins it again. */
-  public void isolate(Rollcall neighbour, boolean cut) {
+  public void isolate(LabDaemon neighbour, boolean cut) {
     router.sh(
         "ip link set " + ports.get(neighbour.machine()) + (cut ? " nomaster" : " master br1"));
   }
@@ -247,7 +247,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   }
 
   /** A line of a process's status in /proc, such as VmHWM, in kB. */
-  public static long kilobytes(Program program, String field) throws IOException {
+  public static long kilobytes(LabProcess program, String field) throws IOException {
     return Files.readAllLines(Path.of("/proc/" + program.pid() + "/status")).stream()
         .filter(line -> line.startsWith(field))
         .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))

@@ -10,6 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Name;
+import rollcall.base.Text;
 
 class ValuesTest {
   @ParameterizedTest
@@ -92,7 +93,7 @@ class ValuesTest {
 
   @Property(seed = "3490", tries = 3000)
   void anyTextMakesACleanLabelOrNone(@ForAll String claimed) {
-    Label.clean(claimed)
+    HostLabel.clean(claimed)
         .ifPresent(
             label -> {
               assertThat(List.of(label.text(), label.numbered(12).text()))

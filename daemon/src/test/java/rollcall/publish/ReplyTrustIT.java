@@ -18,23 +18,23 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.TSIG;
 import org.xbill.DNS.Type;
-import rollcall.it.Isolated;
+import rollcall.it.IsolatedJvmExtension;
 import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
-import rollcall.sim.Packets;
-import rollcall.wire.Key;
+import rollcall.sim.TestPackets;
+import rollcall.wire.TsigKey;
 
 /** Replies that no honest server sends. */
-@ExtendWith(Isolated.class)
+@ExtendWith(IsolatedJvmExtension.class)
 class ReplyTrustIT {
-  private static final Name KEY = Packets.name("rollcall");
+  private static final Name KEY = TestPackets.name("rollcall");
 
   private static Message exchange(String replySecret, int idShift) throws Exception {
     try (ServerSocket listening = new ServerSocket(0, 1, InetAddress.getByName("::1"));
-        TcpServer server =
-            new TcpServer(
+        TcpDnsClient server =
+            new TcpDnsClient(
                 new Endpoint("::1", listening.getLocalPort()),
-                new Key(TSIG.HMAC_SHA256, KEY, "right".getBytes(UTF_8)))) {
+                new TsigKey(TSIG.HMAC_SHA256, KEY, "right".getBytes(UTF_8)))) {
       Threads.start(
           "server",
           new FutureTask<>(
@@ -51,11 +51,15 @@ class ReplyTrustIT {
                         request.getTSIG());
                   }
                   byte[] wire = reply.toWire(Message.MAXLENGTH);
-                  socket.getOutputStream().write(Packets.bytes(Packets.u16(wire.length), wire));
+                  socket
+                      .getOutputStream()
+                      .write(TestPackets.bytes(TestPackets.u16(wire.length), wire));
                   return wire;
                 }
               }));
-      return server.exchange(List.of(Target.question(Packets.name("home.arpa"), Type.SOA))).get(0);
+      return server
+          .exchange(List.of(ZoneClient.question(TestPackets.name("home.arpa"), Type.SOA)))
+          .get(0);
     }
   }
 

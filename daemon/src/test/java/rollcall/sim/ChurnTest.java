@@ -1,9 +1,9 @@
 package rollcall.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static rollcall.sim.Site.HOUR;
-import static rollcall.sim.Site.MINUTE;
-import static rollcall.sim.Site.SECOND;
+import static rollcall.sim.SimulatedSite.HOUR;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -17,18 +17,18 @@ import net.jqwik.api.Property;
 import net.jqwik.api.ShrinkingMode;
 import net.jqwik.api.Tag;
 import org.xbill.DNS.Type;
-import rollcall.net.Label;
+import rollcall.net.HostLabel;
+import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
-import rollcall.net.Owner;
-import rollcall.publish.ServerFault;
-import rollcall.resolver.Refusal;
-import rollcall.zone.Entry;
+import rollcall.publish.DnsServerException;
+import rollcall.records.NameRecords;
+import rollcall.resolver.AdminCommandException;
 
 /** Random lives of hosts, daemon and server, after which DNS must equal the table. */
 class ChurnTest {
   private static final List<String> NAMES =
       List.of("pi", "pi", "pi-2", "nas", "Smart Bulb", "www", "alias", "");
-  private static final List<String> HAND_MADE =
+  private static final List<String> MANUAL_RECORDS =
       List.of(
           "www.home.arpa AAAA 2001:db8::80",
           "alias.home.arpa CNAME www.home.arpa",
@@ -36,31 +36,31 @@ class ChurnTest {
           "2001:db8:1::10 PTR mail.example");
 
   private Random random;
-  private Site site;
-  private List<FakeHost> hosts;
-  private final List<String> story = new ArrayList<>();
+  private SimulatedSite site;
+  private List<SimulatedHost> hosts;
+  private final List<String> history = new ArrayList<>();
 
   @Property(tries = 150, seed = "2136", shrinking = ShrinkingMode.OFF)
   void dnsEndsEqualToTheTable(@ForAll long seed) {
-    live(seed);
+    runScenario(seed);
   }
 
   @Tag("slow")
   @Property(tries = 3000, seed = "4701", shrinking = ShrinkingMode.OFF)
-  void dnsEndsEqualToTheTableInManyMoreLives(@ForAll long seed) {
-    live(seed);
+  void dnsEndsEqualToTheTableInManyMoreScenarios(@ForAll long seed) {
+    runScenario(seed);
   }
 
-  private void live(long seed) {
+  private void runScenario(long seed) {
     random = new Random(seed);
-    story.clear();
+    history.clear();
     site =
-        new Site(
+        new SimulatedSite(
             "sweep_interval = '1m'\n[resolver]\noffline_after = '10m'\nname_hold = '20m'\n"
                 + (random.nextBoolean()
                     ? "[[resolver.subnet]]\nprefix = '2001:db8:2::/64'\nzone = 'guest.home.arpa'"
                     : ""));
-    HAND_MADE.forEach(site.dns::byHand);
+    MANUAL_RECORDS.forEach(site.dns::addManualRecord);
     hosts =
         IntStream.range(0, 8)
             .mapToObj(
@@ -70,20 +70,20 @@ class ChurnTest {
             .toList();
     site.start();
     for (int step = 0; step < 60; step++) {
-      story.add(act());
-      site.pass(pick(List.of(0L, 5L, SECOND, 3 * SECOND, 10 * SECOND, MINUTE, 12 * MINUTE)));
+      history.add(randomAction());
+      site.advance(pick(List.of(0L, 5L, SECOND, 3 * SECOND, 10 * SECOND, MINUTE, 12 * MINUTE)));
     }
     site.dns.up = true;
     site.dns.afterUpdate = () -> null;
     if (!site.isRunning()) {
       site.start();
     }
-    site.pass(HOUR);
+    site.advance(HOUR);
     try {
       verify();
     } catch (AssertionError e) {
       throw new AssertionError(
-          "seed " + seed + ": " + e.getMessage() + "\n" + String.join("\n", story), e);
+          "seed " + seed + ": " + e.getMessage() + "\n" + String.join("\n", history), e);
     }
   }
 
@@ -91,13 +91,13 @@ class ChurnTest {
     return choices.get(random.nextInt(choices.size()));
   }
 
-  private String act() {
-    FakeHost host = pick(hosts);
-    Segment segment = pick(List.of(site.lan, site.annex));
+  private String randomAction() {
+    SimulatedHost host = pick(hosts);
+    SimulatedLink segment = pick(List.of(site.lan, site.secondLan));
     int choice = random.nextInt(20);
     if (choice < 8) {
       site.lan.leave(host);
-      site.annex.leave(host);
+      site.secondLan.leave(host);
       if (choice < 6) {
         segment.join(
             host,
@@ -107,49 +107,52 @@ class ChurnTest {
     }
     if (choice < 11) {
       host.name = pick(NAMES);
-      Stream.of(site.lan, site.annex)
-          .filter(link -> link.hosts.containsKey(host.mac) && host.speaks.contains(NameSource.DHCP))
-          .forEach(link -> link.send(Packets.dhcp4(host.mac, host.name)));
+      Stream.of(site.lan, site.secondLan)
+          .filter(
+              link ->
+                  link.hosts.containsKey(host.mac) && host.nameSources.contains(NameSource.DHCP))
+          .forEach(link -> link.send(TestPackets.dhcp4(host.mac, host.name)));
       return host.mac + " is now " + host.name;
     }
     if (!site.isRunning()) {
       site.start();
       return "start";
     }
-    return choice < 13 ? command(host) : mishap();
+    return choice < 13 ? command(host) : injectFault();
   }
 
-  private String command(FakeHost host) {
+  private String command(SimulatedHost host) {
     int choice = random.nextInt(3);
     try {
       switch (choice) {
-        case 0 -> site.desk().pin(host.mac, new Label(pick(List.of("pi", "nas", "vault"))), false);
-        case 1 -> site.desk().unpin(host.mac);
-        default -> site.desk().forget(host.mac.toString());
+        case 0 ->
+            site.admin().pin(host.mac, new HostLabel(pick(List.of("pi", "nas", "vault"))), false);
+        case 1 -> site.admin().unpin(host.mac);
+        default -> site.admin().forget(host.mac.toString());
       }
       site.disk.sync();
       return List.of("pin ", "unpin ", "forget ").get(choice) + host.mac;
-    } catch (Refusal e) {
+    } catch (AdminCommandException e) {
       return "refused: " + e.getMessage();
     }
   }
 
-  private String mishap() {
+  private String injectFault() {
     int choice = random.nextInt(8);
     switch (choice) {
       case 0, 1 -> site.dns.up = !site.dns.up;
       case 2 -> site.restart();
       case 3 -> site.crash();
-      case 4 -> failNextUpdate(new Site.Crash());
-      case 5 -> failNextUpdate(new ServerFault("unreachable", "the reply was lost"));
+      case 4 -> failNextUpdate(new SimulatedSite.Crash());
+      case 5 -> failNextUpdate(new DnsServerException("unreachable", "the reply was lost"));
       case 6 -> loseState();
       default -> {
         site.dns.up = true;
-        site.pass(10 * SECOND);
-        // Only the traces of a running daemon can lead it to a PTR whose name is gone.
+        site.advance(10 * SECOND);
+        // Only the journal of a running daemon can lead it to a PTR whose name is gone.
         site.dns.erase(
             record ->
-                !site.dns.handMade.contains(record)
+                !site.dns.manualRecords.contains(record)
                     && record.getType() == Type.PTR
                     && random.nextBoolean());
       }
@@ -171,7 +174,7 @@ class ChurnTest {
     boolean up = site.dns.up;
     site.dns.up = true;
     site.dns.afterUpdate = () -> null;
-    site.pass(5 * SECOND);
+    site.advance(5 * SECOND);
     site.dns.up = up;
     site.loseState();
   }
@@ -185,9 +188,9 @@ class ChurnTest {
   }
 
   private void verify() {
-    List<Entry> entries = site.desk().entries();
-    Set<String> expected = new TreeSet<>(HAND_MADE);
-    for (Entry entry : entries) {
+    List<NameRecords> entries = site.admin().entries();
+    Set<String> expected = new TreeSet<>(MANUAL_RECORDS);
+    for (NameRecords entry : entries) {
       String name = entry.name().toString(true);
       entry.addresses().forEach(address -> expected.add(name + " AAAA " + address));
       entry.pointers().stream()
@@ -214,11 +217,11 @@ class ChurnTest {
                             line.replace("._rollcall", "")
                                     .startsWith(entry.name().toString(true) + " ")
                                 && entry.owners().stream()
-                                    .anyMatch(mac -> line.contains(Owner.of(mac).toString()))));
+                                    .anyMatch(mac -> line.contains(MacDigest.of(mac).toString()))));
     assertThat(site.dns.journal).noneMatch(line -> line.matches("\\+(www|alias|nas-2)\\.home.*"));
 
     List<String> live =
-        Stream.of(site.lan, site.annex)
+        Stream.of(site.lan, site.secondLan)
             .flatMap(link -> link.hosts.values().stream())
             .flatMap(
                 host ->

@@ -1,8 +1,8 @@
 package rollcall.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static rollcall.sim.Site.MINUTE;
-import static rollcall.sim.Site.SECOND;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -19,28 +19,28 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Type;
 import rollcall.config.ConfigException;
-import rollcall.lab.Bind;
-import rollcall.net.DhcpClient;
+import rollcall.lab.BindServer;
+import rollcall.net.DhcpIdentities;
+import rollcall.net.HostLabel;
 import rollcall.net.IpPrefix;
-import rollcall.net.Label;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
-import rollcall.report.Evidence;
-import rollcall.report.Report;
-import rollcall.report.Sighting;
-import rollcall.report.Voice;
-import rollcall.resolver.Desk;
-import rollcall.resolver.Refusal;
-import rollcall.resolver.Session;
+import rollcall.report.AddressEvidence;
+import rollcall.report.AgentReport;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
+import rollcall.resolver.AdminCommandException;
+import rollcall.resolver.AdminOperations;
+import rollcall.resolver.AgentSession;
 
 class ManyLinksTest {
-  private static final String BRIEF_LIVES = "offline_after = '2m'\nname_hold = '3m'";
+  private static final String SHORT_LIFETIMES = "offline_after = '2m'\nname_hold = '3m'";
 
-  private Campus campus;
-  private Segment east;
-  private Segment west;
-  private Campus.Server one;
-  private Campus.Server two;
+  private SimulatedMultiRouterSite site;
+  private SimulatedLink east;
+  private SimulatedLink west;
+  private SimulatedMultiRouterSite.ResolverHost one;
+  private SimulatedMultiRouterSite.ResolverHost two;
   private int macs;
 
   ManyLinksTest() throws ConfigException {
@@ -48,66 +48,66 @@ class ManyLinksTest {
   }
 
   private void build(String settings, Random random) throws ConfigException {
-    campus = new Campus(settings, random);
-    east = campus.routers.get(0).lan;
-    west = campus.routers.get(1).lan;
-    one = campus.servers.get(0);
-    two = campus.servers.get(1);
+    site = new SimulatedMultiRouterSite(settings, random);
+    east = site.routers.get(0).lan;
+    west = site.routers.get(1).lan;
+    one = site.servers.get(0);
+    two = site.servers.get(1);
   }
 
-  private FakeHost host(String name) {
-    return new FakeHost(new Mac(0x00005e005300L + ++macs)).named(name, NameSource.DHCP);
+  private SimulatedHost host(String name) {
+    return new SimulatedHost(new Mac(0x00005e005300L + ++macs)).named(name, NameSource.DHCP);
   }
 
-  private FakeHost joined(Segment link, FakeHost host) {
+  private SimulatedHost joined(SimulatedLink link, SimulatedHost host) {
     link.join(host, link.address(0x100 + (host.mac.bits() & 0xff)));
-    campus.pass(8 * SECOND);
+    site.advance(8 * SECOND);
     return host;
   }
 
   private List<String> names() {
-    return campus.dns.lines(Type.AAAA).stream()
+    return site.dns.lines(Type.AAAA).stream()
         .filter(line -> !line.startsWith("router"))
         .map(line -> line.replace(".home.arpa AAAA 2001:db8", ""))
         .toList();
   }
 
   private void assertQuietFor(long millis) {
-    campus.dns.journal.clear();
-    campus.pass(millis);
-    assertThat(campus.dns.journal.stream().limit(8)).isEmpty();
+    site.dns.journal.clear();
+    site.advance(millis);
+    assertThat(site.dns.journal.stream().limit(8)).isEmpty();
   }
 
   @Test
   void aHostMovesToAnotherAgentOrIsOnBothAndTheFirstComerKeepsAName() {
-    FakeHost first = joined(east, host("pi"));
+    SimulatedHost first = joined(east, host("pi"));
     joined(west, host("pi"));
     east.leave(first);
     joined(west, first);
     assertThat(names()).containsExactly("pi-2:2::102", "pi:2::101");
-    joined(east, new FakeHost(first.mac));
+    joined(east, new SimulatedHost(first.mac));
     assertThat(names()).containsExactly("pi-2:2::102", "pi:1::101", "pi:2::101");
   }
 
   @Test
   void aHostThatMovesWhileItsOldAgentIsDownLosesTheOldAddressWhenThatReturns() {
-    FakeHost host = joined(east, host("nas"));
-    campus.routers.get(0).stop();
+    SimulatedHost host = joined(east, host("nas"));
+    site.routers.get(0).stop();
     east.leave(host);
     joined(west, host);
-    campus.pass(MINUTE);
+    site.advance(MINUTE);
     assertThat(names()).containsExactly("nas:1::101", "nas:2::101");
-    campus.routers.get(0).start();
-    campus.pass(10 * SECOND);
+    site.routers.get(0).start();
+    site.advance(10 * SECOND);
     assertThat(names()).containsExactly("nas:2::101");
   }
 
   @Test
   void aRestartedAgentGetsBackWhatOnlyTheResolversKnew() {
-    FakeHost sleeper = joined(east, host("nas"));
+    SimulatedHost sleeper = joined(east, host("nas"));
     sleeper.awake = false;
-    campus.routers.get(0).stop();
-    campus.routers.get(0).start();
+    site.routers.get(0).stop();
+    site.routers.get(0).start();
     assertQuietFor(5 * MINUTE);
     assertThat(names()).containsExactly("nas:1::101");
   }
@@ -115,162 +115,168 @@ class ManyLinksTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aResolverThatWasAwayDisturbsNothing(boolean killed) {
-    List<FakeHost> hosts =
+    List<SimulatedHost> hosts =
         Stream.of("pi", "mover", "leaver", "other").map(name -> joined(east, host(name))).toList();
-    FakeHost far = joined(west, host("far"));
+    SimulatedHost far = joined(west, host("far"));
     if (killed) {
       two.kill();
     } else {
-      campus.partition(two, true);
+      site.partition(two, true);
     }
-    east.send(Packets.dhcp4(hosts.get(0).mac, "renamed"));
-    campus.pass(SECOND);
-    west.send(Packets.dhcp4(far.mac, "pi"));
+    east.send(TestPackets.dhcp4(hosts.get(0).mac, "renamed"));
+    site.advance(SECOND);
+    west.send(TestPackets.dhcp4(far.mac, "pi"));
     east.leave(hosts.get(1));
     joined(west, hosts.get(1));
     east.leave(hosts.get(2));
-    one.resolver.desk().forget("leaver");
-    one.resolver.desk().pin(hosts.get(3).mac, new Label("vault"), false);
+    one.resolver.admin().forget("leaver");
+    one.resolver.admin().pin(hosts.get(3).mac, new HostLabel("vault"), false);
     joined(west, host("late"));
     assertQuietFor(2 * MINUTE);
     assertThat(names())
         .containsExactly(
             "late:2::106", "mover:2::102", "pi:2::105", "renamed:1::101", "vault:1::104");
-    campus.partition(two, false);
+    site.partition(two, false);
     if (killed) {
       two.start();
     }
     assertQuietFor(10 * MINUTE);
-    assertThat(two.resolver.desk().entries())
-        .containsExactlyInAnyOrderElementsOf(one.resolver.desk().entries());
+    assertThat(two.resolver.admin().entries())
+        .containsExactlyInAnyOrderElementsOf(one.resolver.admin().entries());
   }
 
   @Test
   void aResolverThatComesBackSoonAfterTheAgentsStartedRevivesNothing() {
-    FakeHost host = joined(east, host("nas"));
-    campus.partition(two, true);
+    SimulatedHost host = joined(east, host("nas"));
+    site.partition(two, true);
     east.leave(host);
     joined(west, host);
-    campus.partition(two, false);
+    site.partition(two, false);
     assertQuietFor(MINUTE);
   }
 
   @Test
-  void aResolverThatHearsTheOldAgentFirstDoesNotMarkAMoversOldName() {
-    FakeHost host = joined(west, host("pi"));
-    campus.partition(two, true);
+  void aResolverThatTheOldAgentReachesFirstDoesNotMarkAMovedHostsOldName() {
+    SimulatedHost host = joined(west, host("pi"));
+    site.partition(two, true);
     west.leave(host);
     joined(east, host.named("tv", NameSource.DHCP));
-    campus.pass(MINUTE);
+    site.advance(MINUTE);
     assertThat(names()).containsExactly("tv:1::101");
-    campus.wires.get(3).cut = false;
+    site.channels.get(3).cut = false;
     assertQuietFor(20 * SECOND);
-    campus.partition(two, false);
+    site.partition(two, false);
     assertQuietFor(MINUTE);
   }
 
   @Test
   void aResolverCutOffFromOneAgentLeavesItsAddressesAlone() {
-    FakeHost host = joined(east, host("nas"));
-    campus.wires.get(3).cut = true;
+    SimulatedHost host = joined(east, host("nas"));
+    site.channels.get(3).cut = true;
     east.leave(host);
     joined(west, host);
-    campus.pass(10 * SECOND);
+    site.advance(10 * SECOND);
     assertQuietFor(2 * MINUTE);
     assertThat(names()).containsExactly("nas:2::101");
   }
 
   @Test
   void whatTheAdminDoesOnOneResolverHoldsOnBothEvenWithNoReverseZone() {
-    campus.dns.zones.remove(Packets.name(Bind.REVERSE_ZONE));
-    FakeHost host = joined(east, host("nas"));
-    FakeHost unseen = host("whatever");
-    one.resolver.desk().pin(host.mac, new Label("vault"), true);
-    one.resolver.desk().pin(unseen.mac, new Label("early"), false);
-    campus.pass(SECOND);
+    site.dns.zones.remove(TestPackets.name(BindServer.REVERSE_ZONE));
+    SimulatedHost host = joined(east, host("nas"));
+    SimulatedHost unseen = host("whatever");
+    one.resolver.admin().pin(host.mac, new HostLabel("vault"), true);
+    one.resolver.admin().pin(unseen.mac, new HostLabel("early"), false);
+    site.advance(SECOND);
     one.kill();
     assertQuietFor(20 * SECOND);
     joined(west, unseen);
     assertThat(names()).containsExactly("early:2::102", "vault:1::101");
-    assertThat(campus.dns.journal).noneMatch(line -> line.contains("whatever"));
-    two.resolver.desk().unpin(host.mac);
-    campus.pass(SECOND);
+    assertThat(site.dns.journal).noneMatch(line -> line.contains("whatever"));
+    two.resolver.admin().unpin(host.mac);
+    site.advance(SECOND);
     one.start();
     assertQuietFor(MINUTE);
-    assertThat(one.resolver.desk().show("nas").source()).isEqualTo(NameSource.DHCP);
+    assertThat(one.resolver.admin().show("nas").source()).isEqualTo(NameSource.DHCP);
   }
 
   @Test
-  void aRecordLostBehindTheirBacksIsStillMended() {
+  void aRecordDeletedExternallyIsStillRepaired() {
     joined(east, host("nas"));
-    campus.dns.erase(record -> true);
-    campus.pass(20 * SECOND);
+    site.dns.erase(record -> true);
+    site.advance(20 * SECOND);
     assertThat(names()).containsExactly("nas:1::101");
-    assertThat(campus.dns.lines(Type.PTR)).hasSize(3);
+    assertThat(site.dns.lines(Type.PTR)).hasSize(3);
   }
 
   @Test
   void anAgentCanNeitherLeaveItsPrefixesNorRenameOrRemoveAnothersHost() {
-    FakeHost victim = joined(east, host("nas"));
-    Session rogue = campus.wires.get(1).session;
+    SimulatedHost victim = joined(east, host("nas"));
+    AgentSession rogue = site.channels.get(1).session;
     BiConsumer<Mac, String> claim =
         (mac, address) ->
             rogue.report(
-                new Report.HostState(
+                new AgentReport.HostState(
                     "br2",
                     mac,
-                    List.of(new Sighting(Packets.address(address), Evidence.HAND_SET)),
-                    Map.of(Voice.SELF, "evil"),
-                    DhcpClient.UNKNOWN,
+                    List.of(
+                        new ConfirmedAddress(
+                            TestPackets.address(address), AddressEvidence.HAND_SET)),
+                    Map.of(ClaimSource.SELF, "evil"),
+                    DhcpIdentities.UNKNOWN,
                     true));
-    campus.dns.journal.clear();
-    rogue.report(new Report.LinkState("br2", List.of(IpPrefix.ALL_V6)));
+    site.dns.journal.clear();
+    rogue.report(new AgentReport.LinkState("br2", List.of(IpPrefix.ALL_V6)));
     Stream.of("2001:db8:1::66", "fe80::66").forEach(address -> claim.accept(victim.mac, address));
     claim.accept(new Mac(0x66), "2001:db8:1::101");
     Stream.of("br1", "br2")
         .forEach(
             link -> {
-              rogue.report(new Report.Silent(link, victim.mac, 1000 * MINUTE * MINUTE));
-              rogue.report(Report.HostState.absent(link, victim.mac));
+              rogue.report(new AgentReport.Silent(link, victim.mac, 1000 * MINUTE * MINUTE));
+              rogue.report(AgentReport.HostState.absent(link, victim.mac));
             });
     assertQuietFor(MINUTE);
     claim.accept(victim.mac, "2001:db8:2::66");
-    campus.pass(SECOND);
+    site.advance(SECOND);
     assertThat(names()).contains("nas:1::101").noneMatch(line -> line.contains("evil"));
   }
 
   @Property(tries = 40, seed = "5370", shrinking = ShrinkingMode.OFF)
   void afterAnyHistoryBothAgreeWithDnsAndWriteNothing(@ForAll long seed) throws ConfigException {
-    live(seed);
+    runScenario(seed);
   }
 
   @net.jqwik.api.Tag("slow")
   @Property(tries = 1000, seed = "8446", shrinking = ShrinkingMode.OFF)
-  void afterManyMoreHistories(@ForAll long seed) throws ConfigException {
-    live(seed);
+  void bothAgreeWithDnsAfterManyMoreHistories(@ForAll long seed) throws ConfigException {
+    runScenario(seed);
   }
 
-  private void live(long seed) throws ConfigException {
+  private void runScenario(long seed) throws ConfigException {
     Random random = new Random(seed);
-    build(BRIEF_LIVES, random);
+    build(SHORT_LIFETIMES, random);
     macs = 0;
-    List<FakeHost> hosts = IntStream.range(0, 6).mapToObj(i -> host("pi")).toList();
-    List<String> story = new ArrayList<>();
+    List<SimulatedHost> hosts = IntStream.range(0, 6).mapToObj(i -> host("pi")).toList();
+    List<String> history = new ArrayList<>();
     for (int step = 0; step < 30; step++) {
       long pause = List.of(10L, SECOND, 4 * SECOND, 15 * SECOND, MINUTE).get(random.nextInt(5));
-      story.add(act(random, hosts.get(random.nextInt(hosts.size()))) + ", " + pause);
-      campus.pass(pause);
+      history.add(randomAction(random, hosts.get(random.nextInt(hosts.size()))) + ", " + pause);
+      site.advance(pause);
     }
-    campus.wires.forEach(wire -> wire.cut = false);
-    campus.servers.stream().filter(server -> server.resolver == null).forEach(Campus.Server::start);
-    campus.routers.stream().filter(router -> router.reporter == null).forEach(Campus.Router::start);
-    campus.pass(12 * MINUTE);
+    site.channels.forEach(wire -> wire.cut = false);
+    site.servers.stream()
+        .filter(server -> server.resolver == null)
+        .forEach(SimulatedMultiRouterSite.ResolverHost::start);
+    site.routers.stream()
+        .filter(router -> router.distributor == null)
+        .forEach(SimulatedMultiRouterSite.Router::start);
+    site.advance(12 * MINUTE);
     try {
       assertQuietFor(6 * MINUTE);
-      for (Campus.Server server : campus.servers) {
-        assertThat(campus.dns.lines(Type.AAAA, Type.PTR))
+      for (SimulatedMultiRouterSite.ResolverHost server : site.servers) {
+        assertThat(site.dns.lines(Type.AAAA, Type.PTR))
             .containsExactlyInAnyOrderElementsOf(
-                server.resolver.desk().entries().stream()
+                server.resolver.admin().entries().stream()
                     .flatMap(
                         entry ->
                             entry.addresses().stream()
@@ -283,14 +289,14 @@ class ManyLinksTest {
       }
     } catch (AssertionError e) {
       throw new AssertionError(
-          "seed " + seed + ": " + e.getMessage() + "\n" + String.join("\n", story), e);
+          "seed " + seed + ": " + e.getMessage() + "\n" + String.join("\n", history), e);
     }
   }
 
-  private String act(Random random, FakeHost host) {
+  private String randomAction(Random random, SimulatedHost host) {
     int which = random.nextInt(2);
-    Campus.Router router = campus.routers.get(which);
-    Campus.Server server = campus.servers.get(which);
+    SimulatedMultiRouterSite.Router router = site.routers.get(which);
+    SimulatedMultiRouterSite.ResolverHost server = site.servers.get(which);
     int choice = random.nextInt(16);
     if (choice < 7) {
       east.leave(host);
@@ -303,33 +309,33 @@ class ManyLinksTest {
       host.name = List.of("pi", "nas", "tv").get(random.nextInt(3));
       Stream.of(east, west)
           .filter(link -> link.hosts.containsKey(host.mac))
-          .forEach(link -> link.send(Packets.dhcp4(host.mac, host.name)));
+          .forEach(link -> link.send(TestPackets.dhcp4(host.mac, host.name)));
       return host.mac + " is now " + host.name;
     } else if (choice < 12) {
       (server.resolver == null ? (Runnable) server::start : (Runnable) server::kill).run();
       return "Resolver " + which + (server.resolver == null ? " dies" : " starts");
     } else if (choice == 12) {
-      (router.reporter == null ? (Runnable) router::start : (Runnable) router::stop).run();
-      return router.lan.name + (router.reporter == null ? " dies" : " starts");
+      (router.distributor == null ? (Runnable) router::start : (Runnable) router::stop).run();
+      return router.lan.name + (router.distributor == null ? " dies" : " starts");
     } else if (choice == 13) {
-      Campus.Wire wire = campus.wires.get(random.nextInt(4));
+      SimulatedMultiRouterSite.Channel wire = site.channels.get(random.nextInt(4));
       wire.cut = !wire.cut;
-      return "wire " + campus.wires.indexOf(wire) + (wire.cut ? " is cut" : " heals");
+      return "wire " + site.channels.indexOf(wire) + (wire.cut ? " is cut" : " heals");
     }
     return server.resolver == null
         ? "nothing"
-        : "on " + which + " " + command(server.resolver.desk(), host, random.nextInt(3));
+        : "on " + which + " " + command(server.resolver.admin(), host, random.nextInt(3));
   }
 
-  private static String command(Desk desk, FakeHost host, int choice) {
+  private static String command(AdminOperations admin, SimulatedHost host, int choice) {
     try {
       switch (choice) {
-        case 0 -> desk.pin(host.mac, new Label("pinned" + (host.mac.bits() & 0xff)), false);
-        case 1 -> desk.unpin(host.mac);
-        default -> desk.forget(host.mac.toString());
+        case 0 -> admin.pin(host.mac, new HostLabel("pinned" + (host.mac.bits() & 0xff)), false);
+        case 1 -> admin.unpin(host.mac);
+        default -> admin.forget(host.mac.toString());
       }
       return List.of("pin ", "unpin ", "forget ").get(choice) + host.mac;
-    } catch (Refusal e) {
+    } catch (AdminCommandException e) {
       return "refused";
     }
   }

@@ -3,8 +3,8 @@ package rollcall.sim;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static rollcall.sim.Site.MINUTE;
-import static rollcall.sim.Site.SECOND;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.List;
 import java.util.stream.Stream;
@@ -13,23 +13,23 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.xbill.DNS.Type;
-import rollcall.agent.Lease;
+import rollcall.agent.DhcpLease;
 import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 
 class NamesTest {
-  private Site site = Site.running("");
+  private SimulatedSite site = SimulatedSite.running("");
 
-  private FakeHost joined(FakeHost host) {
+  private SimulatedHost joined(SimulatedHost host) {
     site.lan.join(host);
-    site.pass(8 * SECOND);
+    site.advance(8 * SECOND);
     return host;
   }
 
-  private void announce(FakeHost host, String name) {
+  private void announce(SimulatedHost host, String name) {
     IpAddress address = host.eui64(site.lan.prefix);
-    site.lan.send(Packets.mdns(host.mac, address, Packets.aaaa(name + ".local", address)));
-    site.pass(SECOND);
+    site.lan.send(TestPackets.mdns(host.mac, address, TestPackets.aaaa(name + ".local", address)));
+    site.advance(SECOND);
   }
 
   @ParameterizedTest
@@ -63,10 +63,10 @@ class NamesTest {
 
   @Test
   void latin1IsReadToo() {
-    FakeHost host = site.host("");
+    SimulatedHost host = site.host("");
     site.lan.send(
-        Packets.dhcp4(
-            host.mac, 1, host.mac, false, Packets.option4(12, "Büro-PC".getBytes(ISO_8859_1))));
+        TestPackets.dhcp4(
+            host.mac, 1, host.mac, false, TestPackets.option4(12, "Büro-PC".getBytes(ISO_8859_1))));
     assertThat(site.nameOf(joined(host))).isEqualTo("buro-pc");
   }
 
@@ -90,25 +90,25 @@ class NamesTest {
           name_sources = ['mdns'] | nas | host-005301
           """)
   void settingsGovernWhatIsPublished(String setting, String claimed, String published) {
-    site = Site.running("[resolver]\n" + setting);
+    site = SimulatedSite.running("[resolver]\n" + setting);
     assertThat(site.nameOf(joined(site.host(claimed)))).isEqualTo(published);
   }
 
   @ParameterizedTest
   @EnumSource(names = {"DHCP", "NODE_INFO", "MDNS", "LLMNR"})
   void eachSourceNamesAHostWithNoGeneratedNameFirst(NameSource source) {
-    FakeHost host = joined(site.host("").named("Study", source));
+    SimulatedHost host = joined(site.host("").named("Study", source));
     assertThat(site.nameOf(host)).isEqualTo("study");
     assertThat(site.view(host).source()).isEqualTo(source);
     assertThat(site.everPublished("host-")).isFalse();
   }
 
   @Test
-  void aGeneratedNameComesAfterFiveSecondsAndGivesWay() {
-    FakeHost host = site.lan.join(site.host(""));
-    site.pass(5 * SECOND);
+  void aGeneratedNameComesAfterFiveSecondsAndIsReplacedByAClaim() {
+    SimulatedHost host = site.lan.join(site.host(""));
+    site.advance(5 * SECOND);
     assertThat(site.nameOf(host)).isEmpty();
-    site.pass(3 * SECOND);
+    site.advance(3 * SECOND);
     assertThat(site.nameOf(host)).isEqualTo("host-005301");
     announce(host, "late");
     assertThat(site.nameOf(host)).isEqualTo("late");
@@ -126,15 +126,15 @@ class NamesTest {
           ['dhcp'] | iPhone | iphone
           """)
   void sourcesCountInOrderButDeviceTypesLast(String order, String claimed, String published) {
-    site = Site.running("[resolver]\nname_sources = " + order);
-    FakeHost host = joined(site.host(claimed));
+    site = SimulatedSite.running("[resolver]\nname_sources = " + order);
+    SimulatedHost host = joined(site.host(claimed));
     announce(host, "by-mdns");
     assertThat(site.nameOf(host)).isEqualTo(published);
   }
 
   @Test
-  void avahisDriftIsNoRename() {
-    FakeHost host = joined(site.host(""));
+  void avahisConflictNumberingIsNoRename() {
+    SimulatedHost host = joined(site.host(""));
     Stream.of("foo", "foo-2", "foo-3").forEach(name -> announce(host, name));
     assertThat(site.nameOf(host)).isEqualTo("foo");
     announce(host, "bar");
@@ -143,7 +143,7 @@ class NamesTest {
 
   @Test
   void avahisReturnToItsOwnNameIsARename() {
-    FakeHost host = joined(site.host(""));
+    SimulatedHost host = joined(site.host(""));
     announce(host, "foo-2");
     assertThat(site.nameOf(host)).isEqualTo("foo-2");
     announce(host, "foo");
@@ -152,81 +152,85 @@ class NamesTest {
 
   @Test
   void avahisFirstNameCountsThoughNoReportEverHeldIt() {
-    FakeHost host = site.lan.join(site.host(""));
-    site.pass(SECOND / 2);
+    SimulatedHost host = site.lan.join(site.host(""));
+    site.advance(SECOND / 2);
     for (String name : List.of("foo.local", "foo-2.local")) {
-      site.lan.send(Packets.mdns(host.mac, host.linkLocal, Packets.aaaa(name, host.linkLocal)));
+      site.lan.send(
+          TestPackets.mdns(host.mac, host.linkLocal, TestPackets.aaaa(name, host.linkLocal)));
     }
-    site.pass(8 * SECOND);
+    site.advance(8 * SECOND);
     assertThat(site.nameOf(host)).isEqualTo("foo");
   }
 
   @Test
   void avahisFirstNameCountsThoughItsAddressIsNotYetConfirmed() {
-    FakeHost host = site.host("");
-    host.linkLocal = Packets.address("fe80::2533:905b:ce0:6332");
+    SimulatedHost host = site.host("");
+    host.linkLocal = TestPackets.address("fe80::2533:905b:ce0:6332");
     site.lan.join(host);
-    site.pass(SECOND);
+    site.advance(SECOND);
     site.lan.send(
-        Packets.mdns(
-            host.mac, host.eui64(site.lan.prefix), Packets.aaaa("foo.local", host.linkLocal)));
-    site.pass(8 * SECOND);
+        TestPackets.mdns(
+            host.mac, host.eui64(site.lan.prefix), TestPackets.aaaa("foo.local", host.linkLocal)));
+    site.advance(8 * SECOND);
     announce(host, "foo-2");
     assertThat(site.nameOf(host)).isEqualTo("foo");
   }
 
   @Test
   void aNameIsNotAHostsIfItOnlyAsksRelaysOrEchoesIt() {
-    FakeHost other = joined(site.host(""));
-    FakeHost host = joined(site.host(""));
-    site.lan.send(Packets.llmnrQuery(host.mac, host.linkLocal, "fileserver", Type.AAAA));
+    SimulatedHost other = joined(site.host(""));
+    SimulatedHost host = joined(site.host(""));
+    site.lan.send(TestPackets.llmnrQuery(host.mac, host.linkLocal, "fileserver", Type.AAAA));
     site.lan.send(
-        Packets.mdns(
-            host.mac, host.linkLocal, Packets.aaaa("sleeper.local", other.eui64(site.lan.prefix))));
+        TestPackets.mdns(
+            host.mac,
+            host.linkLocal,
+            TestPackets.aaaa("sleeper.local", other.eui64(site.lan.prefix))));
     site.lan.send(
-        Packets.dhcp4(host.mac, 2, host.mac, false, Packets.option4(12, "echoed".getBytes(UTF_8))));
+        TestPackets.dhcp4(
+            host.mac, 2, host.mac, false, TestPackets.option4(12, "echoed".getBytes(UTF_8))));
     site.lan.send(
-        Packets.dhcp4(
-            host.mac, 1, other.mac, false, Packets.option4(12, "borrowed".getBytes(UTF_8))));
-    site.pass(MINUTE);
+        TestPackets.dhcp4(
+            host.mac, 1, other.mac, false, TestPackets.option4(12, "borrowed".getBytes(UTF_8))));
+    site.advance(MINUTE);
     assertThat(List.of(site.nameOf(other), site.nameOf(host)))
         .containsExactly("host-005301", "host-005302");
 
     site.lan.send(
-        Packets.dhcp4(
-            host.mac, 1, other.mac, true, Packets.option4(12, "relayed".getBytes(UTF_8))));
-    site.lan.send(Packets.llmnrQuery(host.mac, host.linkLocal, "DESKTOP-1A2B", Type.ANY));
-    site.pass(SECOND);
+        TestPackets.dhcp4(
+            host.mac, 1, other.mac, true, TestPackets.option4(12, "relayed".getBytes(UTF_8))));
+    site.lan.send(TestPackets.llmnrQuery(host.mac, host.linkLocal, "DESKTOP-1A2B", Type.ANY));
+    site.advance(SECOND);
     assertThat(List.of(site.nameOf(other), site.nameOf(host)))
         .containsExactly("relayed", "desktop-1a2b");
   }
 
   @Test
-  void aNameHeardLongBeforeTheAddressCounts() {
-    FakeHost host = site.host("");
+  void aNameReceivedLongBeforeTheAddressCounts() {
+    SimulatedHost host = site.host("");
     site.lan.send(
-        Packets.udp4(
+        TestPackets.udp4(
             host.mac,
             "e00000fb",
             5353,
             5353,
-            Packets.response(List.of(ModelDns.parse("early.local A 192.0.2.7")))));
-    site.pass(20 * MINUTE);
+            TestPackets.response(List.of(SimulatedDnsServer.parse("early.local A 192.0.2.7")))));
+    site.advance(20 * MINUTE);
     assertThat(site.nameOf(joined(host))).isEqualTo("early");
   }
 
   @Test
   void leaseFilesNameByMacOrByLeasedAddress() {
-    FakeHost four = joined(site.host(""));
-    FakeHost six = site.lan.present(site.host(""), site.lan.address(0x1234));
+    SimulatedHost four = joined(site.host(""));
+    SimulatedHost six = site.lan.addAlreadyUp(site.host(""), site.lan.address(0x1234));
     six.answersEcho = false;
     site.withAgent(
         agent ->
-            agent.leases(
+            agent.onLeases(
                 List.of(
-                    new Lease(four.mac, null, "four", null),
-                    new Lease(null, site.lan.address(0x1234), "six", null))));
-    site.pass(SECOND);
+                    new DhcpLease(four.mac, null, "four", null),
+                    new DhcpLease(null, site.lan.address(0x1234), "six", null))));
+    site.advance(SECOND);
     assertThat(site.nameOf(four)).isEqualTo("four");
     assertThat(site.nameOf(site.lan.address(0x1234))).isEqualTo("six");
   }
@@ -234,7 +238,7 @@ class NamesTest {
   @Test
   void pinsWinForCardsAndForSingleAddresses() {
     site =
-        Site.running(
+        SimulatedSite.running(
             """
             [[resolver.host]]
             name = 'nas'
@@ -243,10 +247,10 @@ class NamesTest {
             name = 'www'
             address = ['2001:db8:1::80']
             """);
-    FakeHost squatter = joined(site.host("nas"));
-    FakeHost wired = site.host("other");
+    SimulatedHost squatter = joined(site.host("nas"));
+    SimulatedHost wired = site.host("other");
     site.lan.join(wired, wired.eui64(site.lan.prefix), site.lan.address(0x80));
-    FakeHost wireless = joined(site.host(""));
+    SimulatedHost wireless = joined(site.host(""));
     assertThat(Stream.of(squatter, wired, wireless).map(site::nameOf))
         .containsExactly("nas-2", "nas", "nas");
     assertThat(site.nameOf(site.lan.address(0x80))).isEqualTo("www");
@@ -255,10 +259,11 @@ class NamesTest {
   @Test
   void aSubnetHasItsOwnZoneAndItsOwnNames() {
     site =
-        Site.running("[[resolver.subnet]]\nprefix = '2001:db8:2::/64'\nzone = 'guest.home.arpa'");
-    FakeHost guest = site.annex.join(site.host("laptop"));
-    site.pass(5 * SECOND);
+        SimulatedSite.running(
+            "[[resolver.subnet]]\nprefix = '2001:db8:2::/64'\nzone = 'guest.home.arpa'");
+    SimulatedHost guest = site.secondLan.join(site.host("laptop"));
+    site.advance(5 * SECOND);
     assertThat(site.nameOf(joined(site.host("laptop")))).isEqualTo("laptop");
-    assertThat(site.nameOf(guest.eui64(site.annex.prefix))).isEqualTo("laptop.guest");
+    assertThat(site.nameOf(guest.eui64(site.secondLan.prefix))).isEqualTo("laptop.guest");
   }
 }

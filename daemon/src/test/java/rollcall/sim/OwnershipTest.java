@@ -1,9 +1,9 @@
 package rollcall.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static rollcall.sim.Site.HOUR;
-import static rollcall.sim.Site.MINUTE;
-import static rollcall.sim.Site.SECOND;
+import static rollcall.sim.SimulatedSite.HOUR;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.Base64;
 import java.util.HexFormat;
@@ -16,26 +16,27 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
-import rollcall.lab.Bind;
+import rollcall.base.Sha256;
+import rollcall.lab.BindServer;
+import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
-import rollcall.net.Label;
 import rollcall.net.NameSource;
-import rollcall.net.Sha256;
 import rollcall.resolver.HostView;
 
 class OwnershipTest {
-  private Site site = Site.running("[resolver]\noffline_after = '1h'\nname_hold = '10h'\n");
-  private final ModelDns dns = site.dns;
+  private SimulatedSite site =
+      SimulatedSite.running("[resolver]\noffline_after = '1h'\nname_hold = '10h'\n");
+  private final SimulatedDnsServer dns = site.dns;
 
-  private FakeHost joined(FakeHost host, IpAddress... addresses) {
+  private SimulatedHost joined(SimulatedHost host, IpAddress... addresses) {
     site.lan.join(host, addresses);
-    site.pass(10 * SECOND);
+    site.advance(10 * SECOND);
     return host;
   }
 
   private List<String> at(String label) {
     return dns.records()
-        .map(ModelDns::show)
+        .map(SimulatedDnsServer::show)
         .filter(line -> line.startsWith(label + ".home.arpa "))
         .map(line -> line.substring(line.indexOf(' ') + 1))
         .toList();
@@ -45,23 +46,25 @@ class OwnershipTest {
     return "DHCID "
         + Base64.getEncoder()
             .encodeToString(
-                Packets.bytes(
-                    typeHex, "01", Sha256.of(identifier, Packets.labels(label + ".home.arpa"))));
+                TestPackets.bytes(
+                    typeHex,
+                    "01",
+                    Sha256.of(identifier, TestPackets.labels(label + ".home.arpa"))));
   }
 
-  private void forget(FakeHost host) {
+  private void forget(SimulatedHost host) {
     site.lan.leave(host);
-    site.desk().forget(host.mac.toString());
-    site.pass(SECOND);
+    site.admin().forget(host.mac.toString());
+    site.advance(SECOND);
   }
 
   @Test
   void writesTheMarkerAndTheDhcidOfAClientWithNoIdentifier() {
-    FakeHost host = joined(site.host("nas"));
+    SimulatedHost host = joined(site.host("nas"));
     assertThat(at("nas"))
         .containsExactlyInAnyOrder(
             "AAAA " + host.eui64(site.lan.prefix),
-            dhcid("0000", Packets.bytes("01", host.mac), "nas"));
+            dhcid("0000", TestPackets.bytes("01", host.mac), "nas"));
     assertThat(at("nas._rollcall"))
         .singleElement()
         .asString()
@@ -73,24 +76,26 @@ class OwnershipTest {
 
   @Test
   void theDhcidFollowsAnIdentifierThatIsLearntLate() {
-    FakeHost host = joined(site.host("").named("nas", NameSource.MDNS));
+    SimulatedHost host = joined(site.host("").named("nas", NameSource.MDNS));
     site.lan.send(
-        Packets.dhcp4(
+        TestPackets.dhcp4(
             host.mac,
             1,
             host.mac,
             false,
-            Packets.option4(61, Packets.bytes("ff 00000001 0004aabbccdd"))));
-    site.pass(SECOND);
-    assertThat(at("nas")).hasSize(2).contains(dhcid("0002", Packets.bytes("0004aabbccdd"), "nas"));
+            TestPackets.option4(61, TestPackets.bytes("ff 00000001 0004aabbccdd"))));
+    site.advance(SECOND);
+    assertThat(at("nas"))
+        .hasSize(2)
+        .contains(dhcid("0002", TestPackets.bytes("0004aabbccdd"), "nas"));
   }
 
   @Test
   void sharesANameWithTheDhcpServersAAndLeavesThatWhole() {
-    FakeHost host = site.host("nas");
-    String dhcid = dhcid("0001", Packets.bytes("01", host.mac), "nas");
-    dns.byHand("nas.home.arpa A 192.0.2.7");
-    dns.byHand("nas.home.arpa " + dhcid);
+    SimulatedHost host = site.host("nas");
+    String dhcid = dhcid("0001", TestPackets.bytes("01", host.mac), "nas");
+    dns.addManualRecord("nas.home.arpa A 192.0.2.7");
+    dns.addManualRecord("nas.home.arpa " + dhcid);
     assertThat(site.nameOf(joined(host))).isEqualTo("nas");
     forget(host);
     assertThat(at("nas")).containsExactly("A 192.0.2.7", dhcid);
@@ -98,18 +103,18 @@ class OwnershipTest {
 
   @Test
   void aHostGetsItsLeasesNameOnceItsIdentifierIsSeen() {
-    dns.byHand("nas.home.arpa A 192.0.2.7");
-    dns.byHand("nas.home.arpa " + dhcid("0002", Packets.bytes("0004aabbccdd"), "nas"));
-    FakeHost host = joined(site.host("").named("nas", NameSource.MDNS));
+    dns.addManualRecord("nas.home.arpa A 192.0.2.7");
+    dns.addManualRecord("nas.home.arpa " + dhcid("0002", TestPackets.bytes("0004aabbccdd"), "nas"));
+    SimulatedHost host = joined(site.host("").named("nas", NameSource.MDNS));
     assertThat(site.nameOf(host)).isEqualTo("nas-2");
     site.lan.send(
-        Packets.dhcp4(
+        TestPackets.dhcp4(
             host.mac,
             1,
             host.mac,
             false,
-            Packets.option4(61, Packets.bytes("ff 00000001 0004aabbccdd"))));
-    site.pass(SECOND);
+            TestPackets.option4(61, TestPackets.bytes("ff 00000001 0004aabbccdd"))));
+    site.advance(SECOND);
     assertThat(site.nameOf(host)).isEqualTo("nas");
   }
 
@@ -123,34 +128,34 @@ class OwnershipTest {
         "DHCID AAABAAAA"
       })
   void aNameMadeByHandIsNeverChanged(String record) {
-    dns.byHand("nas.home.arpa " + record);
+    dns.addManualRecord("nas.home.arpa " + record);
     assertThat(site.nameOf(joined(site.host("nas")))).isEqualTo("nas-2");
     site.restart();
-    site.pass(HOUR);
+    site.advance(HOUR);
     assertThat(site.everPublished("nas.")).isFalse();
   }
 
   @Test
   void aPinAddsBesideANameMadeByHandWithNoDhcid() {
-    dns.byHand("nas.home.arpa A 192.0.2.7");
-    dns.byHand("nas.home.arpa AAAA 2001:db8::7");
-    FakeHost host = joined(site.host("nas"));
-    site.desk().pin(host.mac, new Label("nas"), false);
-    site.pass(SECOND);
+    dns.addManualRecord("nas.home.arpa A 192.0.2.7");
+    dns.addManualRecord("nas.home.arpa AAAA 2001:db8::7");
+    SimulatedHost host = joined(site.host("nas"));
+    site.admin().pin(host.mac, new HostLabel("nas"), false);
+    site.advance(SECOND);
     assertThat(at("nas"))
         .containsExactly("A 192.0.2.7", "AAAA 2001:db8::7", "AAAA " + host.eui64(site.lan.prefix));
-    site.desk().unpin(host.mac);
-    site.pass(SECOND);
+    site.admin().unpin(host.mac);
+    site.advance(SECOND);
     assertThat(at("nas")).hasSize(2);
     assertThat(site.nameOf(host)).isEqualTo("nas-2");
   }
 
   @Test
   void recordsAddedBesideOursSurviveTheHost() {
-    FakeHost host = joined(site.host("nas"));
-    dns.byHand("nas.home.arpa AAAA 2001:db8::7");
+    SimulatedHost host = joined(site.host("nas"));
+    dns.addManualRecord("nas.home.arpa AAAA 2001:db8::7");
     site.loseState();
-    site.pass(MINUTE);
+    site.advance(MINUTE);
     forget(host);
     assertThat(at("nas"))
         .filteredOn(line -> line.startsWith("AAAA"))
@@ -159,11 +164,11 @@ class OwnershipTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"mail.example", "nas.home.arpa"})
-  void aPointerMadeByHandStays(String target) {
-    dns.byHand("2001:db8:1::5 PTR " + target);
-    FakeHost host = joined(site.host("nas"), site.lan.address(5));
+  void aPtrMadeByHandStays(String target) {
+    dns.addManualRecord("2001:db8:1::5 PTR " + target);
+    SimulatedHost host = joined(site.host("nas"), site.lan.address(5));
     site.restart();
-    site.pass(MINUTE);
+    site.advance(MINUTE);
     assertThat(at("nas")).contains("AAAA 2001:db8:1::5");
     forget(host);
     assertThat(dns.lines(Type.PTR))
@@ -173,56 +178,56 @@ class OwnershipTest {
 
   @Test
   void wildcardsTakeNoName() {
-    dns.byHand("*.home.arpa AAAA 2001:db8::80");
-    dns.byHand("*." + Bind.REVERSE_ZONE + " PTR unknown.example");
-    dns.byHand("taken.home.arpa A 192.0.2.7");
+    dns.addManualRecord("*.home.arpa AAAA 2001:db8::80");
+    dns.addManualRecord("*." + BindServer.REVERSE_ZONE + " PTR unknown.example");
+    dns.addManualRecord("taken.home.arpa A 192.0.2.7");
     site.lan.join(site.host("taken"));
     assertThat(site.nameOf(joined(site.host("nas")))).isEqualTo("nas");
   }
 
   @Test
   void aMarkerOfALaterVersionIsLeftAlone() {
-    dns.byHand("nas._rollcall.home.arpa TXT v=rollcall2 whatever");
+    dns.addManualRecord("nas._rollcall.home.arpa TXT v=rollcall2 whatever");
     assertThat(site.nameOf(joined(site.host("nas")))).isEqualTo("nas-2");
   }
 
   @Test
-  void oneHostsFailureDoesNotSinkItsBatch() {
-    dns.byHand("host7.home.arpa A 192.0.2.7");
-    dns.forbidden.add(Packets.name("host9.home.arpa"));
+  void oneHostsFailureDoesNotFailItsBatch() {
+    dns.addManualRecord("host7.home.arpa A 192.0.2.7");
+    dns.forbidden.add(TestPackets.name("host9.home.arpa"));
     dns.up = false;
-    List<FakeHost> hosts =
+    List<SimulatedHost> hosts =
         IntStream.range(0, 500).mapToObj(i -> site.lan.join(site.host("host" + i))).toList();
-    site.pass(10 * SECOND);
+    site.advance(10 * SECOND);
     dns.up = true;
     dns.updates = 0;
-    site.pass(4 * SECOND);
+    site.advance(4 * SECOND);
     assertThat(dns.lines(Type.PTR)).hasSize(2 + 499);
     assertThat(site.nameOf(hosts.get(7))).isEqualTo("host7-2");
     assertThat(dns.updates).isLessThan(60);
     dns.forbidden.clear();
-    site.pass(6 * MINUTE);
+    site.advance(6 * MINUTE);
     assertThat(site.nameOf(hosts.get(9))).isEqualTo("host9");
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"AAAA", "PTR", "TXT", "DHCID", "AAAA DHCID", "AAAA PTR TXT DHCID"})
-  void recordsLostBehindOurBackAreMendedWithoutTransfers(String types) {
+  void recordsDeletedExternallyAreRepairedWithoutTransfers(String types) {
     dns.allowsTransfer = false;
     joined(site.host("nas"));
     List<Record> before = dns.records().toList();
     dns.erase(record -> List.of(types.split(" ")).contains(Type.string(record.getType())));
-    site.pass(6 * SECOND);
+    site.advance(6 * SECOND);
     assertThat(dns.records()).containsExactlyInAnyOrderElementsOf(before);
   }
 
   @Test
-  void aMarkerLostWhileTheDaemonWasDownIsMended() {
-    FakeHost host = joined(site.host("nas"));
+  void aMarkerLostWhileTheDaemonWasDownIsRepaired() {
+    SimulatedHost host = joined(site.host("nas"));
     site.stop();
     dns.erase(record -> record.getType() == Type.TXT);
     site.start();
-    site.pass(SECOND);
+    site.advance(SECOND);
     forget(host);
     assertThat(at("nas")).isEmpty();
   }
@@ -231,16 +236,16 @@ class OwnershipTest {
   @CsvSource({"5, false", "6, true"})
   void aZoneRestoredFromABackupIsBroughtUpToDate(int id, boolean transfers) {
     dns.allowsTransfer = transfers;
-    FakeHost host = joined(site.host("old"), site.lan.address(5));
+    SimulatedHost host = joined(site.host("old"), site.lan.address(5));
     List<Record> backup = dns.records().toList();
     host.name = "new";
     joined(host, site.lan.address(id));
     List<Record> right = dns.records().toList();
     dns.erase(record -> true);
     backup.forEach(dns::put);
-    site.pass(6 * SECOND);
+    site.advance(6 * SECOND);
     assertThat(site.nameOf(site.lan.address(id))).isEqualTo("new");
-    site.pass(HOUR);
+    site.advance(HOUR);
     assertThat(dns.records()).containsExactlyInAnyOrderElementsOf(right);
   }
 
@@ -248,21 +253,21 @@ class OwnershipTest {
   @ValueSource(strings = {"", "[resolver]\nnameless = 'skip'"})
   void withTheStateLostHostsKeepTheirRecordsEvenWithNoClaim(String settings) {
     dns.allowsTransfer = false;
-    List<FakeHost> hosts =
+    List<SimulatedHost> hosts =
         Stream.of("pi", "pi", "pi", "").map(name -> joined(site.host(name))).toList();
-    site.desk().pin(hosts.get(3).mac, new Label("vault"), false);
-    site.pass(SECOND);
+    site.admin().pin(hosts.get(3).mac, new HostLabel("vault"), false);
+    site.advance(SECOND);
     dns.journal.clear();
     site.settings = settings;
     site.loseState();
-    Stream.of(2, 1).forEach(i -> site.lan.send(Packets.dhcp4(hosts.get(i).mac, "pi")));
-    site.pass(MINUTE);
+    Stream.of(2, 1).forEach(i -> site.lan.send(TestPackets.dhcp4(hosts.get(i).mac, "pi")));
+    site.advance(MINUTE);
     assertThat(dns.journal).isEmpty();
     assertThat(hosts.stream().map(site::view).map(HostView::source))
         .containsExactly(NameSource.DNS, NameSource.DHCP, NameSource.DHCP, NameSource.PINNED);
 
-    site.lan.send(Packets.dhcp4(hosts.get(2).mac, "renamed"));
-    site.pass(SECOND);
+    site.lan.send(TestPackets.dhcp4(hosts.get(2).mac, "renamed"));
+    site.advance(SECOND);
     assertThat(hosts.stream().map(site::nameOf)).containsExactly("pi", "pi-2", "renamed", "vault");
     assertThat(at("pi-3")).isEmpty();
   }
@@ -270,50 +275,50 @@ class OwnershipTest {
   @Test
   void withTheStateLostAHostThatShowsOnlyItsTemporaryAddressKeepsItsStableOne() {
     IpAddress stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
-    FakeHost host = site.host("laptop");
+    SimulatedHost host = site.host("laptop");
     host.temporary.add(site.lan.address(0x8f41_2be7_c6a3_19d5L));
     joined(host, stable, host.temporary.iterator().next());
     site.loseState();
-    site.pass(30 * HOUR);
+    site.advance(30 * HOUR);
     assertThat(site.nameOf(stable)).isEqualTo("laptop");
     assertThat(site.everPublished("-laptop")).isFalse();
   }
 
   @Test
   void marksOfNoKnownHostAreClearedAfterAHoldThatRestartsDoNotReset() {
-    FakeHost host = joined(site.host("nas"));
+    SimulatedHost host = joined(site.host("nas"));
     site.lan.leave(host);
     site.loseState();
-    site.pass(9 * HOUR);
+    site.advance(9 * HOUR);
     site.restart();
     assertThat(site.nameOf(host)).isEqualTo("nas");
-    site.pass(3 * HOUR);
+    site.advance(3 * HOUR);
     assertThat(dns.records()).noneMatch(record -> record.toString().contains("nas"));
   }
 
   @Test
-  void withNoReverseZoneTheForwardRecordsGoOutAndThePointersWait() {
-    site = new Site("");
-    site.dns.zones.remove(Packets.name(Bind.REVERSE_ZONE));
+  void withNoReverseZoneTheForwardRecordsGoOutAndThePtrsWait() {
+    site = new SimulatedSite("");
+    site.dns.zones.remove(TestPackets.name(BindServer.REVERSE_ZONE));
     site.start();
-    FakeHost host = joined(site.host("nas"));
+    SimulatedHost host = joined(site.host("nas"));
     assertThat(site.dns.lines(Type.AAAA)).anyMatch(line -> line.startsWith("nas."));
-    site.dns.zones.add(Packets.name(Bind.REVERSE_ZONE));
-    site.pass(30 * SECOND);
+    site.dns.zones.add(TestPackets.name(BindServer.REVERSE_ZONE));
+    site.advance(30 * SECOND);
     assertThat(site.nameOf(host)).isEqualTo("nas");
   }
 
   @Test
   void aNewZoneOrTtlInTheSettingsMovesTheRecords() {
-    FakeHost host = joined(site.host("nas"));
+    SimulatedHost host = joined(site.host("nas"));
     site.settings = "[resolver]\nttl = '1m'";
     site.restart();
-    site.pass(SECOND);
+    site.advance(SECOND);
     assertThat(dns.records().filter(record -> record.getType() != Type.DHCID).map(Record::getTTL))
         .containsOnly(60L);
     site.settings = "[resolver]\nzone = 'guest.home.arpa'";
     site.restart();
-    site.pass(SECOND);
+    site.advance(SECOND);
     assertThat(site.nameOf(host)).isEqualTo("nas.guest");
     assertThat(at("nas._rollcall")).isEmpty();
   }
@@ -321,12 +326,12 @@ class OwnershipTest {
   @Test
   void aRefusingServerIsTriedWithBackOff() {
     dns.refusing = true;
-    FakeHost host = site.lan.join(site.host("nas"));
+    SimulatedHost host = site.lan.join(site.host("nas"));
     dns.updates = 0;
-    site.pass(10 * MINUTE);
+    site.advance(10 * MINUTE);
     assertThat(dns.updates).isBetween(100, 200);
     dns.refusing = false;
-    site.pass(5 * SECOND);
+    site.advance(5 * SECOND);
     assertThat(site.nameOf(host)).isEqualTo("nas");
   }
 }

@@ -1,9 +1,9 @@
 package rollcall.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static rollcall.sim.Site.HOUR;
-import static rollcall.sim.Site.MINUTE;
-import static rollcall.sim.Site.SECOND;
+import static rollcall.sim.SimulatedSite.HOUR;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -15,21 +15,21 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Type;
 import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
-import rollcall.report.Kind;
+import rollcall.report.AddressKind;
 
 class TemporaryAddressesTest {
-  private Site site = Site.running("");
+  private SimulatedSite site = SimulatedSite.running("");
   private final IpAddress stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
   private final IpAddress temporary = site.lan.address(0x8f41_2be7_c6a3_19d5L);
   private final IpAddress later = site.lan.address(0x61d8_e0b4_972c_4af3L);
-  private final FakeHost host = site.host("laptop");
+  private final SimulatedHost host = site.host("laptop");
 
   @BeforeEach
   void markTemporary() {
     host.temporary.addAll(List.of(temporary, later));
   }
 
-  private Kind kind(IpAddress address) {
+  private AddressKind kind(IpAddress address) {
     return site.view(host).addresses().stream()
         .filter(view -> view.address().equals(address))
         .findFirst()
@@ -39,7 +39,7 @@ class TemporaryAddressesTest {
 
   private void assertOnlyStableWasPublished(IpAddress address) {
     assertThat(site.nameOf(address)).isEqualTo("laptop");
-    assertThat(kind(address)).isEqualTo(Kind.STABLE);
+    assertThat(kind(address)).isEqualTo(AddressKind.STABLE);
     assertThat(site.everPublished(temporary)).isFalse();
   }
 
@@ -47,9 +47,9 @@ class TemporaryAddressesTest {
   @ValueSource(booleans = {true, false})
   void thePickedSourceIsTemporaryWhicheverDoesDadFirst(boolean temporaryFirst) {
     site.lan.join(host, temporaryFirst ? temporary : stable, temporaryFirst ? stable : temporary);
-    site.pass(5 * SECOND);
+    site.advance(5 * SECOND);
     assertOnlyStableWasPublished(stable);
-    assertThat(kind(temporary)).isEqualTo(Kind.TEMPORARY);
+    assertThat(kind(temporary)).isEqualTo(AddressKind.TEMPORARY);
   }
 
   /** Behind a firewall the reply waits until a probe tells the host the router's MAC. */
@@ -61,11 +61,11 @@ class TemporaryAddressesTest {
             .findFirst()
             .orElseThrow();
     site.lan.join(host, stable, temporary);
-    site.pass(2500);
+    site.advance(2500);
     assertThat(host.tentative).containsExactly(temporary);
-    host.queued.addAll(host.hear(call));
+    host.queued.addAll(host.receive(call));
     assertThat(host.queued).hasSize(1);
-    site.pass(5 * SECOND);
+    site.advance(5 * SECOND);
     assertThat(host.queued).isEmpty();
     assertOnlyStableWasPublished(stable);
   }
@@ -73,7 +73,7 @@ class TemporaryAddressesTest {
   @Test
   void aRandomAddressBesideEui64IsTemporary() {
     site.lan.join(host, temporary, host.eui64(site.lan.prefix));
-    site.pass(5 * SECOND);
+    site.advance(5 * SECOND);
     assertOnlyStableWasPublished(host.eui64(site.lan.prefix));
   }
 
@@ -82,72 +82,73 @@ class TemporaryAddressesTest {
     host.answersEcho = false;
     host.linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, stable.low());
     site.lan.join(host, temporary, stable);
-    site.pass(5 * SECOND);
+    site.advance(5 * SECOND);
     assertOnlyStableWasPublished(stable);
   }
 
   @Test
-  void aHandSetAddressSaysNothingAboutItsRandomSibling() {
+  void aManualAddressSaysNothingAboutARandomOneInItsPrefix() {
     site.lan.join(host, site.lan.address(0x53), stable);
-    site.pass(5 * SECOND);
-    assertThat(kind(site.lan.address(0x53))).isEqualTo(Kind.STABLE);
-    assertThat(kind(stable)).isEqualTo(Kind.UNKNOWN);
+    site.advance(5 * SECOND);
+    assertThat(kind(site.lan.address(0x53))).isEqualTo(AddressKind.STABLE);
+    assertThat(kind(stable)).isEqualTo(AddressKind.UNKNOWN);
     assertThat(site.nameOf(stable)).isEqualTo("laptop");
   }
 
   @Test
   void aRandomLookingLeaseIsStable() {
     site.lan.join(host);
-    site.pass(3 * SECOND);
+    site.advance(3 * SECOND);
     byte[] reply =
-        Packets.bytes(
+        TestPackets.bytes(
             "07000001",
-            Packets.option6(3, new byte[12], Packets.option6(5, stable, "00000e10 00000e10")));
+            TestPackets.option6(
+                3, new byte[12], TestPackets.option6(5, stable, "00000e10 00000e10")));
     site.lan.send(
-        Packets.ipv6(
+        TestPackets.ipv6(
             site.lan.routerMac,
             host.mac,
-            Packets.address("fe80::1"),
+            TestPackets.address("fe80::1"),
             host.linkLocal,
             17,
-            Packets.udp(547, 546, reply)));
+            TestPackets.udp(547, 546, reply)));
     site.lan.configure(host, stable, 100);
-    site.pass(3 * SECOND);
+    site.advance(3 * SECOND);
     assertOnlyStableWasPublished(stable);
   }
 
   @Test
   void aLoneRandomAddressIsPublishedAndProvesStableByComingBack() {
     site.lan.join(host, stable);
-    site.pass(MINUTE);
-    assertThat(kind(stable)).isEqualTo(Kind.UNKNOWN);
+    site.advance(MINUTE);
+    assertThat(kind(stable)).isEqualTo(AddressKind.UNKNOWN);
     assertThat(site.nameOf(stable)).isEqualTo("laptop");
     site.lan.join(host, stable);
-    site.pass(10 * SECOND);
+    site.advance(10 * SECOND);
     assertOnlyStableWasPublished(stable);
   }
 
   @Test
   void theEvidenceIsRememberedAcrossRestartsAndNewTemporaries() {
     site.lan.join(host, stable, temporary);
-    site.pass(MINUTE);
+    site.advance(MINUTE);
     host.answersEcho = false;
     site.restart();
     site.lan.configure(host, later, 0);
-    site.pass(HOUR);
+    site.advance(HOUR);
     assertOnlyStableWasPublished(stable);
     assertThat(site.everPublished(later)).isFalse();
   }
 
   @Test
-  void aHostThatPrefersItsStableAddressIsPutRightWhenItsSiblingDies() {
+  void aHostThatPrefersItsStableAddressIsCorrectedWhenItsOtherAddressExpires() {
     host.prefersStable = true;
     site.lan.join(host, stable, temporary);
-    site.pass(MINUTE);
-    assertThat(kind(stable)).isEqualTo(Kind.TEMPORARY);
+    site.advance(MINUTE);
+    assertThat(kind(stable)).isEqualTo(AddressKind.TEMPORARY);
     site.lan.configure(host, later, 0);
     host.addresses.remove(temporary);
-    site.pass(20 * MINUTE);
+    site.advance(20 * MINUTE);
     assertThat(site.dns.lines(Type.AAAA))
         .filteredOn(line -> line.startsWith("laptop"))
         .containsExactly("laptop.home.arpa AAAA " + stable);
@@ -155,55 +156,55 @@ class TemporaryAddressesTest {
 
   @Test
   void ofAHostAlreadyUpTheTemporaryStaysOutUntilTheStableOneShows() {
-    site.lan.present(host, stable, temporary);
-    site.lan.send(Packets.dhcp4(host.mac, "laptop"));
-    site.pass(20 * MINUTE);
-    assertThat(kind(temporary)).isEqualTo(Kind.TEMPORARY);
-    site.withAgent(agent -> agent.neighbour("br1", stable, host.mac));
-    site.pass(2 * SECOND);
+    site.lan.addAlreadyUp(host, stable, temporary);
+    site.lan.send(TestPackets.dhcp4(host.mac, "laptop"));
+    site.advance(20 * MINUTE);
+    assertThat(kind(temporary)).isEqualTo(AddressKind.TEMPORARY);
+    site.withAgent(agent -> agent.onNeighbour("br1", stable, host.mac));
+    site.advance(2 * SECOND);
     assertOnlyStableWasPublished(stable);
   }
 
   @Test
   void oneMissingListOfGroupsDoesNotLetTheTemporaryOut() {
-    site = new Site("");
+    site = new SimulatedSite("");
     host.missedQueries = 1;
-    site.lan.present(host, stable, temporary);
+    site.lan.addAlreadyUp(host, stable, temporary);
     site.start();
-    site.lan.send(Packets.dhcp4(host.mac, "laptop"));
-    site.pass(10 * SECOND);
+    site.lan.send(TestPackets.dhcp4(host.mac, "laptop"));
+    site.advance(10 * SECOND);
     assertThat(site.everPublished(temporary)).isFalse();
-    assertThat(kind(temporary)).isEqualTo(Kind.TEMPORARY);
+    assertThat(kind(temporary)).isEqualTo(AddressKind.TEMPORARY);
   }
 
   @ParameterizedTest
   @ValueSource(ints = {0, 100})
   void aHostAlreadyUpWithOnlyAnOpaqueAddressIsPublished(int missedQueries) {
-    site = new Site("");
+    site = new SimulatedSite("");
     host.missedQueries = missedQueries;
-    site.lan.present(host.named("laptop", NameSource.LLMNR), stable);
+    site.lan.addAlreadyUp(host.named("laptop", NameSource.LLMNR), stable);
     site.start();
-    site.pass(3 * SECOND);
+    site.advance(3 * SECOND);
     assertThat(site.nameOf(stable)).isEqualTo("laptop");
   }
 
   @ParameterizedTest
   @EnumSource(names = {"MDNS", "LLMNR", "NODE_INFO"})
   void aHostAlreadyUpListsItsStableAddress(NameSource source) {
-    site = new Site("");
-    site.lan.present(host.named("laptop", source), stable, temporary);
+    site = new SimulatedSite("");
+    site.lan.addAlreadyUp(host.named("laptop", source), stable, temporary);
     site.start();
-    site.pass(3 * SECOND);
+    site.advance(3 * SECOND);
     assertOnlyStableWasPublished(stable);
   }
 
   @Test
   void withoutProbesTheHostsOwnTrafficShowsItsPick() {
-    site = Site.running("probe = false");
+    site = SimulatedSite.running("probe = false");
     site.lan.join(host, stable, temporary);
-    site.pass(5 * SECOND);
-    site.lan.send(Packets.syn(host.mac, temporary));
-    site.pass(10 * SECOND);
+    site.advance(5 * SECOND);
+    site.lan.send(TestPackets.syn(host.mac, temporary));
+    site.advance(10 * SECOND);
     assertOnlyStableWasPublished(stable);
   }
 
@@ -211,9 +212,9 @@ class TemporaryAddressesTest {
   @CsvSource({"skip, false, false", "ptr, false, true", "publish, true, true"})
   void theSettingDecidesWhichRecordsATemporaryGets(
       String setting, boolean forward, boolean reverse) {
-    site = Site.running("[resolver]\ntemporary = '" + setting + "'");
+    site = SimulatedSite.running("[resolver]\ntemporary = '" + setting + "'");
     site.lan.join(host, stable, temporary);
-    site.pass(10 * SECOND);
+    site.advance(10 * SECOND);
     assertThat(site.dns.lines(Type.AAAA).contains("laptop.home.arpa AAAA " + temporary))
         .isEqualTo(forward);
     assertThat(site.dns.lines(Type.PTR).contains(temporary + " PTR laptop.home.arpa"))

@@ -12,11 +12,11 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
-import rollcall.sim.Packets;
+import rollcall.sim.TestPackets;
 
 class FrameDecoderTest {
-  private static final Mac MAC = Packets.mac("00:00:5e:00:53:01");
-  private static final IpAddress SOURCE = Packets.address("fe80::1");
+  private static final Mac MAC = TestPackets.mac("00:00:5e:00:53:01");
+  private static final IpAddress SOURCE = TestPackets.address("fe80::1");
 
   private static Payload payload(byte[] frame) throws MalformedException {
     return FrameDecoder.decode(LinkType.ETHERNET, frame).orElseThrow().payload();
@@ -24,34 +24,35 @@ class FrameDecoderTest {
 
   private static String dhcpName(Object... options) throws MalformedException {
     return ((Payload.Dhcp4Request)
-            payload(Packets.dhcp4(MAC, 1, MAC, false, Packets.bytes(options))))
+            payload(TestPackets.dhcp4(MAC, 1, MAC, false, TestPackets.bytes(options))))
         .name();
   }
 
   @Test
   void aSolicitationIsSentAsAnotherEncoderWritesIt() {
-    Mac peer = Packets.mac("00:00:5e:00:53:02");
-    IpAddress target = Packets.address("2001:db8::5");
-    assertThat(new Probes(MAC, SOURCE, peer).solicitation(target))
+    Mac peer = TestPackets.mac("00:00:5e:00:53:02");
+    IpAddress target = TestPackets.address("2001:db8::5");
+    assertThat(new FrameBuilder(MAC, SOURCE, peer).solicitation(target))
         .isEqualTo(
-            Packets.ipv6(
+            TestPackets.ipv6(
                 MAC,
                 peer,
                 SOURCE,
                 target,
                 58,
-                Packets.bytes("8700 0000 00000000", target, "0101", MAC)));
+                TestPackets.bytes("8700 0000 00000000", target, "0101", MAC)));
   }
 
   @Test
   void everyTruncationIsMalformed() {
     for (byte[] frame :
         List.of(
-            Packets.dad(MAC, SOURCE),
-            Packets.advertisement(MAC, MAC, SOURCE, SOURCE),
-            Packets.dhcp4(MAC, "nas"),
-            Packets.dhcp6(MAC, SOURCE, 1, Packets.option6(39, "00", Packets.labels("nas"))),
-            Packets.mdns(MAC, SOURCE, Packets.aaaa("nas.local", SOURCE)))) {
+            TestPackets.dad(MAC, SOURCE),
+            TestPackets.advertisement(MAC, MAC, SOURCE, SOURCE),
+            TestPackets.dhcp4(MAC, "nas"),
+            TestPackets.dhcp6(
+                MAC, SOURCE, 1, TestPackets.option6(39, "00", TestPackets.labels("nas"))),
+            TestPackets.mdns(MAC, SOURCE, TestPackets.aaaa("nas.local", SOURCE)))) {
       assertThatCode(() -> payload(frame)).doesNotThrowAnyException();
       IntStream.range(0, frame.length)
           .forEach(
@@ -63,9 +64,9 @@ class FrameDecoderTest {
 
   @Test
   void neighbourDiscoveryFromOffTheLinkOrWithAnEmptyOptionIsMalformed() {
-    byte[] routed = Packets.dad(MAC, SOURCE);
+    byte[] routed = TestPackets.dad(MAC, SOURCE);
     routed[21] = (byte) 254;
-    byte[] endless = Packets.advertisement(MAC, MAC, SOURCE, SOURCE);
+    byte[] endless = TestPackets.advertisement(MAC, MAC, SOURCE, SOURCE);
     endless[79] = 0;
     Stream.of(routed, endless)
         .forEach(
@@ -79,10 +80,13 @@ class FrameDecoderTest {
     assertThat(
             dhcpName(
                 "0c01 78",
-                Packets.option4(81, Packets.bytes("050000", Packets.labels("nas.example")))))
+                TestPackets.option4(
+                    81, TestPackets.bytes("050000", TestPackets.labels("nas.example")))))
         .isEqualTo("nas.example");
     assertThat(
-            dhcpName(Packets.option4(81, Packets.bytes("010000", "nas.example".getBytes(UTF_8)))))
+            dhcpName(
+                TestPackets.option4(
+                    81, TestPackets.bytes("010000", "nas.example".getBytes(UTF_8)))))
         .isEqualTo("nas.example");
     assertThat(dhcpName("0c01 78 5103 000000")).isEqualTo("x");
   }

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import rollcall.os.NetlinkSocket.Notice;
+import rollcall.os.NetlinkSocket.Message;
 
 /** Reads the kernel's interfaces, addresses and IPv6 neighbours, as in rtnetlink(7). */
 public final class KernelTables {
@@ -71,7 +71,7 @@ public final class KernelTables {
     return neighbours;
   }
 
-  private static Device device(Notice row, Map<Integer, List<Device.Assigned>> addresses) {
+  private static Device device(Message row, Map<Integer, List<Device.Assigned>> addresses) {
     Map<Integer, ByteBuffer> attributes = row.attributes(16);
     int index = row.body().getInt(4);
     int flags = row.body().getInt(8);
@@ -93,7 +93,7 @@ public final class KernelTables {
     return address.high() == 0 && address.low() >>> 32 == 0xffff;
   }
 
-  private static Optional<Device.Assigned> assigned(Notice row) {
+  private static Optional<Device.Assigned> assigned(Message row) {
     Map<Integer, ByteBuffer> attributes = row.attributes(8);
     ByteBuffer address = attributes.getOrDefault(IFA_LOCAL, attributes.get(IFA_ADDRESS));
     int flags = row.body().get(2);
@@ -117,7 +117,7 @@ public final class KernelTables {
             (flags & IFA_F_TEMPORARY) != 0));
   }
 
-  static Optional<Neighbour> neighbour(Notice row) {
+  static Optional<Neighbour> neighbour(Message row) {
     if (row.body().get(0) != Libc.AF_INET6 || (row.body().getShort(8) & NUD_RESOLVED) == 0) {
       return Optional.empty();
     }

@@ -26,7 +26,7 @@ final class NetlinkSocket implements AutoCloseable {
   private static final short DUMP_REQUEST = 0x301;
 
   /** One message without its header. The body is valid until the socket's next read. */
-  record Notice(int type, ByteBuffer body) {
+  record Message(int type, ByteBuffer body) {
     /** The attributes after the body's fixed part, by type. */
     Map<Integer, ByteBuffer> attributes(int fixedLength) {
       Map<Integer, ByteBuffer> found = new HashMap<>();
@@ -59,7 +59,7 @@ final class NetlinkSocket implements AutoCloseable {
   }
 
   /** Asks for a whole table of one address family and passes on each row. */
-  void dump(int type, int family, Consumer<Notice> rows) throws IOException {
+  void dump(int type, int family, Consumer<Message> rows) throws IOException {
     ByteBuffer request = ByteBuffer.allocate(HEADER + 16).order(ByteOrder.nativeOrder());
     request.putInt(request.capacity()).putShort((short) type).putShort(DUMP_REQUEST);
     request.put(HEADER, (byte) family);
@@ -69,7 +69,7 @@ final class NetlinkSocket implements AutoCloseable {
       throw failure(e);
     }
     while (true) {
-      for (Notice notice : receive()) {
+      for (Message notice : receive()) {
         if (notice.type() == NLMSG_DONE) {
           return;
         }
@@ -96,7 +96,7 @@ final class NetlinkSocket implements AutoCloseable {
             .put(body.flip())
             .array();
     socket.use(() -> Libc.write(socket.fd, request, new NativeLong(length)));
-    for (Notice notice : receive()) {
+    for (Message notice : receive()) {
       int error = notice.type() == NLMSG_ERROR ? -notice.body().getInt(0) : 0;
       if (error != 0 && error != harmless) {
         throw new IOException(Libc.strerror(error));
@@ -105,29 +105,30 @@ final class NetlinkSocket implements AutoCloseable {
   }
 
   /** Passes on notifications until it is closed. */
-  void follow(Consumer<Notice> notices) throws IOException {
+  void follow(Consumer<Message> notices) throws IOException {
     socket.serve(() -> receive().forEach(notices));
   }
 
   /** The messages of one datagram. */
-  private List<Notice> receive() throws IOException {
+  private List<Message> receive() throws IOException {
     int size;
     try {
       size = Libc.read(socket.fd, buffer, new NativeLong(buffer.capacity())).intValue();
     } catch (LastErrorException e) {
       return switch (e.getErrorCode()) {
         case Libc.EINTR -> List.of();
-        case Libc.ENOBUFS -> List.of(new Notice(OVERRUN, Libc.struct(0)));
+        case Libc.ENOBUFS -> List.of(new Message(OVERRUN, Libc.struct(0)));
         default -> throw failure(e);
       };
     }
-    List<Notice> notices = new ArrayList<>();
+    List<Message> notices = new ArrayList<>();
     for (int at = 0; at + HEADER <= size; ) {
       int length = buffer.getInt(at);
       if (length < HEADER || at + length > size) {
         break;
       }
-      notices.add(new Notice(buffer.getShort(at + 4), slice(buffer, at + HEADER, length - HEADER)));
+      notices.add(
+          new Message(buffer.getShort(at + 4), slice(buffer, at + HEADER, length - HEADER)));
       at += align(length);
     }
     return notices;

@@ -46,7 +46,7 @@ public final class UdpSocket implements AutoCloseable {
       int device, byte[] local, byte[] remote, int remotePort, int hopLimit, byte[] payload) {}
 
   /** A msghdr and all that it points to, as in recvmsg(2). */
-  private static final class Envelope {
+  private static final class MessageHeader {
     final Memory header = new Memory(7L * WORD);
     final Memory peer = new Memory(28);
     final Memory vector = new Memory(2L * WORD);
@@ -76,13 +76,13 @@ public final class UdpSocket implements AutoCloseable {
 
   private final boolean v4;
   private final Descriptor socket;
-  private final Envelope outgoing;
+  private final MessageHeader outgoing;
 
   /** Binds an address, which may be all zeros. */
   public UdpSocket(byte[] address, int port) throws IOException {
     Libc.require();
     v4 = address.length == 4;
-    outgoing = new Envelope();
+    outgoing = new MessageHeader();
     try {
       socket =
           new Descriptor(
@@ -143,11 +143,11 @@ public final class UdpSocket implements AutoCloseable {
 
   /** Passes on datagrams until it is closed. */
   public void read(Consumer<Packet> receiver) throws IOException {
-    Envelope incoming = new Envelope();
+    MessageHeader incoming = new MessageHeader();
     socket.serve(() -> receiver.accept(receive(incoming)));
   }
 
-  private Packet receive(Envelope in) {
+  private Packet receive(MessageHeader in) {
     in.fill((int) in.peer.size(), LONGEST, in.control.size());
     int length = Libc.recvmsg(socket.fd, in.header, Libc.MSG_DONTWAIT).intValue();
     int size = v4 ? 4 : 16;

@@ -3,8 +3,8 @@ package rollcall.it.compatibility;
 import java.nio.file.Path;
 import java.util.List;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Machine;
-import rollcall.lab.Rollcall;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabMachine;
 
 /** A source tree that has been built: this checkout, or a {@link Release}. */
 record Build(Path root) {
@@ -15,7 +15,7 @@ record Build(Path root) {
   }
 
   /** This build on a machine. All builds there share one configuration, state and log. */
-  Rollcall on(Machine machine) {
-    return new Rollcall(machine, List.of(launcher()));
+  LabDaemon on(LabMachine machine) {
+    return new LabDaemon(machine, List.of(launcher()));
   }
 }

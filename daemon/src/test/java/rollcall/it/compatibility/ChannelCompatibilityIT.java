@@ -11,9 +11,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Lan;
-import rollcall.lab.LanHost;
-import rollcall.lab.Rollcall;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
 
 /** An Agent and a Resolver work together when one is a release and the other the current build. */
 class ChannelCompatibilityIT {
@@ -22,11 +22,11 @@ class ChannelCompatibilityIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
   /** The hosts on the Agent's LAN, by the name that each must get. */
-  private final Map<String, LanHost> hosts = new LinkedHashMap<>();
+  private final Map<String, LabHost> hosts = new LinkedHashMap<>();
 
-  private Rollcall agent;
-  private Rollcall resolver;
-  private Lan lan;
+  private LabDaemon agent;
+  private LabDaemon resolver;
+  private LabLan lan;
 
   @ForEachRelease
   void aReleasedAgentReportsToTheCurrentResolver(Release release) throws NoSuchAlgorithmException {
@@ -50,14 +50,14 @@ class ChannelCompatibilityIT {
 
   /** One of each kind of host that the channel describes. Further kinds go here. */
   private void joinHosts() {
-    plugIn("printer", LanHost.Addressing.EUI64).dhcp4("printer", "-C", "-x", "61:" + CLIENT_ID);
-    plugIn("phone", LanHost.Addressing.PRIVATE).dhcp4("phone");
-    plugIn("desktop", LanHost.Addressing.OPAQUE).resolved();
-    plugIn("host-100004", LanHost.Addressing.EUI64);
+    plugIn("printer", LabHost.Addressing.EUI64).dhcp4("printer", "-C", "-x", "61:" + CLIENT_ID);
+    plugIn("phone", LabHost.Addressing.PRIVATE).dhcp4("phone");
+    plugIn("desktop", LabHost.Addressing.OPAQUE).startResolved();
+    plugIn("host-100004", LabHost.Addressing.EUI64);
   }
 
-  private LanHost plugIn(String name, LanHost.Addressing addressing) {
-    LanHost host = lan.host(name, "02:00:5e:10:00:%02x".formatted(hosts.size() + 1), addressing);
+  private LabHost plugIn(String name, LabHost.Addressing addressing) {
+    LabHost host = lan.host(name, "02:00:5e:10:00:%02x".formatted(hosts.size() + 1), addressing);
     hosts.put(name, host);
     return host.join();
   }
@@ -65,8 +65,8 @@ class ChannelCompatibilityIT {
   private void start(Build agentBuild, Build resolverBuild) {
     net.bind.start();
     resolver = resolverBuild.on(net.router).configure("");
-    agent = agentBuild.on(net.neighbour("branch", 2).machine());
-    lan = new Lan(net.lab, agent.machine(), 2);
+    agent = agentBuild.on(net.addNeighbour("branch", 2).machine());
+    lan = new LabLan(net.lab, agent.machine(), 2);
     String agentFingerprint = agent.run("identity").orFail().strip();
     String resolverFingerprint = resolver.run("identity").orFail().strip();
     resolver
@@ -99,7 +99,7 @@ class ChannelCompatibilityIT {
   private void expectHostsInDns() throws NoSuchAlgorithmException {
     hosts.forEach(net::expect);
     String dhcid = dhcidOfThePrinter();
-    LanHost phone = hosts.get("phone");
+    LabHost phone = hosts.get("phone");
     RealNetwork.eventually(
         () -> {
           assertThat(net.zone()).contains("printer.home.arpa. DHCID " + dhcid);
@@ -124,16 +124,16 @@ class ChannelCompatibilityIT {
 
   /** A new Agent knows of past DHCP only what the Resolver tells it. */
   private void expectNamesToSurviveAnAgentRestart() {
-    hosts.values().forEach(LanHost::stopDhcp4);
-    assertThat(agent.daemon().end("TERM")).isZero();
+    hosts.values().forEach(LabHost::stopDhcp4);
+    assertThat(agent.daemon().stop("TERM")).isZero();
     agent.start();
-    plugIn("late", LanHost.Addressing.EUI64).dhcp4("late");
+    plugIn("late", LabHost.Addressing.EUI64).dhcp4("late");
     net.expect("late", hosts.get("late"));
     hosts.forEach(net::expect);
   }
 
   /** The Agent's copy and the Resolver's table agree in all that the release shows. */
-  private void expectSameTable(Rollcall released, Rollcall current) {
+  private void expectSameTable(LabDaemon released, LabDaemon current) {
     RealNetwork.eventually(
         () -> {
           Map<String, String> table = table(released);
@@ -144,7 +144,7 @@ class ChannelCompatibilityIT {
         });
   }
 
-  private static Map<String, String> table(Rollcall rollcall) {
+  private static Map<String, String> table(LabDaemon rollcall) {
     return Json.hostValues(Json.list(Json.of(rollcall, "hosts"), "hosts"));
   }
 }

@@ -12,8 +12,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Program;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabProcess;
 
 /** The current build can be started as a release was: commands, flags, settings, entry classes. */
 class CommandLineCompatibilityIT {
@@ -41,7 +41,7 @@ class CommandLineCompatibilityIT {
     assertThat(everySetting).contains("\nstate_dir = \"var/", "\n[overlay]\n");
 
     net.router.write("rollcall.toml", everySetting);
-    Shell.Result check = net.rollcall.run("check", "--json");
+    CommandRunner.Result check = net.rollcall.run("check", "--json");
     assertThat(check.status()).as("the examples' peers are absent: %s", check.err()).isOne();
     assertThat(Json.list(JsonParser.parseString(check.out()).getAsJsonObject(), "checks"))
         .filteredOn(each -> Json.text(each, "subject").equals("configuration"))
@@ -62,7 +62,7 @@ class CommandLineCompatibilityIT {
     net.rollcall.configure(
         "[agent]\ninterfaces = ['br1']\n[resolver]\n[log]\ntarget = 'udp://[::1]'");
 
-    Program jsvc =
+    LabProcess jsvc =
         net.router.start(
             "jsvc",
             "sh",
@@ -76,7 +76,7 @@ class CommandLineCompatibilityIT {
             config.toString());
     jsvc.awaitReady(() -> Files.exists(net.router.path("control.sock")));
 
-    Shell.Result status =
+    CommandRunner.Result status =
         net.router.run(
             javaHome + "/bin/java",
             "-cp",

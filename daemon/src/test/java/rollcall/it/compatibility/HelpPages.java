@@ -9,7 +9,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import rollcall.lab.Machine;
+import rollcall.lab.LabMachine;
 
 /** Reads a build's commands and flags from its {@code --help} pages. */
 final class HelpPages {
@@ -19,7 +19,7 @@ final class HelpPages {
   private HelpPages() {}
 
   /** Each command's flags, with "=" after one that takes a value. The main page is "rollcall". */
-  static Map<String, Set<String>> flagsByCommand(Build build, Machine machine) {
+  static Map<String, Set<String>> flagsByCommand(Build build, LabMachine machine) {
     String main = machine.run(build.launcher(), "--help").orFail();
     List<String> commands = COMMAND.matcher(main).results().map(found -> found.group(1)).toList();
     assertThat(commands).as("the commands in:%n%s", main).contains("run", "identity");

@@ -9,8 +9,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
 
 /** Reads what commands print with {@code --json}. */
 final class Json {
@@ -20,8 +20,8 @@ final class Json {
   private Json() {}
 
   /** Fails by an assertion, so that a caller can wait for the command to succeed. */
-  static JsonObject of(Rollcall rollcall, String command) {
-    Shell.Result result = rollcall.run((command + " --json").split(" "));
+  static JsonObject of(LabDaemon rollcall, String command) {
+    CommandRunner.Result result = rollcall.run((command + " --json").split(" "));
     assertThat(result.status()).as("the exit status of %s: %s", command, result.err()).isZero();
     return JsonParser.parseString(result.out()).getAsJsonObject();
   }

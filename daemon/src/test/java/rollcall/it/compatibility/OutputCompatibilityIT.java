@@ -11,15 +11,15 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.it.Medium;
+import rollcall.it.BridgedRadioNetwork;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Lan;
-import rollcall.lab.LanHost;
-import rollcall.lab.Machine;
-import rollcall.lab.Program;
-import rollcall.lab.Rollcall;
-import rollcall.lab.Shell;
-import rollcall.sim.Packets;
+import rollcall.lab.CommandRunner;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
+import rollcall.lab.LabMachine;
+import rollcall.lab.LabProcess;
+import rollcall.sim.TestPackets;
 
 /**
  * Runs the same commands against a release and the current build, on a router that has every part
@@ -53,19 +53,19 @@ class OutputCompatibilityIT {
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private Machine router;
-  private Machine meshPeer;
-  private LanHost host;
+  private LabMachine router;
+  private LabMachine meshPeer;
+  private LabHost host;
 
   @ForEachRelease
   void allThatAReleasePrintedIsStillPrinted(Release release) throws IOException {
     Build released = release.build();
     buildNetwork(released);
 
-    Rollcall daemon = released.on(router).start();
+    LabDaemon daemon = released.on(router).start();
     Set<String> promised = observe(daemon, daemon);
     assertCovers(promised, released);
-    assertThat(daemon.daemon().end("TERM")).isZero();
+    assertThat(daemon.daemon().stop("TERM")).isZero();
 
     daemon = Build.CURRENT.on(router).start();
     assertThat(missing(promised, observe(daemon, daemon)))
@@ -83,41 +83,43 @@ class OutputCompatibilityIT {
   /** The router is in the middle of a mesh of three. Its peers run the release throughout. */
   private void buildNetwork(Build released) throws IOException {
     net.bind.start();
-    Medium air = new Medium(net.lab, List.of(released.launcher()));
-    Rollcall left = air.addMeshNode().configure(Medium.meshSettings(1) + ANS.formatted("left"));
-    Rollcall middle = air.addMeshNode();
-    Rollcall right = air.addMeshNode().configure(Medium.meshSettings(3));
+    BridgedRadioNetwork air = new BridgedRadioNetwork(net.lab, List.of(released.launcher()));
+    LabDaemon left =
+        air.addMeshNode().configure(BridgedRadioNetwork.meshSettings(1) + ANS.formatted("left"));
+    LabDaemon middle = air.addMeshNode();
+    LabDaemon right = air.addMeshNode().configure(BridgedRadioNetwork.meshSettings(3));
     air.chain(0, 1, 2);
 
     router = middle.machine();
-    net.lan.plug(router, "wan");
+    net.lan.connect(router, "wan");
     router.sh("ip address add 2001:db8:1::2/64 dev wan nodad; ip link set wan up");
-    host = new Lan(net.lab, router, 2).host("host", "02:00:5e:10:00:21", LanHost.Addressing.EUI64);
+    host =
+        new LabLan(net.lab, router, 2).host("host", "02:00:5e:10:00:21", LabHost.Addressing.EUI64);
     var key = net.bind.keyFile();
     middle.configure(
         ROUTER_SETTINGS.formatted(key)
-            + Medium.meshSettings(2)
+            + BridgedRadioNetwork.meshSettings(2)
             + ANS.formatted("middle")
             + OVERLAY.formatted(2, "near.corp.example", key, "join = ['[2001:db8:1::1]']"));
     net.router.write("site.zone", "www 0 AAAA 2001:db8:f::80\n");
-    Rollcall site =
+    LabDaemon site =
         released
             .on(net.router)
             .configure(OVERLAY.formatted(1, "corp.example", key, "zone_file = 'site.zone'"));
-    Medium.start(List.of(left, right, site));
+    BridgedRadioNetwork.start(List.of(left, right, site));
     meshPeer = left.machine();
 
-    var mac = Packets.mac("00:00:5e:00:53:01");
+    var mac = TestPackets.mac("00:00:5e:00:53:01");
     Files.write(
         router.path("in.pcap"),
-        Packets.pcap(
+        TestPackets.pcap(
             1,
-            Packets.dhcp4(mac, "tv"),
-            Packets.dad(mac, Packets.address("2001:db8:2:0:200:5eff:fe00:5301"))));
+            TestPackets.dhcp4(mac, "tv"),
+            TestPackets.dad(mac, TestPackets.address("2001:db8:2:0:200:5eff:fe00:5301"))));
   }
 
   /** Names a host, runs every command, and forgets the host again. */
-  private Set<String> observe(Rollcall client, Rollcall daemon) {
+  private Set<String> observe(LabDaemon client, LabDaemon daemon) {
     OutputSchema schema = new OutputSchema();
     int logged = daemon.daemon().log().length();
     net.expect("nas", host.join().dhcp4("nas"));
@@ -173,8 +175,8 @@ class OutputCompatibilityIT {
     return schema.lines();
   }
 
-  private static void observeJson(OutputSchema schema, Rollcall client, String command) {
-    Shell.Result result = client.run((command + " --json").split(" "));
+  private static void observeJson(OutputSchema schema, LabDaemon client, String command) {
+    CommandRunner.Result result = client.run((command + " --json").split(" "));
     schema.add(command + " exits with " + result.status());
     if (!result.out().isEmpty()) {
       schema.addJson(command + " --json: ", JsonParser.parseString(result.out()));
@@ -183,7 +185,7 @@ class OutputCompatibilityIT {
 
   /** Repeats a command until its answer is settled, and takes that answer. */
   private static void observeSettled(
-      OutputSchema schema, Rollcall client, String command, Consumer<JsonObject> settled) {
+      OutputSchema schema, LabDaemon client, String command, Consumer<JsonObject> settled) {
     RealNetwork.eventually(
         () -> {
           JsonObject answer = Json.of(client, command);
@@ -193,12 +195,12 @@ class OutputCompatibilityIT {
   }
 
   /** Only a new discovery through the router gives its routes precursors. Traffic keeps them. */
-  private void observeRoutes(OutputSchema schema, Rollcall client) {
+  private void observeRoutes(OutputSchema schema, LabDaemon client) {
     RealNetwork.eventually(
         () -> assertThat(meshPeer.sh("ip -6 route show 2001:db8:a::3")).isEmpty());
-    Program ping = meshPeer.start("ping", "ping", "-i", "0.5", "2001:db8:a::3");
+    LabProcess ping = meshPeer.start("ping", "ping", "-i", "0.5", "2001:db8:a::3");
     observeSettled(schema, client, "routes", OutputCompatibilityIT::assertRoutesAreSettled);
-    ping.end("INT");
+    ping.stop("INT");
   }
 
   private static void assertRoutesAreSettled(JsonObject routes) {
@@ -213,7 +215,7 @@ class OutputCompatibilityIT {
   }
 
   /** Programs read these line by line. Tables are for people, and need only show the facts. */
-  private static void observeText(OutputSchema schema, Rollcall client) {
+  private static void observeText(OutputSchema schema, LabDaemon client) {
     for (String command : List.of("export --format hosts", "export --format zone", "identity")) {
       client
           .run(command.split(" "))
@@ -228,7 +230,7 @@ class OutputCompatibilityIT {
     assertThat(client.run("routes").orFail()).contains("2001:db8:a::1", "near.corp.example");
   }
 
-  private void observeReloadThatNeedsRestart(OutputSchema schema, Rollcall client) {
+  private void observeReloadThatNeedsRestart(OutputSchema schema, LabDaemon client) {
     router.sh("sed 's/^\\[agent]$/&\\nprobe = false/' -i.usual rollcall.toml");
     observeJson(schema, client, "reload");
     router.sh("mv rollcall.toml.usual rollcall.toml");

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Shell;
+import rollcall.lab.CommandRunner;
 
 /** A released commit, built from git history on first use and kept under {@code .cache}. */
 record Release(String commit) {
@@ -54,7 +54,7 @@ record Release(String commit) {
                 git("archive", commit).stream())
             .toList();
     try {
-      // Shell.run allows two minutes, which a first build on a busy machine can exceed.
+      // CommandRunner.run allows two minutes, which a first build on a busy machine can exceed.
       Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
       String output = new String(process.getInputStream().readAllBytes(), UTF_8);
       assertThat(process.onExit().join().exitValue())
@@ -71,7 +71,8 @@ record Release(String commit) {
     if (!Files.exists(RealNetwork.ROOT.resolve(".git"))) {
       return false;
     }
-    Shell.Result found = Shell.run(git("rev-parse", "--verify", "--quiet", commit + "^{commit}"));
+    CommandRunner.Result found =
+        CommandRunner.run(git("rev-parse", "--verify", "--quiet", commit + "^{commit}"));
     if (found.status() == 1 || found.err().contains("not a git repository")) {
       return false;
     }

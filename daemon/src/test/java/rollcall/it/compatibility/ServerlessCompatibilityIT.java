@@ -6,27 +6,27 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import rollcall.it.Medium;
+import rollcall.it.BridgedRadioNetwork;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Machine;
-import rollcall.lab.Rollcall;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabMachine;
 
 /** Released and current nodes of ANS, AODV and the overlay work together, and share their files. */
 class ServerlessCompatibilityIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private static void expectAnswer(Rollcall node, String question, String ending) {
+  private static void expectAnswer(LabDaemon node, String question, String ending) {
     RealNetwork.eventually(
         () ->
-            assertThat(Medium.dig(node, "+short " + question))
+            assertThat(BridgedRadioNetwork.dig(node, "+short " + question))
                 .as("%s, asked at %s", question, node.machine().path("").getFileName())
                 .endsWith(ending + "\n"));
   }
 
   /** Nodes n1 and up, of these builds, each in range of the one before and the one after. */
-  private List<Rollcall> chain(Build... builds) {
-    Medium air = new Medium(net.lab, RealNetwork.LAUNCHER);
-    List<Rollcall> nodes =
+  private List<LabDaemon> chain(Build... builds) {
+    BridgedRadioNetwork air = new BridgedRadioNetwork(net.lab, RealNetwork.LAUNCHER);
+    List<LabDaemon> nodes =
         Stream.of(builds).map(build -> build.on(air.addMeshNode().machine())).toList();
     air.chain(IntStream.range(0, builds.length).toArray());
     return nodes;
@@ -34,7 +34,7 @@ class ServerlessCompatibilityIT {
 
   @ForEachRelease
   void ansNodesResolveEachOtherWithAndWithoutAKey(Release release) {
-    List<Rollcall> nodes = chain(release.build(), Build.CURRENT);
+    List<LabDaemon> nodes = chain(release.build(), Build.CURRENT);
     String settings =
         "[dns]\n[ans]\ninterfaces = ['wlan0']\nuser_id = '%s'\n%s\n"
             + "[[ans.service]]\nname = '_%1$s._tcp'\nport = 80\n";
@@ -43,30 +43,34 @@ class ServerlessCompatibilityIT {
       String key = round.equals("signed") ? "key_file = '" + net.bind.keyFile() + "'" : "";
       nodes.get(0).configure(settings.formatted(round + 1, key));
       nodes.get(1).configure(settings.formatted(round + 2, key));
-      Medium.start(nodes);
+      BridgedRadioNetwork.start(nodes);
       for (int n = 1; n <= 2; n++) {
-        Rollcall asker = nodes.get(2 - n);
+        LabDaemon asker = nodes.get(2 - n);
         expectAnswer(asker, round + n + ".adhoc AAAA", "2001:db8:a::" + n);
         expectAnswer(asker, round + n + ".adhoc A", "198.51.100." + n);
         expectAnswer(asker, "_" + round + n + "._tcp.adhoc SRV", "0 0 80 " + round + n + ".adhoc.");
       }
-      nodes.forEach(node -> assertThat(node.daemon().end("TERM")).isZero());
+      nodes.forEach(node -> assertThat(node.daemon().stop("TERM")).isZero());
     }
   }
 
   @ForEachRelease
   void aMixedAodvChainResolvesAndRoutesAndKeepsItsSequenceNumber(Release release) {
     Build released = release.build();
-    List<Rollcall> nodes = chain(released, Build.CURRENT, released, Build.CURRENT);
+    List<LabDaemon> nodes = chain(released, Build.CURRENT, released, Build.CURRENT);
     String service = "[[aodv.service]]\nname = '_n%d._tcp.mesh.example'\nport = 80\n";
     IntStream.rangeClosed(1, 4)
-        .forEach(n -> nodes.get(n - 1).configure(Medium.meshSettings(n) + service.formatted(n)));
-    Medium.start(nodes);
+        .forEach(
+            n ->
+                nodes
+                    .get(n - 1)
+                    .configure(BridgedRadioNetwork.meshSettings(n) + service.formatted(n)));
+    BridgedRadioNetwork.start(nodes);
     expectToReach(nodes.get(0), 4);
     expectToReach(nodes.get(3), 1);
 
-    Machine first = nodes.get(0).machine();
-    assertThat(nodes.get(0).daemon().end("TERM")).isZero();
+    LabMachine first = nodes.get(0).machine();
+    assertThat(nodes.get(0).daemon().stop("TERM")).isZero();
     long saved = Long.parseLong(first.sh("cat state/aodv-sequence").strip());
     assertThat(saved).as("far above a new node's number").isGreaterThan(1000);
     Build.CURRENT.on(first).start();
@@ -81,7 +85,7 @@ class ServerlessCompatibilityIT {
         });
   }
 
-  private static void expectToReach(Rollcall asker, int n) {
+  private static void expectToReach(LabDaemon asker, int n) {
     String name = "n" + n + ".mesh.example";
     expectAnswer(asker, name + " AAAA", "2001:db8:a::" + n);
     expectAnswer(asker, name + " A", "198.51.100." + n);
@@ -92,7 +96,7 @@ class ServerlessCompatibilityIT {
     }
   }
 
-  private static void expectPing(Machine from, String address) {
+  private static void expectPing(LabMachine from, String address) {
     assertThat(from.run("ping", "-c", "1", "-W", "3", address).out()).contains(" 1 received");
   }
 
@@ -103,28 +107,29 @@ class ServerlessCompatibilityIT {
 
   @ForEachRelease
   void aReleasedSiteJoinsACurrentOverlayAndKeepsItsMembers(Release release) {
-    List<Rollcall> sites = startOverlay(Build.CURRENT, release.build());
-    Rollcall founder = sites.get(0);
-    assertThat(sites.get(1).daemon().end("TERM")).isZero();
-    assertThat(founder.daemon().end("TERM")).isZero();
+    List<LabDaemon> sites = startOverlay(Build.CURRENT, release.build());
+    LabDaemon founder = sites.get(0);
+    assertThat(sites.get(1).daemon().stop("TERM")).isZero();
+    assertThat(founder.daemon().stop("TERM")).isZero();
 
     // Only the file that the release wrote can now bring the two together.
     founder.machine().sh("rm -rf state");
-    Rollcall upgraded = site(Build.CURRENT.on(sites.get(1).machine()), 3, "");
-    Medium.start(List.of(founder, upgraded));
+    LabDaemon upgraded = site(Build.CURRENT.on(sites.get(1).machine()), 3, "");
+    BridgedRadioNetwork.start(List.of(founder, upgraded));
     expectSitesResolveEachOther(founder, upgraded);
   }
 
-  private List<Rollcall> startOverlay(Build founding, Build joining) {
-    Rollcall founder = site(founding.on(net.neighbour("site2", 2).machine()), 2, "");
-    Rollcall joiner = site(joining.on(net.neighbour("site3", 3).machine()), 3, "'[2001:db8:1::2]'");
-    Medium.start(List.of(founder, joiner));
+  private List<LabDaemon> startOverlay(Build founding, Build joining) {
+    LabDaemon founder = site(founding.on(net.addNeighbour("site2", 2).machine()), 2, "");
+    LabDaemon joiner =
+        site(joining.on(net.addNeighbour("site3", 3).machine()), 3, "'[2001:db8:1::2]'");
+    BridgedRadioNetwork.start(List.of(founder, joiner));
     expectSitesResolveEachOther(founder, joiner);
     return List.of(founder, joiner);
   }
 
   /** Its TXT records need more than one datagram. */
-  private Rollcall site(Rollcall daemon, int n, String join) {
+  private LabDaemon site(LabDaemon daemon, int n, String join) {
     StringBuilder zone = new StringBuilder("www 0 AAAA 2001:db8:" + n + "::80\n");
     IntStream.range(0, 20).forEach(i -> zone.append("long 0 TXT " + i + "x".repeat(200) + "\n"));
     daemon.machine().write("site.zone", zone.toString());
@@ -142,16 +147,18 @@ class ServerlessCompatibilityIT {
             .formatted(n, net.bind.keyFile(), join));
   }
 
-  private static void expectSitesResolveEachOther(Rollcall site2, Rollcall site3) {
+  private static void expectSitesResolveEachOther(LabDaemon site2, LabDaemon site3) {
     expectToResolveSite(site2, 3);
     expectToResolveSite(site3, 2);
   }
 
-  private static void expectToResolveSite(Rollcall asker, int n) {
+  private static void expectToResolveSite(LabDaemon asker, int n) {
     String zone = "site" + n + ".corp.example";
     expectAnswer(asker, "www." + zone + " AAAA", "2001:db8:" + n + "::80");
     expectAnswer(asker, "-x 2001:db8:" + n + "::80", "www." + zone + ".");
     RealNetwork.eventually(
-        () -> assertThat(Medium.dig(asker, "+short long." + zone + " TXT").lines()).hasSize(20));
+        () ->
+            assertThat(BridgedRadioNetwork.dig(asker, "+short long." + zone + " TXT").lines())
+                .hasSize(20));
   }
 }

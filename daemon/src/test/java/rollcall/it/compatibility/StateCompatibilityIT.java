@@ -8,9 +8,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.it.RealNetwork;
-import rollcall.lab.Bind;
-import rollcall.lab.LanHost;
-import rollcall.lab.Rollcall;
+import rollcall.lab.BindServer;
+import rollcall.lab.LabDaemon;
+import rollcall.lab.LabHost;
 
 /** The current build takes over a release's state folder and zones, and changes nothing in them. */
 class StateCompatibilityIT {
@@ -35,7 +35,7 @@ class StateCompatibilityIT {
 
   @ForEachRelease
   void hostsPinsAndZonesSurviveAnUpgrade(Release release) {
-    Rollcall released = release.build().on(net.router);
+    LabDaemon released = release.build().on(net.router);
     net.router.sh("sed -i 's/^options {/& querylog yes;/' named.conf");
     net.bind.start();
     nameHostsThatThenLeave(released);
@@ -43,7 +43,7 @@ class StateCompatibilityIT {
     Map<String, String> listed = listed(released);
     Map<String, String> shown = shown(released);
     String fingerprint = released.run("identity").orFail();
-    assertThat(released.daemon().end("TERM")).isZero();
+    assertThat(released.daemon().stop("TERM")).isZero();
     List<String> records = net.zone();
     List<String> serials = serials();
     assertThat(records)
@@ -52,7 +52,7 @@ class StateCompatibilityIT {
         .anyMatch(record -> record.contains("\"pin=spare\""));
 
     int logged = net.bind.program().log().length();
-    Rollcall current = Build.CURRENT.on(net.router).start();
+    LabDaemon current = Build.CURRENT.on(net.router).start();
     awaitAudit(records, logged);
 
     assertThat(listed(current)).as("hosts").containsAllEntriesOf(listed);
@@ -64,32 +64,32 @@ class StateCompatibilityIT {
   }
 
   /** The short timers end with this run, so that no host that is up goes offline by a delay. */
-  private void nameHostsThatThenLeave(Rollcall released) {
+  private void nameHostsThatThenLeave(LabDaemon released) {
     released.configure(SETTINGS.formatted("sweep_interval = '1s'", "offline_after = '6s'")).start();
-    LanHost gone = net.join("gone");
-    LanHost kept = net.join("laptop");
+    LabHost gone = net.join("gone");
+    LabHost kept = net.join("laptop");
     released.run("pin", kept.mac(), "kept", "--keep").orFail();
     net.expect("gone", gone);
     net.expect("kept", kept);
-    Stream.of(gone, kept).forEach(LanHost::leave);
+    Stream.of(gone, kept).forEach(LabHost::leave);
     RealNetwork.eventually(
         () ->
             assertThat(listed(released))
                 .containsEntry(gone.mac() + " state", "\"offline\"")
                 .containsEntry(kept.mac() + " state", "\"offline\""));
-    assertThat(released.daemon().end("TERM")).isZero();
+    assertThat(released.daemon().stop("TERM")).isZero();
   }
 
-  private void nameHostsThatStay(Rollcall released) {
+  private void nameHostsThatStay(LabDaemon released) {
     released.configure(SETTINGS.formatted("", "")).start();
-    LanHost nameless = net.host("host", LanHost.Addressing.EUI64).join();
-    LanHost pinned = net.join("Alice's NAS");
-    LanHost first =
-        net.host("host", LanHost.Addressing.EUI64)
+    LabHost nameless = net.host("host", LabHost.Addressing.EUI64).join();
+    LabHost pinned = net.join("Alice's NAS");
+    LabHost first =
+        net.host("host", LabHost.Addressing.EUI64)
             .join()
             .dhcp4("pi", "-C", "-x", "61:ff000000010004aabbccddeeff");
     net.expect("pi", first);
-    LanHost second = net.host("host", LanHost.Addressing.PRIVATE).join().dhcp4("pi");
+    LabHost second = net.host("host", LabHost.Addressing.PRIVATE).join().dhcp4("pi");
     net.expect("alices-nas", pinned);
     released.run("pin", pinned.mac(), "vault").orFail();
     released.run("pin", ABSENT_MAC, "spare").orFail();
@@ -97,7 +97,7 @@ class StateCompatibilityIT {
     net.expect("pi-2", second);
     net.expect("host-100003", nameless);
     // From here on, only the state file knows what the hosts call themselves.
-    Stream.of(pinned, first, second).forEach(LanHost::stopDhcp4);
+    Stream.of(pinned, first, second).forEach(LabHost::stopDhcp4);
     RealNetwork.eventually(
         () -> {
           Map<String, String> values = listed(released);
@@ -136,22 +136,22 @@ class StateCompatibilityIT {
   }
 
   /** No command shows the pin of a host that was never seen, or a pin's keep. */
-  private void assertPinsStillAct(Rollcall current) {
-    net.expect("spare", net.lan.host("host", ABSENT_MAC, LanHost.Addressing.EUI64).join());
+  private void assertPinsStillAct(LabDaemon current) {
+    net.expect("spare", net.lan.host("host", ABSENT_MAC, LabHost.Addressing.EUI64).join());
     current.configure(SETTINGS.formatted("", "random_mac_hold = '1s'")).run("reload").orFail();
     RealNetwork.eventually(() -> assertThat(current.run("show", "gone").status()).isEqualTo(3));
     assertThat(Json.text(Json.of(current, "show kept"), "state")).isEqualTo("offline");
   }
 
-  private static List<JsonObject> hosts(Rollcall rollcall) {
+  private static List<JsonObject> hosts(LabDaemon rollcall) {
     return Json.list(Json.of(rollcall, "hosts"), "hosts");
   }
 
-  private static Map<String, String> listed(Rollcall rollcall) {
+  private static Map<String, String> listed(LabDaemon rollcall) {
     return Json.hostValues(hosts(rollcall));
   }
 
-  private static Map<String, String> shown(Rollcall rollcall) {
+  private static Map<String, String> shown(LabDaemon rollcall) {
     return Json.hostValues(
         hosts(rollcall).stream()
             .map(host -> Json.of(rollcall, "show " + Json.text(host, "mac")))
@@ -160,7 +160,7 @@ class StateCompatibilityIT {
 
   private List<String> serials() {
     List<String> serials =
-        Stream.of("home.arpa", Bind.REVERSE_ZONE)
+        Stream.of("home.arpa", BindServer.REVERSE_ZONE)
             .flatMap(zone -> net.bind.dig(zone + " SOA").stream())
             .toList();
     assertThat(serials).hasSize(2);

@@ -1,0 +1,63 @@
+package rollcall.agent;
+
+/** A series of neighbour solicitations for one address. */
+final class AddressProbe {
+  /** Why the address is probed, which decides how often and what its silence means. */
+  enum Reason {
+    /** A sign of it was seen. Linux ends DAD some milliseconds late, hence the early repeats. */
+    SIGN(25, 50, 200, 1000, 3000),
+    /** It is one that the host would have if it uses SLAAC in a common way. */
+    GUESS(1000, 1000),
+    /** It is confirmed, and a sweep has come round to it. */
+    ROUTINE(300, 700, 1000),
+    /** It is confirmed, but there is reason to think that it has gone. */
+    SUSPECT(200, 800, 1000, 1000);
+
+    /** How long each solicitation waits for its answer, in milliseconds. */
+    @SuppressWarnings("ImmutableEnumChecker")
+    private final int[] waits;
+
+    Reason(int... waits) {
+      this.waits = waits;
+    }
+  }
+
+  final Reason reason;
+  final long start;
+  private long due;
+  private int attempts;
+
+  /** Taken from the link's budget, and given back if the address answers. */
+  private int tokens;
+
+  AddressProbe(Reason reason, long start, int tokens) {
+    this.reason = reason;
+    this.start = start;
+    this.due = start;
+    this.tokens = tokens;
+  }
+
+  long due() {
+    return due;
+  }
+
+  boolean hasStarted() {
+    return attempts > 0;
+  }
+
+  boolean isExhausted() {
+    return attempts == reason.waits.length;
+  }
+
+  void onAttempt(long now, long longestWait, boolean tookToken) {
+    due = now + Math.min(reason.waits[attempts++], longestWait);
+    tokens += tookToken ? 1 : 0;
+  }
+
+  /** Gives up its tokens, and says how many they were. */
+  int releaseTokens() {
+    int released = tokens;
+    tokens = 0;
+    return released;
+  }
+}

@@ -1,0 +1,84 @@
+package rollcall.agent;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import rollcall.loop.Timeline;
+import rollcall.report.AddressKind;
+import rollcall.report.AgentReport;
+import rollcall.report.ConfirmedAddress;
+
+/** Reports what changes about a link's hosts. */
+final class ChangeReporter {
+  /** A host is reported alive at most this often. */
+  static final long ALIVE_PACE = 1000;
+
+  private final LinkSettings settings;
+  private final Timeline timeline;
+  private final Consumer<AgentReport> reports;
+
+  ChangeReporter(LinkSettings settings, Timeline timeline, Consumer<AgentReport> reports) {
+    this.settings = settings;
+    this.timeline = timeline;
+    this.reports = reports;
+  }
+
+  void reportChanges(LinkHost host) {
+    if (!host.isInSweeps() && host.reported() == null) {
+      return;
+    }
+    List<ConfirmedAddress> addresses = new ArrayList<>();
+    long firstSeen = Timeline.NEVER;
+    for (TrackedAddress tracked : host.addresses()) {
+      if (tracked.isConfirmed() && !tracked.isHeldBack()) {
+        addresses.add(new ConfirmedAddress(tracked.address, tracked.evidence()));
+        boolean isNew = tracked.onReported();
+        if (isNew
+            && !tracked.address.isLinkLocal()
+            && tracked.evidence().kind() != AddressKind.TEMPORARY) {
+          firstSeen = Math.min(firstSeen, tracked.firstSeen);
+        }
+      }
+    }
+    if (firstSeen != Timeline.NEVER) {
+      reports.accept(
+          new AgentReport.AddressFirstSeen(settings.name(), host.mac, timeline.now() - firstSeen));
+    }
+    AgentReport.HostState state =
+        new AgentReport.HostState(
+            settings.name(),
+            host.mac,
+            List.copyOf(addresses),
+            host.claims().names(),
+            host.claims().dhcp(),
+            host.isNameDiscoveryDone());
+    if (host.reported() == null ? !addresses.isEmpty() : !state.equals(host.reported())) {
+      host.onReported(addresses.isEmpty() ? null : state);
+      reports.accept(state);
+    }
+    reportAlive(host);
+  }
+
+  void reportAlive(LinkHost host) {
+    long pace = Math.min(ALIVE_PACE, settings.sweepInterval().toMillis() / 2);
+    if (host.reported() != null && host.lastHeard() >= host.lastAliveReport() + pace) {
+      host.onAliveReported();
+      reports.accept(new AgentReport.Alive(settings.name(), host.mac));
+    }
+  }
+
+  void reportSilence(LinkHost host, long millis) {
+    reports.accept(new AgentReport.Silent(settings.name(), host.mac, millis));
+  }
+
+  /** Says again what was last said of a host, to a Resolver that has just connected. */
+  void reportAgain(LinkHost host, Consumer<AgentReport> resolver) {
+    AgentReport.HostState reported = host.reported();
+    if (reported != null) {
+      resolver.accept(reported);
+      if (timeline.now() - host.lastHeard() <= settings.sweepInterval().toMillis()) {
+        resolver.accept(new AgentReport.Alive(settings.name(), host.mac));
+      }
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package rollcall.channel;
+
+import com.google.gson.stream.JsonWriter;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import rollcall.base.Text;
+import rollcall.net.DhcpIdentities;
+import rollcall.net.IpPrefix;
+import rollcall.net.Mac;
+import rollcall.report.AgentCommand;
+import rollcall.report.AgentReport;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
+
+/** Writes a message as its line, without the newline. */
+final class ChannelMessageWriter {
+  private final JsonWriter out;
+
+  private ChannelMessageWriter(JsonWriter out) {
+    this.out = out;
+  }
+
+  static String write(ChannelMessage message) throws IOException {
+    StringWriter line = new StringWriter(256);
+    JsonWriter out = new JsonWriter(line);
+    out.setSerializeNulls(false);
+    out.beginObject().name("type");
+    new ChannelMessageWriter(out).message(message);
+    out.endObject();
+    return line.toString();
+  }
+
+  private void message(ChannelMessage message) throws IOException {
+    if (message instanceof ChannelMessage.Report wrapped) {
+      report(wrapped.report());
+    } else if (message instanceof ChannelMessage.Command given) {
+      command(given.command());
+    } else if (message instanceof ChannelMessage.Page page) {
+      out.value("page").name("index").value(page.index()).name("data").value(page.data());
+    } else if (message instanceof ChannelMessage.Hello hello) {
+      out.value("hello").name("protocol").value(hello.protocol()).name("name").value(hello.name());
+    } else if (message instanceof ChannelMessage.Refused refused) {
+      out.value("refused").name("reason").value(refused.reason());
+    } else {
+      out.value(Text.spelling((ChannelMessage.Signal) message));
+    }
+  }
+
+  private void report(AgentReport report) throws IOException {
+    if (report instanceof AgentReport.HostState state) {
+      about("host", state.link(), state.mac());
+      host(state.addresses(), state.claims(), state.dhcp());
+      out.name("asked").value(state.nameDiscoveryDone());
+    } else if (report instanceof AgentReport.AddressFirstSeen found) {
+      about("found", found.link(), found.mac()).name("millis").value(found.millis());
+    } else if (report instanceof AgentReport.Alive alive) {
+      about("alive", alive.link(), alive.mac());
+    } else if (report instanceof AgentReport.Silent silent) {
+      about("silent", silent.link(), silent.mac()).name("millis").value(silent.millis());
+    } else {
+      prefixes("link", report.link(), ((AgentReport.LinkState) report).prefixes());
+    }
+  }
+
+  private void command(AgentCommand command) throws IOException {
+    if (command instanceof AgentCommand.RestoreHost restore) {
+      about("recall", restore.link(), restore.mac());
+      host(restore.addresses(), restore.claims(), restore.dhcp());
+    } else if (command instanceof AgentCommand.RecheckHost recheck) {
+      about("recheck", recheck.link(), recheck.mac());
+    } else if (command instanceof AgentCommand.ProbeHost probe) {
+      about("call", probe.link(), probe.mac());
+    } else if (command instanceof AgentCommand.ForgetHost forget) {
+      about("drop", forget.link(), forget.mac());
+    } else {
+      prefixes("resume", command.link(), ((AgentCommand.RestorePrefixes) command).prefixes());
+    }
+  }
+
+  private JsonWriter about(String type, String link, Mac mac) throws IOException {
+    return out.value(type).name("link").value(link).name("mac").value(mac.toString());
+  }
+
+  private void prefixes(String type, String link, List<IpPrefix> prefixes) throws IOException {
+    out.value(type).name("link").value(link).name("prefixes").beginArray();
+    for (IpPrefix prefix : prefixes) {
+      out.value(prefix.toString());
+    }
+    out.endArray();
+  }
+
+  private void host(
+      List<ConfirmedAddress> addresses, Map<ClaimSource, String> claims, DhcpIdentities dhcp)
+      throws IOException {
+    out.name("addresses").beginArray();
+    for (ConfirmedAddress seen : addresses) {
+      out.beginObject()
+          .name("address")
+          .value(seen.address().toString())
+          .name("evidence")
+          .value(Text.spelling(seen.evidence()))
+          .endObject();
+    }
+    out.endArray().name("claims").beginObject();
+    for (ClaimSource claimSource : ClaimSource.values()) {
+      out.name(Text.spelling(claimSource)).value(claims.get(claimSource));
+    }
+    out.endObject()
+        .name("dhcp4")
+        .value(Objects.toString(dhcp.v4(), null))
+        .name("dhcp6")
+        .value(Objects.toString(dhcp.v6(), null));
+  }
+}

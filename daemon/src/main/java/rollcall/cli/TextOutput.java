@@ -1,0 +1,186 @@
+package rollcall.cli;
+
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import com.google.gson.stream.JsonReader;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.Reader;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import rollcall.base.Text;
+import rollcall.control.CommandJson;
+import rollcall.resolver.LinkId;
+
+/** Shows the commands' JSON to people. */
+final class TextOutput {
+  private TextOutput() {}
+
+  static JsonObject object(Reader json) {
+    return JsonParser.parseReader(json).getAsJsonObject();
+  }
+
+  /** Passes on each object of a document that is one list. */
+  static void each(Reader document, Consumer<JsonObject> action) throws IOException {
+    JsonReader json = new JsonReader(document);
+    json.beginObject();
+    json.skipValue(); // The list's name.
+    json.beginArray();
+    while (json.hasNext()) {
+      action.accept(JsonParser.parseReader(json).getAsJsonObject());
+    }
+  }
+
+  /** A member as text that is safe to show; a dash for null. */
+  static String text(JsonObject object, String key) {
+    JsonElement value = object.get(key);
+    return value == null || value.isJsonNull() ? "-" : Text.printable(value.getAsString());
+  }
+
+  static List<JsonObject> list(JsonObject object, String key) {
+    return object.getAsJsonArray(key).asList().stream().map(JsonElement::getAsJsonObject).toList();
+  }
+
+  static List<String> strings(JsonObject object, String key) {
+    return object.getAsJsonArray(key).asList().stream()
+        .map(item -> Text.printable(item.getAsString()))
+        .toList();
+  }
+
+  /**
+   * A line for each published address; for a host with none, its best other one in brackets. To fit
+   * a width it gives up the vendor, the zone if there is only one, the source, the state and the
+   * MAC.
+   */
+  static void hosts(Reader document, PrintWriter out, int width) throws IOException {
+    TextTable table = new TextTable("NAME", "ADDRESS", "MAC", "SOURCE", "STATE", "VENDOR");
+    Set<String> zones = new HashSet<>();
+    Set<String> vendors = new HashSet<>();
+    each(
+        document,
+        host -> {
+          List<JsonObject> all = list(host, "addresses");
+          List<String> shown =
+              all.stream()
+                  .filter(address -> address.get("published").getAsBoolean())
+                  .map(address -> text(address, "address"))
+                  .distinct()
+                  .toList();
+          String first =
+              shown.isEmpty()
+                  ? all.stream()
+                      .map(address -> "(" + text(address, "address") + ")")
+                      .findFirst()
+                      .orElse("-")
+                  : shown.get(0);
+          table.add(
+              text(host, "fqdn"),
+              first,
+              text(host, "mac"),
+              text(host, "source"),
+              text(host, "state"),
+              text(host, "vendor"));
+          shown.stream().skip(1).forEach(address -> table.add("", address));
+          zones.add(text(host, "fqdn").substring(text(host, "name").length()));
+          vendors.add(text(host, "vendor"));
+        });
+    zones.remove("");
+    table.shrink(5, Set.of("-").containsAll(vendors) ? 0 : width);
+    if (table.width() > width && zones.size() == 1) {
+      table.trim(0, zones.iterator().next());
+    }
+    IntStream.of(3, 4, 2).filter(column -> table.width() > width).forEach(table::drop);
+    table.print(out);
+  }
+
+  /** A record as a zone file has it. */
+  static String zoneLine(JsonObject record) {
+    String type = text(record, "type");
+    return String.join(
+        "\t",
+        text(record, "name") + ".",
+        text(record, "ttl"),
+        "IN",
+        type,
+        text(record, "data") + (CommandJson.ENDING_IN_A_NAME.contains(type) ? "." : ""));
+  }
+
+  static void host(JsonObject host, PrintWriter out) {
+    TextTable table = new TextTable("name", text(host, "fqdn"));
+    table.add("why", text(host, "reason"));
+    Stream.of("claimed", "source", "mac", "vendor", "state", "first_seen", "last_seen")
+        .forEach(key -> table.add(key.replace('_', ' '), text(host, key)));
+    for (JsonObject address : list(host, "addresses")) {
+      String agent = text(address, "agent");
+      table.add(
+          "address",
+          text(address, "address")
+              + " on "
+              + text(address, "link")
+              + (agent.equals(LinkId.LOCAL) ? "" : " of " + agent)
+              + ", "
+              + text(address, "kind"));
+      table.add("", "  " + text(address, "reason"));
+    }
+    table.printWrapped(out, Terminal.width());
+  }
+
+  static void status(JsonObject status, PrintWriter out) {
+    JsonObject hosts = status.getAsJsonObject("hosts");
+    TextTable table =
+        new TextTable(
+            "rollcall",
+            text(status, "version") + ", up for " + text(status, "uptime_seconds") + " s");
+    table.add("hosts", text(hosts, "online") + " online, " + text(hosts, "offline") + " offline");
+    for (JsonObject link : list(status, "links")) {
+      table.add(
+          "link",
+          "%s is %s: %s frames, %s malformed, %s dropped by the kernel, %s probes"
+              .formatted(
+                  text(link, "name"),
+                  text(link, "state"),
+                  text(link, "frames"),
+                  text(link, "malformed"),
+                  text(link, "kernel_drops"),
+                  text(link, "probes")));
+    }
+    table.add(
+        "updates",
+        counts(status.getAsJsonObject("updates"))
+            + "; "
+            + text(status, "backlog")
+            + " changes waiting");
+    list(status, "agents")
+        .forEach(agent -> table.add("agent", text(agent, "name") + connection(agent)));
+    list(status, "resolvers")
+        .forEach(
+            resolver -> table.add("resolver", text(resolver, "address") + connection(resolver)));
+    // A daemon from before an upgrade has none.
+    if (status.has("messages")) {
+      status
+          .getAsJsonObject("messages")
+          .asMap()
+          .forEach(
+              (method, outcomes) ->
+                  table.add(method, "messages: " + counts(outcomes.getAsJsonObject())));
+    }
+    strings(status, "problems").forEach(problem -> table.add("PROBLEM", problem));
+    table.printWrapped(out, Terminal.width());
+  }
+
+  private static String counts(JsonObject counts) {
+    return counts.keySet().stream()
+        .map(kind -> text(counts, kind) + " " + kind.replace('_', ' '))
+        .collect(Collectors.joining(", "));
+  }
+
+  private static String connection(JsonObject peer) {
+    return peer.get("connected").getAsBoolean() ? " is connected" : " is not connected";
+  }
+}

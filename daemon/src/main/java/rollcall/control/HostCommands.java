@@ -1,0 +1,109 @@
+package rollcall.control;
+
+import java.util.List;
+import java.util.function.Supplier;
+import org.xbill.DNS.Record;
+import rollcall.loop.EventLoop;
+import rollcall.net.HostLabel;
+import rollcall.net.Mac;
+import rollcall.resolver.AdminCommandException;
+import rollcall.resolver.AdminOperations;
+import rollcall.resolver.ResolverPolicy;
+import rollcall.store.StateStore;
+
+/** Carries out the commands that look at the Resolver's table or change it. */
+public final class HostCommands {
+  private final EventLoop loop;
+  private final AdminOperations admin;
+  private final StateStore store;
+  private final ResolverPolicy policy;
+
+  /** Commands for the Resolver that runs on this loop. */
+  public HostCommands(
+      EventLoop loop, AdminOperations admin, StateStore store, ResolverPolicy policy) {
+    this.loop = loop;
+    this.admin = admin;
+    this.store = store;
+    this.policy = policy;
+  }
+
+  JsonOutput export(List<Record> further) {
+    return CommandJson.records(loop.call(admin::entries), policy.ttl(), further);
+  }
+
+  JsonOutput handle(ControlRequest request) throws CommandFailure {
+    try {
+      return switch (request.command()) {
+        case "hosts" -> CommandJson.hosts("hosts", loop.call(admin::hosts));
+        case "show" -> CommandJson.host(loop.call(() -> admin.show(request.argument(0))));
+
+        case "pin" -> pin(mac(request), request.argument(1), request.argument(2).equals("keep"));
+        case "unpin" -> unpin(mac(request));
+        case "forget" ->
+            durably(() -> CommandJson.hosts("forgotten", admin.forget(request.argument(0))));
+        default -> throw new IllegalArgumentException(request.command());
+      };
+    } catch (AdminCommandException e) {
+      throw new CommandFailure(
+          e.isNotFound() ? CommandFailure.NOT_FOUND : CommandFailure.FAILED,
+          String.valueOf(e.getMessage()));
+    }
+  }
+
+  private JsonOutput pin(Mac mac, String name, boolean keep) throws CommandFailure {
+    HostLabel label =
+        HostLabel.typed(name, policy.zones())
+            .orElseThrow(
+                () ->
+                    new CommandFailure(
+                        CommandFailure.USAGE,
+                        "\""
+                            + name
+                            + "\" is not a host name; use one label of letters, digits and hyphens"
+                            + HostLabel.clean(name).map(clean -> ", such as " + clean).orElse("")
+                            + "."));
+    return durably(
+        () -> {
+          admin.pin(mac, label, keep);
+          return json ->
+              json.name("mac")
+                  .value(mac.toString())
+                  .name("name")
+                  .value(label.text())
+                  .name("keep")
+                  .value(keep);
+        });
+  }
+
+  private JsonOutput unpin(Mac mac) throws CommandFailure {
+    return durably(
+        () -> {
+          admin.unpin(mac);
+          return json -> json.name("mac").value(mac.toString());
+        });
+  }
+
+  /** The admin is told of success only when a crash can no longer undo it. */
+  private JsonOutput durably(Supplier<JsonOutput> change) throws CommandFailure {
+    JsonOutput result = loop.call(change);
+    if (!store.flush()) {
+      throw new CommandFailure(
+          CommandFailure.FAILED,
+          "that is in force, but the state file cannot be written, so a restart would undo it; see"
+              + " the log.");
+    }
+    return result;
+  }
+
+  private static Mac mac(ControlRequest request) throws CommandFailure {
+    return Mac.parse(request.argument(0))
+        .filter(Mac::isUnicast)
+        .orElseThrow(
+            () ->
+                new CommandFailure(
+                    CommandFailure.USAGE,
+                    "\""
+                        + request.argument(0)
+                        + "\" is not a card's MAC; write it like 02:00:5e:10:00:01."));
+  }
+}

@@ -1,0 +1,192 @@
+package rollcall.metrics;
+
+import io.prometheus.metrics.core.metrics.CounterWithCallback;
+import io.prometheus.metrics.core.metrics.GaugeWithCallback;
+import io.prometheus.metrics.core.metrics.Histogram;
+import io.prometheus.metrics.exporter.httpserver.HTTPServer;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+import rollcall.base.Text;
+import rollcall.base.Version;
+import rollcall.net.NameSource;
+import rollcall.resolver.HostCounts;
+
+/** The HTTP endpoint. Each scrape takes one reading of the daemon's health. */
+public final class PrometheusEndpoint implements AutoCloseable {
+  private final PrometheusRegistry registry = new PrometheusRegistry();
+  private final Histogram latency =
+      Histogram.builder()
+          .name("rollcall_sign_to_dns_seconds")
+          .help(
+              "Time from the first sign of an address to its AAAA on the DNS server; DAD alone"
+                  + " takes a second.")
+          .classicOnly()
+          .classicUpperBounds(0.1, 0.5, 1, 1.1, 1.25, 1.5, 2, 3, 5, 7.5, 10, 30, 60, 300)
+          .register(registry);
+  private final HTTPServer server;
+
+  /** Starts serving. */
+  public PrometheusEndpoint(InetSocketAddress address, Supplier<DaemonStatus> health)
+      throws IOException {
+    // The JDK's server would wait for a silent client for ever.
+    System.setProperty("sun.net.httpserver.maxReqTime", "5");
+    System.setProperty("sun.net.httpserver.maxRspTime", "30");
+    registry.register(
+        (io.prometheus.metrics.model.registry.MultiCollector) () -> scrape(health.get()).scrape());
+    server =
+        HTTPServer.builder()
+            .inetAddress(address.getAddress())
+            .port(address.getPort())
+            .registry(registry)
+            .buildAndStart();
+  }
+
+  /** Takes one time from sign to DNS. */
+  public void observe(long millis) {
+    latency.observe(millis / 1000.0);
+  }
+
+  private static PrometheusRegistry scrape(DaemonStatus health) {
+    PrometheusRegistry now = new PrometheusRegistry();
+    gauge(now, "build_info", "The running version.", out -> out.call(1, Version.get()), "version");
+    health
+        .hosts()
+        .ifPresent(
+            counts ->
+                gauge(
+                    now,
+                    "hosts",
+                    "Hosts in the Resolver's table.",
+                    out -> count(counts, out),
+                    "state",
+                    "source"));
+    gauge(
+        now,
+        "link_up",
+        "Whether a watched link is being captured on.",
+        out -> health.links().forEach(link -> out.call(link.up() ? 1 : 0, link.name())),
+        "link");
+    perLink(now, health, "frames", "Frames captured.", DaemonStatus.Link::frames);
+    perLink(
+        now,
+        health,
+        "frames_malformed",
+        "Frames dropped as malformed.",
+        DaemonStatus.Link::malformed);
+    perLink(
+        now,
+        health,
+        "kernel_drops",
+        "Frames that the kernel had no room for.",
+        DaemonStatus.Link::dropped);
+    perLink(now, health, "probes", "Frames sent.", DaemonStatus.Link::probes);
+    messages(now, health);
+    gauge(
+        now,
+        "backlog",
+        "Names and PTRs with a change that is not yet in DNS.",
+        out -> out.call(health.backlog()));
+    gauge(
+        now,
+        "agents_connected",
+        "Remote Agents connected to this Resolver.",
+        out ->
+            out.call(
+                (double) health.agents().stream().filter(DaemonStatus.Peer::connected).count()));
+    gauge(
+        now,
+        "agent_up",
+        "Whether a listed Agent is connected.",
+        out -> health.agents().forEach(agent -> out.call(agent.connected() ? 1 : 0, agent.name())),
+        "agent");
+    gauge(
+        now,
+        "resolver_up",
+        "Whether a listed Resolver is connected.",
+        out ->
+            health
+                .resolvers()
+                .forEach(resolver -> out.call(resolver.connected() ? 1 : 0, resolver.name())),
+        "resolver");
+    gauge(
+        now,
+        "problems",
+        "Faults that rollcall status would list.",
+        out -> out.call(health.problems().size()));
+    return now;
+  }
+
+  private static void messages(PrometheusRegistry now, DaemonStatus health) {
+    CounterWithCallback.builder()
+        .name("rollcall_updates_total")
+        .help("DNS update messages, each for up to 250 names.")
+        .labelNames("result")
+        .callback(
+            out -> health.updates().forEach((result, count) -> out.call((double) count, result)))
+        .register(now);
+    CounterWithCallback.builder()
+        .name("rollcall_messages_total")
+        .help("Messages of ANS, AODV and the overlay.")
+        .labelNames("way", "fate")
+        .callback(
+            out ->
+                health
+                    .messages()
+                    .forEach(
+                        (method, outcomes) ->
+                            outcomes.forEach(
+                                (outcome, count) -> out.call((double) count, method, outcome))))
+        .register(now);
+  }
+
+  private static void count(HostCounts counts, GaugeWithCallback.Callback out) {
+    for (boolean online : new boolean[] {true, false}) {
+      String state = online ? "online" : "offline";
+      out.call(counts.count(online, null), state, "none");
+      Stream.of(NameSource.values())
+          .forEach(source -> out.call(counts.count(online, source), state, Text.spelling(source)));
+    }
+  }
+
+  private static void gauge(
+      PrometheusRegistry into,
+      String name,
+      String help,
+      Consumer<GaugeWithCallback.Callback> values,
+      String... labels) {
+    GaugeWithCallback.builder()
+        .name("rollcall_" + name)
+        .help(help)
+        .labelNames(labels)
+        .callback(values)
+        .register(into);
+  }
+
+  private static void perLink(
+      PrometheusRegistry into,
+      DaemonStatus health,
+      String name,
+      String help,
+      ToLongFunction<DaemonStatus.Link> count) {
+    CounterWithCallback.builder()
+        .name("rollcall_" + name + "_total")
+        .help(help)
+        .labelNames("link")
+        .callback(
+            out ->
+                health
+                    .links()
+                    .forEach(link -> out.call((double) count.applyAsLong(link), link.name())))
+        .register(into);
+  }
+
+  @Override
+  public void close() {
+    server.close();
+  }
+}

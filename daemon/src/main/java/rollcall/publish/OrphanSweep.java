@@ -1,0 +1,126 @@
+package rollcall.publish;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.TXTRecord;
+import rollcall.records.JournalEntry;
+import rollcall.records.MarkedName;
+import rollcall.records.UpdateJournal;
+
+/** Where a server allows transfers, finds marked names of no known host and clears them in time. */
+final class OrphanSweep {
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+  private static final long HOUR = 3_600_000;
+
+  /** Time for the hosts that are up to be found first. */
+  private static final long FIRST_AFTER = 15_000;
+
+  /** A server logs each transfer that it refuses. */
+  private static final long AFTER_REFUSAL = 24 * HOUR;
+
+  private final ZoneQueue<ForwardNameState> queue;
+  private final ForwardRecords names;
+  private final UpdateJournal journal;
+  private final LongSupplier clock;
+  private final long hold;
+  private Map<Name, JournalEntry.OrphanMarker> orphans = new HashMap<>();
+  private long due;
+  private long last;
+
+  OrphanSweep(
+      ZoneQueue<ForwardNameState> queue,
+      ForwardRecords names,
+      UpdateJournal journal,
+      LongSupplier clock,
+      Duration hold) {
+    this.queue = queue;
+    this.names = names;
+    this.journal = journal;
+    this.clock = clock;
+    this.hold = hold.toMillis();
+    last = clock.getAsLong();
+    due = last + FIRST_AFTER;
+  }
+
+  void restore(JournalEntry.OrphanMarker orphan) {
+    orphans.put(orphan.name(), orphan);
+  }
+
+  long due() {
+    return due;
+  }
+
+  void run() {
+    due = clock.getAsLong() + FIRST_AFTER;
+    if (!queue.zone.isFound()) {
+      return;
+    }
+    Set<Name> unknown = new LinkedHashSet<>();
+    try {
+      boolean allowed =
+          queue.zone.health.call(
+              server ->
+                  server.transfer(
+                      queue.zone.apex(),
+                      record -> {
+                        if (record instanceof TXTRecord text && OwnershipMarker.isMarker(text)) {
+                          OwnershipMarker.subjectOf(text.getName(), queue.zone.base)
+                              .filter(name -> !names.isKnown(name))
+                              .ifPresent(unknown::add);
+                        }
+                      }));
+      if (allowed) {
+        ageOrphans(List.copyOf(unknown));
+      }
+      due =
+          clock.getAsLong() + (allowed ? Math.max(1000, Math.min(HOUR, hold / 2)) : AFTER_REFUSAL);
+    } catch (RetryLaterException e) {
+      due = Math.max(due, e.retryAt());
+    }
+  }
+
+  private void ageOrphans(List<Name> unknown) throws RetryLaterException {
+    List<MarkedName> marked = new ArrayList<>();
+    for (int from = 0; from < unknown.size(); from += ZoneQueue.READS_PER_BATCH) {
+      List<Name> some =
+          unknown.subList(from, Math.min(unknown.size(), from + ZoneQueue.READS_PER_BATCH));
+      Iterator<NameOnServer> states = NameOnServer.read(queue.zone, some).iterator();
+      some.forEach(name -> states.next().asMarked(name).ifPresent(marked::add));
+    }
+    Set<Name> known = names.reportMarkers(marked);
+    long now = clock.getAsLong();
+    Map<Name, JournalEntry.OrphanMarker> before = orphans;
+    orphans = new HashMap<>();
+    before.values().forEach(journal::remove);
+    for (MarkedName found : marked) {
+      JournalEntry.OrphanMarker old = before.get(found.name());
+      long waited =
+          old != null && old.owner().equals(found.owner()) ? old.waited() + now - last : 0;
+      if (known.contains(found.name())) {
+        continue;
+      }
+      if (waited >= hold) {
+        LOG.info(
+            "clearing {}, whose host has not been known for name_hold",
+            found.name().toString(true));
+        names.adopt(found.name(), found.owner());
+      } else {
+        JournalEntry.OrphanMarker orphan =
+            new JournalEntry.OrphanMarker(found.name(), found.owner(), waited);
+        orphans.put(found.name(), orphan);
+        journal.add(orphan);
+      }
+    }
+    last = now;
+  }
+}

@@ -1,0 +1,143 @@
+package rollcall.publish;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeSet;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.TXTRecord;
+import rollcall.base.Sha256;
+import rollcall.base.Text;
+import rollcall.net.HostLabel;
+import rollcall.net.IpAddress;
+import rollcall.net.MacDigest;
+import rollcall.net.NameSource;
+import rollcall.records.NameRecords;
+
+/**
+ * The TXT at {@code <label>._rollcall.<zone>} that says whose a name is and which of its records
+ * rollcall wrote.
+ *
+ * @param records for each such record, its type and a digest of its data; sorted, with spaces
+ *     between
+ */
+record OwnershipMarker(MacDigest owner, NameSource source, String records) {
+  private static final String FAMILY = "v=rollcall";
+  private static final String VERSION = FAMILY + "1";
+  private static final String AAAA = "aaaa=";
+  private static final String DHCID = "dhcid=";
+  private static final byte[] SUBDOMAIN = "\t_rollcall".getBytes(US_ASCII); // Its length is 9.
+
+  static OwnershipMarker of(MacDigest owner, NameSource source, List<String> records) {
+    return new OwnershipMarker(owner, source, String.join(" ", new TreeSet<>(records)));
+  }
+
+  /** The marker of a name that holds an entry and nothing else. */
+  static OwnershipMarker usualFor(NameRecords entry) {
+    List<String> items = new ArrayList<>();
+    entry.addresses().forEach(address -> items.add(itemFor(address)));
+    items.add(itemFor(Dhcid.preferred(entry)));
+    return of(MacDigest.of(entry.owners().get(0)), entry.source(), items);
+  }
+
+  static Name nameFor(Name name) {
+    byte[] wire = name.toWireCanonical();
+    int label = wire[0] + 1;
+    try {
+      return new Name(
+          ByteBuffer.allocate(wire.length + SUBDOMAIN.length)
+              .put(wire, 0, label)
+              .put(SUBDOMAIN)
+              .put(wire, label, wire.length - label)
+              .array());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** The name that a marker's own name is for, if it is one in this zone. */
+  static Optional<Name> subjectOf(Name markerName, Name zone) {
+    return markerName.labels() == zone.labels() + 2
+        ? HostLabel.firstOf(markerName)
+            .map(label -> label.in(zone))
+            .filter(name -> nameFor(name).equals(markerName))
+        : Optional.empty();
+  }
+
+  /** Whether it is a marker of any version. */
+  static boolean isMarker(TXTRecord record) {
+    return record.getStrings().stream().limit(1).anyMatch(first -> first.startsWith(FAMILY));
+  }
+
+  /** Reads a marker of this version. Fields that it does not know are passed over. */
+  static Optional<OwnershipMarker> parse(TXTRecord record) {
+    List<String> strings = record.getStrings();
+    if (strings.isEmpty() || !strings.get(0).equals(VERSION)) {
+      return Optional.empty();
+    }
+    NameSource source =
+        field(strings, "source=")
+            .flatMap(text -> Text.constant(NameSource.class, text))
+            .orElse(NameSource.DNS);
+    List<String> records =
+        strings.stream().filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID)).toList();
+    return field(strings, "mac=")
+        .flatMap(MacDigest::parse)
+        .map(
+            owner ->
+                of(owner, strings.contains("pinned=yes") ? NameSource.PINNED : source, records));
+  }
+
+  private static Optional<String> field(List<String> strings, String key) {
+    return strings.stream()
+        .filter(text -> text.startsWith(key))
+        .map(text -> text.substring(key.length()))
+        .findFirst();
+  }
+
+  static String itemFor(IpAddress address) {
+    return AAAA + digest(address.toV6Bytes());
+  }
+
+  static String itemFor(Dhcid dhcid) {
+    return DHCID + digest(dhcid.data());
+  }
+
+  private static String digest(byte[] data) {
+    return HexFormat.of().formatHex(Sha256.of(data), 0, 4);
+  }
+
+  boolean pinned() {
+    return source == NameSource.PINNED;
+  }
+
+  boolean lists(IpAddress address) {
+    return records.contains(itemFor(address));
+  }
+
+  boolean listsAnyDhcid() {
+    return records.contains(DHCID);
+  }
+
+  TXTRecord toRecord(Name markerName, long ttl) {
+    List<String> strings =
+        new ArrayList<>(
+            List.of(
+                VERSION,
+                "mac=" + owner,
+                "pinned=" + (pinned() ? "yes" : "no"),
+                "source=" + Text.spelling(source)));
+    if (!records.isEmpty()) {
+      Collections.addAll(strings, records.split(" ", -1));
+    }
+    return new TXTRecord(markerName, DClass.IN, ttl, strings);
+  }
+}

@@ -1,0 +1,84 @@
+package rollcall.publish;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.base.Lists;
+import rollcall.loop.Timeline;
+import rollcall.net.IpAddress;
+import rollcall.records.JournalEntry;
+import rollcall.records.UpdateJournal;
+
+/** An address that should have a PTR, or may still have one. */
+final class PtrState {
+  final IpAddress address;
+  final ZoneQueue<PtrState> queue;
+
+  /** The name that it should point to, once that name is settled. */
+  @Nullable ForwardNameState wanted;
+
+  /**
+   * Its journal entries, unless all that they say is that it has our PTR to {@link #soleTarget}.
+   */
+  private List<JournalEntry.PtrSeen> journaled = List.of();
+
+  private @Nullable Name soleTarget;
+
+  /** Whether it has been read in this run. */
+  boolean read;
+
+  /** Whether that read found nothing and nothing was sent since, so that it needs no other. */
+  boolean knownEmpty;
+
+  /** Whether it is to be read even though nothing is wanted of it. */
+  boolean readRequested;
+
+  /** Whether its PTR was as it should be when last seen. */
+  boolean inSync;
+
+  /** Where its one PTR led at the last read. */
+  @Nullable Name seen;
+
+  /** When DNS was first seen to differ. */
+  long differsSince = Timeline.NEVER;
+
+  boolean ttlChecked;
+  int conflicts;
+
+  PtrState(IpAddress address, ZoneQueue<PtrState> queue) {
+    this.address = address;
+    this.queue = queue;
+  }
+
+  /** Whether a PTR to this name has yet to be judged. One that was there before the name is not. */
+  boolean isUnknownTarget(Name target) {
+    return !has(target, true)
+        && !has(target, false)
+        && !(target.equals(seen) && wanted != null && wanted.name.equals(target));
+  }
+
+  boolean has(Name target, boolean ours) {
+    return journaled().contains(new JournalEntry.PtrSeen(address, target, ours));
+  }
+
+  /** The PTRs that it may have, as the journal has them. */
+  List<JournalEntry.PtrSeen> journaled() {
+    return soleTarget == null
+        ? journaled
+        : List.of(new JournalEntry.PtrSeen(address, soleTarget, true));
+  }
+
+  void setJournaled(List<JournalEntry.PtrSeen> all) {
+    soleTarget = all.size() == 1 && all.get(0).ours() ? all.get(0).target() : null;
+    journaled = soleTarget == null ? List.copyOf(all) : List.of();
+  }
+
+  /** Notes that a PTR to this name is ours. */
+  void claim(Name target, UpdateJournal journal) {
+    if (!has(target, true)) {
+      JournalEntry.PtrSeen entry = new JournalEntry.PtrSeen(address, target, true);
+      setJournaled(Lists.with(journaled(), entry));
+      journal.add(entry);
+    }
+  }
+}

@@ -1,0 +1,30 @@
+package rollcall.records;
+
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.net.HostLabel;
+import rollcall.net.IpAddress;
+import rollcall.net.MacDigest;
+
+/** Something that the Publisher must remember across a crash, so as to leave no record behind. */
+public sealed interface JournalEntry {
+  /** The name may have a marker for this owner that is ours to change. */
+  record MarkerWritten(Name name, MacDigest owner) implements JournalEntry {}
+
+  /** The address may have this PTR, which we wrote or, if not {@code ours}, must leave alone. */
+  record PtrSeen(IpAddress address, Name target, boolean ours) implements JournalEntry {}
+
+  /** The name has had a marker of no known host for this many milliseconds of running time. */
+  record OrphanMarker(Name name, MacDigest owner, long waited) implements JournalEntry {}
+
+  /**
+   * The admin's last word on a host, which Resolvers that share a zone pass to each other through
+   * it.
+   *
+   * @param serial higher for a later one
+   * @param pin null if the host has none
+   */
+  record AdminChange(
+      MacDigest owner, long serial, @Nullable HostLabel pin, boolean keep, boolean forgotten)
+      implements JournalEntry {}
+}

@@ -1,0 +1,40 @@
+package rollcall.records;
+
+import java.util.List;
+import org.xbill.DNS.Name;
+import rollcall.net.IpAddress;
+import rollcall.net.MacDigest;
+import rollcall.net.NameSource;
+
+/**
+ * A name in DNS with a marker that its Resolver does not remember, and the addresses so marked.
+ *
+ * @param pinSuperseded whether the admin has since pinned, unpinned or forgotten the host, so that
+ *     a pin in the marker is out of date
+ */
+public record MarkedName(
+    Name name,
+    MacDigest owner,
+    NameSource source,
+    List<IpAddress> addresses,
+    boolean pinSuperseded) {
+  /** One as the zone has it. */
+  public MarkedName(Name name, MacDigest owner, NameSource source, List<IpAddress> addresses) {
+    this(name, owner, source, addresses, false);
+  }
+
+  /** This, for a host that the admin has since decided about. */
+  public MarkedName afterAdminChange() {
+    return new MarkedName(name, owner, source, addresses, true);
+  }
+
+  /** Whether the host has a pin to this name. */
+  public boolean provesPin() {
+    return source == NameSource.PINNED && !pinSuperseded;
+  }
+
+  /** Whether the host was given this name or claimed it. */
+  public boolean provesName() {
+    return source == NameSource.PINNED ? provesPin() : source != NameSource.GENERATED;
+  }
+}

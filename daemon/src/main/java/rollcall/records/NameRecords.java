@@ -1,0 +1,33 @@
+package rollcall.records;
+
+import java.util.List;
+import org.xbill.DNS.Name;
+import rollcall.net.DhcpIdentities;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+
+/**
+ * What one name should hold. With no addresses, the name is only being kept for its owner.
+ *
+ * @param owners never empty; more than one where cards share a pin or a machine
+ * @param addresses those that get an AAAA
+ * @param pointers those that get a PTR
+ */
+public record NameRecords(
+    Name name,
+    List<Mac> owners,
+    NameSource source,
+    List<IpAddress> addresses,
+    List<IpAddress> pointers,
+    DhcpIdentities dhcp) {
+  /** Whether the admin chose the name. */
+  public boolean pinned() {
+    return source == NameSource.PINNED;
+  }
+
+  /** Whether it asks for no record at all. */
+  public boolean isEmpty() {
+    return addresses.isEmpty() && pointers.isEmpty();
+  }
+}

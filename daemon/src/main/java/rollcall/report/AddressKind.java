@@ -1,0 +1,9 @@
+package rollcall.report;
+
+/** How long an address is meant to last. */
+public enum AddressKind {
+  STABLE,
+  TEMPORARY,
+  UNKNOWN,
+  LINK_LOCAL
+}

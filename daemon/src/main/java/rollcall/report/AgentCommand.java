@@ -1,0 +1,37 @@
+package rollcall.report;
+
+import java.util.List;
+import java.util.Map;
+import rollcall.net.DhcpIdentities;
+import rollcall.net.IpPrefix;
+import rollcall.net.Mac;
+
+/** A Resolver's request to an Agent. */
+public sealed interface AgentCommand {
+  /** The name of the link's interface. */
+  String link();
+
+  /** The link had these prefixes when the Agent was last heard from. */
+  record RestorePrefixes(String link, List<IpPrefix> prefixes) implements AgentCommand {}
+
+  /**
+   * The host had these addresses, by the state file or by DNS; watch them as confirmed. What it has
+   * said comes too, so that all of an Agent's Resolvers know the same.
+   */
+  record RestoreHost(
+      String link,
+      Mac mac,
+      List<ConfirmedAddress> addresses,
+      Map<ClaimSource, String> claims,
+      DhcpIdentities dhcp)
+      implements AgentCommand {}
+
+  /** The host or one of its addresses has turned up elsewhere; drop what does not answer now. */
+  record RecheckHost(String link, Mac mac) implements AgentCommand {}
+
+  /** Say soon whether the host is there, as another one wants its name. */
+  record ProbeHost(String link, Mac mac) implements AgentCommand {}
+
+  /** Forget the host until it shows itself again. */
+  record ForgetHost(String link, Mac mac) implements AgentCommand {}
+}

@@ -1,0 +1,54 @@
+package rollcall.report;
+
+import java.util.EnumMap;
+import java.util.Map;
+import rollcall.net.HostLabel;
+import rollcall.net.NameSource;
+import rollcall.net.NumberedName;
+
+/**
+ * A protocol in which a host gives its name. Of two with one source, the earlier counts for more.
+ */
+public enum ClaimSource {
+  SELF(NameSource.SELF),
+  DHCP4(NameSource.DHCP),
+  DHCP6(NameSource.DHCP),
+  NODE_INFO(NameSource.NODE_INFO),
+  MDNS(NameSource.MDNS),
+  LLMNR(NameSource.LLMNR);
+
+  private final NameSource source;
+
+  ClaimSource(NameSource source) {
+    this.source = source;
+  }
+
+  /** The source that settings and JSON know it by. */
+  public NameSource source() {
+    return source;
+  }
+
+  /** The claims, with this source's set to a name. An empty name says nothing, nor does drift. */
+  public Map<ClaimSource, String> add(Map<ClaimSource, String> claims, String name) {
+    String before = claims.get(this);
+    if (name.isEmpty()
+        || name.equals(before)
+        || (this == MDNS && before != null && isConflictRename(before, name))) {
+      return claims;
+    }
+    Map<ClaimSource, String> changed = new EnumMap<>(ClaimSource.class);
+    changed.putAll(claims);
+    changed.put(this, name);
+    return Map.copyOf(changed);
+  }
+
+  /**
+   * Avahi counts up from {@code foo} to {@code foo-2} when it hears itself, which is no new name.
+   */
+  private static boolean isConflictRename(String before, String after) {
+    NumberedName last = NumberedName.of(HostLabel.firstLabel(before));
+    NumberedName next = NumberedName.of(HostLabel.firstLabel(after));
+    return (next.number() > 1 && next.base().equals(HostLabel.firstLabel(before)))
+        || (next.base().equals(last.base()) && next.number() > last.number());
+  }
+}

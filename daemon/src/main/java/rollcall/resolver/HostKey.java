@@ -1,0 +1,53 @@
+package rollcall.resolver;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.net.DomainNames;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+
+/** What an admin typed to name a host: a MAC, an address, or a name with or without its zone. */
+public record HostKey(Optional<Mac> mac, Optional<IpAddress> address, Optional<Name> name) {
+  /** Reads one. Text that is none of the three matches no host. */
+  public static HostKey parse(String text) {
+    Optional<Mac> mac = Mac.parse(text);
+    Optional<IpAddress> address = IpAddress.parseV6(text);
+    return new HostKey(
+        mac,
+        address,
+        mac.isPresent() || address.isPresent() ? Optional.empty() : DomainNames.parseTyped(text));
+  }
+
+  /** The full names that it may mean: as typed, and then in each of the zones. */
+  Stream<Name> namesIn(List<Name> zones) {
+    return name.stream()
+        .flatMap(
+            typed ->
+                Stream.concat(Stream.of(typed), zones.stream().flatMap(zone -> join(typed, zone))));
+  }
+
+  /** Whether it names this host. */
+  public boolean matches(HostView host) {
+    return mac.equals(Optional.of(host.mac()))
+        || isName(host.name())
+        || host.addresses().stream()
+            .anyMatch(own -> address.equals(Optional.of(own.address())) || isName(own.name()));
+  }
+
+  private boolean isName(@Nullable Name full) {
+    return full != null
+        && full.labels() > 1
+        && namesIn(List.of(new Name(full, 1))).anyMatch(full::equals);
+  }
+
+  private static Stream<Name> join(Name typed, Name zone) {
+    try {
+      return Stream.of(Name.concatenate(typed.relativize(Name.root), zone));
+    } catch (org.xbill.DNS.NameTooLongException e) {
+      return Stream.empty();
+    }
+  }
+}

@@ -1,0 +1,69 @@
+package rollcall.resolver;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import rollcall.net.HostLabel;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+
+/** The pins in force: those of the configuration, and those made by command. */
+final class PinTable {
+  private final Map<Mac, Pin> configured = new HashMap<>();
+  private final Map<IpAddress, Pin> byAddress = new HashMap<>();
+  private final Map<Mac, Pin> byCommand = new HashMap<>();
+  private final Map<HostLabel, Pin> byName = new HashMap<>();
+
+  PinTable(List<Pin> pins) {
+    for (Pin pin : pins) {
+      pin.macs().forEach(mac -> configured.put(mac, pin));
+      pin.addresses().forEach(address -> byAddress.put(address, pin));
+      byName.put(pin.name(), pin);
+    }
+  }
+
+  @Nullable Pin of(Mac mac) {
+    return configured.getOrDefault(mac, byCommand.get(mac));
+  }
+
+  @Nullable Pin of(IpAddress address) {
+    return byAddress.get(address);
+  }
+
+  @Nullable Pin named(HostLabel name) {
+    return byName.get(name);
+  }
+
+  Set<Mac> byCommand() {
+    return byCommand.keySet();
+  }
+
+  boolean isConfigured(Mac mac) {
+    return configured.containsKey(mac);
+  }
+
+  /**
+   * Adds a pin made by command, unless the MAC is in the configuration or the name is spoken for.
+   */
+  boolean add(Mac mac, Pin pin) {
+    Pin other = byName.get(pin.name());
+    if (isConfigured(mac) || (other != null && !other.equals(byCommand.get(mac)))) {
+      return false;
+    }
+    remove(mac);
+    byCommand.put(mac, pin);
+    byName.put(pin.name(), pin);
+    return true;
+  }
+
+  /** Removes the MAC's pin if it was made by command. */
+  @Nullable Pin remove(Mac mac) {
+    Pin pin = byCommand.remove(mac);
+    if (pin != null) {
+      byName.remove(pin.name());
+    }
+    return pin;
+  }
+}

@@ -1,0 +1,90 @@
+package rollcall.resolver;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.xbill.DNS.Name;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
+import rollcall.report.AddressKind;
+import rollcall.report.ConfirmedAddress;
+
+/** Applies the settings and the links' prefixes to addresses. */
+final class PublicationRules {
+  private final ResolverPolicy policy;
+  private final PinTable pins;
+  private final AddressOwners owners;
+  private final Map<LinkId, List<IpPrefix>> prefixes = new LinkedHashMap<>();
+
+  PublicationRules(ResolverPolicy policy, PinTable pins, AddressOwners owners) {
+    this.policy = policy;
+    this.pins = pins;
+    this.owners = owners;
+  }
+
+  Map<LinkId, List<IpPrefix>> prefixes() {
+    return prefixes;
+  }
+
+  boolean isOnLink(LinkId linkId, IpAddress address) {
+    return IpPrefix.anyContains(prefixes.getOrDefault(linkId, List.of()), address);
+  }
+
+  List<AddressDecision> decisionsFor(Host host) {
+    List<AddressDecision> decisions = new ArrayList<>();
+    for (HostOnLink presence : host.presences()) {
+      presence.addresses().forEach(confirmed -> decisions.add(decide(host, presence, confirmed)));
+    }
+    return decisions;
+  }
+
+  private AddressDecision decide(Host host, HostOnLink presence, ConfirmedAddress confirmed) {
+    IpAddress address = confirmed.address();
+    Pin pin = pins.of(address);
+    boolean onLink = isOnLink(presence.linkId, address);
+    Name zone = onLink && !address.isLinkLocal() ? policy.zoneOf(address) : zoneOf(presence);
+    String whyNoForward = "";
+    boolean pointer = false;
+    if (presence.isGone()) {
+      whyNoForward = "the host has been silent for longer than offline_after";
+    } else if (!onLink) {
+      whyNoForward = "outside the link's prefixes";
+    } else if (address.isLinkLocal()) {
+      whyNoForward = policy.linkLocal() ? "" : "link_local is off";
+    } else if (!host.equals(owners.owner(address))) {
+      whyNoForward = "another host had it first";
+    } else if (confirmed.evidence().kind() == AddressKind.TEMPORARY
+        && pin == null
+        && policy.temporary() != ResolverPolicy.Temporary.PUBLISH) {
+      pointer = policy.temporary() == ResolverPolicy.Temporary.PTR;
+      whyNoForward =
+          pointer ? "temporary addresses get only a PTR" : "temporary addresses are skipped";
+    } else {
+      pointer = true;
+    }
+    return new AddressDecision(presence, confirmed, zone, pin, pointer, whyNoForward);
+  }
+
+  /**
+   * The zone for an address that does not say: that of the host's other addresses, or else of its
+   * link.
+   */
+  private Name zoneOf(HostOnLink presence) {
+    if (policy.subnets().isEmpty()) {
+      return policy.zone();
+    }
+    Stream<IpAddress> others =
+        presence.addresses().stream()
+            .map(ConfirmedAddress::address)
+            .filter(address -> isOnLink(presence.linkId, address));
+    Stream<IpAddress> bases =
+        prefixes.getOrDefault(presence.linkId, List.of()).stream().map(IpPrefix::base);
+    return Stream.concat(others, bases)
+        .filter(address -> !address.isLinkLocal())
+        .findFirst()
+        .map(policy::zoneOf)
+        .orElse(policy.zone());
+  }
+}

@@ -1,0 +1,199 @@
+package rollcall.resolver;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.Name;
+import rollcall.base.Text;
+import rollcall.loop.Timeline;
+import rollcall.net.DomainNames;
+import rollcall.net.HostLabel;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+import rollcall.records.JournalEntry;
+import rollcall.records.NameRecords;
+import rollcall.records.RecordSink;
+import rollcall.report.AddressKind;
+import rollcall.report.ConfirmedAddress;
+
+/**
+ * Turns changed assignments into records for the sinks, and logs one line for each record that
+ * comes or goes.
+ */
+final class RecordEmitter {
+  private static final Logger LOG = LoggerFactory.getLogger(Resolver.class);
+
+  private record ZoneLabel(Name zone, HostLabel label) {}
+
+  private record Cause(Host host, String reason) {}
+
+  private final List<RecordSink> sinks;
+  private final Function<Name, ZoneNames> zones;
+  private final Map<Name, NameRecords> emitted = DomainNames.newMap();
+  private Map<ZoneLabel, Cause> changed = new LinkedHashMap<>();
+
+  RecordEmitter(List<RecordSink> sinks, Function<Name, ZoneNames> zones) {
+    this.sinks = sinks;
+    this.zones = zones;
+  }
+
+  /**
+   * The entry for the assignment's present name may have changed. The first reason given stands.
+   */
+  void markChanged(NameAssignment assignment, String reason) {
+    changed.putIfAbsent(
+        new ZoneLabel(assignment.zone, assignment.label()), new Cause(assignment.host, reason));
+  }
+
+  void findFormerName(Host host, List<IpAddress> addresses) {
+    sinks.forEach(sink -> sink.findFormerName(host.mac, addresses));
+  }
+
+  void onAdminChange(JournalEntry.AdminChange change) {
+    sinks.forEach(sink -> sink.onAdminChange(change));
+  }
+
+  Stream<NameRecords> entries() {
+    return emitted.values().stream();
+  }
+
+  /** Hands out what has changed, and says whether that was anything. */
+  boolean flush(Predicate<Host> logged, long now) {
+    boolean any = false;
+    for (Map.Entry<ZoneLabel, Cause> change : changed.entrySet()) {
+      ZoneLabel zoneLabel = change.getKey();
+      Name name = zoneLabel.label().in(zoneLabel.zone());
+      NameRecords before = emitted.get(name);
+      List<NameAssignment> assignments = zones.apply(zoneLabel.zone()).holders(zoneLabel.label());
+      NameRecords after =
+          assignments.isEmpty()
+              ? null
+              : recordsOf(before == null ? name : before.name(), assignments);
+      if (Objects.equals(before, after)) {
+        continue;
+      }
+      any = true;
+      if (after != null) {
+        emitted.put(name, after);
+        emit(before, after, change.getValue().host(), now);
+      } else if (before != null) {
+        emitted.remove(name);
+        sinks.forEach(sink -> sink.remove(before.name()));
+      }
+      if (logged.test(change.getValue().host()) && LOG.isInfoEnabled()) {
+        log("removed", before, after, change.getValue());
+        log("added", after, before, change.getValue());
+      }
+    }
+    // Clearing costs as much as the largest change ever did.
+    changed = changed.isEmpty() ? changed : new LinkedHashMap<>();
+    return any;
+  }
+
+  /**
+   * Logs the names that a host had in the state file and has no more, and says whether its names
+   * differ.
+   */
+  static boolean logLost(SavedHost saved, Host host, String reason) {
+    List<Name> before =
+        saved.assignments().stream().map(held -> held.label().in(held.zone())).toList();
+    List<Name> after = host.assignments().stream().map(NameAssignment::name).toList();
+    List<IpAddress> addresses =
+        saved.presences().stream()
+            .filter(presence -> !presence.gone())
+            .flatMap(presence -> presence.addresses().stream())
+            .filter(
+                seen ->
+                    seen.evidence().kind() == AddressKind.STABLE
+                        || seen.evidence().kind() == AddressKind.UNKNOWN)
+            .map(ConfirmedAddress::address)
+            .toList();
+    before.stream()
+        .filter(name -> !after.contains(name))
+        .forEach(
+            name ->
+                addresses.forEach(
+                    address ->
+                        log("removed", name, address, host.mac, "-", new Cause(host, reason))));
+    return !before.containsAll(after);
+  }
+
+  private void emit(@Nullable NameRecords before, NameRecords after, Host host, long now) {
+    if (host.newAddressSeenAt() != Timeline.NEVER
+        && after.owners().contains(host.mac)
+        && !(before == null ? List.<IpAddress>of() : before.addresses())
+            .containsAll(after.addresses())) {
+      sinks.forEach(sink -> sink.put(after, now - host.newAddressSeenAt()));
+      host.onNewAddressEmitted();
+    } else {
+      sinks.forEach(sink -> sink.put(after));
+    }
+  }
+
+  private static NameRecords recordsOf(Name name, List<NameAssignment> assignments) {
+    NameAssignment first = assignments.get(0);
+    if (assignments.size() == 1) {
+      return new NameRecords(
+          name,
+          List.of(first.host.mac),
+          first.requested().source(),
+          first.addresses(),
+          first.pointers(),
+          first.host.dhcp());
+    }
+    return new NameRecords(
+        name,
+        assignments.stream().map(assignment -> assignment.host.mac).distinct().toList(),
+        first.requested().source(),
+        assignments.stream()
+            .flatMap(assignment -> assignment.addresses().stream())
+            .distinct()
+            .toList(),
+        assignments.stream()
+            .flatMap(assignment -> assignment.pointers().stream())
+            .distinct()
+            .toList(),
+        first.host.dhcp());
+  }
+
+  private static void log(
+      String verb, @Nullable NameRecords in, @Nullable NameRecords notIn, Cause cause) {
+    if (in == null) {
+      return;
+    }
+
+    Mac mac = in.owners().contains(cause.host().mac) ? cause.host().mac : in.owners().get(0);
+    for (IpAddress address : in.addresses()) {
+      if (notIn == null || !notIn.addresses().contains(address)) {
+        log(verb, in.name(), address, mac, Text.spelling(in.source()), cause);
+      }
+    }
+  }
+
+  private static void log(
+      String verb, Name name, IpAddress address, Mac mac, String source, Cause cause) {
+    StringJoiner links = new StringJoiner(",").setEmptyValue("-");
+    for (HostOnLink presence : cause.host().presences()) {
+      links.add(
+          (presence.linkId.agent().equals(LinkId.LOCAL) ? "" : presence.linkId.agent() + "/")
+              + presence.linkId.link());
+    }
+    LOG.info(
+        "{} name={} address={} mac={} link={} source={} reason=\"{}\"",
+        verb,
+        name.toString(true),
+        address,
+        mac,
+        links,
+        source,
+        cause.reason());
+  }
+}

@@ -1,0 +1,251 @@
+package rollcall.resolver;
+
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import rollcall.loop.Timeline;
+import rollcall.loop.TokenBucket;
+import rollcall.net.IpPrefix;
+import rollcall.net.Mac;
+import rollcall.report.AgentCommand;
+import rollcall.report.AgentReport;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
+
+/** Applies Agents' reports to the table. */
+final class ReportHandler {
+  private static final long HOLD_RETRY = 60_000;
+  private static final Logger LOG = LoggerFactory.getLogger(Resolver.class);
+
+  private final HostTable table;
+  private final AgentSessions sessions;
+  private final Timeline timeline;
+  private final TokenBucket fullWarnings = new TokenBucket(1, 3_600_000);
+  private final TokenBucket rateLimitWarnings = new TokenBucket(10, 60_000);
+  private LinkId lastLinkId = new LinkId("", "");
+
+  ReportHandler(HostTable table, AgentSessions sessions, Timeline timeline) {
+    this.table = table;
+    this.sessions = sessions;
+    this.timeline = timeline;
+  }
+
+  void onReport(String agent, AgentReport report) {
+    LinkId linkId = linkId(agent, report.link());
+    if (report instanceof AgentReport.HostState state) {
+      onHostState(agent, state, OptionalLong.empty());
+    } else if (report instanceof AgentReport.Alive alive) {
+      onAlive(linkId, alive.mac());
+    } else if (report instanceof AgentReport.Silent silent) {
+      onSilent(linkId, silent);
+    } else if (report instanceof AgentReport.LinkState link) {
+      onLinkState(linkId, link.prefixes());
+    }
+  }
+
+  /** Consecutive reports are mostly of one link, and their hosts can share one object for it. */
+  private LinkId linkId(String agent, String link) {
+    if (!lastLinkId.agent().equals(agent) || !lastLinkId.link().equals(link)) {
+      lastLinkId = new LinkId(agent, link);
+    }
+    return lastLinkId;
+  }
+
+  private void onLinkState(LinkId linkId, List<IpPrefix> prefixes) {
+    if (table.setPrefixes(linkId, prefixes)) {
+      table.hosts().stream()
+          .filter(host -> host.presenceOn(linkId) != null)
+          .toList()
+          .forEach(host -> table.review(host, "the link's prefixes changed"));
+      table.commit();
+      sessions.emitStatus(linkId.agent());
+    }
+  }
+
+  /** Takes a host's state, and how long ago a new address in it was first seen. */
+  void onHostState(String agent, AgentReport.HostState state, OptionalLong newAddressAge) {
+    LinkId linkId = linkId(agent, state.link());
+    Host host = table.host(state.mac());
+    HostOnLink presence = host == null ? null : host.presenceOn(linkId);
+    if (state.addresses().isEmpty() && (presence == null || presence.isGone())) {
+      return;
+    }
+    if (host != null && isUnprovenMove(host, linkId, state)) {
+      return;
+    }
+    if (host == null) {
+      host = admit(linkId, state.mac());
+      if (host == null) {
+        return;
+      }
+    }
+    if (presence == null || presence.isGone()) {
+      table.commands.send(host, AgentCommand.RecheckHost::new);
+      presence = host.onJoined(linkId, Timestamp.now(timeline));
+    }
+    if (newAddressAge.isPresent()) {
+      host.onNewAddressSeen(timeline.now() - newAddressAge.getAsLong());
+    }
+    presence.onReport(state);
+    applyPendingReports(host);
+  }
+
+  /** An Agent sees another's host only once it has an address for it within its own prefixes. */
+  private static boolean isUnprovenMove(Host host, LinkId linkId, AgentReport.HostState state) {
+    return state.addresses().stream().allMatch(seen -> seen.address().isLinkLocal())
+        && host.presences().stream()
+            .noneMatch(presence -> presence.linkId.agent().equals(linkId.agent()));
+  }
+
+  /** While the Agent that had a host first still has it, one on another link cannot rename it. */
+  private boolean isOutranked(Host host, HostOnLink presence, AgentReport.HostState state) {
+    HostOnLink first = host.presences().get(0);
+    return !first.linkId.agent().equals(presence.linkId.agent())
+        && !sessions.isBehind(first.linkId.agent())
+        && first.addresses().stream()
+            .map(ConfirmedAddress::address)
+            .filter(address -> !address.isLinkLocal())
+            .noneMatch(
+                address ->
+                    state.addresses().stream().anyMatch(seen -> seen.address().equals(address)));
+  }
+
+  private @Nullable Host admit(LinkId linkId, Mac mac) {
+    if (!table.makeRoom()) {
+      table.commit();
+      if (fullWarnings.take(timeline.now())) {
+        LOG.warn(
+            "the table is full of hosts that are online or pinned, so {} and later ones get no"
+                + " name; raise resolver.max_hosts",
+            mac);
+      }
+      table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), mac));
+      return null;
+    }
+    Host host = new Host(mac, Timestamp.now(timeline));
+    table.add(host);
+    return host;
+  }
+
+  private void applyPendingReports(Host host) {
+    if (timeline.now() < host.nextChangeAt()) {
+      if (host.onRateLimited() && rateLimitWarnings.take(timeline.now())) {
+        LOG.warn(
+            "{} keeps changing its name or addresses; its records now follow at most every ten"
+                + " seconds",
+            host.mac);
+      }
+      table.wake(host, host.nextChangeAt());
+      return;
+    }
+    for (HostOnLink presence : host.presences()) {
+      AgentReport.HostState state = presence.takePendingReport();
+      if (state != null) {
+        apply(host, presence, state);
+      }
+    }
+    if (table.commit()) {
+      host.onRecordsChanged(timeline.now());
+    }
+  }
+
+  private void apply(Host host, HostOnLink presence, AgentReport.HostState state) {
+    boolean renamed = false;
+    boolean identified = false;
+    boolean discoveryEnded = false;
+    if (isOutranked(host, presence, state)) {
+      presence.onClaimsOutranked(state);
+    } else {
+      renamed = applyClaims(host, presence, state.claims());
+      identified = host.onDhcpIdentities(state.dhcp());
+      discoveryEnded = state.nameDiscoveryDone() && !host.nameDiscoveryDone();
+    }
+    if (identified) {
+      table.allocator.retry(host);
+    }
+    if (discoveryEnded) {
+      host.onNameDiscoveryDone();
+    }
+    boolean joined = presence.addresses().isEmpty();
+    boolean readdressed =
+        !state.addresses().containsAll(presence.addresses())
+            || !presence.addresses().containsAll(state.addresses());
+    if (state.addresses().isEmpty()) {
+      leave(host, presence);
+    } else {
+      // Even if they are the same, as the Agent in this process keeps this very list.
+      presence.onAddressesChanged(state.addresses());
+    }
+    if (readdressed || !host.isOnline()) {
+      table.review(host, joined ? "the host joined" : "its addresses changed");
+    } else if (renamed || identified || discoveryEnded) {
+      table.review(host, renamed ? "it gave a name" : "it gave no name");
+    }
+  }
+
+  /** Takes the claims that this link has not reported before, and says whether that changed any. */
+  private static boolean applyClaims(
+      Host host, HostOnLink presence, Map<ClaimSource, String> reported) {
+    Map<ClaimSource, String> claims = host.claims();
+    for (Map.Entry<ClaimSource, String> claim : reported.entrySet()) {
+      if (!claim.getValue().equals(presence.claims().get(claim.getKey()))) {
+        claims = claim.getKey().add(claims, claim.getValue());
+      }
+    }
+    boolean changed = !claims.equals(host.claims());
+    presence.onClaimsApplied(reported);
+    host.onClaimsChanged(claims.equals(reported) ? reported : claims);
+    return changed;
+  }
+
+  private void leave(Host host, HostOnLink presence) {
+    host.onLeft(presence);
+    if (host.isOnline() && host.presences().get(0).onNoLongerOutranked()) {
+      table.wake(host, timeline.now());
+    }
+  }
+
+  private void onAlive(LinkId linkId, Mac mac) {
+    Host host = table.host(mac);
+    HostOnLink presence = host == null ? null : host.presenceOn(linkId);
+    if (host != null && presence != null) {
+      host.onAlive(presence, Timestamp.now(timeline));
+      table.markTimesChanged(host);
+      table.allocator.onAlive(host);
+      table.commit();
+    }
+  }
+
+  private void onSilent(LinkId linkId, AgentReport.Silent silent) {
+    Host host = table.host(silent.mac());
+    HostOnLink presence = host == null ? null : host.presenceOn(linkId);
+    if (host == null || presence == null || presence.isGone()) {
+      return;
+    }
+    host.onSilent(presence, silent.millis());
+    table.markTimesChanged(host);
+    if (presence.silence() >= table.policy.lifetimes().offlineAfter().toMillis()) {
+      leave(host, presence);
+      table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), host.mac));
+      table.review(host, "silent for longer than offline_after");
+      table.commit();
+    }
+  }
+
+  void onHostTimer(Host host) {
+    if (host.presences().stream().anyMatch(HostOnLink::hasPendingReport)) {
+      applyPendingReports(host);
+    }
+    if (host.presences().stream()
+        .anyMatch(presence -> sessions.isBehind(presence.linkId.agent()))) {
+      // For all that is known here, it is back.
+      table.wake(host, timeline.now() + HOLD_RETRY);
+    } else {
+      table.review(host, "its hold ended");
+    }
+    table.commit();
+  }
+}

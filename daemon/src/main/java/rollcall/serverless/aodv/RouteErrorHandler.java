@@ -1,0 +1,99 @@
+package rollcall.serverless.aodv;
+
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import rollcall.loop.ExpiringMap;
+import rollcall.loop.TimerGroup;
+import rollcall.net.IpAddress;
+import rollcall.serverless.common.MessageCounters;
+
+/** Ends the routes that have broken, and tells those who use them (RFC 3561, section 6.11). */
+final class RouteErrorHandler {
+  /** So many IPv6 destinations fit one RERR. */
+  private static final int MAX_DESTINATIONS_PER_RERR = 60;
+
+  private final AodvInterfaces interfaces;
+  private final TimerGroup timers;
+  private final AodvRouteTable table;
+  private final SlidingWindowRateLimit rerrRateLimit =
+      new SlidingWindowRateLimit(AodvParameters.RATELIMIT, 1000);
+
+  /** So that one stream of packets does not use up the rate limit. */
+  private final ExpiringMap<IpAddress, Boolean> recentlyReported;
+
+  RouteErrorHandler(AodvInterfaces interfaces, TimerGroup timers, AodvRouteTable table) {
+    this.interfaces = interfaces;
+    this.timers = timers;
+    this.table = table;
+    recentlyReported = new ExpiringMap<>(256, timers::now);
+  }
+
+  /** Case (i): the link to a next hop is gone. */
+  void invalidateRoutes(Predicate<AodvRoute> broken) {
+    propagate(table.valid(broken), new AodvMessage.RouteError(false, Map.of()));
+  }
+
+  /** Case (ii): a packet has come for a destination with no route. */
+  void onNoRoute(IpAddress destination) {
+    AodvRoute route = table.get(destination);
+    if (route != null) {
+      route.expireAt(timers.now() + AodvParameters.DELETE_PERIOD);
+    }
+    if (recentlyReported.get(destination) == null) {
+      recentlyReported.put(destination, true, AodvParameters.NEXT_HOP_WAIT);
+      send(
+          new AodvMessage.RouteError(false, Map.of(destination, table.sequenceOf(destination))),
+          Set.of());
+    }
+  }
+
+  /** Case (iii): a neighbour has sent a RERR. */
+  void onRouteError(AodvMessage.RouteError error, NextHop from) {
+    propagate(
+        error.unreachable().keySet().stream()
+            .flatMap(destination -> Stream.ofNullable(table.valid(destination)))
+            .filter(
+                route -> route.nextHop.equals(from) && !route.destination.equals(from.address()))
+            .toList(),
+        error);
+  }
+
+  private void propagate(List<AodvRoute> broken, AodvMessage.RouteError cause) {
+    Map<IpAddress, Integer> unreachable = new LinkedHashMap<>();
+    Set<NextHop> precursors = new LinkedHashSet<>();
+    for (AodvRoute route : broken) {
+      boolean used = !route.precursors.isEmpty();
+      precursors.addAll(route.precursors);
+      if (!cause.noDelete()) {
+        table.invalidate(route, cause.unreachable().getOrDefault(route.destination, 0));
+      }
+      if (used) {
+        unreachable.put(route.destination, route.sequence);
+      }
+      if (unreachable.size() == MAX_DESTINATIONS_PER_RERR) {
+        send(new AodvMessage.RouteError(cause.noDelete(), unreachable), precursors);
+        unreachable = new LinkedHashMap<>();
+      }
+    }
+    if (!unreachable.isEmpty()) {
+      send(new AodvMessage.RouteError(cause.noDelete(), unreachable), precursors);
+    }
+  }
+
+  private void send(AodvMessage.RouteError error, Set<NextHop> precursors) {
+    AodvRoute toPrecursor =
+        precursors.size() == 1 ? table.valid(precursors.iterator().next().address()) : null;
+    if (!rerrRateLimit.take(timers.now())) {
+      interfaces.counts.add(MessageCounters.Counter.LIMITED);
+    } else if (toPrecursor != null && precursors.contains(toPrecursor.nextHop)) {
+      interfaces.send(error, toPrecursor.nextHop, 1);
+    } else {
+      interfaces.broadcast(error, 1);
+    }
+  }
+}

@@ -1,0 +1,19 @@
+package rollcall.serverless.common;
+
+import java.util.List;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+
+/**
+ * An interface that is up.
+ *
+ * @param addresses those fit to give to others, best first
+ * @param otherAddresses its temporary and deprecated ones, and its link-local if it has better
+ */
+public record InterfaceAddresses(
+    String name, Mac mac, List<IpAddress> addresses, List<IpAddress> otherAddresses) {
+  /** Whether the address is on it. */
+  public boolean has(IpAddress address) {
+    return addresses.contains(address) || otherAddresses.contains(address);
+  }
+}

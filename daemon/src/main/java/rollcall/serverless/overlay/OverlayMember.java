@@ -1,0 +1,58 @@
+package rollcall.serverless.overlay;
+
+import java.nio.ByteBuffer;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import rollcall.base.Sha256;
+import rollcall.loop.Timeline;
+import rollcall.net.IpAddress;
+
+/**
+ * What is known of a member.
+ *
+ * @param rank the lower, the sooner it is a gateway
+ * @param downSince {@link Timeline#NEVER} while it is thought to be up
+ */
+record OverlayMember(IpAddress address, long rank, List<TreePosition> positions, long downSince) {
+  static OverlayMember up(IpAddress address, List<TreePosition> positions) {
+    return new OverlayMember(address, rankOf(address), positions, Timeline.NEVER);
+  }
+
+  static long rankOf(IpAddress address) {
+    return ByteBuffer.wrap(Sha256.of(address.toV6Bytes())).getLong() >>> 1;
+  }
+
+  boolean isUp() {
+    return downSince == Timeline.NEVER;
+  }
+
+  OverlayMember withPositions(List<TreePosition> others) {
+    return new OverlayMember(address, rank, others, downSince);
+  }
+
+  OverlayMember withDownSince(long down) {
+    return new OverlayMember(address, rank, positions, down);
+  }
+
+  /** The most labels that one of its zones shares with a name. */
+  int sharedLabels(RootFirstName name) {
+    int most = 0;
+    for (TreePosition position : positions) {
+      most = Math.max(most, position.zone().sharedLabels(name));
+    }
+    return most;
+  }
+
+  /** The deepest of its zones that a name is in. */
+  Optional<TreePosition> covering(RootFirstName name) {
+    return positions.stream()
+        .filter(position -> position.zone().covers(name))
+        .max(Comparator.comparingInt(position -> position.zone().depth()));
+  }
+
+  @Override
+  public String toString() {
+    return address + " (" + positions.get(0).zone() + ")";
+  }
+}

@@ -1,0 +1,85 @@
+package rollcall.service;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.xbill.DNS.Name;
+import rollcall.agent.LinkSettings;
+import rollcall.config.CommandLineOverrides;
+import rollcall.config.ConfigException;
+import rollcall.config.Settings;
+import rollcall.config.SettingsFile;
+import rollcall.config.SettingsTable;
+import rollcall.config.ValueType;
+import rollcall.serverless.ServerlessSettings;
+
+/** Everything that the configuration file says. */
+public record Configuration(Settings main, ServerlessSettings serverless) {
+  private static final SettingsFile.Extension<Configuration> WITH_SERVERLESS =
+      new SettingsFile.Extension<>() {
+        @Override
+        public boolean answersQueries(SettingsTable root) {
+          return ServerlessSettings.isConfigured(root);
+        }
+
+        @Override
+        public Configuration read(SettingsTable root, ValueType<Path> path, Settings main) {
+          return new Configuration(main, ServerlessSettings.read(root, path, main.zones()));
+        }
+      };
+
+  /** The one in a file. */
+  public static Configuration read(Path file, CommandLineOverrides overrides)
+      throws ConfigException {
+    return parse(SettingsFile.text(file), file, overrides);
+  }
+
+  /** The one with no file: an Agent, a Resolver and the DNS listener. */
+  public static Configuration defaults(CommandLineOverrides overrides) throws ConfigException {
+    return parse("[resolver]\n[dns]\n", Settings.DEFAULT_FILE, overrides);
+  }
+
+  /** The one in the text of a file. */
+  public static Configuration parse(String text, Path file, CommandLineOverrides overrides)
+      throws ConfigException {
+    return SettingsFile.parse(text, file, overrides, WITH_SERVERLESS);
+  }
+
+  /** This, with other settings for the main job. */
+  public Configuration with(Settings other) {
+    return new Configuration(other, serverless);
+  }
+
+  /** The files of all keys. */
+  public List<Path> keyFiles() {
+    return Stream.concat(main.updateKeys().stream(), serverless.keyFiles()).distinct().toList();
+  }
+
+  /** The domains that it names. */
+  List<Name> domains() {
+    return Stream.concat(main.zones().stream(), serverless.domains()).distinct().toList();
+  }
+
+  /** What it turns on, in a line for the log. */
+  String describe() {
+    List<String> jobs = new ArrayList<>();
+    if (!main.links().isEmpty()) {
+      jobs.add(
+          "watching " + String.join(", ", main.links().stream().map(LinkSettings::name).toList()));
+    }
+    main.resolvers().forEach(peer -> jobs.add("reporting to " + peer.address()));
+    main.agentListen().ifPresent(endpoint -> jobs.add("taking Agents on " + endpoint));
+    main.resolver().ifPresent(policy -> jobs.add("zone " + policy.zone().toString(true)));
+    main.updates().ifPresent(updates -> jobs.add("updating " + updates.defaultServer().endpoint()));
+    serverless.describe().forEach(jobs::add);
+    main.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
+    if (main.resolver().isPresent()
+        && main.updates().isEmpty()
+        && main.dnsListen().isEmpty()
+        && !serverless.servesHosts()) {
+      jobs.add("no DNS, as there is neither [resolver.update] nor [dns]");
+    }
+    return String.join("; ", jobs);
+  }
+}

@@ -1,0 +1,185 @@
+package rollcall.service;
+
+import java.io.IOException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import rollcall.agent.ReportDistributor;
+import rollcall.channel.AgentAcceptor;
+import rollcall.channel.TlsIdentity;
+import rollcall.config.Settings;
+import rollcall.listener.HostZone;
+import rollcall.loop.EventLoop;
+import rollcall.metrics.DaemonStatus;
+import rollcall.net.Endpoint;
+import rollcall.publish.Publisher;
+import rollcall.publish.PublisherThread;
+import rollcall.publish.UpdateCounters;
+import rollcall.records.AgentStatus;
+import rollcall.records.NameRecords;
+import rollcall.records.RecordSink;
+import rollcall.report.LocalCommandQueue;
+import rollcall.resolver.AdminOperations;
+import rollcall.resolver.AgentSession;
+import rollcall.resolver.LinkId;
+import rollcall.resolver.Resolver;
+import rollcall.resolver.ResolverPolicy;
+import rollcall.store.StateStore;
+
+/**
+ * The Resolver and all that depends on its settings. A reload replaces it with one built from the
+ * state file, while the Agent carries on and then tells the new one all that it knows.
+ */
+final class ResolverService implements AutoCloseable {
+  final ResolverPolicy policy;
+  final HostZone zone;
+  final AdminOperations admin;
+
+  private final EventLoop loop;
+  private final Resolver resolver;
+  private final @Nullable PublisherThread publishing;
+  private final @Nullable Publisher publisher;
+  private final ZoneFeedbackRelay feedback;
+  private final UpdateCounters counters;
+  private ReportDistributor.@Nullable ResolverConnection localAgent;
+  private boolean zoneOpen;
+  private volatile @Nullable AgentAcceptor acceptor;
+
+  ResolverService(
+      Settings settings,
+      @Nullable PublisherThread publishing,
+      StateStore store,
+      EventLoop loop,
+      UpdateCounters counters)
+      throws IOException {
+    this.loop = loop;
+    this.publishing = publishing;
+    this.counters = counters;
+    policy = settings.resolver().orElseThrow();
+    StateStore.Saved saved = store.read();
+    feedback = new ZoneFeedbackRelay(loop);
+    zone = new HostZone(policy.zones(), policy.ttl(), Instant.now().getEpochSecond());
+    publisher =
+        publishing == null
+            ? null
+            : new Publisher(
+                new Publisher.Scope(policy.zones(), policy.ttl(), policy.lifetimes().nameHold()),
+                publishing.servers(),
+                store,
+                saved.journal(),
+                feedback,
+                loop::millis,
+                counters);
+    List<RecordSink> sinks =
+        Stream.<RecordSink>concat(Stream.ofNullable(publisher), Stream.of(new ZoneFeed())).toList();
+    resolver = loop.call(() -> new Resolver(policy, loop.timeline(), sinks, store, saved.rows()));
+    admin = resolver.admin();
+    if (publisher != null) {
+      publisher.takeChanges();
+    }
+  }
+
+  /** Fills {@link #zone}, which stays empty until something reads it, as it takes memory. */
+  void openZone() {
+    loop.run(
+        () -> {
+          if (!zoneOpen) {
+            admin.entries().forEach(zone::put);
+          }
+          zoneOpen = true;
+        });
+  }
+
+  private final class ZoneFeed implements RecordSink {
+    @Override
+    public void put(NameRecords entry) {
+      if (zoneOpen) {
+        zone.put(entry);
+      }
+    }
+
+    @Override
+    public void remove(Name name) {
+      zone.remove(name);
+    }
+
+    @Override
+    public void onAgentStatus(AgentStatus status) {
+      zone.onAgentStatus(status);
+    }
+  }
+
+  /**
+   * Connects the Agent in this process, or clears its links if there is none, and starts
+   * publishing.
+   */
+  void start(@Nullable ReportDistributor distributor) {
+    loop.run(
+        () -> {
+          LocalCommandQueue commandQueue = new LocalCommandQueue(loop.timeline());
+          feedback.deliverTo(resolver.zoneFeedback(), commandQueue);
+          AgentSession session = resolver.connect(LinkId.LOCAL, commandQueue);
+          if (distributor == null) {
+            session.onCurrent();
+          } else {
+            localAgent = distributor.connect(LinkId.LOCAL, session::report, session::onCurrent);
+            commandQueue.deliverTo(localAgent::onCommand);
+            localAgent.onStateRestored();
+          }
+        });
+    if (publishing != null && publisher != null) {
+      publishing.start(publisher);
+    }
+  }
+
+  void listen(Endpoint endpoint, TlsIdentity identity) throws IOException {
+    try {
+      acceptor =
+          new AgentAcceptor(
+              endpoint.resolve().get(0),
+              identity,
+              policy.agents(),
+              loop,
+              resolver,
+              counters::backlog);
+    } catch (IOException e) {
+      throw endpoint.cannotListen("for Agents", "resolver.listen", e);
+    }
+  }
+
+  List<DaemonStatus.Peer> agents() {
+    AgentAcceptor open = acceptor;
+    return policy.agents().stream()
+        .map(
+            agent ->
+                new DaemonStatus.Peer(agent.name(), open != null && open.isConnected(agent.name())))
+        .toList();
+  }
+
+  Stream<String> problems() {
+    return Stream.concat(
+        publisher == null ? Stream.empty() : publisher.problems().stream(),
+        agents().stream()
+            .filter(agent -> !agent.connected())
+            .map(agent -> "the Agent " + agent.name() + " is not connected"));
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (publishing != null) {
+      publishing.close();
+    }
+    AgentAcceptor open = acceptor;
+    if (open != null) {
+      open.close();
+    }
+    loop.run(
+        () -> {
+          Optional.ofNullable(localAgent).ifPresent(ReportDistributor.ResolverConnection::close);
+          resolver.stop();
+        });
+  }
+}

@@ -1,0 +1,126 @@
+package rollcall.wire;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+
+/**
+ * Builds the Ethernet frames that an Agent sends, from one MAC and address to one MAC. A question
+ * for a group goes to a single card this way (RFC 6085) and disturbs no other.
+ */
+public record FrameBuilder(Mac from, IpAddress source, Mac to) {
+  private static final IpAddress MDNS_GROUP = IpAddress.linkGroup(0xfb);
+  private static final IpAddress LLMNR_GROUP = IpAddress.linkGroup(0x10003);
+
+  /** Not 5353, so that an mDNS responder answers at once and by unicast (RFC 6762, section 6.7). */
+  private static final int QUERY_PORT = 53700;
+
+  private static final int ALL_LINK_SITE_AND_GLOBAL = 0x3a;
+  private static final int LISTENER_DELAY_MILLIS = 100;
+
+  /** Router Alert for MLD, then two octets of padding (RFC 2711). */
+  private static final long ROUTER_ALERT_HEADER = 0x3a00_0502_0000_0100L;
+
+  /** The MAC of an IPv6 multicast group (RFC 2464, section 7). */
+  public static Mac groupMac(IpAddress group) {
+    return new Mac(0x3333L << 32 | (group.low() & 0xffffffffL));
+  }
+
+  /** A neighbour solicitation. It carries our MAC, so the answer needs no look-up of its own. */
+  public byte[] solicitation(IpAddress target) {
+    ByteBuffer body = icmp(Icmp6Decoder.SOLICITATION, 28).putInt(0).put(target.toBytes());
+    body.putShort((short) 0x0101).put(from.toBytes());
+    return frame(to.isUnicast() ? target : target.solicitedNode(), FrameDecoder.ICMPV6, 255, body);
+  }
+
+  /** An echo to a group, whose replies decode as {@link Payload.GroupEchoReply}. */
+  public byte[] echo(IpAddress group) {
+    int sequence =
+        group.equals(IpAddress.ALL_NODES) ? Icmp6Decoder.ECHO_TO_ALL : Icmp6Decoder.ECHO_TO_ONE;
+    return frame(
+        group,
+        FrameDecoder.ICMPV6,
+        255,
+        icmp(Icmp6Decoder.ECHO_REQUEST, 12).putInt(sequence).putLong(Icmp6Decoder.ECHO_MARK));
+  }
+
+  /** An MLDv2 general query to one host (RFC 3810, section 5.1.15), with the default timers. */
+  public byte[] listenerQuery(IpAddress host) {
+    ByteBuffer body = icmp(Icmp6Decoder.LISTENER_QUERY, 24).putShort((short) LISTENER_DELAY_MILLIS);
+    body.put(24, (byte) 2).put(25, (byte) 125);
+    return frame(host, FrameDecoder.HOP_BY_HOP, 1, body);
+  }
+
+  /** A Node Information query for a name. BSD answers only if the subject is the destination. */
+  public byte[] nodeName(IpAddress subject, long nonce) {
+    return nodeQuery(subject, Icmp6Decoder.QTYPE_NAME, 0, nonce);
+  }
+
+  /** A Node Information query for all unicast addresses. */
+  public byte[] nodeAddresses(IpAddress subject, long nonce) {
+    return nodeQuery(subject, Icmp6Decoder.QTYPE_ADDRESSES, ALL_LINK_SITE_AND_GLOBAL, nonce);
+  }
+
+  /** An mDNS or LLMNR query; LLMNR allows just one name. */
+  public byte[] nameQuery(NameSource protocol, int id, int type, List<Name> names) {
+    boolean mdns = protocol == NameSource.MDNS;
+    int length = 20 + names.stream().mapToInt(name -> name.length() + 4).sum();
+    ByteBuffer body = ByteBuffer.allocate(length).putShort((short) QUERY_PORT);
+    body.putShort((short) (mdns ? MdnsLlmnrDecoder.MDNS_PORT : MdnsLlmnrDecoder.LLMNR_PORT));
+    body.putShort((short) length).putShort((short) 0);
+    body.putShort((short) id).putInt(names.size()).putShort((short) 0).putInt(0);
+    names.forEach(
+        name ->
+            body.put(name.toWireCanonical()).putShort((short) type).putShort((short) DClass.IN));
+    return frame(mdns ? MDNS_GROUP : LLMNR_GROUP, FrameDecoder.UDP, 255, body);
+  }
+
+  /** A UDP datagram. */
+  public byte[] udp(int sourcePort, IpAddress destination, int port, int hopLimit, byte[] payload) {
+    ByteBuffer body =
+        ByteBuffer.allocate(8 + payload.length).putShort((short) sourcePort).putShort((short) port);
+    return frame(
+        destination, FrameDecoder.UDP, hopLimit, body.putInt(body.capacity() << 16).put(payload));
+  }
+
+  private byte[] nodeQuery(IpAddress subject, int qtype, int flags, long nonce) {
+    ByteBuffer body =
+        icmp(Icmp6Decoder.NODE_QUERY, 28).putShort((short) qtype).putShort((short) flags);
+    return frame(subject, FrameDecoder.ICMPV6, 255, body.putLong(nonce).put(subject.toBytes()));
+  }
+
+  private static ByteBuffer icmp(int type, int bodyLength) {
+    return ByteBuffer.allocate(4 + bodyLength).putInt(type << 24);
+  }
+
+  @SuppressWarnings("ByteBufferBackingArray") // Every body here comes from ByteBuffer.allocate.
+  private byte[] frame(IpAddress destination, int nextHeader, int hopLimit, ByteBuffer body) {
+    boolean udp = nextHeader == FrameDecoder.UDP;
+    body.putShort(
+        udp ? 6 : 2,
+        checksum(destination, udp ? FrameDecoder.UDP : FrameDecoder.ICMPV6, body.array()));
+    int length = body.capacity() + (nextHeader == FrameDecoder.HOP_BY_HOP ? 8 : 0);
+    ByteBuffer frame = ByteBuffer.allocate(54 + length).put(to.toBytes()).put(from.toBytes());
+    frame.putShort((short) FrameDecoder.ETHERTYPE_IPV6).putInt(6 << 28).putShort((short) length);
+    frame
+        .put((byte) nextHeader)
+        .put((byte) hopLimit)
+        .put(source.toBytes())
+        .put(destination.toBytes());
+    if (nextHeader == FrameDecoder.HOP_BY_HOP) {
+      frame.putLong(ROUTER_ALERT_HEADER);
+    }
+    return frame.put(body.array()).array();
+  }
+
+  /** RFC 8200, section 8.1. */
+  private short checksum(IpAddress destination, int protocol, byte[] body) {
+    short sum =
+        InternetChecksum.of(protocol + body.length, source.toBytes(), destination.toBytes(), body);
+    return sum == 0 && protocol == FrameDecoder.UDP ? -1 : sum;
+  }
+}

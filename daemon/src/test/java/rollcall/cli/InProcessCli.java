@@ -1,0 +1,43 @@
+package rollcall.cli;
+
+import java.io.PrintWriter;
+import java.io.StringReader;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import rollcall.lab.CommandRunner;
+
+/** Runs commands in this JVM. */
+final class InProcessCli {
+  private InProcessCli() {}
+
+  static CommandRunner.Result run(String... arguments) {
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
+    int status = new Main(new PrintWriter(out), new PrintWriter(err)).execute(arguments);
+    return new CommandRunner.Result(List.of(arguments), status, out.toString(), err.toString());
+  }
+
+  /** Each host of a replay, as its MAC, name, source and published addresses. */
+  static List<String> replay(Path file) {
+    return TextOutput.list(
+            TextOutput.object(new StringReader(run("replay", "--json", file.toString()).orFail())),
+            "hosts")
+        .stream()
+        .map(
+            host ->
+                Stream.concat(
+                        Stream.of("mac", "name", "source").map(key -> TextOutput.text(host, key)),
+                        TextOutput.list(host, "addresses").stream()
+                            .filter(address -> address.get("published").getAsBoolean())
+                            .map(
+                                address ->
+                                    TextOutput.text(address, "address")
+                                        + "/"
+                                        + TextOutput.text(address, "kind")))
+                    .collect(Collectors.joining(" ")))
+        .toList();
+  }
+}

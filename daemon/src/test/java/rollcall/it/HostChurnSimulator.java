@@ -1,0 +1,105 @@
+package rollcall.it;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import rollcall.loop.Threads;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.os.Capture;
+import rollcall.sim.SimulatedHost;
+import rollcall.sim.TestPackets;
+
+/** Simulated hosts behind eth0, which do DAD and answer solicitations and Node Information. */
+public final class HostChurnSimulator {
+  private static final long PREFIX = 0x2001_0db8_0001_0000L;
+
+  private final Capture capture;
+  private final Map<Mac, SimulatedHost> hosts = new LinkedHashMap<>();
+  private final ScheduledExecutorService scheduler = Executors.newSingleThreadScheduledExecutor();
+
+  private HostChurnSimulator(Capture capture) {
+    this.capture = capture;
+  }
+
+  /** Takes how many hosts join, and changes them at random until a file named "calm" appears. */
+  public static void main(String[] arguments) throws IOException {
+    HostChurnSimulator simulator = new HostChurnSimulator(Capture.open("eth0", "icmp6"));
+    Threads.start("answer", simulator::answer);
+    List<SimulatedHost> all =
+        IntStream.range(0, Integer.parseInt(arguments[0]))
+            .mapToObj(
+                i ->
+                    new SimulatedHost(new Mac(0x020000000000L + i))
+                        .named("crowd-" + i, NameSource.NODE_INFO))
+            .toList();
+    all.forEach(host -> simulator.join(host, 0));
+    System.out.println("ready");
+    Random random = new Random(1);
+    for (int change = 1; !Files.exists(Path.of("calm")); change++) {
+      SimulatedHost host = all.get(change % all.size());
+      host.name =
+          random.nextBoolean() ? host.name : "crowd-" + (host.mac.bits() & 0xffffff) + "x" + change;
+      simulator.join(host, random.nextInt(3));
+      Threads.pause(100);
+    }
+    Threads.pause(1500);
+    all.forEach(
+        host ->
+            host.addresses.stream()
+                .filter(address -> !address.isLinkLocal())
+                .forEach(address -> System.out.println("final " + host.name + " " + address)));
+    System.out.println("calm");
+  }
+
+  private synchronized void join(SimulatedHost host, long variant) {
+    IpAddress address = new IpAddress(PREFIX, ((variant + 1) << 48) | (host.mac.bits() & 0xffff));
+    hosts.put(host.mac, host);
+    host.addresses.clear();
+    send(TestPackets.dad(host.mac, host.linkLocal));
+    send(TestPackets.dad(host.mac, address));
+    scheduler.schedule(
+        () -> {
+          synchronized (this) {
+            host.addresses.addAll(List.of(host.linkLocal, address));
+          }
+        },
+        1,
+        TimeUnit.SECONDS);
+  }
+
+  private void answer() {
+    try {
+      capture.read(this::receive);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private synchronized void receive(byte[] frame) {
+    Stream<SimulatedHost> receivers =
+        (frame[0] & 1) != 0
+            ? hosts.values().stream()
+            : Stream.ofNullable(hosts.get(SimulatedHost.macAt(frame, 0)));
+    receivers.forEach(host -> host.receive(frame).forEach(this::send));
+  }
+
+  private void send(byte[] frame) {
+    try {
+      capture.send(frame);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,211 @@
+package rollcall.sim;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+import rollcall.net.IpAddress;
+import rollcall.net.Mac;
+import rollcall.net.NameSource;
+import rollcall.net.ReverseName;
+
+/** A host's network stack, as far as an Agent can tell: frames in, frames out. */
+public final class SimulatedHost {
+  public final Mac mac;
+
+  /** The addresses that have passed DAD. */
+  public final Set<IpAddress> addresses = new LinkedHashSet<>();
+
+  public final Set<IpAddress> temporary = new HashSet<>();
+  public final Set<IpAddress> tentative = new HashSet<>();
+  public final Set<NameSource> nameSources = EnumSet.noneOf(NameSource.class);
+
+  /** Frames that wait until a solicitation from a routable address gives away its MAC. */
+  public final List<byte[]> queued = new ArrayList<>();
+
+  public String name = "";
+  public IpAddress linkLocal;
+  public boolean answersEcho = true;
+  public int missedQueries;
+  public boolean prefersStable;
+  public boolean awake = true;
+
+  public SimulatedHost(Mac mac) {
+    this.mac = mac;
+    linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, mac.eui64());
+  }
+
+  public SimulatedHost named(String claimed, NameSource... sources) {
+    name = claimed;
+    nameSources.addAll(List.of(sources));
+    return this;
+  }
+
+  public IpAddress eui64(long prefix) {
+    return new IpAddress(prefix, mac.eui64());
+  }
+
+  /** Its replies to a frame. */
+  public List<byte[]> receive(byte[] frame) {
+    ByteBuffer in = ByteBuffer.wrap(frame);
+    if (!awake
+        || frame.length < 62
+        || in.getChar(12) != 0x86dd
+        || !((frame[0] & 1) != 0 || macAt(frame, 0).equals(mac))) {
+      return List.of();
+    }
+    Mac peer = macAt(frame, 6);
+    IpAddress source = addressAt(frame, 22);
+    IpAddress destination = addressAt(frame, 38);
+    boolean forUs =
+        addresses.contains(destination)
+            || destination.equals(IpAddress.ALL_NODES)
+            || addresses.stream().anyMatch(own -> own.solicitedNode().equals(destination));
+    if (frame[20] == 17) {
+      return answerName(frame, peer, source);
+    }
+    if (!forUs) {
+      return List.of();
+    }
+    if (frame[20] == 0) {
+      return frame[62] == (byte) 130 && missedQueries-- <= 0 ? List.of(mldReport()) : List.of();
+    }
+    if (frame[54] == (byte) 135 && !source.isLinkLocal() && !queued.isEmpty()) {
+      List<byte[]> replies = new ArrayList<>(queued);
+      queued.clear();
+      replies.addAll(receive(frame));
+      return replies;
+    }
+    return switch (frame[54] & 0xff) {
+      case 135 ->
+          !addresses.contains(addressAt(frame, 62))
+              ? List.of()
+              : List.of(
+                  source.equals(IpAddress.UNSPECIFIED)
+                      ? TestPackets.advertisement(
+                          mac, TestPackets.GROUP, addressAt(frame, 62), IpAddress.ALL_NODES)
+                      : TestPackets.advertisement(mac, peer, addressAt(frame, 62), source));
+      case 128 ->
+          answersEcho
+              ? List.of(
+                  TestPackets.ipv6(
+                      mac,
+                      peer,
+                      sourceFor(source),
+                      source,
+                      58,
+                      TestPackets.bytes("8100 0000", Arrays.copyOfRange(frame, 58, frame.length))))
+              : List.of();
+      case 139 ->
+          nameSources.contains(NameSource.NODE_INFO)
+                  && source.isLinkLocal()
+                  && addressAt(frame, 70).equals(destination)
+              ? List.of(
+                  TestPackets.ipv6(
+                      mac,
+                      peer,
+                      destination.isMulticast() ? linkLocal : destination,
+                      source,
+                      58,
+                      nodeReply(frame)))
+              : List.of();
+      default -> List.of();
+    };
+  }
+
+  public static Mac macAt(byte[] frame, int at) {
+    return new Mac(ByteBuffer.wrap(frame).getLong(at) >>> 16);
+  }
+
+  private static IpAddress addressAt(byte[] frame, int at) {
+    return IpAddress.of(Arrays.copyOfRange(frame, at, at + 16));
+  }
+
+  /** RFC 6724: the same prefix, then temporary before stable, then the newest. */
+  private IpAddress sourceFor(IpAddress peer) {
+    List<IpAddress> near = addresses.stream().filter(own -> own.high() == peer.high()).toList();
+    List<IpAddress> preferred =
+        near.stream().filter(own -> temporary.contains(own) != prefersStable).toList();
+    List<IpAddress> best = preferred.isEmpty() ? near : preferred;
+    return best.isEmpty() ? linkLocal : best.get(best.size() - 1);
+  }
+
+  private byte[] mldReport() {
+    List<byte[]> records =
+        Stream.concat(addresses.stream(), tentative.stream())
+            .map(IpAddress::solicitedNode)
+            .distinct()
+            .map(group -> TestPackets.bytes("0200 0000", group))
+            .toList();
+    return TestPackets.ipv6(
+        mac,
+        TestPackets.GROUP,
+        linkLocal,
+        IpAddress.linkGroup(0x16),
+        58,
+        TestPackets.bytes(
+            "8f00 0000 0000",
+            TestPackets.u16(records.size()),
+            TestPackets.bytes(records.toArray())));
+  }
+
+  private byte[] nodeReply(byte[] query) {
+    byte[] data =
+        query[59] == 2
+            ? TestPackets.bytes("00000000", TestPackets.labels(name), "00")
+            : TestPackets.bytes(
+                addresses.stream()
+                    .filter(own -> !temporary.contains(own))
+                    .map(own -> TestPackets.bytes("00000000", own))
+                    .toArray());
+    return TestPackets.bytes("8c00 0000", Arrays.copyOfRange(query, 58, 70), data);
+  }
+
+  private List<byte[]> answerName(byte[] frame, Mac peer, IpAddress source) {
+    int port = ByteBuffer.wrap(frame).getChar(56);
+    if (!(port == 5353 && nameSources.contains(NameSource.MDNS))
+        && !(port == 5355 && nameSources.contains(NameSource.LLMNR))) {
+      return List.of();
+    }
+    String own = port == 5353 ? name + ".local" : name;
+    List<Record> answers = new ArrayList<>();
+    try {
+      for (Record question :
+          new Message(Arrays.copyOfRange(frame, 62, frame.length)).getSection(Section.QUESTION)) {
+        if (question.getType() == Type.PTR
+            && ReverseName.address(question.getName()).filter(addresses::contains).isPresent()) {
+          answers.add(new PTRRecord(question.getName(), DClass.IN, 10, TestPackets.name(own)));
+        } else if (question.getType() == Type.AAAA
+            && question.getName().equals(TestPackets.name(own))) {
+          addresses.forEach(address -> answers.add(TestPackets.aaaa(own, address)));
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return answers.isEmpty()
+        ? List.of()
+        : List.of(
+            TestPackets.ipv6(
+                mac,
+                peer,
+                linkLocal,
+                source,
+                17,
+                TestPackets.udp(
+                    port, ByteBuffer.wrap(frame).getChar(54), TestPackets.response(answers))));
+  }
+}
