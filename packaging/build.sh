@@ -44,7 +44,7 @@ for jar in daemon/target/lib/*.jar; do
   esac
 done
 mkdir -p "$tree/share/bash-completion/completions"
-"${java_bin}java" -cp daemon/target/rollcall.jar rollcall.cli.ManPageGenerator "$tree/share/bash-completion/completions/rollcall" "$work/commands"
+"${java_bin}java" -cp daemon/target/rollcall.jar rollcall.cli.ManPageAndCompletion "$tree/share/bash-completion/completions/rollcall" "$work/commands"
 awk -f packaging/settings.awk config/rollcall.toml >"$work/settings"
 manual rollcall.8 @COMMANDS@ "$work/commands"
 manual rollcall.toml.5 @SETTINGS@ "$work/settings"

@@ -17,7 +17,7 @@ import rollcall.wire.Payload;
 
 /** Reads what a frame shows of hosts, their addresses and their names. */
 final class FrameHandler {
-  private final LocalInterface local;
+  private final LocalLinkEnd local;
   private final LinkHostTable hosts;
   private final AddressVerifier verifier;
   private final ProbeSender prober;
@@ -26,7 +26,7 @@ final class FrameHandler {
   private final boolean probing;
 
   FrameHandler(
-      LocalInterface local,
+      LocalLinkEnd local,
       LinkHostTable hosts,
       AddressVerifier verifier,
       ProbeSender prober,

@@ -14,13 +14,13 @@ import rollcall.report.ConfirmedAddress;
 /** Reports this machine as a host on a link, from what the kernel says. */
 final class RouterSelfReporter {
   private final String link;
-  private final LinkPrefixes prefixes;
+  private final PublishablePrefixes prefixes;
   private final Consumer<AgentReport> reports;
   private InterfaceState lastRunning = InterfaceState.DOWN;
   private List<ConfirmedAddress> addresses = List.of();
   private AgentReport.@Nullable HostState reported;
 
-  RouterSelfReporter(String link, LinkPrefixes prefixes, Consumer<AgentReport> reports) {
+  RouterSelfReporter(String link, PublishablePrefixes prefixes, Consumer<AgentReport> reports) {
     this.link = link;
     this.prefixes = prefixes;
     this.reports = reports;

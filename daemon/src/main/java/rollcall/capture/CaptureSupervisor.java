@@ -134,7 +134,7 @@ public final class CaptureSupervisor implements AutoCloseable {
     for (Map.Entry<LinkCapture, FaultState> watched : captures.entrySet()) {
       LinkCapture capture = watched.getKey();
       String name = capture.settings.name();
-      Optional<Device> device = Devices.named(name, devices);
+      Optional<Device> device = KernelInterfaces.named(name, devices);
       boolean running = attach(capture, device, devices, watched.getValue(), starting);
       InterfaceState before = capture.status;
       InterfaceState status =
@@ -164,7 +164,7 @@ public final class CaptureSupervisor implements AutoCloseable {
           loop.millis(),
           "away",
           device.isEmpty()
-              ? Devices.missing(name, devices) + "; waiting for it to appear"
+              ? KernelInterfaces.missing(name, devices) + "; waiting for it to appear"
               : name + " is down; waiting for it to come up");
       return false;
     }

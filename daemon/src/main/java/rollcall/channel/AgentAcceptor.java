@@ -37,7 +37,7 @@ public final class AgentAcceptor implements AutoCloseable {
 
   private final EventLoop loop;
   private final Resolver resolver;
-  private final TableReplicator replicator;
+  private final ResolverTableSender replicator;
   private final PinnedKeyTls tls;
   private final Map<KeyFingerprint, AllowedAgent> listed;
   private final Thread acceptor;
@@ -60,7 +60,7 @@ public final class AgentAcceptor implements AutoCloseable {
       throws IOException {
     this.loop = loop;
     this.resolver = resolver;
-    replicator = new TableReplicator(resolver.admin(), loop.timeline(), backlog);
+    replicator = new ResolverTableSender(resolver.admin(), loop.timeline(), backlog);
     // A stranger may finish the handshake, so that it can be told why it is refused.
     tls = new PinnedKeyTls(identity, any -> true);
     listed = agents.stream().collect(Collectors.toMap(AllowedAgent::fingerprint, agent -> agent));
@@ -191,7 +191,7 @@ public final class AgentAcceptor implements AutoCloseable {
     private final Set<ChannelMessage> pending = new LinkedHashSet<>();
     private final AgentSession session;
     private int limit = Integer.MAX_VALUE;
-    private TableReplicator.@Nullable Subscriber subscriber;
+    private ResolverTableSender.@Nullable Subscriber subscriber;
 
     AgentHandler(String agent, MessagePump pump) {
       this.pump = pump;

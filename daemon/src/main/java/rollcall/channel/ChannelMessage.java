@@ -20,7 +20,7 @@ sealed interface ChannelMessage {
   /** From a Resolver. */
   record Command(AgentCommand command) implements ChannelMessage {}
 
-  /** All hosts on one page of the table, as {@link HostTablePages} packs them. */
+  /** All hosts on one page of the table, as {@link ResolverTablePages} packs them. */
   record Page(int index, String data) implements ChannelMessage {}
 
   /** The messages with no fields. */

@@ -57,7 +57,8 @@ final class ChannelMessageReader {
       case "drop" -> new ChannelMessage.Command(new AgentCommand.ForgetHost(link(in), mac(in)));
       case "page" ->
           new ChannelMessage.Page(
-              (int) in.number("index", HostTablePages.COUNT - 1), in.value("data", Optional::of));
+              (int) in.number("index", ResolverTablePages.COUNT - 1),
+              in.value("data", Optional::of));
       default ->
           Text.constant(ChannelMessage.Signal.class, type).orElse(ChannelMessage.Signal.PING);
     };

@@ -36,7 +36,7 @@ public final class ResolverClient implements AutoCloseable {
   private final TlsIdentity identity;
   private final EventLoop loop;
   private final ReportDistributor distributor;
-  private final HostTableReplica replica;
+  private final ResolverTableReplica replica;
   private final FaultState fault = new FaultState(LOG);
   private volatile @Nullable Socket socket;
   private volatile boolean connected;
@@ -48,7 +48,7 @@ public final class ResolverClient implements AutoCloseable {
       TlsIdentity identity,
       EventLoop loop,
       ReportDistributor distributor,
-      HostTableReplica replica) {
+      ResolverTableReplica replica) {
     this.peer = peer;
     this.identity = identity;
     this.loop = loop;
@@ -156,7 +156,7 @@ public final class ResolverClient implements AutoCloseable {
     Optional.ofNullable(socket).ifPresent(Threads::closeQuietly);
   }
 
-  private final class ResolverHandler implements MessagePump.Handler, HostTableReplica.Source {
+  private final class ResolverHandler implements MessagePump.Handler, ResolverTableReplica.Source {
     private final MessagePump pump;
     private final PendingReports pending = new PendingReports();
     private final ReportDistributor.ResolverConnection resolver;

@@ -22,7 +22,7 @@ import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.regex.Pattern;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 import rollcall.base.Text;
 import rollcall.net.KeyFingerprint;
 
@@ -52,8 +52,8 @@ public final class TlsIdentity {
     Path file = stateDir.resolve("identity.pem");
     try {
       if (Files.notExists(file)) {
-        Folders.makePrivate(stateDir);
-        Folders.writeOnce(file, generate(), stateDir);
+        PrivateFiles.makePrivate(stateDir);
+        PrivateFiles.writeOnce(file, generate(), stateDir);
       }
       return parse(Text.readFile(file, 1 << 16));
     } catch (IOException e) {

@@ -17,7 +17,7 @@ import rollcall.config.KeyFile;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.KernelTables;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.service.RunningDaemon;
 import rollcall.wire.FrameBuilder;
 
@@ -36,7 +36,7 @@ public final class ClassArchiveWarmUp {
         Files.writeString(
             folder.resolve("r.toml"),
             "state_dir = 'state'\ncontrol_socket = 's'\n[resolver]\nreserved = ['a']\n");
-    Configuration settings = Configuration.read(file, CommandLineOverrides.NONE);
+    AllSettings settings = AllSettings.read(file, CommandLineOverrides.NONE);
     RunningDaemon service = RunningDaemon.start(settings, () -> settings);
     Path capture = Files.write(folder.resolve("r.pcap"), capture());
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());

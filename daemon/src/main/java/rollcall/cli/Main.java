@@ -28,7 +28,7 @@ import rollcall.config.Settings;
 import rollcall.config.SettingsFile;
 import rollcall.control.CommandFailure;
 import rollcall.log.Logging;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 
 /** The {@code rollcall} command. */
 @Command(
@@ -172,9 +172,8 @@ public final class Main implements CommandLine.IVersionProvider {
     return config != null;
   }
 
-  Configuration configuration() throws ConfigException {
-    return Configuration.read(
-        configFile().orElse(Settings.DEFAULT_FILE), CommandLineOverrides.NONE);
+  AllSettings configuration() throws ConfigException {
+    return AllSettings.read(configFile().orElse(Settings.DEFAULT_FILE), CommandLineOverrides.NONE);
   }
 
   @Override

@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import rollcall.config.ConfigException;
 import rollcall.control.CommandFailure;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.service.RunningDaemon;
 
 /** The daemon's life cycle, which either {@code rollcall run} or jsvc drives. */
 public final class RollcallDaemon implements Daemon, DaemonUserSignal {
   private RunningDaemon.@Nullable SettingsSource source;
-  private @Nullable Configuration settings;
+  private @Nullable AllSettings settings;
   private @Nullable RunningDaemon service;
 
   /** For jsvc, which finds it by name. */
@@ -40,7 +40,7 @@ public final class RollcallDaemon implements Daemon, DaemonUserSignal {
       RunningDaemon.SettingsSource given = run.source(main);
       init(
           () -> {
-            Configuration read = given.read();
+            AllSettings read = given.read();
             return read.with(read.main().detached());
           });
     } catch (CommandLine.ParameterException | CommandFailure | ConfigException | IOException e) {

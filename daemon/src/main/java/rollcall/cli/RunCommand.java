@@ -12,7 +12,7 @@ import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
 import rollcall.control.CommandFailure;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.service.RunningDaemon;
 
 /** {@code rollcall run}. */
@@ -61,8 +61,8 @@ final class RunCommand extends Subcommand {
     Optional<Path> file = rollcall.configFile();
     return () ->
         file.isPresent()
-            ? Configuration.read(file.get(), overrides)
-            : Configuration.defaults(overrides);
+            ? AllSettings.read(file.get(), overrides)
+            : AllSettings.defaults(overrides);
   }
 
   @Override

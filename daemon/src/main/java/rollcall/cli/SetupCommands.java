@@ -13,7 +13,7 @@ import rollcall.config.ConfigException;
 import rollcall.config.Settings;
 import rollcall.control.CommandFailure;
 import rollcall.control.JsonOutput;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.setup.BindConfig;
 import rollcall.setup.CheckResults;
 import rollcall.setup.SetupCheck;
@@ -31,7 +31,7 @@ final class SetupCommands {
 
     @Override
     void run(Main rollcall) throws CommandFailure, ConfigException, IOException {
-      Configuration configuration = rollcall.configuration();
+      AllSettings configuration = rollcall.configuration();
       List<CheckResults.Item> items =
           SetupCheck.run(
               configuration.main(), configuration.keyFiles(), configuration.serverless()::check);

@@ -87,11 +87,11 @@ public final class SettingsFile {
     }
     SettingsTable resolver = root.tableOrEmpty("resolver");
     ResolverPolicy policy =
-        ResolverSettings.policy(
+        ResolverSettingsReader.policy(
             resolver,
             flags(overrides.zone().stream().toList(), "--zone", ValueType.ZONE).stream()
                 .findFirst());
-    List<ResolverClient.Peer> resolvers = ChannelSettings.resolvers(agent);
+    List<ResolverClient.Peer> resolvers = ChannelSettingsReader.resolvers(agent);
     Optional<ResolverPolicy> ownResolver =
         Optional.of(policy)
             .filter(on -> root.has("resolver") || (!links.isEmpty() && !agent.has("resolver")));
@@ -104,8 +104,10 @@ public final class SettingsFile {
             agent.list("lease_files", path).orElse(List.of()),
             resolvers,
             ownResolver,
-            resolver.optional("listen", ChannelSettings.ADDRESS),
-            resolver.table("update").flatMap(update -> ResolverSettings.updates(update, path)),
+            resolver.optional("listen", ChannelSettingsReader.ADDRESS),
+            resolver
+                .table("update")
+                .flatMap(update -> ResolverSettingsReader.updates(update, path)),
             root.table("dns")
                 .map(dns -> dns.list("listen", ValueType.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),

@@ -7,11 +7,11 @@ import java.util.List;
 import java.util.Optional;
 import org.xbill.DNS.Record;
 import rollcall.base.Text;
-import rollcall.channel.HostTableReplica;
+import rollcall.channel.ResolverTableReplica;
 import rollcall.config.ConfigException;
 import rollcall.metrics.DaemonStatus;
 import rollcall.resolver.HostCounts;
-import rollcall.resolver.HostKey;
+import rollcall.resolver.HostSelector;
 
 /** Carries out what comes in on the control socket. */
 public final class CommandDispatcher implements ControlServer.Handler {
@@ -108,10 +108,10 @@ public final class CommandDispatcher implements ControlServer.Handler {
     if (!List.of("hosts", "show").contains(request.command()) || daemon.replica().isEmpty()) {
       throw noResolver(request.command());
     }
-    HostTableReplica replica =
+    ResolverTableReplica replica =
         daemon
             .replica()
-            .filter(HostTableReplica::isWhole)
+            .filter(ResolverTableReplica::isWhole)
             .orElseThrow(
                 () ->
                     new CommandFailure(
@@ -121,7 +121,7 @@ public final class CommandDispatcher implements ControlServer.Handler {
       return CommandJson.hosts("hosts", replica.hosts(any -> true));
     }
     return CommandJson.host(
-        replica.hosts(HostKey.parse(request.argument(0))::matches).stream()
+        replica.hosts(HostSelector.parse(request.argument(0))::matches).stream()
             .min(Comparator.comparing(host -> host.name() == null ? 0 : host.name().labels()))
             .orElseThrow(
                 () ->

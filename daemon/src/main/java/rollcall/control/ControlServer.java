@@ -25,7 +25,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 import rollcall.base.Text;
 import rollcall.loop.Threads;
 
@@ -99,7 +99,7 @@ public final class ControlServer implements AutoCloseable {
         Files.setPosixFilePermissions(socket, PosixFilePermissions.fromString("rw-------"));
         Files.move(socket, path, StandardCopyOption.ATOMIC_MOVE);
       } finally {
-        Folders.delete(hidden);
+        PrivateFiles.delete(hidden);
       }
     } catch (IOException e) {
       server.close();

@@ -3,7 +3,7 @@ package rollcall.control;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import rollcall.channel.HostTableReplica;
+import rollcall.channel.ResolverTableReplica;
 import rollcall.config.ConfigException;
 import rollcall.metrics.DaemonStatus;
 
@@ -13,7 +13,7 @@ public interface ControlledDaemon {
   Optional<HostCommands> hostCommands();
 
   /** The copy of the table, if the Agent reports to other machines. */
-  Optional<HostTableReplica> replica();
+  Optional<ResolverTableReplica> replica();
 
   /** What carries out {@code lookup}. */
   LookupHandler lookupHandler();

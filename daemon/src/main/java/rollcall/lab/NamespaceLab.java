@@ -12,7 +12,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 
 /** A set of {@link LabMachine}s and a folder for their files, all gone on close. */
 public final class NamespaceLab implements AutoCloseable {
@@ -102,7 +102,7 @@ public final class NamespaceLab implements AutoCloseable {
     machines.forEach(LabMachine::awaitExit);
     try {
       if (Files.exists(folder)) {
-        Folders.delete(folder);
+        PrivateFiles.delete(folder);
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);

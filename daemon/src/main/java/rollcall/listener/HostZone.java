@@ -23,7 +23,7 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Type;
 import rollcall.lookup.DnsAnswer;
-import rollcall.lookup.HostRecords;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.NameSource;
@@ -36,7 +36,7 @@ import rollcall.records.RecordSink;
  * Answers DNS questions from the Resolver's table, as the authority for its zones and for the
  * reverse names of its links. One thread changes it; any number may ask.
  */
-public final class HostZone implements RecordSink, HostRecords {
+public final class HostZone implements RecordSink, ResolverHostRecords {
 
   private static final Name SERVER = Name.fromConstantString("localhost.");
   private static final Name CONTACT = Name.fromConstantString("nobody.invalid.");

@@ -2,14 +2,14 @@ package rollcall.loop;
 
 /** Allows a burst, and then one event in each period. */
 public final class TokenBucket {
-  private final RateLimit rate;
+  private final TokenBucketRule rate;
 
   /** The moment at which the bucket is, or was, full. */
   private long fullAt = Timeline.LONG_AGO;
 
   /** A full bucket. */
   public TokenBucket(int burst, long periodMillis) {
-    rate = new RateLimit(burst, periodMillis);
+    rate = new TokenBucketRule(burst, periodMillis);
   }
 
   /** Takes a token if there is one. */

@@ -17,10 +17,10 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.DomainNames;
 import rollcall.net.MacDigest;
-import rollcall.records.JournalEntry;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 import rollcall.records.ZoneFeedback;
 
 /** Keeps the forward names: their AAAA and DHCID records, and their markers. */
@@ -31,7 +31,7 @@ final class ForwardRecords {
   private static final int CONFLICTS_ALLOWED = 5;
 
   private final long ttl;
-  private final UpdateJournal journal;
+  private final WriteAheadJournal journal;
   private final ZoneFeedback feedback;
   private final ReverseRecords reverse;
   private final PinReplication pinReplication;
@@ -44,7 +44,7 @@ final class ForwardRecords {
       List<ZoneClient> zones,
       long ttl,
       LongSupplier clock,
-      UpdateJournal journal,
+      WriteAheadJournal journal,
       ZoneFeedback feedback,
       ReverseRecords reverse,
       PinReplication pinReplication,
@@ -73,7 +73,7 @@ final class ForwardRecords {
     return job != null && job.known;
   }
 
-  void restore(JournalEntry.MarkerWritten entry) {
+  void restore(WriteAheadEntry.MarkerWritten entry) {
     ForwardNameState job = job(entry.name());
     job.addJournaledOwner(entry.owner());
     job.assumedAbsent = false;
@@ -287,7 +287,7 @@ final class ForwardRecords {
   private void markInSync(ForwardNameState job, @Nullable OwnershipMarker marker) {
     for (MacDigest owner : job.journaledOwners()) {
       if (marker == null || !owner.equals(marker.owner())) {
-        journal.remove(new JournalEntry.MarkerWritten(job.name, owner));
+        journal.remove(new WriteAheadEntry.MarkerWritten(job.name, owner));
       }
     }
     if (marker != null) {
@@ -324,7 +324,7 @@ final class ForwardRecords {
   private void addToJournal(ForwardNameState job, MacDigest owner) {
     if (!job.journaledOwners().contains(owner)) {
       job.addJournaledOwner(owner);
-      journal.add(new JournalEntry.MarkerWritten(job.name, owner));
+      journal.add(new WriteAheadEntry.MarkerWritten(job.name, owner));
     }
   }
 }

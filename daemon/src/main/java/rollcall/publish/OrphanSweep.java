@@ -13,9 +13,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
-import rollcall.records.JournalEntry;
 import rollcall.records.MarkedName;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 
 /** Where a server allows transfers, finds marked names of no known host and clears them in time. */
 final class OrphanSweep {
@@ -30,17 +30,17 @@ final class OrphanSweep {
 
   private final ZoneQueue<ForwardNameState> queue;
   private final ForwardRecords names;
-  private final UpdateJournal journal;
+  private final WriteAheadJournal journal;
   private final LongSupplier clock;
   private final long hold;
-  private Map<Name, JournalEntry.OrphanMarker> orphans = new HashMap<>();
+  private Map<Name, WriteAheadEntry.OrphanMarker> orphans = new HashMap<>();
   private long due;
   private long last;
 
   OrphanSweep(
       ZoneQueue<ForwardNameState> queue,
       ForwardRecords names,
-      UpdateJournal journal,
+      WriteAheadJournal journal,
       LongSupplier clock,
       Duration hold) {
     this.queue = queue;
@@ -52,7 +52,7 @@ final class OrphanSweep {
     due = last + FIRST_AFTER;
   }
 
-  void restore(JournalEntry.OrphanMarker orphan) {
+  void restore(WriteAheadEntry.OrphanMarker orphan) {
     orphans.put(orphan.name(), orphan);
   }
 
@@ -99,11 +99,11 @@ final class OrphanSweep {
     }
     Set<Name> known = names.reportMarkers(marked);
     long now = clock.getAsLong();
-    Map<Name, JournalEntry.OrphanMarker> before = orphans;
+    Map<Name, WriteAheadEntry.OrphanMarker> before = orphans;
     orphans = new HashMap<>();
     before.values().forEach(journal::remove);
     for (MarkedName found : marked) {
-      JournalEntry.OrphanMarker old = before.get(found.name());
+      WriteAheadEntry.OrphanMarker old = before.get(found.name());
       long waited =
           old != null && old.owner().equals(found.owner()) ? old.waited() + now - last : 0;
       if (known.contains(found.name())) {
@@ -115,8 +115,8 @@ final class OrphanSweep {
             found.name().toString(true));
         names.adopt(found.name(), found.owner());
       } else {
-        JournalEntry.OrphanMarker orphan =
-            new JournalEntry.OrphanMarker(found.name(), found.owner(), waited);
+        WriteAheadEntry.OrphanMarker orphan =
+            new WriteAheadEntry.OrphanMarker(found.name(), found.owner(), waited);
         orphans.put(found.name(), orphan);
         journal.add(orphan);
       }

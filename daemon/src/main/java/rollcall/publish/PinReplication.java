@@ -20,8 +20,8 @@ import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 import rollcall.net.HostLabel;
 import rollcall.net.MacDigest;
-import rollcall.records.JournalEntry;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 import rollcall.records.ZoneFeedback;
 
 /**
@@ -35,17 +35,17 @@ final class PinReplication {
           "v=rollcall1 serial=(\\d{1,18}) pin=(\\S*) keep=(yes|no) forgotten=(yes|no)( .*)?");
 
   private final long ttl;
-  private final UpdateJournal journal;
+  private final WriteAheadJournal journal;
   private final ZoneFeedback feedback;
   private final List<ZoneQueue<MacDigest>> queues;
-  private final Map<MacDigest, JournalEntry.AdminChange> known = new ConcurrentHashMap<>();
+  private final Map<MacDigest, WriteAheadEntry.AdminChange> known = new ConcurrentHashMap<>();
   private final Queue<MacDigest> changed = new ConcurrentLinkedQueue<>();
 
   PinReplication(
       List<ZoneClient> zones,
       long ttl,
       LongSupplier clock,
-      UpdateJournal journal,
+      WriteAheadJournal journal,
       ZoneFeedback feedback) {
     this.ttl = ttl;
     this.journal = journal;
@@ -62,7 +62,7 @@ final class PinReplication {
     return known.containsKey(owner);
   }
 
-  void restore(JournalEntry.AdminChange change) {
+  void restore(WriteAheadEntry.AdminChange change) {
     known.put(change.owner(), change);
     changed.add(change.owner());
   }
@@ -71,10 +71,10 @@ final class PinReplication {
    * Takes a change made on this Resolver, on its thread. It outranks every one known, whatever the
    * date.
    */
-  synchronized void onLocalChange(JournalEntry.AdminChange change) {
-    JournalEntry.AdminChange before = known.get(change.owner());
+  synchronized void onLocalChange(WriteAheadEntry.AdminChange change) {
+    WriteAheadEntry.AdminChange before = known.get(change.owner());
     keep(
-        new JournalEntry.AdminChange(
+        new WriteAheadEntry.AdminChange(
             change.owner(),
             Math.max(change.serial(), before == null ? 0 : before.serial() + 1),
             change.pin(),
@@ -82,7 +82,7 @@ final class PinReplication {
             change.forgotten()));
   }
 
-  private synchronized void keep(JournalEntry.AdminChange change) {
+  private synchronized void keep(WriteAheadEntry.AdminChange change) {
     if (outranks(change)) {
       Optional.ofNullable(known.get(change.owner())).ifPresent(journal::remove);
       journal.add(change);
@@ -112,14 +112,14 @@ final class PinReplication {
   boolean applyFromZone(ZoneClient zone, List<MacDigest> owners) throws RetryLaterException {
     boolean applied = false;
     for (Map.Entry<MacDigest, List<TXTRecord>> found : read(zone, owners).entrySet()) {
-      Optional<JournalEntry.AdminChange> newer =
+      Optional<WriteAheadEntry.AdminChange> newer =
           parse(found.getKey(), found.getValue()).filter(this::outranks);
       applied |= newer.isPresent() && applyFromZone(newer.get());
     }
     return applied;
   }
 
-  private boolean applyFromZone(JournalEntry.AdminChange change) {
+  private boolean applyFromZone(WriteAheadEntry.AdminChange change) {
     boolean applied = feedback.onAdminChange(change);
     if (applied) {
       keep(change);
@@ -127,8 +127,8 @@ final class PinReplication {
     return applied;
   }
 
-  private boolean outranks(JournalEntry.AdminChange change) {
-    JournalEntry.AdminChange ours = known.get(change.owner());
+  private boolean outranks(WriteAheadEntry.AdminChange change) {
+    WriteAheadEntry.AdminChange ours = known.get(change.owner());
     return ours == null
         || change.serial() > ours.serial()
         || (change.serial() == ours.serial() && text(change).compareTo(text(ours)) > 0);
@@ -140,8 +140,8 @@ final class PinReplication {
     read(queue.zone, owners)
         .forEach(
             (owner, records) -> {
-              JournalEntry.AdminChange ours = requireNonNull(known.get(owner));
-              Optional<JournalEntry.AdminChange> found = parse(owner, records);
+              WriteAheadEntry.AdminChange ours = requireNonNull(known.get(owner));
+              Optional<WriteAheadEntry.AdminChange> found = parse(owner, records);
               if (found.filter(this::outranks).isPresent()) {
                 applyFromZone(found.get());
               } else if (records.isEmpty()
@@ -183,13 +183,13 @@ final class PinReplication {
     return found;
   }
 
-  static Optional<JournalEntry.AdminChange> parse(MacDigest owner, List<TXTRecord> records) {
+  static Optional<WriteAheadEntry.AdminChange> parse(MacDigest owner, List<TXTRecord> records) {
     return records.stream()
         .map(record -> FORM.matcher(String.join(" ", record.getStrings())))
         .filter(Matcher::matches)
         .map(
             parts ->
-                new JournalEntry.AdminChange(
+                new WriteAheadEntry.AdminChange(
                     owner,
                     Long.parseLong(parts.group(1)),
                     HostLabel.parse(parts.group(2)).orElse(null),
@@ -198,7 +198,7 @@ final class PinReplication {
         .findFirst();
   }
 
-  private static String text(JournalEntry.AdminChange change) {
+  private static String text(WriteAheadEntry.AdminChange change) {
     return "v=rollcall1 serial="
         + change.serial()
         + " pin="

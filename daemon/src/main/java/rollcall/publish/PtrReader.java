@@ -19,7 +19,7 @@ import org.xbill.DNS.Type;
 import rollcall.net.HostLabel;
 import rollcall.net.ReverseName;
 import rollcall.records.MarkedName;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadJournal;
 
 /**
  * Reads PTRs, and tells rollcall's own from others' by the markers of the names that they lead to.
@@ -28,9 +28,9 @@ final class PtrReader {
   private static final int WORTH_ASKING_TOGETHER = 16;
 
   private final Supplier<ForwardRecords> names;
-  private final UpdateJournal journal;
+  private final WriteAheadJournal journal;
 
-  PtrReader(Supplier<ForwardRecords> names, UpdateJournal journal) {
+  PtrReader(Supplier<ForwardRecords> names, WriteAheadJournal journal) {
     this.names = names;
     this.journal = journal;
   }

@@ -6,8 +6,8 @@ import org.xbill.DNS.Name;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
-import rollcall.records.JournalEntry;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 
 /** An address that should have a PTR, or may still have one. */
 final class PtrState {
@@ -20,7 +20,7 @@ final class PtrState {
   /**
    * Its journal entries, unless all that they say is that it has our PTR to {@link #soleTarget}.
    */
-  private List<JournalEntry.PtrSeen> journaled = List.of();
+  private List<WriteAheadEntry.PtrSeen> journaled = List.of();
 
   private @Nullable Name soleTarget;
 
@@ -58,25 +58,25 @@ final class PtrState {
   }
 
   boolean has(Name target, boolean ours) {
-    return journaled().contains(new JournalEntry.PtrSeen(address, target, ours));
+    return journaled().contains(new WriteAheadEntry.PtrSeen(address, target, ours));
   }
 
   /** The PTRs that it may have, as the journal has them. */
-  List<JournalEntry.PtrSeen> journaled() {
+  List<WriteAheadEntry.PtrSeen> journaled() {
     return soleTarget == null
         ? journaled
-        : List.of(new JournalEntry.PtrSeen(address, soleTarget, true));
+        : List.of(new WriteAheadEntry.PtrSeen(address, soleTarget, true));
   }
 
-  void setJournaled(List<JournalEntry.PtrSeen> all) {
+  void setJournaled(List<WriteAheadEntry.PtrSeen> all) {
     soleTarget = all.size() == 1 && all.get(0).ours() ? all.get(0).target() : null;
     journaled = soleTarget == null ? List.copyOf(all) : List.of();
   }
 
   /** Notes that a PTR to this name is ours. */
-  void claim(Name target, UpdateJournal journal) {
+  void claim(Name target, WriteAheadJournal journal) {
     if (!has(target, true)) {
-      JournalEntry.PtrSeen entry = new JournalEntry.PtrSeen(address, target, true);
+      WriteAheadEntry.PtrSeen entry = new WriteAheadEntry.PtrSeen(address, target, true);
       setJournaled(Lists.with(journaled(), entry));
       journal.add(entry);
     }

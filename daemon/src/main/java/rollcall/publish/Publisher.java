@@ -21,10 +21,10 @@ import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.records.AgentStatus;
-import rollcall.records.JournalEntry;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 import rollcall.records.ZoneFeedback;
 
 /**
@@ -65,8 +65,8 @@ public final class Publisher implements RecordSink {
   public Publisher(
       Scope scope,
       ServersByZone servers,
-      UpdateJournal journal,
-      Collection<JournalEntry> entries,
+      WriteAheadJournal journal,
+      Collection<WriteAheadEntry> entries,
       ZoneFeedback feedback,
       LongSupplier clock,
       UpdateCounters counters) {
@@ -86,8 +86,8 @@ public final class Publisher implements RecordSink {
     // A zone that has left the settings is still updated, until its names are gone.
     Stream<Name> former =
         entries.stream()
-            .filter(JournalEntry.MarkerWritten.class::isInstance)
-            .map(entry -> new Name(((JournalEntry.MarkerWritten) entry).name(), 1));
+            .filter(WriteAheadEntry.MarkerWritten.class::isInstance)
+            .map(entry -> new Name(((WriteAheadEntry.MarkerWritten) entry).name(), 1));
     reverse = new ReverseRecords(ttl, journal, servers, zoneClients, clock, this::names, freshness);
     pinReplication =
         new PinReplication(
@@ -108,14 +108,14 @@ public final class Publisher implements RecordSink {
             queue ->
                 orphanSweeps.put(
                     queue, new OrphanSweep(queue, names, journal, clock, scope.orphanHold())));
-    for (JournalEntry entry : entries) {
-      if (entry instanceof JournalEntry.MarkerWritten marked) {
+    for (WriteAheadEntry entry : entries) {
+      if (entry instanceof WriteAheadEntry.MarkerWritten marked) {
         names.restore(marked);
-      } else if (entry instanceof JournalEntry.PtrSeen ptr) {
+      } else if (entry instanceof WriteAheadEntry.PtrSeen ptr) {
         reverse.restore(ptr);
-      } else if (entry instanceof JournalEntry.AdminChange change) {
+      } else if (entry instanceof WriteAheadEntry.AdminChange change) {
         pinReplication.restore(change);
-      } else if (entry instanceof JournalEntry.OrphanMarker orphan) {
+      } else if (entry instanceof WriteAheadEntry.OrphanMarker orphan) {
         Optional.ofNullable(orphanSweeps.get(names.queueOf(orphan.name())))
             .ifPresentOrElse(sweep -> sweep.restore(orphan), () -> journal.remove(orphan));
       }
@@ -157,7 +157,7 @@ public final class Publisher implements RecordSink {
   }
 
   @Override
-  public void onAdminChange(JournalEntry.AdminChange change) {
+  public void onAdminChange(WriteAheadEntry.AdminChange change) {
     pinReplication.onLocalChange(change);
     wake();
   }

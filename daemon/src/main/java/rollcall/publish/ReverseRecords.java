@@ -25,10 +25,10 @@ import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
-import rollcall.records.JournalEntry;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 
 /**
  * Keeps the PTR records. They have no marker of their own: one is ours if the journal says so or,
@@ -39,7 +39,7 @@ final class ReverseRecords {
   private static final int CONFLICTS_ALLOWED = 5;
 
   private final long ttl;
-  private final UpdateJournal journal;
+  private final WriteAheadJournal journal;
   private final PtrReader reader;
   private final AgentFreshness freshness;
 
@@ -52,7 +52,7 @@ final class ReverseRecords {
 
   ReverseRecords(
       long ttl,
-      UpdateJournal journal,
+      WriteAheadJournal journal,
       ServersByZone servers,
       Function<Name, ZoneClient> zoneClients,
       LongSupplier clock,
@@ -79,7 +79,7 @@ final class ReverseRecords {
     return queues.values();
   }
 
-  void restore(JournalEntry.PtrSeen entry) {
+  void restore(WriteAheadEntry.PtrSeen entry) {
     PtrState job = job(entry.address());
     job.setJournaled(Lists.with(job.journaled(), entry));
     job.queue.add(job, false);
@@ -282,14 +282,14 @@ final class ReverseRecords {
   }
 
   private void markInSync(PtrState job, @Nullable Name ours, List<Name> foreign) {
-    List<JournalEntry.PtrSeen> kept =
+    List<WriteAheadEntry.PtrSeen> kept =
         job.wanted == null
             ? List.of()
             : Stream.concat(
                     Stream.ofNullable(ours)
-                        .map(name -> new JournalEntry.PtrSeen(job.address, name, true)),
+                        .map(name -> new WriteAheadEntry.PtrSeen(job.address, name, true)),
                     foreign.stream()
-                        .map(name -> new JournalEntry.PtrSeen(job.address, name, false)))
+                        .map(name -> new WriteAheadEntry.PtrSeen(job.address, name, false)))
                 .toList();
     job.journaled().stream().filter(entry -> !kept.contains(entry)).forEach(journal::remove);
     kept.stream().filter(entry -> !job.journaled().contains(entry)).forEach(journal::add);

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Update;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadJournal;
 
 /**
  * Sends many names' edits in few messages. A message is atomic, so one that fails is halved until
@@ -50,7 +50,7 @@ final class UpdateBatch {
     items.add(new Item(update, unread, onResult));
   }
 
-  void send(UpdateJournal journal) throws RetryLaterException {
+  void send(WriteAheadJournal journal) throws RetryLaterException {
     if (items.isEmpty()) {
       return;
     }

@@ -25,5 +25,5 @@ public interface RecordSink {
   default void onAgentStatus(AgentStatus status) {}
 
   /** The admin has decided about a host, and other Resolvers must follow. */
-  default void onAdminChange(JournalEntry.AdminChange change) {}
+  default void onAdminChange(WriteAheadEntry.AdminChange change) {}
 }

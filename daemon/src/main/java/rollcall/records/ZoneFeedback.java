@@ -16,5 +16,5 @@ public interface ZoneFeedback {
   void onNamesTaken(List<NameRecords> entries);
 
   /** Takes another Resolver's pin, unpin or forget; false if it cannot be followed yet. */
-  boolean onAdminChange(JournalEntry.AdminChange change);
+  boolean onAdminChange(WriteAheadEntry.AdminChange change);
 }

@@ -12,8 +12,8 @@ import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.MacDigest;
-import rollcall.records.JournalEntry;
 import rollcall.records.NameRecords;
+import rollcall.records.WriteAheadEntry;
 import rollcall.report.AgentCommand;
 
 /** What the admin's commands do with the table. It belongs to the Resolver's thread. */
@@ -127,7 +127,7 @@ public final class AdminOperations {
     List<Host> hosts = find(key);
     List<HostView> views = hosts.stream().map(this::view).toList();
     for (Host host : hosts) {
-      table.remove(host, ZoneNames.ReleaseCause.FREED, "forgotten");
+      table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
       table.commands.send(host, AgentCommand.ForgetHost::new);
       removePin(host.mac);
       replicate(host.mac, null, false, true);
@@ -142,7 +142,7 @@ public final class AdminOperations {
           .allocator
           .emitter()
           .onAdminChange(
-              new JournalEntry.AdminChange(
+              new WriteAheadEntry.AdminChange(
                   MacDigest.of(mac),
                   timeline.dateOf(timeline.now()).toEpochMilli(),
                   pin,
@@ -154,7 +154,7 @@ public final class AdminOperations {
   /**
    * Does what the admin did on another Resolver. A forgotten host that has been heard since stays.
    */
-  boolean applyReplicated(JournalEntry.AdminChange change) {
+  boolean applyReplicated(WriteAheadEntry.AdminChange change) {
     Host host = table.host(change.owner());
     Optional<Mac> mac =
         host != null
@@ -168,8 +168,8 @@ public final class AdminOperations {
     }
     if (host != null
         && change.forgotten()
-        && Timestamp.date(host.lastSeen(), timeline).toEpochMilli() <= change.serial()) {
-      table.remove(host, ZoneNames.ReleaseCause.FREED, "forgotten");
+        && MomentOrDate.date(host.lastSeen(), timeline).toEpochMilli() <= change.serial()) {
+      table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
       table.commands.send(host, AgentCommand.ForgetHost::new);
     }
     if (change.pin() == null) {
@@ -197,7 +197,7 @@ public final class AdminOperations {
   }
 
   private List<Host> find(String text) {
-    HostKey key = HostKey.parse(text);
+    HostSelector key = HostSelector.parse(text);
     List<Host> hosts =
         key.mac()
             .map(mac -> Stream.ofNullable(table.host(mac)))
@@ -222,7 +222,7 @@ public final class AdminOperations {
                         .anyMatch(confirmed -> confirmed.address().equals(address))));
   }
 
-  private Stream<Host> named(HostKey key) {
+  private Stream<Host> named(HostSelector key) {
     return key.namesIn(table.policy.zones())
         .map(table.allocator::holders)
         .filter(holders -> !holders.isEmpty())

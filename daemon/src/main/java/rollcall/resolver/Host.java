@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Lists;
-import rollcall.loop.RateLimit;
 import rollcall.loop.Timeline;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.IpAddress;
@@ -14,12 +13,10 @@ import rollcall.report.ClaimSource;
 
 /** A MAC, and all that the Resolver knows of it. */
 final class Host {
-  /** Changes to one host's records. */
-  private static final RateLimit CHANGES = new RateLimit(12, 10_000);
 
   final Mac mac;
 
-  /** Each a {@link Timestamp}. */
+  /** Each a {@link MomentOrDate}. */
   final long firstSeen;
 
   private long lastSeen;
@@ -62,8 +59,8 @@ final class Host {
 
   /** A host of an earlier run, without its names. */
   Host(SavedHost saved) {
-    this(saved.mac(), Timestamp.of(saved.firstSeen()));
-    lastSeen = Timestamp.of(saved.lastSeen());
+    this(saved.mac(), MomentOrDate.of(saved.firstSeen()));
+    lastSeen = MomentOrDate.of(saved.lastSeen());
     claims = saved.claims();
     dhcp = saved.dhcp();
     nameDiscoveryDone = saved.nameDiscoveryDone();
@@ -223,13 +220,12 @@ final class Host {
     newAddressSeenAt = Timeline.NEVER;
   }
 
-  /** The first moment at which its records may change again. */
-  long nextChangeAt() {
-    return CHANGES.availableAt(changesRefilledAt);
+  long changesRefilledAt() {
+    return changesRefilledAt;
   }
 
-  void onRecordsChanged(long now) {
-    changesRefilledAt = CHANGES.spend(changesRefilledAt, now);
+  void onRecordsChanged(long refilledAt) {
+    changesRefilledAt = refilledAt;
   }
 
   /** Says whether this is the first time that a change of its has had to wait. */

@@ -169,12 +169,13 @@ final class HostTable {
                       && host.assignments().stream()
                           .allMatch(assignment -> assignment.addressPin == null))
           .findFirst()
-          .ifPresent(host -> remove(host, ZoneNames.ReleaseCause.EXPIRED, "the table is full"));
+          .ifPresent(
+              host -> remove(host, ZoneNameHolders.ReleaseCause.EXPIRED, "the table is full"));
     }
     return hosts.size() < policy.maxHosts();
   }
 
-  void remove(Host host, ZoneNames.ReleaseCause why, String reason) {
+  void remove(Host host, ZoneNameHolders.ReleaseCause why, String reason) {
     hosts.remove(host.mac);
     if (byOwner != null) {
       byOwner.remove(MacDigest.of(host.mac));
@@ -215,7 +216,7 @@ final class HostTable {
       next = allocator.holdEnd(host, host.offlineSince());
     }
     if (next <= now) {
-      remove(host, ZoneNames.ReleaseCause.EXPIRED, "its hold ended");
+      remove(host, ZoneNameHolders.ReleaseCause.EXPIRED, "its hold ended");
     } else if (next != Timeline.NEVER) {
       wake(host, next - runningTimeOffset);
     }

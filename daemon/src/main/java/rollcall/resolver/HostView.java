@@ -58,8 +58,8 @@ public record HostView(
         assignment == null ? null : assignment.requested().source(),
         host.mac,
         host.isOnline(),
-        Timestamp.date(host.firstSeen, timeline),
-        Timestamp.date(host.lastSeen(), timeline),
+        MomentOrDate.date(host.firstSeen, timeline),
+        MomentOrDate.date(host.lastSeen(), timeline),
         assignment == null ? whyNameless(host, policy) : why(assignment),
         decisions.stream()
             .map(decision -> view(host, decision))

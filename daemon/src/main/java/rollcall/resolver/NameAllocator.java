@@ -28,7 +28,7 @@ final class NameAllocator {
   private final NameSelector selector;
   private final RecordEmitter emitter;
   private final Consumer<Host> onChange;
-  private final Map<Name, ZoneNames> zones = new HashMap<>();
+  private final Map<Name, ZoneNameHolders> zones = new HashMap<>();
   private long nextRequestOrder;
 
   NameAllocator(
@@ -45,7 +45,7 @@ final class NameAllocator {
     for (Name zone : policy.zones()) {
       zones.put(
           zone,
-          new ZoneNames(
+          new ZoneNameHolders(
               label -> selector.isReserved(label) || pins.named(label) != null,
               (assignment, reason) -> {
                 emitter.markChanged(assignment, reason);
@@ -63,13 +63,13 @@ final class NameAllocator {
     return emitter;
   }
 
-  private ZoneNames namesIn(Name zone) {
+  private ZoneNameHolders namesIn(Name zone) {
     return requireNonNull(zones.get(zone));
   }
 
   /** The assignments that hold a full name. */
   List<NameAssignment> holders(Name name) {
-    ZoneNames names = name.labels() < 2 ? null : zones.get(new Name(name, 1));
+    ZoneNameHolders names = name.labels() < 2 ? null : zones.get(new Name(name, 1));
     return names == null
         ? List.of()
         : HostLabel.firstOf(name).map(names::holders).orElse(List.of());
@@ -104,9 +104,9 @@ final class NameAllocator {
       own.removeIf(decision -> !decision.belongsTo(assignment) || decision.presence().isGone());
       assignment.onReviewed(!own.isEmpty(), now);
       if (requested == null) {
-        remove(assignment, ZoneNames.ReleaseCause.FREED, reason);
+        remove(assignment, ZoneNameHolders.ReleaseCause.FREED, reason);
       } else if (holdEnd(assignment) <= now) {
-        remove(assignment, ZoneNames.ReleaseCause.EXPIRED, "its hold ended");
+        remove(assignment, ZoneNameHolders.ReleaseCause.EXPIRED, "its hold ended");
       } else {
         changeRequest(assignment, requested, reason);
         setAddresses(assignment, own, reason);
@@ -171,7 +171,7 @@ final class NameAllocator {
     }
   }
 
-  void removeAll(Host host, ZoneNames.ReleaseCause why, String reason) {
+  void removeAll(Host host, ZoneNameHolders.ReleaseCause why, String reason) {
     host.assignments().forEach(assignment -> remove(assignment, why, reason));
   }
 
@@ -183,9 +183,9 @@ final class NameAllocator {
 
   /** A name has been pinned or unpinned, so others must leave it or may have it. */
   void onPinChanged(HostLabel label) {
-    for (ZoneNames names : zones.values()) {
+    for (ZoneNameHolders names : zones.values()) {
       if (pins.named(label) == null) {
-        names.offer(label, ZoneNames.ReleaseCause.FREED);
+        names.offer(label, ZoneNameHolders.ReleaseCause.FREED);
       } else {
         names.evict(label, "pin");
       }
@@ -240,7 +240,7 @@ final class NameAllocator {
       return;
     }
     String reason = "taken back from the zone";
-    ZoneNames names = namesIn(zone);
+    ZoneNameHolders names = namesIn(zone);
     NameAssignment assignment =
         present.orElseGet(
             () -> new NameAssignment(host, zone, null, requested, nextRequestOrder++));
@@ -261,7 +261,7 @@ final class NameAllocator {
     namesIn(assignment.zone).assign(assignment, preferred, reason);
   }
 
-  private void remove(NameAssignment assignment, ZoneNames.ReleaseCause why, String reason) {
+  private void remove(NameAssignment assignment, ZoneNameHolders.ReleaseCause why, String reason) {
     assignment.host.remove(assignment);
     namesIn(assignment.zone).release(assignment, reason);
     namesIn(assignment.zone).offer(assignment.label(), why);
@@ -277,14 +277,14 @@ final class NameAllocator {
       }
       return;
     }
-    ZoneNames names = namesIn(assignment.zone);
+    ZoneNameHolders names = namesIn(assignment.zone);
     HostLabel held = assignment.label();
     boolean keeps =
         before.source() == NameSource.DNS && NameSelector.isFormOf(held, requested.label());
     names.release(assignment, reason);
     assignment.onRequestChanged(requested, nextRequestOrder++, keeps);
     names.assign(assignment, keeps ? held : null, reason);
-    names.offer(held, ZoneNames.ReleaseCause.FREED);
+    names.offer(held, ZoneNameHolders.ReleaseCause.FREED);
   }
 
   private void setAddresses(NameAssignment assignment, List<AddressDecision> own, String reason) {

@@ -18,9 +18,9 @@ import rollcall.net.DomainNames;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
-import rollcall.records.JournalEntry;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
+import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressKind;
 import rollcall.report.ConfirmedAddress;
 
@@ -36,11 +36,11 @@ final class RecordEmitter {
   private record Cause(Host host, String reason) {}
 
   private final List<RecordSink> sinks;
-  private final Function<Name, ZoneNames> zones;
+  private final Function<Name, ZoneNameHolders> zones;
   private final Map<Name, NameRecords> emitted = DomainNames.newMap();
   private Map<ZoneLabel, Cause> changed = new LinkedHashMap<>();
 
-  RecordEmitter(List<RecordSink> sinks, Function<Name, ZoneNames> zones) {
+  RecordEmitter(List<RecordSink> sinks, Function<Name, ZoneNameHolders> zones) {
     this.sinks = sinks;
     this.zones = zones;
   }
@@ -57,7 +57,7 @@ final class RecordEmitter {
     sinks.forEach(sink -> sink.findFormerName(host.mac, addresses));
   }
 
-  void onAdminChange(JournalEntry.AdminChange change) {
+  void onAdminChange(WriteAheadEntry.AdminChange change) {
     sinks.forEach(sink -> sink.onAdminChange(change));
   }
 

@@ -24,7 +24,7 @@ final class ReportHandler {
   private final AgentSessions sessions;
   private final Timeline timeline;
   private final TokenBucket fullWarnings = new TokenBucket(1, 3_600_000);
-  private final TokenBucket rateLimitWarnings = new TokenBucket(10, 60_000);
+  private final HostChangeLimit changeLimit = new HostChangeLimit();
   private LinkId lastLinkId = new LinkId("", "");
 
   ReportHandler(HostTable table, AgentSessions sessions, Timeline timeline) {
@@ -84,7 +84,7 @@ final class ReportHandler {
     }
     if (presence == null || presence.isGone()) {
       table.commands.send(host, AgentCommand.RecheckHost::new);
-      presence = host.onJoined(linkId, Timestamp.now(timeline));
+      presence = host.onJoined(linkId, MomentOrDate.now(timeline));
     }
     if (newAddressAge.isPresent()) {
       host.onNewAddressSeen(timeline.now() - newAddressAge.getAsLong());
@@ -125,20 +125,15 @@ final class ReportHandler {
       table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), mac));
       return null;
     }
-    Host host = new Host(mac, Timestamp.now(timeline));
+    Host host = new Host(mac, MomentOrDate.now(timeline));
     table.add(host);
     return host;
   }
 
   private void applyPendingReports(Host host) {
-    if (timeline.now() < host.nextChangeAt()) {
-      if (host.onRateLimited() && rateLimitWarnings.take(timeline.now())) {
-        LOG.warn(
-            "{} keeps changing its name or addresses; its records now follow at most every ten"
-                + " seconds",
-            host.mac);
-      }
-      table.wake(host, host.nextChangeAt());
+    long allowedAt = changeLimit.nextChangeAt(host, timeline.now());
+    if (timeline.now() < allowedAt) {
+      table.wake(host, allowedAt);
       return;
     }
     for (HostOnLink presence : host.presences()) {
@@ -148,7 +143,7 @@ final class ReportHandler {
       }
     }
     if (table.commit()) {
-      host.onRecordsChanged(timeline.now());
+      changeLimit.onChanged(host, timeline.now());
     }
   }
 
@@ -212,7 +207,7 @@ final class ReportHandler {
     Host host = table.host(mac);
     HostOnLink presence = host == null ? null : host.presenceOn(linkId);
     if (host != null && presence != null) {
-      host.onAlive(presence, Timestamp.now(timeline));
+      host.onAlive(presence, MomentOrDate.now(timeline));
       table.markTimesChanged(host);
       table.allocator.onAlive(host);
       table.commit();

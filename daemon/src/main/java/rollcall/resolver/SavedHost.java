@@ -69,8 +69,8 @@ public record SavedHost(
     }
     return new SavedHost(
         host.mac,
-        Timestamp.date(host.firstSeen, timeline),
-        Timestamp.date(host.lastSeen(), timeline),
+        MomentOrDate.date(host.firstSeen, timeline),
+        MomentOrDate.date(host.lastSeen(), timeline),
         host.claims(),
         host.dhcp(),
         host.nameDiscoveryDone(),

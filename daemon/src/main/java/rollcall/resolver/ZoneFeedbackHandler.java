@@ -11,9 +11,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import rollcall.net.HostLabel;
-import rollcall.records.JournalEntry;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AgentCommand;
@@ -128,7 +128,7 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
   }
 
   @Override
-  public boolean onAdminChange(JournalEntry.AdminChange change) {
+  public boolean onAdminChange(WriteAheadEntry.AdminChange change) {
     return admin.applyReplicated(change);
   }
 }

@@ -21,9 +21,9 @@ import rollcall.control.JsonOutput;
 import rollcall.control.ServerlessSystems;
 import rollcall.lookup.DnsAnswer;
 import rollcall.lookup.DnsQuestion;
-import rollcall.lookup.HostRecords;
 import rollcall.lookup.LookupMethod;
 import rollcall.lookup.LookupResult;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.loop.EventLoop;
 import rollcall.net.IpPrefix;
 import rollcall.serverless.ans.AnsService;
@@ -42,11 +42,11 @@ public final class ServerlessServices implements ServerlessSystems, AutoCloseabl
 
   private final ReloadablePart<OverlayService> overlay = new ReloadablePart<>();
   private final EventLoop loop;
-  private final Supplier<HostRecords> hosts;
+  private final Supplier<ResolverHostRecords> hosts;
   private volatile List<LookupService> services = List.of();
 
   /** None is on yet. */
-  public ServerlessServices(EventLoop loop, Supplier<HostRecords> hosts) {
+  public ServerlessServices(EventLoop loop, Supplier<ResolverHostRecords> hosts) {
     this.loop = loop;
     this.hosts = hosts;
   }

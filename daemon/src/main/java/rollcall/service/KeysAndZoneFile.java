@@ -12,7 +12,7 @@ import rollcall.wire.TsigKey;
 record KeysAndZoneFile(Map<Path, TsigKey> keys, List<Record> zoneFile) {
   static final KeysAndZoneFile NONE = new KeysAndZoneFile(Map.of(), List.of());
 
-  static KeysAndZoneFile read(Configuration configuration) throws ConfigException {
+  static KeysAndZoneFile read(AllSettings configuration) throws ConfigException {
     return new KeysAndZoneFile(
         KeyFile.read(configuration.keyFiles()), configuration.serverless().readZoneFile());
   }

@@ -5,10 +5,10 @@ import java.util.function.Supplier;
 import rollcall.control.ServerlessSystems;
 import rollcall.lookup.CnameFollowingLookup;
 import rollcall.lookup.DnsQuestion;
-import rollcall.lookup.HostRecords;
 import rollcall.lookup.LookupMethod;
 import rollcall.lookup.LookupResult;
 import rollcall.lookup.NameLookup;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.loop.EventLoop;
 
 /**
@@ -17,11 +17,11 @@ import rollcall.loop.EventLoop;
  */
 final class LookupChain implements NameLookup {
   private final EventLoop loop;
-  private final Supplier<HostRecords> hosts;
+  private final Supplier<ResolverHostRecords> hosts;
   private final ServerlessSystems serverless;
   private final NameLookup following = new CnameFollowingLookup(this::askOnLoop);
 
-  LookupChain(EventLoop loop, Supplier<HostRecords> hosts, ServerlessSystems serverless) {
+  LookupChain(EventLoop loop, Supplier<ResolverHostRecords> hosts, ServerlessSystems serverless) {
     this.loop = loop;
     this.hosts = hosts;
     this.serverless = serverless;

@@ -3,15 +3,15 @@ package rollcall.service;
 import java.util.List;
 import java.util.stream.Stream;
 import rollcall.agent.ReportDistributor;
-import rollcall.channel.HostTableReplica;
 import rollcall.channel.ResolverClient;
+import rollcall.channel.ResolverTableReplica;
 import rollcall.channel.TlsIdentity;
 import rollcall.loop.EventLoop;
 import rollcall.metrics.DaemonStatus;
 
 /** The Agent's connections to Resolvers on other machines, and its copy of their table. */
 final class ResolverClients implements AutoCloseable {
-  final HostTableReplica replica;
+  final ResolverTableReplica replica;
   private final List<ResolverClient> all;
 
   ResolverClients(
@@ -20,7 +20,7 @@ final class ResolverClients implements AutoCloseable {
       EventLoop loop,
       ReportDistributor distributor,
       boolean replicaWanted) {
-    HostTableReplica shared = new HostTableReplica(replicaWanted);
+    ResolverTableReplica shared = new ResolverTableReplica(replicaWanted);
     replica = shared;
     all =
         peers.stream()

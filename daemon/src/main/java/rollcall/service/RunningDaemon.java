@@ -18,8 +18,8 @@ import rollcall.agent.ReportDistributor;
 import rollcall.base.ReloadablePart;
 import rollcall.base.Text;
 import rollcall.capture.CaptureSupervisor;
-import rollcall.capture.Devices;
-import rollcall.channel.HostTableReplica;
+import rollcall.capture.KernelInterfaces;
+import rollcall.channel.ResolverTableReplica;
 import rollcall.channel.TlsIdentity;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
@@ -34,7 +34,7 @@ import rollcall.listener.DnsListeners;
 import rollcall.listener.DnsResponder;
 import rollcall.listener.HostZone;
 import rollcall.log.Logging;
-import rollcall.lookup.HostRecords;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.loop.EventLoop;
 import rollcall.metrics.DaemonStatus;
 import rollcall.metrics.PrometheusEndpoint;
@@ -50,12 +50,12 @@ import rollcall.wire.TsigKey;
 /** The running daemon: the parts that the settings turn on, wired together. */
 public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RunningDaemon.class);
-  private static final HostRecords NO_HOSTS = new HostZone(List.of(), Duration.ZERO, 0);
+  private static final ResolverHostRecords NO_HOSTS = new HostZone(List.of(), Duration.ZERO, 0);
 
   /** Reads the settings, at the start and at each reload. */
   public interface SettingsSource {
     /** The settings as they are now. */
-    Configuration read() throws ConfigException;
+    AllSettings read() throws ConfigException;
   }
 
   private final EventLoop loop = new EventLoop();
@@ -76,15 +76,15 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private final ReloadablePart<PrometheusEndpoint> metrics = new ReloadablePart<>();
   private final ReloadablePart<ControlServer> control = new ReloadablePart<>();
   private final ReloadablePart<SystemdNotifier> systemd = new ReloadablePart<>();
-  private Configuration configuration;
+  private AllSettings configuration;
 
   /** It goes on answering while the next Resolver is built. */
-  private volatile HostRecords hostRecords = NO_HOSTS;
+  private volatile ResolverHostRecords hostRecords = NO_HOSTS;
 
   private KeysAndZoneFile files = KeysAndZoneFile.NONE;
   private boolean closed;
 
-  private RunningDaemon(Configuration configuration, SettingsSource source) {
+  private RunningDaemon(AllSettings configuration, SettingsSource source) {
     this.configuration = configuration;
     this.source = source;
   }
@@ -94,7 +94,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
    *
    * @throws IOException with one sentence that says what to do
    */
-  public static RunningDaemon start(Configuration configuration, SettingsSource source)
+  public static RunningDaemon start(AllSettings configuration, SettingsSource source)
       throws IOException, ConfigException {
     RunningDaemon daemon = new RunningDaemon(configuration, source);
     try {
@@ -110,9 +110,9 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   public static void requireInterfaces(List<String> names) throws IOException, ConfigException {
     List<Device> devices = names.isEmpty() ? List.of() : KernelTables.devices();
     for (String name : names) {
-      if (Devices.named(name, devices).isEmpty()) {
+      if (KernelInterfaces.named(name, devices).isEmpty()) {
         throw new ConfigException(
-            Devices.missing(Text.printable(name), devices)
+            KernelInterfaces.missing(Text.printable(name), devices)
                 + "; name the one that faces the hosts.");
       }
     }
@@ -141,7 +141,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
     loop.post(systemd.get().orElseThrow()::ready);
   }
 
-  private HostRecords hostRecords() {
+  private ResolverHostRecords hostRecords() {
     return hostRecords;
   }
 
@@ -152,7 +152,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
     }
   }
 
-  private void apply(Configuration whole, KeysAndZoneFile files) throws IOException {
+  private void apply(AllSettings whole, KeysAndZoneFile files) throws IOException {
     Settings next = whole.main();
     Map<Path, TsigKey> keys = files.keys();
     TlsIdentity identity =
@@ -192,7 +192,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
     if (!next.dnsListen().isEmpty() || whole.serverless().servesHosts()) {
       resolver.get().ifPresent(ResolverService::openZone);
     }
-    hostRecords = resolver.get().<HostRecords>map(part -> part.zone).orElse(NO_HOSTS);
+    hostRecords = resolver.get().<ResolverHostRecords>map(part -> part.zone).orElse(NO_HOSTS);
     resolverClients.update(
         some(next.resolvers()).map(peers -> List.of(peers, next.resolver().isEmpty())),
         () ->
@@ -257,7 +257,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
       if (closed) {
         throw new IOException("rollcall is stopping.");
       }
-      Configuration read = source.read();
+      AllSettings read = source.read();
       List<String> unapplied = configuration.main().needingRestart(read.main());
       switchTo(read.with(read.main().withFixedOf(configuration.main())));
       LOG.info("reloaded: {}", configuration.describe());
@@ -274,7 +274,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
     }
   }
 
-  private void switchTo(Configuration next) throws IOException, ConfigException {
+  private void switchTo(AllSettings next) throws IOException, ConfigException {
     KeysAndZoneFile nextFiles = KeysAndZoneFile.read(next);
     if (!store.get().map(StateStore::flush).orElse(true)) {
       throw new IOException("the state file cannot be written; make room, and reload again.");
@@ -299,7 +299,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   }
 
   @Override
-  public Optional<HostTableReplica> replica() {
+  public Optional<ResolverTableReplica> replica() {
     return resolverClients.get().map(clients -> clients.replica);
   }
 

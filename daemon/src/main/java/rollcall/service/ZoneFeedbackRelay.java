@@ -7,9 +7,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.EventLoop;
-import rollcall.records.JournalEntry;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
 import rollcall.report.LocalCommandQueue;
 
@@ -47,7 +47,7 @@ final class ZoneFeedbackRelay implements ZoneFeedback {
   }
 
   @Override
-  public boolean onAdminChange(JournalEntry.AdminChange change) {
+  public boolean onAdminChange(WriteAheadEntry.AdminChange change) {
     return loop.call(() -> requireNonNull(resolver).onAdminChange(change));
   }
 }

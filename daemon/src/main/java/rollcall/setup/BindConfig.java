@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
@@ -126,7 +126,7 @@ public final class BindConfig {
 
   private static void create(Path file, String text, Path likeOwnerOf) throws IOException {
     try {
-      Folders.writeOnce(file, text, likeOwnerOf);
+      PrivateFiles.writeOnce(file, text, likeOwnerOf);
     } catch (IOException e) {
       throw new IOException("cannot make " + file + ": " + Text.cause(e) + ".", e);
     }

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
 import rollcall.base.Text;
-import rollcall.capture.Devices;
+import rollcall.capture.KernelInterfaces;
 import rollcall.capture.LinkCapture;
 import rollcall.channel.ResolverClient;
 import rollcall.channel.TlsIdentity;
@@ -86,13 +86,14 @@ public final class SetupCheck {
 
   private void link(LinkSettings link, List<Device> devices) {
     String subject = "interface " + link.name();
-    Device device = Devices.named(link.name(), devices).orElse(null);
+    Device device = KernelInterfaces.named(link.name(), devices).orElse(null);
     if (device == null || !device.enabled()) {
       results.add(
           subject,
           Result.FAILED,
           device == null
-              ? Devices.missing(link.name(), devices) + "; name the one that faces the hosts"
+              ? KernelInterfaces.missing(link.name(), devices)
+                  + "; name the one that faces the hosts"
               : "it is down; bring it up with: ip link set " + link.name() + " up");
       return;
     }

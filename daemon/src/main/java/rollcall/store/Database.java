@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 
 /** One SQLite connection. Values reach it only as parameters. */
 final class Database implements AutoCloseable {
@@ -55,7 +55,7 @@ final class Database implements AutoCloseable {
           org.sqlite.SQLiteJDBCLoader.initialize();
           return;
         } finally {
-          Folders.delete(folder);
+          PrivateFiles.delete(folder);
         }
       } catch (Exception e) {
         failure = e;

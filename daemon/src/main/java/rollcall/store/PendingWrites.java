@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.records.JournalEntry;
+import rollcall.records.WriteAheadEntry;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.Pin;
 import rollcall.resolver.SavedHost;
@@ -22,7 +22,7 @@ final class PendingWrites {
   final Map<LinkId, List<IpPrefix>> prefixes = new HashMap<>();
 
   /** Whether each is to be kept, in the order of the changes. */
-  final Map<JournalEntry, Boolean> journal = new LinkedHashMap<>();
+  final Map<WriteAheadEntry, Boolean> journal = new LinkedHashMap<>();
 
   /** Negative if the Resolver has saved nothing. */
   long runningTime = -1;
@@ -38,7 +38,7 @@ final class PendingWrites {
     prefixes.putAll(rows.prefixes());
   }
 
-  void add(JournalEntry entry, boolean kept) {
+  void add(WriteAheadEntry entry, boolean kept) {
     journal.remove(entry);
     journal.put(entry, kept);
   }

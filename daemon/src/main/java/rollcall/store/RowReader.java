@@ -24,7 +24,7 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
-import rollcall.records.JournalEntry;
+import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
@@ -72,19 +72,19 @@ final class RowReader {
         prefixes);
   }
 
-  List<JournalEntry> journal() throws SQLException {
-    List<JournalEntry> entries = new ArrayList<>();
+  List<WriteAheadEntry> journal() throws SQLException {
+    List<WriteAheadEntry> entries = new ArrayList<>();
     database.query(
         "SELECT * FROM marker",
         row ->
             entries.add(
-                new JournalEntry.MarkerWritten(
+                new WriteAheadEntry.MarkerWritten(
                     name(row, "name"), parse(row, "owner", MacDigest::parse))));
     database.query(
         "SELECT * FROM pointer",
         row ->
             entries.add(
-                new JournalEntry.PtrSeen(
+                new WriteAheadEntry.PtrSeen(
                     parse(row, "address", IpAddress::parseV6),
                     name(row, "target"),
                     row.getBoolean("ours"))));
@@ -92,7 +92,7 @@ final class RowReader {
         "SELECT * FROM stray",
         row ->
             entries.add(
-                new JournalEntry.OrphanMarker(
+                new WriteAheadEntry.OrphanMarker(
                     name(row, "name"),
                     parse(row, "owner", MacDigest::parse),
                     row.getLong("waited"))));
@@ -100,7 +100,7 @@ final class RowReader {
         "SELECT * FROM decree",
         row ->
             entries.add(
-                new JournalEntry.AdminChange(
+                new WriteAheadEntry.AdminChange(
                     parse(row, "owner", MacDigest::parse),
                     row.getLong("serial"),
                     row.getString("pin") == null ? null : label(row, "pin"),

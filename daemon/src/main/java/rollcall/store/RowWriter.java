@@ -11,7 +11,7 @@ import rollcall.base.Text;
 import rollcall.loop.Timeline;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.records.JournalEntry;
+import rollcall.records.WriteAheadEntry;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.LinkId;
@@ -83,7 +83,7 @@ final class RowWriter {
             prefix);
       }
     }
-    for (Map.Entry<JournalEntry, Boolean> entry : pending.journal.entrySet()) {
+    for (Map.Entry<WriteAheadEntry, Boolean> entry : pending.journal.entrySet()) {
       journalEntry(entry.getKey(), entry.getValue());
     }
     for (BatchedStatement rows : additions.values()) {
@@ -153,23 +153,23 @@ final class RowWriter {
     }
   }
 
-  private void journalEntry(JournalEntry entry, boolean kept) throws SQLException {
-    if (entry instanceof JournalEntry.MarkerWritten marked && kept) {
+  private void journalEntry(WriteAheadEntry entry, boolean kept) throws SQLException {
+    if (entry instanceof WriteAheadEntry.MarkerWritten marked && kept) {
       add(Table.MARKER, marked.name().canonicalize(), marked.owner());
-    } else if (entry instanceof JournalEntry.MarkerWritten marked) {
+    } else if (entry instanceof WriteAheadEntry.MarkerWritten marked) {
       database.update(
           "DELETE FROM marker WHERE name = ? AND owner = ?",
           marked.name().canonicalize(),
           marked.owner());
-    } else if (entry instanceof JournalEntry.PtrSeen ptr && kept) {
+    } else if (entry instanceof WriteAheadEntry.PtrSeen ptr && kept) {
       add(Table.POINTER, ptr.address(), ptr.target().canonicalize(), ptr.ours());
-    } else if (entry instanceof JournalEntry.PtrSeen ptr) {
+    } else if (entry instanceof WriteAheadEntry.PtrSeen ptr) {
       database.update(
           "DELETE FROM pointer WHERE address = ? AND target = ? AND ours = ?",
           ptr.address(),
           ptr.target().canonicalize(),
           ptr.ours());
-    } else if (entry instanceof JournalEntry.AdminChange change && kept) {
+    } else if (entry instanceof WriteAheadEntry.AdminChange change && kept) {
       database.update(
           "REPLACE INTO decree VALUES (?, ?, ?, ?, ?)",
           change.owner(),
@@ -177,10 +177,10 @@ final class RowWriter {
           change.pin(),
           change.keep(),
           change.forgotten());
-    } else if (entry instanceof JournalEntry.AdminChange change) {
+    } else if (entry instanceof WriteAheadEntry.AdminChange change) {
       database.update(
           "DELETE FROM decree WHERE owner = ? AND serial = ?", change.owner(), change.serial());
-    } else if (entry instanceof JournalEntry.OrphanMarker orphan) {
+    } else if (entry instanceof WriteAheadEntry.OrphanMarker orphan) {
       database.update(
           kept
               ? "REPLACE INTO stray VALUES (?, ?, ?)"

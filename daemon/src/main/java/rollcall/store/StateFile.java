@@ -8,7 +8,7 @@ import java.nio.file.StandardOpenOption;
 import java.sql.SQLDataException;
 import java.sql.SQLException;
 import java.util.stream.Stream;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 import rollcall.base.Text;
 
 /** Opens the state file for one daemon, and leaves alone any file that it cannot fully read. */
@@ -48,7 +48,7 @@ final class StateFile implements AutoCloseable {
     FileChannel channel;
     boolean locked;
     try {
-      Folders.makePrivate(folder);
+      PrivateFiles.makePrivate(folder);
       channel =
           FileChannel.open(
               folder.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);

@@ -9,15 +9,15 @@ import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.FaultState;
-import rollcall.records.JournalEntry;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 import rollcall.resolver.StateStorage;
 
 /**
  * The state on disk. Changes gather in memory and are written together: soon by a thread of its
  * own, or at once by whoever needs them safe. While the disk fails, they keep gathering.
  */
-public final class StateStore implements StateStorage, UpdateJournal, AutoCloseable {
+public final class StateStore implements StateStorage, WriteAheadJournal, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(StateStore.class);
   private static final long GATHER_MILLIS = 200;
 
@@ -29,7 +29,7 @@ public final class StateStore implements StateStorage, UpdateJournal, AutoClosea
   private boolean closed;
 
   /** All that an earlier run left. */
-  public record Saved(StateStorage.Rows rows, List<JournalEntry> journal) {}
+  public record Saved(StateStorage.Rows rows, List<WriteAheadEntry> journal) {}
 
   private StateStore(StateFile file) {
     this.file = file;
@@ -65,12 +65,12 @@ public final class StateStore implements StateStorage, UpdateJournal, AutoClosea
   }
 
   @Override
-  public void add(JournalEntry entry) {
+  public void add(WriteAheadEntry entry) {
     change(gathered -> gathered.add(entry, true));
   }
 
   @Override
-  public void remove(JournalEntry entry) {
+  public void remove(WriteAheadEntry entry) {
     change(gathered -> gathered.add(entry, false));
   }
 

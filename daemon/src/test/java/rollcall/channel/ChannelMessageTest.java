@@ -53,7 +53,7 @@ public class ChannelMessageTest {
   }
 
   public static Object parsePage(byte[] json) throws IOException {
-    return HostTablePages.read(new String(json, UTF_8));
+    return ResolverTablePages.read(new String(json, UTF_8));
   }
 
   @Test
@@ -61,8 +61,10 @@ public class ChannelMessageTest {
     for (String line : LINES.lines().toList()) {
       assertThat(ChannelMessageWriter.write(ChannelMessageReader.read(line))).isEqualTo(line);
     }
-    List<HostView> hosts = HostTablePages.read(PAGE);
-    assertThat(HostTablePages.unpack(HostTablePages.pack(hosts))).hasSize(1).isEqualTo(hosts);
+    List<HostView> hosts = ResolverTablePages.read(PAGE);
+    assertThat(ResolverTablePages.unpack(ResolverTablePages.pack(hosts)))
+        .hasSize(1)
+        .isEqualTo(hosts);
   }
 
   @Test

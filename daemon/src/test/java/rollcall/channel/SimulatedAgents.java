@@ -169,7 +169,7 @@ public final class SimulatedAgents {
     static int size(ChannelMessage.Page page) throws IOException {
       PageSize known = LATEST.get(page.index());
       if (known == null || !known.data.equals(page.data())) {
-        known = new PageSize(page.data(), HostTablePages.unpack(page.data()).size());
+        known = new PageSize(page.data(), ResolverTablePages.unpack(page.data()).size());
         LATEST.put(page.index(), known);
       }
       return known.size;

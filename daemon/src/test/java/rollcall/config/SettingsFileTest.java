@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import rollcall.net.HostLabel;
 import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.sim.TestPackets;
 
 class SettingsFileTest {
@@ -36,7 +36,7 @@ class SettingsFileTest {
   @TempDir Path folder;
 
   private Settings read(byte[] content) throws Exception {
-    return Configuration.read(
+    return AllSettings.read(
             Files.write(folder.resolve("r.toml"), content), CommandLineOverrides.NONE)
         .main();
   }
@@ -70,7 +70,7 @@ class SettingsFileTest {
   void everyProblemIsReportedAtOnceWithItsLine() {
     assertThatThrownBy(
             () ->
-                Configuration.parse(
+                AllSettings.parse(
                         """
                         [agent]
                         interfaces = ["br0"]
@@ -110,16 +110,16 @@ class SettingsFileTest {
   void theReferenceShowsTheRealDefaults() throws Exception {
     Path reference = Path.of("../config/rollcall.toml");
     String text = Files.readString(reference).replace("interfaces = []", "interfaces = ['br0']");
-    Settings shipped = Configuration.parse(text, reference, CommandLineOverrides.NONE).main();
+    Settings shipped = AllSettings.parse(text, reference, CommandLineOverrides.NONE).main();
     assertThat(shipped.resolver()).contains(ResolverPolicy.DEFAULT);
     // "#key" is a default, and "##key" an example.
     assertThat(
-            Configuration.parse(
+            AllSettings.parse(
                     text.replaceAll("(?m)^#(?=[a-z])", ""), reference, CommandLineOverrides.NONE)
                 .main())
         .isEqualTo(shipped);
     assertThat(
-            Configuration.parse(
+            AllSettings.parse(
                     text.replaceAll("(?m)^##?(?=[a-z\\[])", ""),
                     reference,
                     CommandLineOverrides.NONE)

@@ -45,7 +45,7 @@ import rollcall.serverless.sim.OverlayPacketBuilder;
 import rollcall.serverless.sim.SimulatedAnsNetwork;
 import rollcall.serverless.sim.SimulatedAodvNetwork;
 import rollcall.serverless.sim.SimulatedOverlayNetwork;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.sim.TestPackets;
 import rollcall.wire.FrameDecoder;
 import rollcall.wire.LinkType;
@@ -83,7 +83,7 @@ public enum FuzzTarget {
       text("שלום")),
   SETTINGS(
       bytes ->
-          Configuration.parse(Text.decodeFile(bytes), Path.of("r.toml"), CommandLineOverrides.NONE),
+          AllSettings.parse(Text.decodeFile(bytes), Path.of("r.toml"), CommandLineOverrides.NONE),
       reference()),
   KEY(
       bytes -> KeyFile.parse(Text.decodeFile(bytes), Path.of("k")),

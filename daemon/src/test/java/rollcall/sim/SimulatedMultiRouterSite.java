@@ -20,7 +20,7 @@ import rollcall.publish.Publisher;
 import rollcall.resolver.AgentSession;
 import rollcall.resolver.Resolver;
 import rollcall.resolver.ResolverPolicy;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 
 /** Two routers with an Agent each, and two Resolvers on one DNS server, in virtual time. */
 final class SimulatedMultiRouterSite {
@@ -43,7 +43,7 @@ final class SimulatedMultiRouterSite {
             + "fingerprint = 'sha256:%1$064d'\n"
             + "prefixes = ['2001:db8:%1$d::/64']\n";
     policy =
-        Configuration.parse(
+        AllSettings.parse(
                 "[resolver]\nlisten = '[::]'\n"
                     + settings
                     + "\n"

@@ -24,9 +24,9 @@ import rollcall.net.NameSource;
 import rollcall.publish.Publisher;
 import rollcall.publish.ServersByZone;
 import rollcall.publish.UpdateCounters;
-import rollcall.records.JournalEntry;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
 import rollcall.report.LocalCommandQueue;
 import rollcall.resolver.AdminOperations;
@@ -35,7 +35,7 @@ import rollcall.resolver.HostView;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.Resolver;
 import rollcall.resolver.ResolverPolicy;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 
 /** A router with two links, its daemon and a DNS server, in virtual time. */
 public final class SimulatedSite implements SimulatedLink.Environment {
@@ -83,7 +83,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
     Settings parsed;
     try {
       parsed =
-          Configuration.parse(
+          AllSettings.parse(
                   "[agent]\ninterfaces = [\"br1\", \"br2\"]\n" + settings,
                   Path.of("site.toml"),
                   CommandLineOverrides.NONE)
@@ -151,7 +151,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
           }
 
           @Override
-          public boolean onAdminChange(JournalEntry.AdminChange change) {
+          public boolean onAdminChange(WriteAheadEntry.AdminChange change) {
             return resolver.get().onAdminChange(change);
           }
         };

@@ -10,22 +10,22 @@ import java.util.Set;
 import java.util.TreeMap;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
-import rollcall.records.JournalEntry;
-import rollcall.records.UpdateJournal;
+import rollcall.records.WriteAheadEntry;
+import rollcall.records.WriteAheadJournal;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.Pin;
 import rollcall.resolver.SavedHost;
 import rollcall.resolver.StateStorage;
 
 /** State that survives a crash only as far as it was synced. */
-public final class SimulatedStateStore implements StateStorage, UpdateJournal {
+public final class SimulatedStateStore implements StateStorage, WriteAheadJournal {
   public int writes;
 
   private final List<Runnable> unsynced = new ArrayList<>();
   private final Map<Mac, Optional<SavedHost>> hosts = new TreeMap<>();
   private final Map<Mac, Optional<Pin>> pins = new TreeMap<>();
   private final Map<LinkId, List<IpPrefix>> prefixes = new HashMap<>();
-  private final Set<JournalEntry> journalEntries = new LinkedHashSet<>();
+  private final Set<WriteAheadEntry> journalEntries = new LinkedHashSet<>();
   private long runningTime;
 
   @Override
@@ -40,12 +40,12 @@ public final class SimulatedStateStore implements StateStorage, UpdateJournal {
   }
 
   @Override
-  public void add(JournalEntry entry) {
+  public void add(WriteAheadEntry entry) {
     unsynced.add(() -> journalEntries.add(entry));
   }
 
   @Override
-  public void remove(JournalEntry entry) {
+  public void remove(WriteAheadEntry entry) {
     unsynced.add(() -> journalEntries.remove(entry));
   }
 
@@ -65,7 +65,7 @@ public final class SimulatedStateStore implements StateStorage, UpdateJournal {
         runningTime, new TreeMap<>(hosts), new TreeMap<>(pins), new HashMap<>(prefixes));
   }
 
-  public List<JournalEntry> journalEntries() {
+  public List<WriteAheadEntry> journalEntries() {
     return List.copyOf(journalEntries);
   }
 }

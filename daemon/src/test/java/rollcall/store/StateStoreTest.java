@@ -25,7 +25,7 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
-import rollcall.records.JournalEntry;
+import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
@@ -79,11 +79,11 @@ class StateStoreTest {
                       new Pin(new HostLabel("vault"), List.of(new Mac(2)), List.of(), true))),
               Map.of(LINK, List.of(new IpPrefix(ADDRESS, 64)))),
           List.of(
-              new JournalEntry.MarkerWritten(NAME, MacDigest.of(MAC)),
-              new JournalEntry.PtrSeen(ADDRESS, NAME, true),
-              new JournalEntry.OrphanMarker(
+              new WriteAheadEntry.MarkerWritten(NAME, MacDigest.of(MAC)),
+              new WriteAheadEntry.PtrSeen(ADDRESS, NAME, true),
+              new WriteAheadEntry.OrphanMarker(
                   TestPackets.name("old.home.arpa"), new MacDigest(-1), 5000),
-              new JournalEntry.AdminChange(
+              new WriteAheadEntry.AdminChange(
                   MacDigest.of(new Mac(2)),
                   1_800_000_000_000L,
                   new HostLabel("vault"),

@@ -8,7 +8,7 @@ import org.xbill.DNS.SRVRecord;
 import rollcall.config.SettingsTable;
 import rollcall.config.ValueType;
 import rollcall.net.HostLabel;
-import rollcall.serverless.common.SrvSettings;
+import rollcall.serverless.common.SrvSettingsReader;
 
 /** The {@code [ans]} table. */
 public record AnsSettings(AnsNodeSettings nodeSettings, Optional<Path> keyFile) {
@@ -60,7 +60,7 @@ public record AnsSettings(AnsNodeSettings nodeSettings, Optional<Path> keyFile) 
                         name ->
                             name.subdomain(domain)
                                 && name.relativize(domain).toString().matches("_[^.]+\\._[^.]+")));
-    List<SRVRecord> srvRecords = SrvSettings.read(ans, service, Name.root, 0);
+    List<SRVRecord> srvRecords = SrvSettingsReader.read(ans, service, Name.root, 0);
     return new AnsSettings(
         new AnsNodeSettings(
             interfaces,

@@ -38,7 +38,7 @@ final class AodvNameResponder {
   private final AodvNodeSettings nodeSettings;
   private final List<AodvRouter> routers;
   private final TimerGroup timers;
-  private final SequenceNumber sequence;
+  private final OwnSequenceNumber sequence;
   private final @Nullable NameLookup upstream;
   private final ExpiringMap<RequestKey, SlidingWindowRateLimit> replyRateLimits;
 
@@ -46,7 +46,7 @@ final class AodvNameResponder {
       AodvNodeSettings nodeSettings,
       List<AodvRouter> routers,
       TimerGroup timers,
-      SequenceNumber sequence,
+      OwnSequenceNumber sequence,
       @Nullable NameLookup upstream) {
     this.nodeSettings = nodeSettings;
     this.routers = routers;

@@ -60,7 +60,7 @@ public final class AodvNode implements NameLookup {
   /** A node with no link up yet. */
   public AodvNode(
       AodvNodeSettings nodeSettings,
-      SequenceNumber sequence,
+      OwnSequenceNumber sequence,
       TimerGroup timers,
       RandomGenerator random,
       Outputs outputs) {
@@ -75,7 +75,7 @@ public final class AodvNode implements NameLookup {
             prefix ->
                 routers.add(
                     new AodvRouter(
-                        new AodvInterfaces(prefix, timers, counts, outputs.socket()),
+                        new AodvPrefixLinks(prefix, timers, counts, outputs.socket()),
                         timers,
                         sequence,
                         outputs.forwarding(),
@@ -91,8 +91,9 @@ public final class AodvNode implements NameLookup {
   public Map<IpPrefix, IpAddress> addresses() {
     return routers.stream()
         .map(router -> router.interfaces)
-        .filter(AodvInterfaces::isUp)
-        .collect(Collectors.toMap(interfaces -> interfaces.prefix, AodvInterfaces::primaryAddress));
+        .filter(AodvPrefixLinks::isUp)
+        .collect(
+            Collectors.toMap(interfaces -> interfaces.prefix, AodvPrefixLinks::primaryAddress));
   }
 
   /** Every route, valid or remembered, by destination. */
@@ -129,7 +130,7 @@ public final class AodvNode implements NameLookup {
   }
 
   private static boolean isFor(
-      AodvInterfaces interfaces, AodvMessage message, UdpDatagram datagram) {
+      AodvPrefixLinks interfaces, AodvMessage message, UdpDatagram datagram) {
     IpAddress sender = datagram.remote();
     IpPrefix prefix = interfaces.prefix;
     boolean neighbour = prefix.contains(sender) || (sender.isLinkLocal() && !prefix.base().isV4());
@@ -144,7 +145,7 @@ public final class AodvNode implements NameLookup {
     return !(message instanceof AodvMessage.RouteReply reply)
         || (prefix.contains(reply.destination())
             && (prefix.contains(reply.originator())
-                || AodvInterfaces.isBroadcastOrMulticast(datagram.local())));
+                || AodvPrefixLinks.isBroadcastOrMulticast(datagram.local())));
   }
 
   /** Takes the addresses of a data packet that has left or come on a link. */

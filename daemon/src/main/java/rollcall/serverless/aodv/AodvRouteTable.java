@@ -22,14 +22,14 @@ final class AodvRouteTable {
 
   private static final int PRECURSOR_LIMIT = 64;
 
-  private final AodvInterfaces interfaces;
+  private final AodvPrefixLinks interfaces;
   private final TimerGroup timers;
   private final ForwardingPlane forwarding;
   private final Consumer<IpAddress> onValid;
   private final Map<IpAddress, AodvRoute> routes = new CompactMap<>();
 
   AodvRouteTable(
-      AodvInterfaces interfaces,
+      AodvPrefixLinks interfaces,
       TimerGroup timers,
       ForwardingPlane forwarding,
       Consumer<IpAddress> onValid) {
@@ -60,7 +60,7 @@ final class AodvRouteTable {
   /** Takes a route if it is better than the one known (section 6.2). */
   void updateIfBetter(IpAddress destination, int sequence, int hops, NextHop next, long lifetime) {
     AodvRoute route = findOrCreate(destination, next);
-    if (route == null || SequenceNumber.isNewer(route.sequence, sequence)) {
+    if (route == null || OwnSequenceNumber.isNewer(route.sequence, sequence)) {
       return;
     }
     route.sequenceAdvertised = true;
@@ -134,8 +134,9 @@ final class AodvRouteTable {
 
   /** Ends a valid route, whose sequence number becomes at least the one given (section 6.11). */
   void invalidate(AodvRoute route, int sequence) {
-    int raised = route.sequenceAdvertised ? SequenceNumber.after(route.sequence) : route.sequence;
-    route.sequence = SequenceNumber.isNewer(sequence, raised) ? sequence : raised;
+    int raised =
+        route.sequenceAdvertised ? OwnSequenceNumber.after(route.sequence) : route.sequence;
+    route.sequence = OwnSequenceNumber.isNewer(sequence, raised) ? sequence : raised;
     route.sequenceAdvertised = false;
     route.valid = false;
     route.precursors.clear();

@@ -31,11 +31,11 @@ final class AodvRouter {
 
   private record RequestKey(IpAddress originator, int id) {}
 
-  final AodvInterfaces interfaces;
+  final AodvPrefixLinks interfaces;
   final AodvRouteTable table;
 
   private final TimerGroup timers;
-  private final SequenceNumber sequence;
+  private final OwnSequenceNumber sequence;
   private final ForwardingPlane forwarding;
   private final NameExtensionListener nameListener;
   private final NeighbourMonitor neighbours;
@@ -58,9 +58,9 @@ final class AodvRouter {
   private int lastId;
 
   AodvRouter(
-      AodvInterfaces interfaces,
+      AodvPrefixLinks interfaces,
       TimerGroup timers,
-      SequenceNumber sequence,
+      OwnSequenceNumber sequence,
       ForwardingPlane forwarding,
       NameExtensionListener nameListener) {
     this.interfaces = interfaces;
@@ -133,7 +133,7 @@ final class AodvRouter {
 
   void receive(AodvMessage message, UdpDatagram datagram) {
     NextHop from = new NextHop(datagram.link(), datagram.remote());
-    boolean toAll = AodvInterfaces.isBroadcastOrMulticast(datagram.local());
+    boolean toAll = AodvPrefixLinks.isBroadcastOrMulticast(datagram.local());
     if (message instanceof AodvMessage.RouteReplyAck) {
       neighbours.acknowledged(from);
     } else if (message instanceof AodvMessage.RouteReply reply && reply.ackRequired() && !toAll) {
@@ -196,7 +196,7 @@ final class AodvRouter {
     } else if (forwardRoute != null
         && forwardRoute.sequenceAdvertised
         && forwardRoute.sequence != 0
-        && !SequenceNumber.isNewer(wanted, forwardRoute.sequence)
+        && !OwnSequenceNumber.isNewer(wanted, forwardRoute.sequence)
         && !request.has(AodvMessage.RouteRequest.DESTINATION_ONLY)
         && !forwardRoute.nextHop.equals(from)) {
       sendReply(intermediateReply(forwardRoute, reverseRoute), forwardRoute, reverseRoute);
@@ -205,7 +205,7 @@ final class AodvRouter {
       }
     } else if (ttl > 1) {
       int known = table.sequenceOf(request.destination());
-      int best = SequenceNumber.isNewer(known, wanted) ? known : wanted;
+      int best = OwnSequenceNumber.isNewer(known, wanted) ? known : wanted;
       int flags =
           (request.flags() | destinationOnlyFlag())
               & ~(best == 0 ? 0 : AodvMessage.RouteRequest.UNKNOWN_SEQUENCE);

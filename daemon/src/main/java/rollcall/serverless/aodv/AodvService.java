@@ -85,7 +85,7 @@ public final class AodvService implements LookupService {
           "cannot route the mesh: " + Text.cause(e) + "; rollcall check says what is missing.", e);
     }
     try {
-      SequenceNumber sequence = SequenceNumberFile.open(stateDir);
+      OwnSequenceNumber sequence = SequenceNumberFile.open(stateDir);
       upstream =
           settings
               .gatewayDns()

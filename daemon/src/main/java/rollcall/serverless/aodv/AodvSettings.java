@@ -8,7 +8,7 @@ import rollcall.config.SettingsTable;
 import rollcall.config.ValueType;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
-import rollcall.serverless.common.SrvSettings;
+import rollcall.serverless.common.SrvSettingsReader;
 
 /** The {@code [aodv]} table. */
 public record AodvSettings(AodvNodeSettings nodeSettings, Optional<Endpoint> gatewayDns) {
@@ -43,7 +43,7 @@ public record AodvSettings(AodvNodeSettings nodeSettings, Optional<Endpoint> gat
                     text -> ValueType.domain(text).filter(AodvNodeSettings::fitsInExtension)))
             .orElse(List.of());
     List<SRVRecord> services =
-        SrvSettings.read(
+        SrvSettingsReader.read(
             aodv,
             ValueType.text(
                 "a service's full name, such as \"_http._tcp.mesh.example\"",

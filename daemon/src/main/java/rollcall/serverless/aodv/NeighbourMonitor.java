@@ -27,9 +27,9 @@ final class NeighbourMonitor {
 
   private static final int LIMIT = 1024;
 
-  private final AodvInterfaces interfaces;
+  private final AodvPrefixLinks interfaces;
   private final TimerGroup timers;
-  private final SequenceNumber sequence;
+  private final OwnSequenceNumber sequence;
   private final Consumer<NextHop> onLost;
   private final Timeline.Timer helloTimer;
   private final Map<NextHop, Timeline.Timer> helloTimeouts = new HashMap<>();
@@ -40,9 +40,9 @@ final class NeighbourMonitor {
   private long activeUntil = Timeline.LONG_AGO;
 
   NeighbourMonitor(
-      AodvInterfaces interfaces,
+      AodvPrefixLinks interfaces,
       TimerGroup timers,
-      SequenceNumber sequence,
+      OwnSequenceNumber sequence,
       Consumer<NextHop> onLost) {
     this.interfaces = interfaces;
     this.timers = timers;

@@ -17,7 +17,7 @@ final class RouteErrorHandler {
   /** So many IPv6 destinations fit one RERR. */
   private static final int MAX_DESTINATIONS_PER_RERR = 60;
 
-  private final AodvInterfaces interfaces;
+  private final AodvPrefixLinks interfaces;
   private final TimerGroup timers;
   private final AodvRouteTable table;
   private final SlidingWindowRateLimit rerrRateLimit =
@@ -26,7 +26,7 @@ final class RouteErrorHandler {
   /** So that one stream of packets does not use up the rate limit. */
   private final ExpiringMap<IpAddress, Boolean> recentlyReported;
 
-  RouteErrorHandler(AodvInterfaces interfaces, TimerGroup timers, AodvRouteTable table) {
+  RouteErrorHandler(AodvPrefixLinks interfaces, TimerGroup timers, AodvRouteTable table) {
     this.interfaces = interfaces;
     this.timers = timers;
     this.table = table;

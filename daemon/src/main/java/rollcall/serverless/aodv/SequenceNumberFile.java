@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.util.OptionalInt;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 import rollcall.base.Text;
 
 /** Keeps AODV's sequence number, as one decimal number in a file. */
@@ -17,11 +17,11 @@ final class SequenceNumberFile {
   private SequenceNumberFile() {}
 
   /** The number goes on from where the last run in this folder may have got to. */
-  static SequenceNumber open(Path folder) throws IOException {
+  static OwnSequenceNumber open(Path folder) throws IOException {
     Path file = folder.resolve("aodv-sequence");
     OptionalInt saved = OptionalInt.empty();
     try {
-      Folders.makePrivate(folder);
+      PrivateFiles.makePrivate(folder);
       if (Files.exists(file)) {
         saved = OptionalInt.of(Integer.parseUnsignedInt(Text.readFile(file, 64).strip()));
       }
@@ -43,12 +43,12 @@ final class SequenceNumberFile {
               + "; run as root, or set state_dir to a folder that can be written.",
           e);
     }
-    return new SequenceNumber(saved, number -> save(file, number));
+    return new OwnSequenceNumber(saved, number -> save(file, number));
   }
 
   private static void save(Path file, int number) {
     try {
-      Folders.replace(file, Integer.toUnsignedString(number) + "\n");
+      PrivateFiles.replace(file, Integer.toUnsignedString(number) + "\n");
     } catch (IOException e) {
       LOG.warn(
           "cannot write {}: {}; after a restart, this node may be unreachable for two minutes",

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.capture.Devices;
+import rollcall.capture.KernelInterfaces;
 import rollcall.loop.FaultState;
 import rollcall.loop.Threads;
 import rollcall.net.IpAddress;
@@ -57,9 +57,9 @@ public final class UsableInterfaceWatcher implements AutoCloseable {
   /** Why the interface of this name cannot be used, if it cannot. */
   public static Optional<String> unusableReason(
       String name, List<Device> devices, Function<Device, Optional<String>> extraCheck) {
-    Optional<Device> device = Devices.named(name, devices);
+    Optional<Device> device = KernelInterfaces.named(name, devices);
     if (device.isEmpty()) {
-      return Optional.of(Devices.missing(name, devices));
+      return Optional.of(KernelInterfaces.missing(name, devices));
     }
     if (device.get().mac() == 0) {
       return Optional.of(name + " is not an Ethernet or Wi-Fi link");

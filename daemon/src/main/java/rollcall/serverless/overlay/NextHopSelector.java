@@ -33,7 +33,7 @@ final class NextHopSelector {
    *
    * @param mayDeny false while a zone below it could be unknown
    */
-  record AnswerLocally(TreePosition position, boolean hasZonesBelow, boolean mayDeny)
+  record AnswerLocally(ZoneLayer position, boolean hasZonesBelow, boolean mayDeny)
       implements Decision {}
 
   /** No zone's server can answer, for a reason that will not pass soon. */
@@ -42,7 +42,7 @@ final class NextHopSelector {
   /** This server cannot tell now. */
   record Undecided() implements Decision {}
 
-  private record Option(OverlayMember server, TreePosition position) {}
+  private record Option(OverlayMember server, ZoneLayer position) {}
 
   private final OverlayRouteTable table;
   private final OverlayRouteCache routeCache;
@@ -70,7 +70,7 @@ final class NextHopSelector {
     RootFirstName name = RootFirstName.of(query.question().name());
     OverlayMember self = table.self();
     int shared = self.sharedLabels(name);
-    TreePosition own = self.covering(name).orElse(null);
+    ZoneLayer own = self.covering(name).orElse(null);
     if (query.lastHop()) {
       return own != null && own.zone().depth() >= query.matchedLabels()
           ? new AnswerLocally(own, query.hasZonesBelow(), true)
@@ -138,7 +138,7 @@ final class NextHopSelector {
   private Optional<Decision> nearest(
       RootFirstName name,
       List<OverlayMember> servers,
-      BiPredicate<OverlayMember, TreePosition> isProgress) {
+      BiPredicate<OverlayMember, ZoneLayer> isProgress) {
     Comparator<Option> order =
         Comparator.comparingInt((Option option) -> option.position().hopsTo(name))
             .thenComparing(option -> !option.position().zone().covers(name))
@@ -209,7 +209,7 @@ final class NextHopSelector {
   private boolean mayHaveUnknownBranches(RootFirstName name, int shared) {
     List<RootFirstName> own =
         table.self().positions().stream()
-            .map(TreePosition::zone)
+            .map(ZoneLayer::zone)
             .filter(zone -> zone.sharedLabels(name) == shared)
             .toList();
     List<OverlayMember> others =

@@ -86,7 +86,7 @@ final class OverlayCodec {
           new OverlayMessage.Response(
               question(in),
               answer(rcode, records(in, answers), records(in, additional)),
-              sections == 0 ? null : ServerNodeEntity.read(in),
+              sections == 0 ? null : ServerDescriptor.read(in),
               in.u8(),
               flagged);
       case JOIN -> new OverlayMessage.Join(senderState(in), flagged);
@@ -141,15 +141,15 @@ final class OverlayCodec {
   }
 
   private static OverlayMessage.SenderState senderState(ByteReader in) throws MalformedException {
-    List<ServerNodeEntity> positions = new ArrayList<>(List.of(ServerNodeEntity.read(in)));
+    List<ServerDescriptor> positions = new ArrayList<>(List.of(ServerDescriptor.read(in)));
     positions.addAll(entities(in));
     return new OverlayMessage.SenderState(positions, in.address(), in.u64());
   }
 
-  private static List<ServerNodeEntity> entities(ByteReader in) throws MalformedException {
-    List<ServerNodeEntity> entities = new ArrayList<>();
+  private static List<ServerDescriptor> entities(ByteReader in) throws MalformedException {
+    List<ServerDescriptor> entities = new ArrayList<>();
     for (int left = in.u16(); left > 0; left--) {
-      entities.add(ServerNodeEntity.read(in));
+      entities.add(ServerDescriptor.read(in));
     }
     return entities;
   }
@@ -219,7 +219,7 @@ final class OverlayCodec {
     write(out, senderState.version());
   }
 
-  private static void write(DNSOutput out, List<ServerNodeEntity> entities) {
+  private static void write(DNSOutput out, List<ServerDescriptor> entities) {
     out.writeU16(entities.size());
     entities.forEach(entity -> entity.write(out));
   }

@@ -14,8 +14,8 @@ import rollcall.net.IpAddress;
  * @param rank the lower, the sooner it is a gateway
  * @param downSince {@link Timeline#NEVER} while it is thought to be up
  */
-record OverlayMember(IpAddress address, long rank, List<TreePosition> positions, long downSince) {
-  static OverlayMember up(IpAddress address, List<TreePosition> positions) {
+record OverlayMember(IpAddress address, long rank, List<ZoneLayer> positions, long downSince) {
+  static OverlayMember up(IpAddress address, List<ZoneLayer> positions) {
     return new OverlayMember(address, rankOf(address), positions, Timeline.NEVER);
   }
 
@@ -27,7 +27,7 @@ record OverlayMember(IpAddress address, long rank, List<TreePosition> positions,
     return downSince == Timeline.NEVER;
   }
 
-  OverlayMember withPositions(List<TreePosition> others) {
+  OverlayMember withPositions(List<ZoneLayer> others) {
     return new OverlayMember(address, rank, others, downSince);
   }
 
@@ -38,14 +38,14 @@ record OverlayMember(IpAddress address, long rank, List<TreePosition> positions,
   /** The most labels that one of its zones shares with a name. */
   int sharedLabels(RootFirstName name) {
     int most = 0;
-    for (TreePosition position : positions) {
+    for (ZoneLayer position : positions) {
       most = Math.max(most, position.zone().sharedLabels(name));
     }
     return most;
   }
 
   /** The deepest of its zones that a name is in. */
-  Optional<TreePosition> covering(RootFirstName name) {
+  Optional<ZoneLayer> covering(RootFirstName name) {
     return positions.stream()
         .filter(position -> position.zone().covers(name))
         .max(Comparator.comparingInt(position -> position.zone().depth()));

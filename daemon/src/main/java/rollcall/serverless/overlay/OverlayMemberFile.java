@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.base.Folders;
+import rollcall.base.PrivateFiles;
 import rollcall.base.Text;
 import rollcall.loop.FaultState;
 import rollcall.net.IpAddress;
@@ -51,8 +51,8 @@ final class OverlayMemberFile {
     List<IpAddress> few = members.stream().limit(LIMIT).toList();
     if (!few.equals(saved)) {
       try {
-        Folders.makePrivate(folder);
-        Folders.replace(
+        PrivateFiles.makePrivate(folder);
+        PrivateFiles.replace(
             file, few.stream().map(address -> address + "\n").collect(Collectors.joining()));
         saved = few;
         writeFault.end(file + " can be written again");

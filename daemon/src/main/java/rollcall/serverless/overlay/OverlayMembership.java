@@ -34,7 +34,7 @@ final class OverlayMembership {
   private final class GatewayHeartbeat {
     final OverlayMember gateway;
     final Timeline.Timer timer = timers.timer(this::send);
-    List<TreePosition> sentPositions = List.of();
+    List<ZoneLayer> sentPositions = List.of();
     List<OverlayMember> routes = List.of();
     long version;
     boolean awaitingReply;
@@ -45,7 +45,7 @@ final class OverlayMembership {
     }
 
     void send() {
-      List<TreePosition> positions = table.self().positions();
+      List<ZoneLayer> positions = table.self().positions();
       awaitingReply = true;
       sendJoin(
           gateway.address(),
@@ -65,7 +65,7 @@ final class OverlayMembership {
               routes =
                   approval.routes() == null
                       ? routes
-                      : ServerNodeEntity.servers(approval.routes(), timers.now());
+                      : ServerDescriptor.servers(approval.routes(), timers.now());
               lastGatewayUpdate = timers.now();
               table.onListed(routes, gateway.rank());
             }
@@ -74,7 +74,7 @@ final class OverlayMembership {
   }
 
   private final OverlayRouteTable table;
-  private final OverlayTransport transport;
+  private final OverlayExchanges transport;
   private final TimerGroup timers;
   private final Map<IpAddress, GatewayHeartbeat> heartbeats = new HashMap<>();
   private final Set<IpAddress> queriedLeaders = new HashSet<>();
@@ -93,7 +93,7 @@ final class OverlayMembership {
   private int pendingMemberQueries;
   private long lastGatewayUpdate = Timeline.LONG_AGO;
 
-  OverlayMembership(OverlayRouteTable table, OverlayTransport transport, TimerGroup timers) {
+  OverlayMembership(OverlayRouteTable table, OverlayExchanges transport, TimerGroup timers) {
     this.table = table;
     this.transport = transport;
     this.timers = timers;
@@ -123,13 +123,13 @@ final class OverlayMembership {
       IpAddress address,
       long version,
       boolean wantsRoutes,
-      OverlayTransport.ReplyCallback<OverlayMessage.Approve> callback) {
+      OverlayExchanges.ReplyCallback<OverlayMessage.Approve> callback) {
     IpAddress advertised = bestRanked;
     long sentAt = timers.now();
     transport.sendRequest(
         address,
         () -> new OverlayMessage.Join(senderState(version), wantsRoutes),
-        OverlayTransport.RetryPolicy.FULL,
+        OverlayExchanges.RetryPolicy.FULL,
         OverlayMessage.Approve.class,
         approval -> {
           if (approval == null) {
@@ -151,7 +151,7 @@ final class OverlayMembership {
   }
 
   OverlayMessage.Approve approve(IpAddress from, OverlayMessage.Join join) {
-    List<TreePosition> positions = positions(join.senderState());
+    List<ZoneLayer> positions = positions(join.senderState());
     table.onContact(from, positions);
     update();
     probeIfBetterRanked(join.senderState().bestRanked());
@@ -162,12 +162,12 @@ final class OverlayMembership {
 
   private OverlayMessage.SenderState senderState(long version) {
     return new OverlayMessage.SenderState(
-        ServerNodeEntity.of(table.self(), timers.now()), bestRanked, version);
+        ServerDescriptor.of(table.self(), timers.now()), bestRanked, version);
   }
 
-  private static List<TreePosition> positions(OverlayMessage.SenderState greeting) {
+  private static List<ZoneLayer> positions(OverlayMessage.SenderState greeting) {
     return greeting.positions().stream()
-        .map(ServerNodeEntity::position)
+        .map(ServerDescriptor::position)
         .limit(OverlayNodeSettings.ZONE_LIMIT)
         .toList();
   }
@@ -269,7 +269,7 @@ final class OverlayMembership {
           pendingMemberQueries--;
           if (approval != null && approval.routes() != null) {
             table.onListed(
-                ServerNodeEntity.servers(approval.routes(), timers.now()), Long.MAX_VALUE);
+                ServerDescriptor.servers(approval.routes(), timers.now()), Long.MAX_VALUE);
           }
         });
   }
@@ -279,7 +279,7 @@ final class OverlayMembership {
    * its own nonce.
    */
   private void announce() {
-    List<TreePosition> positions = table.self().positions();
+    List<ZoneLayer> positions = table.self().positions();
     if (pendingMemberQueries > 0
         || heartbeats.values().stream()
             .anyMatch(heartbeat -> !heartbeat.sentPositions.equals(positions))) {

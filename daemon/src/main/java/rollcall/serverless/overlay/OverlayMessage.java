@@ -42,7 +42,7 @@ sealed interface OverlayMessage {
   record Response(
       DnsQuestion question,
       DnsAnswer answer,
-      @Nullable ServerNodeEntity authority,
+      @Nullable ServerDescriptor authority,
       int hops,
       boolean temporaryFailure)
       implements OverlayMessage {}
@@ -54,13 +54,13 @@ sealed interface OverlayMessage {
    * @param bestRanked the best-ranked live server that the sender knows
    * @param version of the approver's table; in a join, the one last seen
    */
-  record SenderState(List<ServerNodeEntity> positions, IpAddress bestRanked, long version) {}
+  record SenderState(List<ServerDescriptor> positions, IpAddress bestRanked, long version) {}
 
   /** A JOINMESSAGE, which also serves to see that a server is still there. */
   record Join(SenderState senderState, boolean wantsRoutes) implements Request {}
 
   /** An APPROVEMESSAGE, with the routes that the joiner needs if it asked and they have changed. */
-  record Approve(SenderState senderState, @Nullable List<ServerNodeEntity> routes)
+  record Approve(SenderState senderState, @Nullable List<ServerDescriptor> routes)
       implements OverlayMessage {}
 
   /** The sender has stopped serving its zones. */

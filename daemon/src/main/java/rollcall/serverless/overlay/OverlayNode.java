@@ -29,7 +29,7 @@ public final class OverlayNode implements NameLookup {
   private final TimerGroup membershipTimers;
 
   private final RandomGenerator random;
-  private final OverlayTransport transport;
+  private final OverlayExchanges transport;
   private final OverlayRouteTable table;
   private final OverlayRouteCache routeCache;
   private final OverlayMembership membership;
@@ -51,7 +51,7 @@ public final class OverlayNode implements NameLookup {
     this.random = random;
     timers = new TimerGroup(timeline);
     membershipTimers = new TimerGroup(timeline);
-    transport = new OverlayTransport(nodeSettings, key, timers, random, outputs.socket());
+    transport = new OverlayExchanges(nodeSettings, key, timers, random, outputs.socket());
     table = new OverlayRouteTable(nodeSettings, membershipTimers, random);
     routeCache = new OverlayRouteCache(timeline::now);
     membership = new OverlayMembership(table, transport, membershipTimers);
@@ -223,7 +223,7 @@ public final class OverlayNode implements NameLookup {
                 transport.sendRequest(
                     address,
                     OverlayMessage.Leave::new,
-                    OverlayTransport.RetryPolicy.BRIEF,
+                    OverlayExchanges.RetryPolicy.BRIEF,
                     OverlayMessage.Ack.class,
                     ack -> {
                       if (unacknowledged.remove(address) && unacknowledged.isEmpty()) {

@@ -18,7 +18,7 @@ import rollcall.loop.TimerGroup;
 import rollcall.net.IpAddress;
 
 /** One question of this server's own, asked until it has an answer that can be trusted. */
-final class OverlayQuery implements OverlayTransport.ReplyListener {
+final class OverlayQuery implements OverlayExchanges.ReplyListener {
   /** Stub resolvers give up after five seconds. */
   private static final long TIMEOUT = 4000;
 
@@ -30,11 +30,11 @@ final class OverlayQuery implements OverlayTransport.ReplyListener {
 
   private final DnsQuestion question;
   private final IpAddress self;
-  private final OverlayTransport transport;
+  private final OverlayExchanges transport;
   private final OverlayQueryForwarder forwarder;
   private final TimerGroup timers;
   private final RandomGenerator random;
-  private final BiConsumer<LookupResult, @Nullable ServerNodeEntity> onEnd;
+  private final BiConsumer<LookupResult, @Nullable ServerDescriptor> onEnd;
   private final Timeline.Timer timer;
   private final long deadline;
   private final List<Long> tokens = new ArrayList<>();
@@ -43,11 +43,11 @@ final class OverlayQuery implements OverlayTransport.ReplyListener {
   OverlayQuery(
       DnsQuestion question,
       IpAddress self,
-      OverlayTransport transport,
+      OverlayExchanges transport,
       OverlayQueryForwarder forwarder,
       TimerGroup timers,
       RandomGenerator random,
-      BiConsumer<LookupResult, @Nullable ServerNodeEntity> onEnd) {
+      BiConsumer<LookupResult, @Nullable ServerDescriptor> onEnd) {
     this.question = question;
     this.self = self;
     this.transport = transport;
@@ -87,7 +87,7 @@ final class OverlayQuery implements OverlayTransport.ReplyListener {
         || !isTrusted(from, response)) {
       return false;
     }
-    ServerNodeEntity authority = response.authority();
+    ServerDescriptor authority = response.authority();
     if (response.temporaryFailure()) {
       timer.setBy(timers.now() + SHORT_RETRY_INTERVAL);
     } else if (from.equals(self)) {
@@ -108,7 +108,7 @@ final class OverlayQuery implements OverlayTransport.ReplyListener {
    */
   private boolean isTrusted(IpAddress from, OverlayMessage.Response response) {
     DnsAnswer answer = response.answer();
-    ServerNodeEntity authority = response.authority();
+    ServerDescriptor authority = response.authority();
     if (!List.of(Rcode.NOERROR, Rcode.NXDOMAIN, Rcode.SERVFAIL).contains(answer.rcode())) {
       return false;
     }
@@ -124,7 +124,7 @@ final class OverlayQuery implements OverlayTransport.ReplyListener {
         && answer.answers().stream().allMatch(record -> chain.contains(record.getName()));
   }
 
-  private void end(LookupResult result, @Nullable ServerNodeEntity authority) {
+  private void end(LookupResult result, @Nullable ServerDescriptor authority) {
     finished = true;
     timer.set(Timeline.NEVER);
     tokens.forEach(transport::cancelReply);

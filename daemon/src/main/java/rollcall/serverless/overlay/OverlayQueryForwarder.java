@@ -25,7 +25,7 @@ final class OverlayQueryForwarder {
   private final OverlayRouteCache routeCache;
   private final OverlayMembership membership;
   private final NextHopSelector selector;
-  private final OverlayTransport transport;
+  private final OverlayExchanges transport;
   private final AuthoritativeZones zones;
   private final ExpiringMap<QueryKey, Boolean> accepted;
 
@@ -34,7 +34,7 @@ final class OverlayQueryForwarder {
       OverlayRouteCache routeCache,
       OverlayMembership membership,
       NextHopSelector selector,
-      OverlayTransport transport,
+      OverlayExchanges transport,
       AuthoritativeZones zones,
       LongSupplier clock) {
     this.table = table;
@@ -113,8 +113,8 @@ final class OverlayQueryForwarder {
         : answer;
   }
 
-  private ServerNodeEntity authority(TreePosition position) {
-    return new ServerNodeEntity(
+  private ServerDescriptor authority(ZoneLayer position) {
+    return new ServerDescriptor(
         position,
         true,
         OverlayRouteCache.TTL,
@@ -152,7 +152,7 @@ final class OverlayQueryForwarder {
     transport.sendRequest(
         next,
         () -> forwarded,
-        OverlayTransport.RetryPolicy.BRIEF,
+        OverlayExchanges.RetryPolicy.BRIEF,
         OverlayMessage.Ack.class,
         ack -> {
           if (ack == null) {

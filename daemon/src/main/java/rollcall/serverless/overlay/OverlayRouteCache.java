@@ -26,7 +26,7 @@ final class OverlayRouteCache {
     cached = new ExpiringMap<>(MAX_CACHED, clock);
   }
 
-  void add(ServerNodeEntity authority) {
+  void add(ServerDescriptor authority) {
     long millis = 1000 * Math.min(TTL, authority.ttl());
     authority.addresses().stream()
         .limit(OverlayTree.MAX_REPLICAS)

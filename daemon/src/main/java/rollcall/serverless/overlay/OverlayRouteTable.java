@@ -61,7 +61,7 @@ final class OverlayRouteTable {
         OverlayMember.up(
             nodeSettings.address(),
             nodeSettings.zones().stream()
-                .map(zone -> new TreePosition(RootFirstName.of(zone), 0))
+                .map(zone -> new ZoneLayer(RootFirstName.of(zone), 0))
                 .toList());
     tree = new OverlayTree(List.of(), gateways);
     version = random.nextLong();
@@ -108,7 +108,7 @@ final class OverlayRouteTable {
   }
 
   /** A server has said where it sits. */
-  void onContact(IpAddress address, List<TreePosition> positions) {
+  void onContact(IpAddress address, List<ZoneLayer> positions) {
     unresponsive.remove(address);
     departed.remove(address);
     OverlayRouteEntry entry =
@@ -255,8 +255,7 @@ final class OverlayRouteTable {
             self.positions().stream()
                 .map(
                     position ->
-                        new TreePosition(
-                            position.zone(), known.layerOf(position.zone(), self.rank())))
+                        new ZoneLayer(position.zone(), known.layerOf(position.zone(), self.rank())))
                 .toList());
     Set<IpAddress> needed = known.neededBy(placed.positions());
     Set<IpAddress> backupGateways =
@@ -291,13 +290,13 @@ final class OverlayRouteTable {
   }
 
   /** The entries that a server with these positions needs. */
-  List<ServerNodeEntity> routesFor(IpAddress address, List<TreePosition> positions) {
+  List<ServerDescriptor> routesFor(IpAddress address, List<ZoneLayer> positions) {
     List<OverlayMember> others =
         tree.servers().stream().filter(server -> !server.address().equals(address)).toList();
     Set<IpAddress> needed = new OverlayTree(others, gateways).neededBy(positions);
     return others.stream()
         .filter(server -> needed.contains(server.address()))
-        .flatMap(server -> ServerNodeEntity.of(server, timers.now()).stream())
+        .flatMap(server -> ServerDescriptor.of(server, timers.now()).stream())
         .limit(ENTITY_LIMIT)
         .toList();
   }

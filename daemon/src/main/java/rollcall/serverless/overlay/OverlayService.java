@@ -22,8 +22,8 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import rollcall.lookup.DnsAnswer;
 import rollcall.lookup.DnsQuestion;
-import rollcall.lookup.HostRecords;
 import rollcall.lookup.LookupResult;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.loop.EventLoop;
 import rollcall.loop.FaultState;
 import rollcall.loop.Threads;
@@ -46,7 +46,7 @@ public final class OverlayService implements LookupService {
 
   private final OverlayNodeSettings nodeSettings;
   private final EventLoop loop;
-  private final Supplier<HostRecords> hosts;
+  private final Supplier<ResolverHostRecords> hosts;
   private final UdpTransport socket;
   private final OverlayNode node;
   private final OverlayMemberFile memberFile;
@@ -59,7 +59,7 @@ public final class OverlayService implements LookupService {
       List<Record> file,
       TsigKey key,
       Path stateDir,
-      Supplier<HostRecords> hosts,
+      Supplier<ResolverHostRecords> hosts,
       EventLoop loop)
       throws IOException {
     nodeSettings = settings.nodeSettings();

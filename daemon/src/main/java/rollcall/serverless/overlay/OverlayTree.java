@@ -37,14 +37,14 @@ record OverlayTree(List<OverlayMember> servers, int gateways) {
   }
 
   /** The gateways of a position's uppermost group; in the root's, its best-ranked members. */
-  Stream<OverlayMember> gatewaysOf(TreePosition position, long rank) {
+  Stream<OverlayMember> gatewaysOf(ZoneLayer position, long rank) {
     return betterThan(rank)
         .filter(server -> server.sharedLabels(position.zone()) >= position.layer())
         .limit(gateways);
   }
 
   /** The best-ranked server in each of a position's groups, which knows that group best. */
-  List<OverlayMember> groupLeaders(TreePosition position) {
+  List<OverlayMember> groupLeaders(ZoneLayer position) {
     List<OverlayMember> groupLeaders = new ArrayList<>();
     int layer = position.layer();
     for (OverlayMember server : servers) {
@@ -65,9 +65,9 @@ record OverlayTree(List<OverlayMember> servers, int gateways) {
    * The servers that one with these positions needs. One that is down is kept where it would have
    * been needed.
    */
-  Set<IpAddress> neededBy(List<TreePosition> positions) {
+  Set<IpAddress> neededBy(List<ZoneLayer> positions) {
     Set<IpAddress> needed = new HashSet<>();
-    for (TreePosition own : positions) {
+    for (ZoneLayer own : positions) {
       Map<RouteClass, int[]> filled = new HashMap<>();
       for (OverlayMember server : servers) {
         for (RouteClass routeClass :
@@ -90,12 +90,12 @@ record OverlayTree(List<OverlayMember> servers, int gateways) {
    * Of some servers that others outrank, those that say they are gateways in one of these
    * positions' groups. They may know of a death first.
    */
-  Set<IpAddress> selfDeclaredGateways(List<TreePosition> positions) {
+  Set<IpAddress> selfDeclaredGateways(List<ZoneLayer> positions) {
     Set<IpAddress> declared = new HashSet<>();
-    for (TreePosition own : positions) {
+    for (ZoneLayer own : positions) {
       Map<RouteClass, Integer> filled = new HashMap<>();
       for (OverlayMember server : servers) {
-        for (TreePosition position : server.positions()) {
+        for (ZoneLayer position : server.positions()) {
           RouteClass routeClass = routeClass(own, position.zone());
           if (routeClass.kind() == Kind.BRANCH
               && position.layer() < routeClass.name().depth()
@@ -108,7 +108,7 @@ record OverlayTree(List<OverlayMember> servers, int gateways) {
     return declared;
   }
 
-  private static RouteClass routeClass(TreePosition own, RootFirstName zone) {
+  private static RouteClass routeClass(ZoneLayer own, RootFirstName zone) {
     int shared = own.zone().sharedLabels(zone);
     if (shared == zone.depth()) {
       return new RouteClass(Kind.REPLICA, zone);

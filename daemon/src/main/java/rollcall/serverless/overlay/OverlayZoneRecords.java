@@ -16,7 +16,7 @@ import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Type;
 import rollcall.lookup.DnsAnswer;
 import rollcall.lookup.DnsQuestion;
-import rollcall.lookup.HostRecords;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.net.ReverseName;
 import rollcall.serverless.common.RecordIndex;
 
@@ -27,7 +27,7 @@ public final class OverlayZoneRecords {
   private static final long TTL = 300;
 
   private final RecordIndex file;
-  private final Supplier<HostRecords> hosts;
+  private final Supplier<ResolverHostRecords> hosts;
   private final Name servedZone;
   private final Name hostZone;
 
@@ -38,7 +38,7 @@ public final class OverlayZoneRecords {
    * @param hostZone the zone whose hosts appear in it, which may be the same
    */
   public OverlayZoneRecords(
-      List<Record> file, Supplier<HostRecords> hosts, Name servedZone, Name hostZone) {
+      List<Record> file, Supplier<ResolverHostRecords> hosts, Name servedZone, Name hostZone) {
     this.file = new RecordIndex(file);
     this.hosts = hosts;
     this.servedZone = servedZone;
@@ -76,7 +76,7 @@ public final class OverlayZoneRecords {
         exists ? Rcode.NOERROR : Rcode.NXDOMAIN,
         List.of(),
         DnsAnswer.of(List.of(soa(apex)))
-            .withTtl(ttl -> Math.min(ttl, HostRecords.NEGATIVE_TTL))
+            .withTtl(ttl -> Math.min(ttl, ResolverHostRecords.NEGATIVE_TTL))
             .answers());
   }
 
@@ -168,6 +168,6 @@ public final class OverlayZoneRecords {
                     3600,
                     600,
                     604_800,
-                    HostRecords.NEGATIVE_TTL));
+                    ResolverHostRecords.NEGATIVE_TTL));
   }
 }

@@ -11,13 +11,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Name;
 import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 
 class OverlaySettingsTest {
   private static final String MINIMAL = "listen = '[2001:db8::1]'\nkey_file = 'k'\n";
 
   private static OverlaySettings read(String lines) throws ConfigException {
-    return Configuration.parse("[overlay]\n" + lines, Path.of("r.toml"), CommandLineOverrides.NONE)
+    return AllSettings.parse("[overlay]\n" + lines, Path.of("r.toml"), CommandLineOverrides.NONE)
         .serverless()
         .overlay()
         .orElseThrow();

@@ -26,7 +26,7 @@ import rollcall.serverless.aodv.AodvNodeSettings;
 import rollcall.serverless.aodv.ForwardingPlane;
 import rollcall.serverless.aodv.IpPacket;
 import rollcall.serverless.aodv.NextHop;
-import rollcall.serverless.aodv.SequenceNumber;
+import rollcall.serverless.aodv.OwnSequenceNumber;
 import rollcall.serverless.common.UdpDatagram;
 import rollcall.sim.TestPackets;
 import rollcall.wire.MalformedException;
@@ -174,7 +174,7 @@ public final class SimulatedAodvNetwork {
                 .aodv()
                 .orElseThrow()
                 .nodeSettings(),
-            new SequenceNumber(node.disk, number -> node.disk = OptionalInt.of(number)),
+            new OwnSequenceNumber(node.disk, number -> node.disk = OptionalInt.of(number)),
             node.timers,
             medium.random,
             new AodvNode.Outputs(datagram -> transmit(id, datagram), node, upstream));

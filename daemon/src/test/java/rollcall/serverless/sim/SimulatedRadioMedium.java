@@ -28,7 +28,7 @@ import rollcall.lookup.NameLookup;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.serverless.ServerlessSettings;
-import rollcall.service.Configuration;
+import rollcall.service.AllSettings;
 import rollcall.sim.TestPackets;
 
 /** A radio medium in virtual time: who hears whom, and what is lost. */
@@ -166,7 +166,7 @@ public final class SimulatedRadioMedium {
   /** The settings that these tables give. */
   public static ServerlessSettings settings(String tables) {
     try {
-      return Configuration.parse(tables, Path.of("r.toml"), CommandLineOverrides.NONE).serverless();
+      return AllSettings.parse(tables, Path.of("r.toml"), CommandLineOverrides.NONE).serverless();
     } catch (ConfigException e) {
       throw new AssertionError(e);
     }

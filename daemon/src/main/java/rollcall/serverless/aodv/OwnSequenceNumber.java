@@ -6,7 +6,7 @@ import java.util.function.IntConsumer;
 /**
  * This node's sequence number (RFC 3561, section 6.1), which never goes back, even over a crash.
  */
-public final class SequenceNumber {
+public final class OwnSequenceNumber {
   /** So many numbers are set aside with one write. */
   private static final int RESERVED_BLOCK = 4096;
 
@@ -20,7 +20,7 @@ public final class SequenceNumber {
    *
    * @param persist keeps a number before it returns
    */
-  public SequenceNumber(OptionalInt saved, IntConsumer persist) {
+  public OwnSequenceNumber(OptionalInt saved, IntConsumer persist) {
     this.persist = persist;
 
     current = saved.orElse(0);

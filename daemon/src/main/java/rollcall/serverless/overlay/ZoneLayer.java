@@ -7,7 +7,7 @@ package rollcall.serverless.overlay;
  * @param layer the uppermost one that it is in, the draft's GUL; it is in all from there to its
  *     zone's own
  */
-record TreePosition(RootFirstName zone, int layer) {
+record ZoneLayer(RootFirstName zone, int layer) {
   /** The draft's hopDistance2object. With no label in common, the way leads through layer 0. */
   int hopsTo(RootFirstName name) {
     int shared = zone.sharedLabels(name);

@@ -19,18 +19,18 @@ import rollcall.wire.MalformedException;
  *     zero if it does
  * @param addresses those of the zone's replicas
  */
-record ServerNodeEntity(
-    TreePosition position,
+record ServerDescriptor(
+    ZoneLayer position,
     boolean cached,
     long ttl,
     long unreachableSeconds,
     List<IpAddress> addresses) {
-  static ServerNodeEntity read(ByteReader whole) throws MalformedException {
+  static ServerDescriptor read(ByteReader whole) throws MalformedException {
     ByteReader in = whole.take(whole.u16() - 2);
     ByteReader name = in.take(in.u16());
     RootFirstName zone = RootFirstName.read(name);
     int type = in.u16();
-    TreePosition position = new TreePosition(zone, in.u16());
+    ZoneLayer position = new ZoneLayer(zone, in.u16());
     long ttl = in.u32();
     long unreachable = in.u32();
     long count = in.u32();
@@ -46,7 +46,7 @@ record ServerNodeEntity(
     while (in.hasMore()) {
       addresses.add(in.address());
     }
-    return new ServerNodeEntity(position, type == 1, ttl, unreachable, addresses);
+    return new ServerDescriptor(position, type == 1, ttl, unreachable, addresses);
   }
 
   void write(DNSOutput out) {
@@ -63,12 +63,12 @@ record ServerNodeEntity(
   }
 
   /** A tree entry for each of a server's zones. */
-  static List<ServerNodeEntity> of(OverlayMember server, long now) {
+  static List<ServerDescriptor> of(OverlayMember server, long now) {
     long unreachable = server.isUp() ? 0 : 1 + (now - server.downSince()) / 1000;
     return server.positions().stream()
         .map(
             position ->
-                new ServerNodeEntity(
+                new ServerDescriptor(
                     position,
                     false,
                     OverlayRouteTable.ENTRY_TTL / 1000,
@@ -78,9 +78,9 @@ record ServerNodeEntity(
   }
 
   /** The servers that some entities name. */
-  static List<OverlayMember> servers(List<ServerNodeEntity> entities, long now) {
+  static List<OverlayMember> servers(List<ServerDescriptor> entities, long now) {
     Map<IpAddress, OverlayMember> servers = new LinkedHashMap<>();
-    for (ServerNodeEntity entity : entities) {
+    for (ServerDescriptor entity : entities) {
       long downSince =
           entity.unreachableSeconds == 0
               ? Timeline.NEVER

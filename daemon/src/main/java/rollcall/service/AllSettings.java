@@ -15,8 +15,8 @@ import rollcall.config.ValueType;
 import rollcall.serverless.ServerlessSettings;
 
 /** Everything that the configuration file says. */
-public record Configuration(Settings main, ServerlessSettings serverless) {
-  private static final SettingsFile.Extension<Configuration> WITH_SERVERLESS =
+public record AllSettings(Settings main, ServerlessSettings serverless) {
+  private static final SettingsFile.Extension<AllSettings> WITH_SERVERLESS =
       new SettingsFile.Extension<>() {
         @Override
         public boolean answersQueries(SettingsTable root) {
@@ -24,31 +24,30 @@ public record Configuration(Settings main, ServerlessSettings serverless) {
         }
 
         @Override
-        public Configuration read(SettingsTable root, ValueType<Path> path, Settings main) {
-          return new Configuration(main, ServerlessSettings.read(root, path, main.zones()));
+        public AllSettings read(SettingsTable root, ValueType<Path> path, Settings main) {
+          return new AllSettings(main, ServerlessSettings.read(root, path, main.zones()));
         }
       };
 
   /** The one in a file. */
-  public static Configuration read(Path file, CommandLineOverrides overrides)
-      throws ConfigException {
+  public static AllSettings read(Path file, CommandLineOverrides overrides) throws ConfigException {
     return parse(SettingsFile.text(file), file, overrides);
   }
 
   /** The one with no file: an Agent, a Resolver and the DNS listener. */
-  public static Configuration defaults(CommandLineOverrides overrides) throws ConfigException {
+  public static AllSettings defaults(CommandLineOverrides overrides) throws ConfigException {
     return parse("[resolver]\n[dns]\n", Settings.DEFAULT_FILE, overrides);
   }
 
   /** The one in the text of a file. */
-  public static Configuration parse(String text, Path file, CommandLineOverrides overrides)
+  public static AllSettings parse(String text, Path file, CommandLineOverrides overrides)
       throws ConfigException {
     return SettingsFile.parse(text, file, overrides, WITH_SERVERLESS);
   }
 
   /** This, with other settings for the main job. */
-  public Configuration with(Settings other) {
-    return new Configuration(other, serverless);
+  public AllSettings with(Settings other) {
+    return new AllSettings(other, serverless);
   }
 
   /** The files of all keys. */

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import rollcall.resolver.HostView;
 
 /** An Agent's copy of the table, from one of its Resolvers. It stays packed until someone looks. */
-public final class HostTableReplica {
+public final class ResolverTableReplica {
   /** A connection that can be asked for the table. */
   interface Source {
     void subscribe();
@@ -25,7 +25,7 @@ public final class HostTableReplica {
   private volatile @Nullable Map<Integer, String> whole;
 
   /** An empty copy, which is never filled unless it is wanted. */
-  public HostTableReplica(boolean wanted) {
+  public ResolverTableReplica(boolean wanted) {
     this.wanted = wanted;
   }
 
@@ -39,7 +39,7 @@ public final class HostTableReplica {
     Map<Integer, String> pages = whole;
     List<HostView> hosts = new ArrayList<>();
     for (String page : pages == null ? List.<String>of() : pages.values()) {
-      HostTablePages.unpack(page).stream().filter(test).forEach(hosts::add);
+      ResolverTablePages.unpack(page).stream().filter(test).forEach(hosts::add);
     }
     return hosts;
   }

@@ -17,7 +17,7 @@ import rollcall.base.KeyedQueues;
 import rollcall.net.HostLabel;
 
 /** One zone's names: who holds each, and who waits for it. */
-final class ZoneNames {
+final class ZoneNameHolders {
   /** Why a name was given up, which decides who may have it next. */
   enum ReleaseCause {
     /** By a rename or the admin: the host that has waited longest gets it. */
@@ -48,7 +48,7 @@ final class ZoneNames {
    * @param onMove told, with the reason, of an assignment that is about to leave or has just taken
    *     a name
    */
-  ZoneNames(Predicate<HostLabel> restricted, BiConsumer<NameAssignment, String> onMove) {
+  ZoneNameHolders(Predicate<HostLabel> restricted, BiConsumer<NameAssignment, String> onMove) {
     this.restricted = restricted;
     this.onMove = onMove;
   }

@@ -20,7 +20,7 @@ import rollcall.wire.MalformedException;
 import rollcall.wire.TsigKey;
 
 /** Requests and replies between members: signed, repeated until answered, and taken once. */
-final class OverlayTransport {
+final class OverlayExchanges {
   /** So many parts of one reply are on their way at a time. */
   private static final int FRAGMENTS_IN_FLIGHT = 8;
 
@@ -57,7 +57,7 @@ final class OverlayTransport {
   private final MessageFragments fragments;
   private final Map<Long, ReplyListener> replyListeners = new HashMap<>();
 
-  OverlayTransport(
+  OverlayExchanges(
       OverlayNodeSettings nodeSettings,
       TsigKey key,
       TimerGroup timers,

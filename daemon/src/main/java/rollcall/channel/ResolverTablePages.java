@@ -36,12 +36,12 @@ import rollcall.resolver.LinkId;
  * a page is packed once for all Agents, and what one is owed is a bit a page, however far behind it
  * is.
  */
-final class HostTablePages {
+final class ResolverTablePages {
   static final int COUNT = 4096;
   private static final int UNPACKED_LIMIT = 16 << 20;
   private static final long LAST_SECOND = 253_402_300_799L;
 
-  private HostTablePages() {}
+  private ResolverTablePages() {}
 
   static int of(Mac mac) {
     return (int) ((mac.bits() * 0x9e3779b97f4a7c15L) >>> 52);
@@ -135,7 +135,7 @@ final class HostTablePages {
                   Instant.ofEpochSecond(in.number("first_seen", LAST_SECOND)),
                   Instant.ofEpochSecond(in.number("last_seen", LAST_SECOND)),
                   in.text("reason").intern(),
-                  in.list("addresses", Integer.MAX_VALUE, HostTablePages::address));
+                  in.list("addresses", Integer.MAX_VALUE, ResolverTablePages::address));
             });
   }
 

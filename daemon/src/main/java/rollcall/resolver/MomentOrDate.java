@@ -8,8 +8,8 @@ import rollcall.loop.Timeline;
  * which. The first kind gets its date late, so that it is right even if the machine started with
  * the wrong one.
  */
-final class Timestamp {
-  private Timestamp() {}
+final class MomentOrDate {
+  private MomentOrDate() {}
 
   static long of(Instant date) {
     return date.toEpochMilli() << 1 | 1;

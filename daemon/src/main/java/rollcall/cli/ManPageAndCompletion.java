@@ -10,8 +10,8 @@ import picocli.CommandLine;
  * Writes the shell completion and the manual page's commands for the packages, so that neither can
  * go stale.
  */
-public final class ManPageGenerator {
-  private ManPageGenerator() {}
+public final class ManPageAndCompletion {
+  private ManPageAndCompletion() {}
 
   /** Takes the file for the completion, and the file for the commands in roff. */
   public static void main(String[] files) throws IOException {

@@ -12,7 +12,7 @@ import rollcall.serverless.common.MessageCounters;
 import rollcall.serverless.common.UdpDatagram;
 
 /** This node's place in one prefix: its links, its addresses, and the sending of messages there. */
-final class AodvInterfaces {
+final class AodvPrefixLinks {
   private static final IpAddress BROADCAST = IpAddress.of(new byte[] {-1, -1, -1, -1});
 
   final IpPrefix prefix;
@@ -24,7 +24,7 @@ final class AodvInterfaces {
   private List<InterfaceAddresses> nics = List.of();
   private List<IpAddress> ownAddresses = List.of();
 
-  AodvInterfaces(
+  AodvPrefixLinks(
       IpPrefix prefix, TimerGroup timers, MessageCounters counts, Consumer<UdpDatagram> socket) {
     this.prefix = prefix;
     this.timers = timers;

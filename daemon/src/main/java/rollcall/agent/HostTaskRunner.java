@@ -9,13 +9,13 @@ import rollcall.report.AddressEvidence;
 import rollcall.report.AddressKind;
 
 /** Does what is due for each host of a link: its probes, its queries and its share of a sweep. */
-final class HostMonitor {
+final class HostTaskRunner {
   /** Hosts that wait for a check after the link comes up get it at this rate. */
   private static final int CHECKS_PER_MILLI = 2;
 
   final LinkHostTable hosts = new LinkHostTable(this::newHost);
   final AddressVerifier verifier;
-  private final LocalInterface local;
+  private final LocalLinkEnd local;
   private final Timeline timeline;
   private final DhcpNameCache dhcpNames;
   private final ProbeSender prober;
@@ -23,8 +23,8 @@ final class HostMonitor {
   private final ChangeReporter reporter;
   private final Consumer<LinkHost> timerAction = this::onTimer;
 
-  HostMonitor(
-      LocalInterface local,
+  HostTaskRunner(
+      LocalLinkEnd local,
       Timeline timeline,
       DhcpNameCache dhcpNames,
       ProbeSender prober,

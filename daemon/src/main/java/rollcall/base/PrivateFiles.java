@@ -16,8 +16,8 @@ import java.util.Comparator;
 import java.util.stream.Stream;
 
 /** Makes and removes the folders and secret files that rollcall keeps. */
-public final class Folders {
-  private Folders() {}
+public final class PrivateFiles {
+  private PrivateFiles() {}
 
   /** Deletes a folder and all in it, following no links. */
   public static void delete(Path folder) throws IOException {

@@ -7,15 +7,15 @@ import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
 
 /** Something that the Publisher must remember across a crash, so as to leave no record behind. */
-public sealed interface JournalEntry {
+public sealed interface WriteAheadEntry {
   /** The name may have a marker for this owner that is ours to change. */
-  record MarkerWritten(Name name, MacDigest owner) implements JournalEntry {}
+  record MarkerWritten(Name name, MacDigest owner) implements WriteAheadEntry {}
 
   /** The address may have this PTR, which we wrote or, if not {@code ours}, must leave alone. */
-  record PtrSeen(IpAddress address, Name target, boolean ours) implements JournalEntry {}
+  record PtrSeen(IpAddress address, Name target, boolean ours) implements WriteAheadEntry {}
 
   /** The name has had a marker of no known host for this many milliseconds of running time. */
-  record OrphanMarker(Name name, MacDigest owner, long waited) implements JournalEntry {}
+  record OrphanMarker(Name name, MacDigest owner, long waited) implements WriteAheadEntry {}
 
   /**
    * The admin's last word on a host, which Resolvers that share a zone pass to each other through
@@ -26,5 +26,5 @@ public sealed interface JournalEntry {
    */
   record AdminChange(
       MacDigest owner, long serial, @Nullable HostLabel pin, boolean keep, boolean forgotten)
-      implements JournalEntry {}
+      implements WriteAheadEntry {}
 }

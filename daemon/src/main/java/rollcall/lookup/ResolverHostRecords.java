@@ -3,7 +3,7 @@ package rollcall.lookup;
 import org.xbill.DNS.Name;
 
 /** The records of the Resolver's hosts, for whatever else serves them. Any thread may ask. */
-public interface HostRecords {
+public interface ResolverHostRecords {
   /** Short, as a name that is missing now may belong to a host that is just joining. */
   long NEGATIVE_TTL = 5;
 

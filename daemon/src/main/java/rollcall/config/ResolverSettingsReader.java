@@ -22,10 +22,10 @@ import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
 
 /** Reads the {@code [resolver]} table and those below it. */
-final class ResolverSettings {
+final class ResolverSettingsReader {
   private static final ValueType<Duration> HOLD = ValueType.duration("0s", "36500d");
 
-  private ResolverSettings() {}
+  private ResolverSettingsReader() {}
 
   static ResolverPolicy policy(SettingsTable resolver, Optional<Name> chosenZone) {
     ResolverPolicy usual = ResolverPolicy.DEFAULT;
@@ -58,7 +58,7 @@ final class ResolverSettings {
         resolver.optional("max_hosts", ValueType.number(1, 10_000_000)).orElse(usual.maxHosts()),
         subnets(resolver),
         pins(resolver),
-        ChannelSettings.agents(resolver));
+        ChannelSettingsReader.agents(resolver));
   }
 
   static Optional<UpdateSettings> updates(SettingsTable update, ValueType<Path> path) {

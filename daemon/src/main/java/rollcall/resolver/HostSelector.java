@@ -10,12 +10,12 @@ import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** What an admin typed to name a host: a MAC, an address, or a name with or without its zone. */
-public record HostKey(Optional<Mac> mac, Optional<IpAddress> address, Optional<Name> name) {
+public record HostSelector(Optional<Mac> mac, Optional<IpAddress> address, Optional<Name> name) {
   /** Reads one. Text that is none of the three matches no host. */
-  public static HostKey parse(String text) {
+  public static HostSelector parse(String text) {
     Optional<Mac> mac = Mac.parse(text);
     Optional<IpAddress> address = IpAddress.parseV6(text);
-    return new HostKey(
+    return new HostSelector(
         mac,
         address,
         mac.isPresent() || address.isPresent() ? Optional.empty() : DomainNames.parseTyped(text));

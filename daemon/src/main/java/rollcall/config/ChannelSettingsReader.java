@@ -14,7 +14,7 @@ import rollcall.resolver.AllowedAgent;
 import rollcall.resolver.LinkId;
 
 /** Reads the tables by which Agents and Resolvers on different machines know each other. */
-final class ChannelSettings {
+final class ChannelSettingsReader {
   static final ValueType<Endpoint> ADDRESS = ValueType.endpoint(5370);
 
   private static final ValueType<KeyFingerprint> FINGERPRINT =
@@ -31,7 +31,7 @@ final class ChannelSettings {
                       name ->
                           name.matches("[a-z0-9][a-z0-9._-]{0,62}") && !name.equals(LinkId.LOCAL)));
 
-  private ChannelSettings() {}
+  private ChannelSettingsReader() {}
 
   static List<ResolverClient.Peer> resolvers(SettingsTable agent) {
     List<ResolverClient.Peer> peers = new ArrayList<>();

@@ -15,7 +15,7 @@ import rollcall.resolver.AdminOperations;
 import rollcall.resolver.HostView;
 
 /** Keeps Agents' copies of the table current, at a pace that leaves the loop to the names. */
-final class TableReplicator implements AdminOperations.Observer {
+final class ResolverTableSender implements AdminOperations.Observer {
   /** Lets the changes of one moment share a page. */
   private static final long TICK = 100;
 
@@ -74,7 +74,7 @@ final class TableReplicator implements AdminOperations.Observer {
         if (!hasAllowance() || (!packed.containsKey(page) && !packing.take(timeline.now()))) {
           break;
         }
-        String data = packed.computeIfAbsent(page, TableReplicator.this::pack);
+        String data = packed.computeIfAbsent(page, ResolverTableSender.this::pack);
         allowance -= data.length() + 64;
         messages.add(new ChannelMessage.Page(page, data));
         pending.clear(page);
@@ -95,7 +95,7 @@ final class TableReplicator implements AdminOperations.Observer {
     }
   }
 
-  TableReplicator(AdminOperations admin, Timeline timeline, IntSupplier backlog) {
+  ResolverTableSender(AdminOperations admin, Timeline timeline, IntSupplier backlog) {
     this.backlog = backlog;
     this.admin = admin;
     this.timeline = timeline;
@@ -120,7 +120,7 @@ final class TableReplicator implements AdminOperations.Observer {
 
   @Override
   public void changed(Mac mac, boolean matters) {
-    int page = HostTablePages.of(mac);
+    int page = ResolverTablePages.of(mac);
     if (!matters) {
       aged.add(page);
       ageing.setBy(timeline.now() + AGED_PACE);
@@ -161,6 +161,6 @@ final class TableReplicator implements AdminOperations.Observer {
         page,
         (same, before) ->
             hosts.isEmpty() ? null : new ArrayList<>(hosts.stream().map(HostView::mac).toList()));
-    return HostTablePages.pack(hosts);
+    return ResolverTablePages.pack(hosts);
   }
 }

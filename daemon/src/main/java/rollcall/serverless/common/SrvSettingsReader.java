@@ -10,10 +10,10 @@ import rollcall.config.SettingsTable;
 import rollcall.config.ValueType;
 
 /** Reads the {@code [[….service]]} tables. */
-public final class SrvSettings {
+public final class SrvSettingsReader {
   private static final ValueType<Integer> PRIORITY_OR_WEIGHT = ValueType.number(0, 0xffff);
 
-  private SrvSettings() {}
+  private SrvSettingsReader() {}
 
   /** An SRV record for each. */
   public static List<SRVRecord> read(

@@ -4,12 +4,12 @@ import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /** This machine's end of a watched link: its settings, its state in the kernel and its prefixes. */
-final class LocalInterface {
+final class LocalLinkEnd {
   final LinkSettings settings;
-  final LinkPrefixes prefixes;
+  final PublishablePrefixes prefixes;
   private InterfaceState state = InterfaceState.DOWN;
 
-  LocalInterface(LinkSettings settings, LinkPrefixes prefixes) {
+  LocalLinkEnd(LinkSettings settings, PublishablePrefixes prefixes) {
     this.settings = settings;
     this.prefixes = prefixes;
   }

@@ -6,8 +6,8 @@ import java.util.stream.Collectors;
 import rollcall.os.Device;
 
 /** Looks at the kernel's list of interfaces. */
-public final class Devices {
-  private Devices() {}
+public final class KernelInterfaces {
+  private KernelInterfaces() {}
 
   /** The one with this name. */
   public static Optional<Device> named(String name, List<Device> devices) {

@@ -13,7 +13,7 @@ import rollcall.net.IpPrefix;
  * The prefixes in which a link's addresses may be published. One that leaves a running interface
  * goes at once; one lost with the link, or not yet back after a start, has a grace period.
  */
-final class LinkPrefixes {
+final class PublishablePrefixes {
   static final IpPrefix LINK_LOCAL = new IpPrefix(new IpAddress(IpAddress.LINK_LOCAL_HIGH, 0), 10);
   private static final long RETENTION = 300_000;
 
@@ -25,7 +25,7 @@ final class LinkPrefixes {
   private List<IpPrefix> live = List.of();
   private List<IpPrefix> all = List.of();
 
-  LinkPrefixes(List<IpPrefix> configured, Timeline timeline, Runnable onChange) {
+  PublishablePrefixes(List<IpPrefix> configured, Timeline timeline, Runnable onChange) {
     this.configured = configured;
     this.timeline = timeline;
     this.onChange = onChange;
