@@ -9,8 +9,9 @@ import rollcall.net.Mac;
  * A row of a DHCP server's lease file.
  *
  * @param mac null where the server does not know it, as is usual in DHCPv6
- * @param address null for a DHCPv4 lease
+ * @param address the leased one, of either version
  * @param name empty if the client gave none
+ * @param identity null if the row has no client identifier or DUID
  */
 public record DhcpLease(
-    @Nullable Mac mac, @Nullable IpAddress address, String name, @Nullable DhcpIdentity identity) {}
+    @Nullable Mac mac, IpAddress address, String name, @Nullable DhcpIdentity identity) {}

@@ -57,7 +57,7 @@ final class DhcpNameCache {
     leased = new LinkedHashMap<>();
     leasedAddresses = new LinkedHashMap<>();
     for (DhcpLease lease : leases) {
-      if (lease.address() != null) {
+      if (!lease.address().isV4()) {
         leasedAddresses.put(lease.address(), lease);
       } else if (lease.mac() != null) {
         leased.merge(lease.mac(), HostClaims.of(lease), HostClaims::with);

@@ -20,7 +20,7 @@ record HostClaims(Map<ClaimSource, String> names, DhcpIdentities dhcp) {
 
   static HostClaims of(DhcpLease lease) {
     return of(
-        lease.address() == null ? ClaimSource.DHCP4 : ClaimSource.DHCP6,
+        lease.address().isV4() ? ClaimSource.DHCP4 : ClaimSource.DHCP6,
         lease.name(),
         lease.identity());
   }

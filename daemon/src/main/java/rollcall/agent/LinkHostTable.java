@@ -139,7 +139,7 @@ final class LinkHostTable {
     return switch (tracked.evidence().kind()) {
       case TEMPORARY -> 0;
       case UNKNOWN -> 1;
-      case STABLE, LINK_LOCAL -> 2;
+      case STABLE, LINK_LOCAL, LEASED, STATIC -> 2;
     };
   }
 }

@@ -7,8 +7,9 @@ import rollcall.net.IpPrefix;
 /**
  * How one link is watched.
  *
- * @param prefixes empty to follow the interface's
+ * @param prefixes with none of an IP version, the interface's of that version count
  * @param probe false to send nothing at all
+ * @param ipv4 whether its hosts' IPv4 addresses are reported
  */
 public record LinkSettings(
-    String name, List<IpPrefix> prefixes, boolean probe, Duration sweepInterval) {}
+    String name, List<IpPrefix> prefixes, boolean probe, Duration sweepInterval, boolean ipv4) {}

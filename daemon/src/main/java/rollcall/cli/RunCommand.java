@@ -42,6 +42,11 @@ final class RunCommand extends Subcommand {
       description = "Where commands reach it (default: /run/rollcall/control.sock).")
   private @Nullable Path controlSocket;
 
+  @Option(
+      names = "--ipv4",
+      description = "Also publish A records, and name hosts that have only IPv4.")
+  private boolean ipv4;
+
   RunningDaemon.SettingsSource source(Main rollcall)
       throws CommandFailure, ConfigException, IOException {
     if (interfaces.isEmpty() && rollcall.configFile().isEmpty()) {
@@ -56,7 +61,8 @@ final class RunCommand extends Subcommand {
             interfaces,
             Optional.ofNullable(zone),
             Optional.ofNullable(stateDir),
-            Optional.ofNullable(controlSocket));
+            Optional.ofNullable(controlSocket),
+            ipv4);
     RunningDaemon.requireInterfaces(interfaces);
     Optional<Path> file = rollcall.configFile();
     return () ->

@@ -9,7 +9,9 @@ public record CommandLineOverrides(
     List<String> interfaces,
     Optional<String> zone,
     Optional<Path> stateDir,
-    Optional<Path> controlSocket) {
+    Optional<Path> controlSocket,
+    boolean ipv4) {
   public static final CommandLineOverrides NONE =
-      new CommandLineOverrides(List.of(), Optional.empty(), Optional.empty(), Optional.empty());
+      new CommandLineOverrides(
+          List.of(), Optional.empty(), Optional.empty(), Optional.empty(), false);
 }

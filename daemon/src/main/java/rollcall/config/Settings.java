@@ -60,6 +60,8 @@ public record Settings(
             Map.of(
                 "agent.link.prefixes",
                 LinkSettings::prefixes,
+                "agent.ipv4",
+                LinkSettings::ipv4,
                 "agent.probe",
                 LinkSettings::probe,
                 "agent.sweep_interval",

@@ -80,7 +80,10 @@ public final class SettingsFile {
     Optional<Path> socket = root.optional("control_socket", path);
     SettingsTable agent = root.tableOrEmpty("agent");
     List<LinkSettings> links =
-        links(agent, flags(overrides.interfaces(), "--interface", ValueType.INTERFACE));
+        links(
+            agent,
+            flags(overrides.interfaces(), "--interface", ValueType.INTERFACE),
+            overrides.ipv4());
     if (root.has("agent") && links.isEmpty() && !agent.hasProblems()) {
       agent.reject(
           "interfaces", "names no interface; list the LAN's, as in interfaces = [\"br0\"]");
@@ -181,7 +184,9 @@ public final class SettingsFile {
     return parsed;
   }
 
-  private static List<LinkSettings> links(SettingsTable agent, List<String> chosen) {
+  private static List<LinkSettings> links(
+      SettingsTable agent, List<String> chosen, boolean ipv4Flag) {
+    boolean ipv4 = agent.optional("ipv4", ValueType.BOOLEAN).orElse(false) || ipv4Flag;
     boolean probe = agent.optional("probe", ValueType.BOOLEAN).orElse(true);
     Duration interval =
         agent
@@ -189,7 +194,7 @@ public final class SettingsFile {
             .orElse(Duration.ofMinutes(5));
     Map<String, LinkSettings> links = new LinkedHashMap<>();
     Function<String, LinkSettings> plain =
-        name -> new LinkSettings(name, List.of(), probe, interval);
+        name -> new LinkSettings(name, List.of(), probe, interval, ipv4);
     agent
         .list("interfaces", ValueType.INTERFACE)
         .orElse(List.of())
@@ -198,13 +203,17 @@ public final class SettingsFile {
     for (SettingsTable link : agent.tables("link")) {
       Optional<String> name = link.required("interface", ValueType.INTERFACE);
       List<IpPrefix> prefixes = link.list("prefixes", ValueType.PREFIX).orElse(List.of());
+      if (!ipv4 && prefixes.stream().anyMatch(prefix -> prefix.base().isV4())) {
+        link.reject("prefixes", "has an IPv4 prefix; remove it, or set ipv4 = true in [agent]");
+      }
       boolean probed = link.optional("probe", ValueType.BOOLEAN).orElse(probe);
       if (name.isPresent() && !detailed.add(name.get())) {
         link.reject(
             "interface", "\"" + name.get() + "\" has another [[agent.link]] above; join the two");
       }
       name.ifPresent(
-          present -> links.put(present, new LinkSettings(present, prefixes, probed, interval)));
+          present ->
+              links.put(present, new LinkSettings(present, prefixes, probed, interval, ipv4)));
     }
     return chosen.isEmpty()
         ? List.copyOf(links.values())

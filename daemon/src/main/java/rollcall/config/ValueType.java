@@ -47,10 +47,10 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
       text("a MAC such as \"02:00:5e:10:00:01\"", text -> Mac.parse(text).filter(Mac::isUnicast));
   static final ValueType<IpAddress> ADDRESS =
       text(
-          "an IPv6 address such as \"2001:db8::5\"",
-          text -> IpAddress.parseV6(text).filter(IpAddress::isAssignable));
+          "a host's address such as \"2001:db8::5\" or \"192.0.2.5\"",
+          text -> IpAddress.parse(text).filter(IpAddress::isHostAddress));
   static final ValueType<IpPrefix> PREFIX =
-      text("an IPv6 prefix such as \"2001:db8:1::/64\"", IpPrefix::parseV6);
+      text("a prefix such as \"2001:db8:1::/64\" or \"192.0.2.0/24\"", IpPrefix::parse);
   public static final ValueType<HostLabel> LABEL =
       text(
           "one label of letters, digits and hyphens, such as \"nas\"",

@@ -135,15 +135,19 @@ public final class LeaseFileParser {
     }
     return Mac.parse(mac)
         .filter(Mac::isUnicast)
-        .map(
+        .flatMap(
             card ->
-                new DhcpLease(
-                    card,
-                    null,
-                    name,
-                    identifier.length == 0
-                        ? DhcpIdentity.of(card)
-                        : DhcpIdentity.ofClientId(identifier)));
+                IpAddress.parse(address)
+                    .filter(IpAddress::isHostAddress)
+                    .map(
+                        leased ->
+                            new DhcpLease(
+                                card,
+                                leased,
+                                name,
+                                identifier.length == 0
+                                    ? null
+                                    : DhcpIdentity.ofClientId(identifier))));
   }
 
   /** Octets written in hex with colons; none for anything else. */

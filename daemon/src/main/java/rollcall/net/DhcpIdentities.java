@@ -6,10 +6,18 @@ import org.jspecify.annotations.Nullable;
 public record DhcpIdentities(@Nullable DhcpIdentity v4, @Nullable DhcpIdentity v6) {
   public static final DhcpIdentities UNKNOWN = new DhcpIdentities(null, null);
 
-  /** This, with whatever the news knows put over it. */
+  /** These, with whatever the update knows put over them. */
   public DhcpIdentities with(DhcpIdentities update) {
-    DhcpIdentities merged =
-        new DhcpIdentities(update.v4 == null ? v4 : update.v4, update.v6 == null ? v6 : update.v6);
+    DhcpIdentities merged = new DhcpIdentities(latest(v4, update.v4), latest(v6, update.v6));
     return merged.equals(this) ? this : merged;
+  }
+
+  /** A message with no IAID in it does not make the known one unknown. */
+  private static @Nullable DhcpIdentity latest(
+      @Nullable DhcpIdentity known, @Nullable DhcpIdentity seen) {
+    return seen == null
+            || (known != null && seen.iaid() == DhcpIdentity.NO_IAID && seen.isSameClient(known))
+        ? known
+        : seen;
   }
 }

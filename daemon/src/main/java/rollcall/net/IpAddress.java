@@ -92,6 +92,14 @@ public record IpAddress(long high, long low) implements Comparable<IpAddress>, C
     return high != 0 && !isMulticast();
   }
 
+  /** Whether a host can have it, in either version. IPv4's 169.254/16 does not count. */
+  public boolean isHostAddress() {
+    int first = (int) low >>> 24;
+    return isV4()
+        ? first != 0 && first != 127 && first < 224 && (int) low >>> 16 != 0xa9fe
+        : isAssignable();
+  }
+
   /** Its solicited-node group (RFC 4291, section 2.7.1). */
   public IpAddress solicitedNode() {
     return linkGroup(0x1ff000000L | (low & 0xffffff));

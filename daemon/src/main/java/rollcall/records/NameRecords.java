@@ -11,8 +11,9 @@ import rollcall.net.NameSource;
  * What one name should hold. With no addresses, the name is only being kept for its owner.
  *
  * @param owners never empty; more than one where cards share a pin or a machine
- * @param addresses those that get an AAAA
+ * @param addresses those that get an AAAA or an A
  * @param pointers those that get a PTR
+ * @param leased the IPv4 addresses that a DHCP server gave, and may write an A for itself
  */
 public record NameRecords(
     Name name,
@@ -20,7 +21,19 @@ public record NameRecords(
     NameSource source,
     List<IpAddress> addresses,
     List<IpAddress> pointers,
-    DhcpIdentities dhcp) {
+    DhcpIdentities dhcp,
+    List<IpAddress> leased) {
+  /** One with no leased IPv4 address. */
+  public NameRecords(
+      Name name,
+      List<Mac> owners,
+      NameSource source,
+      List<IpAddress> addresses,
+      List<IpAddress> pointers,
+      DhcpIdentities dhcp) {
+    this(name, owners, source, addresses, pointers, dhcp, List.of());
+  }
+
   /** Whether the admin chose the name. */
   public boolean pinned() {
     return source == NameSource.PINNED;

@@ -122,7 +122,7 @@ public final class CaptureReplay {
   private String watch(int vlan) {
     String name = vlan == 0 ? "capture" : "vlan" + vlan;
     agent.watch(
-        new LinkSettings(name, List.of(IpPrefix.ALL_V6), false, NO_SWEEPS),
+        new LinkSettings(name, List.of(IpPrefix.ALL_V6), false, NO_SWEEPS, false),
         frame -> {
           throw new IllegalStateException("a replay sends nothing");
         });

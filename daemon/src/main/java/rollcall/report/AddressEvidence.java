@@ -23,7 +23,9 @@ public enum AddressEvidence {
       "the host sends from it in preference to its other random addresses in this prefix"),
   PICKED_OVER_UNSEEN(
       AddressKind.TEMPORARY,
-      "the host sends from it, and its multicast groups show that it has another address");
+      "the host sends from it, and its multicast groups show that it has another address"),
+  LEASED(AddressKind.LEASED, "a DHCP server leased it"),
+  STATIC(AddressKind.STATIC, "no lease for it is known");
 
   private final AddressKind kind;
   private final String reason;

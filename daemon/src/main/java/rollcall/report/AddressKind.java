@@ -5,5 +5,9 @@ public enum AddressKind {
   STABLE,
   TEMPORARY,
   UNKNOWN,
-  LINK_LOCAL
+  LINK_LOCAL,
+  /** IPv4, from a DHCP server. */
+  LEASED,
+  /** IPv4, with no lease that is known. */
+  STATIC
 }

@@ -4,6 +4,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.net.IpAddress;
+import rollcall.report.AddressEvidence;
 import rollcall.report.ConfirmedAddress;
 
 /**
@@ -25,6 +26,10 @@ record AddressDecision(
 
   boolean forward() {
     return whyNoForward.isEmpty();
+  }
+
+  boolean isLeased() {
+    return forward() && confirmed.evidence() == AddressEvidence.LEASED;
   }
 
   boolean belongsTo(NameAssignment assignment) {

@@ -14,7 +14,7 @@ public record HostSelector(Optional<Mac> mac, Optional<IpAddress> address, Optio
   /** Reads one. Text that is none of the three matches no host. */
   public static HostSelector parse(String text) {
     Optional<Mac> mac = Mac.parse(text);
-    Optional<IpAddress> address = IpAddress.parseV6(text);
+    Optional<IpAddress> address = IpAddress.parse(text);
     return new HostSelector(
         mac,
         address,

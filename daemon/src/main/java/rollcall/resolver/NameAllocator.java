@@ -289,7 +289,9 @@ final class NameAllocator {
 
   private void setAddresses(NameAssignment assignment, List<AddressDecision> own, String reason) {
     assignment.onAddressesDecided(
-        addresses(own, AddressDecision::forward), addresses(own, AddressDecision::pointer));
+        addresses(own, AddressDecision::forward),
+        addresses(own, AddressDecision::pointer),
+        addresses(own, AddressDecision::isLeased));
     emitter.markChanged(assignment, reason);
   }
 

@@ -37,6 +37,7 @@ final class NameAssignment {
 
   private List<IpAddress> addresses = List.of();
   private List<IpAddress> pointers = List.of();
+  private List<IpAddress> leased = List.of();
 
   NameAssignment(
       Host host,
@@ -90,6 +91,10 @@ final class NameAssignment {
 
   List<IpAddress> pointers() {
     return pointers;
+  }
+
+  List<IpAddress> leased() {
+    return leased;
   }
 
   Name name() {
@@ -151,7 +156,9 @@ final class NameAssignment {
     idleSince = hasAddress ? Timeline.NEVER : Math.min(idleSince, runningTime);
   }
 
-  void onAddressesDecided(List<IpAddress> forward, List<IpAddress> reverse) {
+  void onAddressesDecided(
+      List<IpAddress> forward, List<IpAddress> reverse, List<IpAddress> fromDhcp) {
+    leased = fromDhcp;
     // Equal lists are shared, as most hosts' are.
     addresses = forward.equals(host.registeredAddresses()) ? host.registeredAddresses() : forward;
     pointers = reverse.equals(addresses) ? addresses : reverse;

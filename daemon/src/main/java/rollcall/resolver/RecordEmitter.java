@@ -147,7 +147,8 @@ final class RecordEmitter {
           first.requested().source(),
           first.addresses(),
           first.pointers(),
-          first.host.dhcp());
+          first.host.dhcp(),
+          first.leased());
     }
     return new NameRecords(
         name,
@@ -161,7 +162,11 @@ final class RecordEmitter {
             .flatMap(assignment -> assignment.pointers().stream())
             .distinct()
             .toList(),
-        first.host.dhcp());
+        first.host.dhcp(),
+        assignments.stream()
+            .flatMap(assignment -> assignment.leased().stream())
+            .distinct()
+            .toList());
   }
 
   private static void log(

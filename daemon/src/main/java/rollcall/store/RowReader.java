@@ -64,7 +64,7 @@ final class RowReader {
     Map<LinkId, List<IpPrefix>> prefixes = new LinkedHashMap<>();
     database.query(
         "SELECT * FROM prefix",
-        row -> add(prefixes, linkId(row), parse(row, "prefix", IpPrefix::parseV6)));
+        row -> add(prefixes, linkId(row), parse(row, "prefix", IpPrefix::parse)));
     return new StateStorage.Rows(
         Long.parseLong(database.value("SELECT coalesce(max(service_millis), 0) FROM clock")),
         hosts(),
@@ -85,7 +85,7 @@ final class RowReader {
         row ->
             entries.add(
                 new WriteAheadEntry.PtrSeen(
-                    parse(row, "address", IpAddress::parseV6),
+                    parse(row, "address", IpAddress::parse),
                     name(row, "target"),
                     row.getBoolean("ours"))));
     database.query(
@@ -128,7 +128,7 @@ final class RowReader {
                 addresses,
                 new Seen(mac(row), linkId(row)),
                 new ConfirmedAddress(
-                    parse(row, "address", IpAddress::parseV6),
+                    parse(row, "address", IpAddress::parse),
                     constant(row, "evidence", AddressEvidence.class))));
     Map<Mac, List<SavedHost.SavedPresence>> presences = new HashMap<>();
     database.query(

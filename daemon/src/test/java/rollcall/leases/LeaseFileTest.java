@@ -7,6 +7,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import rollcall.agent.DhcpLease;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 import rollcall.sim.TestPackets;
 
 class LeaseFileTest {
@@ -14,7 +15,7 @@ class LeaseFileTest {
   private static final DhcpLease PRINTER =
       new DhcpLease(
           TestPackets.mac("00:00:5e:00:53:01"),
-          null,
+          IpAddress.parse("192.0.2.5").orElseThrow(),
           "printer",
           new DhcpIdentity(1, "0100005e005301"));
   private static final DhcpLease NAS =

@@ -228,7 +228,8 @@ class NamesTest {
         agent ->
             agent.onLeases(
                 List.of(
-                    new DhcpLease(four.mac, null, "four", null),
+                    new DhcpLease(
+                        four.mac, IpAddress.parse("192.0.2.4").orElseThrow(), "four", null),
                     new DhcpLease(null, site.lan.address(0x1234), "six", null))));
     site.advance(SECOND);
     assertThat(site.nameOf(four)).isEqualTo("four");

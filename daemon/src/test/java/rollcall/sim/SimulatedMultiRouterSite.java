@@ -99,7 +99,9 @@ final class SimulatedMultiRouterSite {
       distributor = new ReportDistributor(clock, new SplittableRandom(clock.now()));
       distributor
           .agent()
-          .watch(new LinkSettings(lan.name, List.of(), true, Duration.ofSeconds(20)), lan::probe);
+          .watch(
+              new LinkSettings(lan.name, List.of(), true, Duration.ofSeconds(20), false),
+              lan::probe);
       lan.update();
     }
 
