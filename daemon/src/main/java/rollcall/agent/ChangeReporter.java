@@ -11,7 +11,7 @@ import rollcall.report.ConfirmedAddress;
 /** Reports what changes about a link's hosts. */
 final class ChangeReporter {
   /** A host is reported alive at most this often. */
-  static final long ALIVE_PACE = 1000;
+  private static final long ALIVE_PACE = 1000;
 
   private final LinkSettings settings;
   private final Timeline timeline;
@@ -42,12 +42,12 @@ final class ChangeReporter {
     }
     if (firstSeen != Timeline.NEVER) {
       reports.accept(
-          new AgentReport.AddressFirstSeen(settings.name(), host.mac, timeline.now() - firstSeen));
+          new AgentReport.AddressFirstSeen(settings.name(), host.id, timeline.now() - firstSeen));
     }
     AgentReport.HostState state =
         new AgentReport.HostState(
             settings.name(),
-            host.mac,
+            host.id,
             List.copyOf(addresses),
             host.claims().names(),
             host.claims().dhcp(),
@@ -59,16 +59,24 @@ final class ChangeReporter {
     reportAlive(host);
   }
 
+  /** A Resolver wants to hear of the host as soon as it is heard after this moment. */
+  void wantAlive(LinkHost host, long moment) {
+    host.onAliveReportWanted(Math.max(moment, host.lastHeard() + 1) - alivePace());
+  }
+
+  private long alivePace() {
+    return Math.min(ALIVE_PACE, settings.sweepInterval().toMillis() / 2);
+  }
+
   void reportAlive(LinkHost host) {
-    long pace = Math.min(ALIVE_PACE, settings.sweepInterval().toMillis() / 2);
-    if (host.reported() != null && host.lastHeard() >= host.lastAliveReport() + pace) {
+    if (host.reported() != null && host.lastHeard() >= host.lastAliveReport() + alivePace()) {
       host.onAliveReported();
-      reports.accept(new AgentReport.Alive(settings.name(), host.mac));
+      reports.accept(new AgentReport.Alive(settings.name(), host.id));
     }
   }
 
   void reportSilence(LinkHost host, long millis) {
-    reports.accept(new AgentReport.Silent(settings.name(), host.mac, millis));
+    reports.accept(new AgentReport.Silent(settings.name(), host.id, millis));
   }
 
   /** Says again what was last said of a host, to a Resolver that has just connected. */
@@ -77,7 +85,7 @@ final class ChangeReporter {
     if (reported != null) {
       resolver.accept(reported);
       if (timeline.now() - host.lastHeard() <= settings.sweepInterval().toMillis()) {
-        resolver.accept(new AgentReport.Alive(settings.name(), host.mac));
+        resolver.accept(new AgentReport.Alive(settings.name(), host.id));
       }
     }
   }

@@ -5,6 +5,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.AgentReport;
@@ -22,6 +23,7 @@ final class LinkHost implements Runnable {
   }
 
   final Mac mac;
+  final HostId id;
   private final Timeline.Timer timer;
   private final Consumer<LinkHost> onTimer;
   private Standing standing = Standing.SEEN_ONCE;
@@ -42,6 +44,7 @@ final class LinkHost implements Runnable {
 
   LinkHost(Mac mac, HostClaims claims, Timeline timeline, Consumer<LinkHost> onTimer) {
     this.mac = mac;
+    this.id = HostId.of(mac);
     this.claims = claims;
     this.onTimer = onTimer;
     this.timer = timeline.timer(this);

@@ -7,7 +7,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import rollcall.loop.Timeline;
-import rollcall.net.Mac;
+import rollcall.net.HostId;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
 
@@ -24,10 +24,10 @@ public final class ReportDistributor {
   private final Agent agent;
   private final List<ResolverConnection> connections = new CopyOnWriteArrayList<>();
 
-  private record LinkMac(String link, Mac mac) {}
+  private record HostOnLinkId(String link, HostId host) {}
 
   /** The hosts that have been restored or have left. A later Resolver knows them no better. */
-  private Set<LinkMac> settledHosts = new HashSet<>();
+  private Set<HostOnLinkId> settledHosts = new HashSet<>();
 
   /** The Resolvers that have sent their saved state. One that sends it again is out of date. */
   private final Set<String> restoredFrom = new HashSet<>();
@@ -61,7 +61,7 @@ public final class ReportDistributor {
           restoring
               && !restoredFrom.contains(resolver)
               && (!(command instanceof AgentCommand.RestoreHost saved)
-                  || settledHosts.add(new LinkMac(saved.link(), saved.mac())));
+                  || settledHosts.add(new HostOnLinkId(saved.link(), saved.host())));
       if (restored || current) {
         agent.onCommand(command);
       } else if (command instanceof AgentCommand.RestoreHost saved) {
@@ -105,7 +105,7 @@ public final class ReportDistributor {
         && !connections.isEmpty()
         && report instanceof AgentReport.HostState state
         && state.addresses().isEmpty()) {
-      settledHosts.add(new LinkMac(state.link(), state.mac()));
+      settledHosts.add(new HostOnLinkId(state.link(), state.host()));
     }
     connections.forEach(connection -> connection.reports.accept(report));
   }

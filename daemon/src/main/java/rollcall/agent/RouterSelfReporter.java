@@ -28,8 +28,8 @@ final class RouterSelfReporter {
 
   void update(InterfaceState status) {
     if (status.running()) {
-      if (reported != null && !reported.mac().equals(status.mac())) {
-        reports.accept(AgentReport.HostState.absent(link, reported.mac()));
+      if (reported != null && !reported.host().mac().equals(status.mac())) {
+        reports.accept(AgentReport.HostState.absent(link, reported.host()));
       }
       lastRunning = status;
       report();
@@ -59,7 +59,7 @@ final class RouterSelfReporter {
   void sweep() {
     report();
     if (reported != null) {
-      reports.accept(new AgentReport.Alive(link, reported.mac()));
+      reports.accept(new AgentReport.Alive(link, reported.host()));
     }
   }
 

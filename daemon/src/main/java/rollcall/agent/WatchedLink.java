@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
@@ -122,19 +123,20 @@ final class WatchedLink {
     } else if (command instanceof AgentCommand.RestoreHost restore) {
       restoreHost(restore);
     } else if (command instanceof AgentCommand.RecheckHost recheck) {
-      LinkHost host = hosts.find(recheck.mac());
+      LinkHost host = hosts.find(recheck.host().mac());
       if (host != null) {
+        reporter.wantAlive(host, timeline.now());
         host.addresses().forEach(tracked -> verifier.suspect(tracked, timeline.now()));
       }
     } else if (command instanceof AgentCommand.ProbeHost probe) {
-      LinkHost host = hosts.find(probe.mac());
+      LinkHost host = hosts.find(probe.host().mac());
       if (host != null && settings.probe()) {
         long at = timeline.now() + PROBE_REQUEST_DELAY;
-        host.onAliveReportWanted(at - ChangeReporter.ALIVE_PACE);
+        reporter.wantAlive(host, at);
         host.addresses().forEach(tracked -> verifier.check(tracked, at));
       }
     } else if (command instanceof AgentCommand.ForgetHost forget) {
-      forgetHost(forget.mac());
+      forgetHost(forget.host().mac());
     }
   }
 
@@ -145,15 +147,15 @@ final class WatchedLink {
       self.forget();
     }
     // Other Resolvers must hear of it.
-    reports.accept(AgentReport.HostState.absent(settings.name(), mac));
+    reports.accept(AgentReport.HostState.absent(settings.name(), HostId.of(mac)));
   }
 
   private void restoreHost(AgentCommand.RestoreHost saved) {
-    if (local.isOwn(saved.mac())) {
+    if (local.isOwn(saved.host().mac())) {
       self.restore(saved.addresses());
       return;
     }
-    LinkHost host = hosts.findOrAdd(saved.mac());
+    LinkHost host = hosts.findOrAdd(saved.host().mac());
     if (host == null) {
       return;
     }
@@ -166,7 +168,7 @@ final class WatchedLink {
     // What the Resolver believes, so that any difference is reported.
     host.onReported(
         new AgentReport.HostState(
-            settings.name(), host.mac, saved.addresses(), saved.claims(), saved.dhcp(), false));
+            settings.name(), host.id, saved.addresses(), saved.claims(), saved.dhcp(), false));
     restoreClaims(saved);
     if (!present) {
       monitor.checkSoon(host, hosts.confirmedHosts().size());
@@ -174,7 +176,7 @@ final class WatchedLink {
   }
 
   void restoreClaims(AgentCommand.RestoreHost saved) {
-    LinkHost host = hosts.find(saved.mac());
+    LinkHost host = hosts.find(saved.host().mac());
     if (host != null) {
       host.onEarlierClaims(new HostClaims(saved.claims(), saved.dhcp()));
       host.wakeBy(timeline.now());
@@ -182,13 +184,13 @@ final class WatchedLink {
   }
 
   void reportAll(Consumer<AgentReport> resolver) {
-    resolver.accept(new AgentReport.LinkState(settings.name(), prefixes.all()));
+    resolver.accept(new AgentReport.LinkState(settings.name(), prefixes.all(), settings.probe()));
     self.reportAll(resolver);
     hosts.confirmedHosts().forEach(host -> reporter.reportAgain(host, resolver));
   }
 
   private void reportPrefixes() {
-    reports.accept(new AgentReport.LinkState(settings.name(), prefixes.all()));
+    reports.accept(new AgentReport.LinkState(settings.name(), prefixes.all(), settings.probe()));
   }
 
   private void sweep() {

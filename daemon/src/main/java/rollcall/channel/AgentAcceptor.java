@@ -124,7 +124,8 @@ public final class AgentAcceptor implements AutoCloseable {
                         + "\"")));
       } else if (first instanceof ChannelMessage.Hello hello && hello.protocol() >= 1) {
         handshakes.remove(socket);
-        connection.write(List.of(new ChannelMessage.Hello(ChannelMessage.PROTOCOL, agent.name())));
+        connection.onHello(hello);
+        connection.write(List.of(new ChannelMessage.Hello(connection.protocol(), agent.name())));
         if (!hello.name().equals("check")) {
           runSession(agent.name(), socket, connection);
         }
@@ -164,7 +165,7 @@ public final class AgentAcceptor implements AutoCloseable {
                 if (server.isClosed() || socket.isClosed()) {
                   throw new CancellationException();
                 }
-                return new AgentHandler(agent, pump);
+                return new AgentHandler(agent, pump, connection.protocol());
               }));
     } catch (IOException e) {
       if (socket.equals(connected.get(agent)) && !server.isClosed()) {
@@ -190,10 +191,12 @@ public final class AgentAcceptor implements AutoCloseable {
     private final MessagePump pump;
     private final Set<ChannelMessage> pending = new LinkedHashSet<>();
     private final AgentSession session;
+    private final int protocol;
     private int limit = Integer.MAX_VALUE;
     private ResolverTableSender.@Nullable Subscriber subscriber;
 
-    AgentHandler(String agent, MessagePump pump) {
+    AgentHandler(String agent, MessagePump pump, int protocol) {
+      this.protocol = protocol;
       this.pump = pump;
       session = resolver.connect(agent, this::enqueue);
       pending.add(ChannelMessage.Signal.BRIEFED);
@@ -215,7 +218,7 @@ public final class AgentAcceptor implements AutoCloseable {
       } else if (message.equals(ChannelMessage.Signal.CURRENT)) {
         session.onCurrent();
       } else if (message.equals(ChannelMessage.Signal.FOLLOW) && subscriber == null) {
-        subscriber = replicator.subscribe(pump::wake);
+        subscriber = replicator.subscribe(pump::wake, protocol);
       }
     }
 

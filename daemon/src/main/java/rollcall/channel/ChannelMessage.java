@@ -6,7 +6,7 @@ import rollcall.report.AgentReport;
 /** One message of the protocol. */
 sealed interface ChannelMessage {
   /** The highest version that this build speaks. Both ends use the lower of theirs. */
-  int PROTOCOL = 1;
+  int PROTOCOL = 2;
 
   /** Each end's first message. The Resolver's has the name that it lists the Agent under. */
   record Hello(int protocol, String name) implements ChannelMessage {}

@@ -8,6 +8,7 @@ import java.util.regex.Pattern;
 import rollcall.base.Text;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
@@ -35,26 +36,31 @@ final class ChannelMessageReader {
       case "hello" ->
           new ChannelMessage.Hello((int) in.number("protocol", Integer.MAX_VALUE), in.text("name"));
       case "refused" -> new ChannelMessage.Refused(in.text("reason"));
-      case "link" -> new ChannelMessage.Report(new AgentReport.LinkState(link(in), prefixes(in)));
+      case "link" ->
+          new ChannelMessage.Report(
+              new AgentReport.LinkState(
+                  link(in), prefixes(in), in.has("probing") && in.flag("probing")));
       case "host" ->
           new ChannelMessage.Report(
               new AgentReport.HostState(
-                  link(in), mac(in), addresses(in), claims(in), dhcp(in), in.flag("asked")));
+                  link(in), host(in), addresses(in), claims(in), dhcp(in), in.flag("asked")));
       case "found" ->
           new ChannelMessage.Report(
-              new AgentReport.AddressFirstSeen(link(in), mac(in), in.number("millis", YEAR)));
-      case "alive" -> new ChannelMessage.Report(new AgentReport.Alive(link(in), mac(in)));
+              new AgentReport.AddressFirstSeen(link(in), host(in), in.number("millis", YEAR)));
+      case "alive" -> new ChannelMessage.Report(new AgentReport.Alive(link(in), host(in)));
       case "silent" ->
           new ChannelMessage.Report(
-              new AgentReport.Silent(link(in), mac(in), in.number("millis", YEAR)));
+              new AgentReport.Silent(link(in), host(in), in.number("millis", YEAR)));
       case "resume" ->
           new ChannelMessage.Command(new AgentCommand.RestorePrefixes(link(in), prefixes(in)));
       case "recall" ->
           new ChannelMessage.Command(
-              new AgentCommand.RestoreHost(link(in), mac(in), addresses(in), claims(in), dhcp(in)));
-      case "recheck" -> new ChannelMessage.Command(new AgentCommand.RecheckHost(link(in), mac(in)));
-      case "call" -> new ChannelMessage.Command(new AgentCommand.ProbeHost(link(in), mac(in)));
-      case "drop" -> new ChannelMessage.Command(new AgentCommand.ForgetHost(link(in), mac(in)));
+              new AgentCommand.RestoreHost(
+                  link(in), host(in), addresses(in), claims(in), dhcp(in)));
+      case "recheck" ->
+          new ChannelMessage.Command(new AgentCommand.RecheckHost(link(in), host(in)));
+      case "call" -> new ChannelMessage.Command(new AgentCommand.ProbeHost(link(in), host(in)));
+      case "drop" -> new ChannelMessage.Command(new AgentCommand.ForgetHost(link(in), host(in)));
       case "page" ->
           new ChannelMessage.Page(
               (int) in.number("index", ResolverTablePages.COUNT - 1),
@@ -68,13 +74,15 @@ final class ChannelMessageReader {
     return in.value("link", name -> Optional.of(name).filter(LINK.asMatchPredicate())).intern();
   }
 
-  private static Mac mac(JsonFields in) throws ProtocolException {
-    return in.value("mac", text -> Mac.parse(text).filter(Mac::isUnicast));
+  private static HostId host(JsonFields in) throws ProtocolException {
+    return HostId.of(
+        in.value("mac", text -> Mac.parse(text).filter(Mac::isUnicast)),
+        in.has("machine") ? (int) in.number("machine", HostId.LAST_MACHINE) : 0);
   }
 
   private static List<IpPrefix> prefixes(JsonFields in) throws ProtocolException {
     return in.list(
-        "prefixes", PREFIX_LIMIT, item -> JsonFields.value(item, "prefixes", IpPrefix::parseV6));
+        "prefixes", PREFIX_LIMIT, item -> JsonFields.value(item, "prefixes", IpPrefix::parse));
   }
 
   private static List<ConfirmedAddress> addresses(JsonFields in) throws ProtocolException {
@@ -85,7 +93,7 @@ final class ChannelMessageReader {
           JsonFields address = new JsonFields(item);
           return new ConfirmedAddress(
               address.value(
-                  "address", text -> IpAddress.parseV6(text).filter(IpAddress::isAssignable)),
+                  "address", text -> IpAddress.parse(text).filter(IpAddress::isHostAddress)),
               address.constant("evidence", AddressEvidence.class));
         });
   }

@@ -8,8 +8,8 @@ import java.util.Map;
 import java.util.Objects;
 import rollcall.base.Text;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
 import rollcall.report.ClaimSource;
@@ -51,37 +51,40 @@ final class ChannelMessageWriter {
 
   private void report(AgentReport report) throws IOException {
     if (report instanceof AgentReport.HostState state) {
-      about("host", state.link(), state.mac());
+      about("host", state.link(), state.host());
       host(state.addresses(), state.claims(), state.dhcp());
       out.name("asked").value(state.nameDiscoveryDone());
     } else if (report instanceof AgentReport.AddressFirstSeen found) {
-      about("found", found.link(), found.mac()).name("millis").value(found.millis());
+      about("found", found.link(), found.host()).name("millis").value(found.millis());
     } else if (report instanceof AgentReport.Alive alive) {
-      about("alive", alive.link(), alive.mac());
+      about("alive", alive.link(), alive.host());
     } else if (report instanceof AgentReport.Silent silent) {
-      about("silent", silent.link(), silent.mac()).name("millis").value(silent.millis());
+      about("silent", silent.link(), silent.host()).name("millis").value(silent.millis());
     } else {
-      prefixes("link", report.link(), ((AgentReport.LinkState) report).prefixes());
+      AgentReport.LinkState link = (AgentReport.LinkState) report;
+      prefixes("link", link.link(), link.prefixes());
+      out.name("probing").value(link.probing() ? true : null);
     }
   }
 
   private void command(AgentCommand command) throws IOException {
     if (command instanceof AgentCommand.RestoreHost restore) {
-      about("recall", restore.link(), restore.mac());
+      about("recall", restore.link(), restore.host());
       host(restore.addresses(), restore.claims(), restore.dhcp());
     } else if (command instanceof AgentCommand.RecheckHost recheck) {
-      about("recheck", recheck.link(), recheck.mac());
+      about("recheck", recheck.link(), recheck.host());
     } else if (command instanceof AgentCommand.ProbeHost probe) {
-      about("call", probe.link(), probe.mac());
+      about("call", probe.link(), probe.host());
     } else if (command instanceof AgentCommand.ForgetHost forget) {
-      about("drop", forget.link(), forget.mac());
+      about("drop", forget.link(), forget.host());
     } else {
       prefixes("resume", command.link(), ((AgentCommand.RestorePrefixes) command).prefixes());
     }
   }
 
-  private JsonWriter about(String type, String link, Mac mac) throws IOException {
-    return out.value(type).name("link").value(link).name("mac").value(mac.toString());
+  private JsonWriter about(String type, String link, HostId host) throws IOException {
+    out.value(type).name("link").value(link).name("mac").value(host.mac().toString());
+    return host.isFirst() ? out : out.name("machine").value(host.machine());
   }
 
   private void prefixes(String type, String link, List<IpPrefix> prefixes) throws IOException {

@@ -6,12 +6,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import rollcall.net.Mac;
+import rollcall.net.HostId;
 import rollcall.report.AgentReport;
 
 /** The reports that one Resolver is still owed: for each link and host, only the latest. */
 final class PendingReports {
-  private record Subject(String link, Mac mac) {}
+  private record Subject(String link, HostId host) {}
 
   private static final class Pending {
     AgentReport.@Nullable AddressFirstSeen found;
@@ -25,22 +25,22 @@ final class PendingReports {
 
   void add(AgentReport report) {
     if (report instanceof AgentReport.HostState state) {
-      pendingFor(report, state.mac()).state = state;
+      pendingFor(report, state.host()).state = state;
     } else if (report instanceof AgentReport.AddressFirstSeen found) {
-      pendingFor(report, found.mac()).found = found;
+      pendingFor(report, found.host()).found = found;
     } else if (report instanceof AgentReport.Alive alive) {
-      Pending pending = pendingFor(report, alive.mac());
+      Pending pending = pendingFor(report, alive.host());
       pending.alive = true;
       pending.silence = 0;
     } else if (report instanceof AgentReport.Silent silent) {
-      pendingFor(report, silent.mac()).silence += silent.millis();
+      pendingFor(report, silent.host()).silence += silent.millis();
     } else {
       links.put(report.link(), report);
     }
   }
 
-  private Pending pendingFor(AgentReport report, Mac mac) {
-    return hosts.computeIfAbsent(new Subject(report.link(), mac), subject -> new Pending());
+  private Pending pendingFor(AgentReport report, HostId host) {
+    return hosts.computeIfAbsent(new Subject(report.link(), host), subject -> new Pending());
   }
 
   int size() {
@@ -60,10 +60,10 @@ final class PendingReports {
       Optional.ofNullable(pending.found).ifPresent(out);
       Optional.ofNullable(pending.state).ifPresent(out);
       if (pending.alive) {
-        out.accept(new AgentReport.Alive(subject.link(), subject.mac()));
+        out.accept(new AgentReport.Alive(subject.link(), subject.host()));
       }
       if (pending.silence > 0) {
-        out.accept(new AgentReport.Silent(subject.link(), subject.mac(), pending.silence));
+        out.accept(new AgentReport.Silent(subject.link(), subject.host(), pending.silence));
       }
     }
   }

@@ -127,6 +127,7 @@ public final class ResolverClient implements AutoCloseable {
     connection.write(List.of(new ChannelMessage.Hello(ChannelMessage.PROTOCOL, purpose)));
     ChannelMessage reply = connection.read();
     if (reply instanceof ChannelMessage.Hello hello) {
+      connection.onHello(hello);
       return hello.name();
     }
     throw new ProtocolException(

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.base.Text;
 import rollcall.net.DomainNames;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -43,8 +44,8 @@ final class ResolverTablePages {
 
   private ResolverTablePages() {}
 
-  static int of(Mac mac) {
-    return (int) ((mac.bits() * 0x9e3779b97f4a7c15L) >>> 52);
+  static int of(HostId host) {
+    return (int) ((host.bits() * 0x9e3779b97f4a7c15L) >>> 52);
   }
 
   static String pack(List<HostView> hosts) {
@@ -77,6 +78,7 @@ final class ResolverTablePages {
         .value(Objects.toString(host.name(), null))
         .name("claimed")
         .value(host.claimed());
+    out.name("machine").value(host.id().isFirst() ? null : host.id().machine());
     out.name("source")
         .value(host.source() == null ? null : Text.spelling(host.source()))
         .name("online")
@@ -130,7 +132,9 @@ final class ResolverTablePages {
                   name(in),
                   in.has("claimed") ? in.text("claimed") : null,
                   in.has("source") ? in.constant("source", NameSource.class) : null,
-                  in.value("mac", Mac::parse),
+                  HostId.of(
+                      in.value("mac", Mac::parse),
+                      in.has("machine") ? (int) in.number("machine", HostId.LAST_MACHINE) : 0),
                   in.flag("online"),
                   Instant.ofEpochSecond(in.number("first_seen", LAST_SECOND)),
                   Instant.ofEpochSecond(in.number("last_seen", LAST_SECOND)),
@@ -142,7 +146,7 @@ final class ResolverTablePages {
   private static HostView.AddressView address(JsonElement item) throws ProtocolException {
     JsonFields in = new JsonFields(item);
     return new HostView.AddressView(
-        in.value("address", IpAddress::parseV6),
+        in.value("address", IpAddress::parse),
         in.constant("kind", AddressKind.class),
         name(in),
         new LinkId(in.text("agent").intern(), in.text("link").intern()),

@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.function.IntSupplier;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
-import rollcall.net.Mac;
+import rollcall.net.HostId;
 import rollcall.resolver.AdminOperations;
 import rollcall.resolver.HostView;
 
@@ -32,11 +32,13 @@ final class ResolverTableSender implements AdminOperations.Observer {
 
   private static final int BUSY = 1000;
 
+  private record PageVersion(int page, int protocol) {}
+
   private final IntSupplier backlog;
   private final AdminOperations admin;
   private final Timeline timeline;
-  private final Map<Integer, List<Mac>> members = new HashMap<>();
-  private final Map<Integer, String> packed = new HashMap<>();
+  private final Map<Integer, List<HostId>> members = new HashMap<>();
+  private final Map<PageVersion, String> packed = new HashMap<>();
   private final Set<Integer> aged = new LinkedHashSet<>();
   private final Set<Subscriber> subscribers = new LinkedHashSet<>();
   private final TokenBucket packing = new TokenBucket(512, 5);
@@ -48,11 +50,13 @@ final class ResolverTableSender implements AdminOperations.Observer {
   /** One Agent's copy. */
   final class Subscriber {
     private final Runnable wake;
+    private final int protocol;
     private final BitSet pending = new BitSet();
     private int cursor;
     private boolean copied;
 
-    private Subscriber(Runnable wake) {
+    private Subscriber(Runnable wake, int protocol) {
+      this.protocol = protocol;
       this.wake = wake;
       members.keySet().forEach(pending::set);
     }
@@ -71,10 +75,11 @@ final class ResolverTableSender implements AdminOperations.Observer {
           cursor = 0;
           break;
         }
-        if (!hasAllowance() || (!packed.containsKey(page) && !packing.take(timeline.now()))) {
+        PageVersion wanted = new PageVersion(page, protocol);
+        if (!hasAllowance() || (!packed.containsKey(wanted) && !packing.take(timeline.now()))) {
           break;
         }
-        String data = packed.computeIfAbsent(page, ResolverTableSender.this::pack);
+        String data = packed.computeIfAbsent(wanted, ResolverTableSender.this::pack);
         allowance -= data.length() + 64;
         messages.add(new ChannelMessage.Page(page, data));
         pending.clear(page);
@@ -108,27 +113,27 @@ final class ResolverTableSender implements AdminOperations.Observer {
     ageing = timeline.timer(this::refreshAged);
   }
 
-  Subscriber subscribe(Runnable wake) {
+  Subscriber subscribe(Runnable wake, int protocol) {
     if (subscribers.isEmpty()) {
       admin.observe(this);
     }
-    Subscriber subscriber = new Subscriber(wake);
+    Subscriber subscriber = new Subscriber(wake, protocol);
     subscribers.add(subscriber);
     wake.run();
     return subscriber;
   }
 
   @Override
-  public void changed(Mac mac, boolean matters) {
-    int page = ResolverTablePages.of(mac);
+  public void changed(HostId host, boolean matters) {
+    int page = ResolverTablePages.of(host);
     if (!matters) {
       aged.add(page);
       ageing.setBy(timeline.now() + AGED_PACE);
       return;
     }
-    List<Mac> macs = members.computeIfAbsent(page, empty -> new ArrayList<>(1));
-    if (!macs.contains(mac)) {
-      macs.add(mac);
+    List<HostId> ids = members.computeIfAbsent(page, empty -> new ArrayList<>(1));
+    if (!ids.contains(host)) {
+      ids.add(host);
     }
     outdate(page);
   }
@@ -141,7 +146,9 @@ final class ResolverTableSender implements AdminOperations.Observer {
   }
 
   private void outdate(int page) {
-    packed.remove(page);
+    for (int protocol = 1; protocol <= ChannelMessage.PROTOCOL; protocol++) {
+      packed.remove(new PageVersion(page, protocol));
+    }
     aged.remove(page);
     subscribers.forEach(subscriber -> subscriber.pending.set(page));
     tick.setBy(timeline.now() + TICK);
@@ -152,15 +159,16 @@ final class ResolverTableSender implements AdminOperations.Observer {
     ageing.set(aged.isEmpty() ? Timeline.NEVER : timeline.now() + AGED_PACE);
   }
 
-  private String pack(int page) {
+  private String pack(PageVersion wanted) {
+    int page = wanted.page();
     List<HostView> hosts =
         members.getOrDefault(page, List.of()).stream()
-            .flatMap(mac -> admin.host(mac).stream())
+            .flatMap(id -> admin.host(id).stream())
             .toList();
     members.compute(
         page,
         (same, before) ->
-            hosts.isEmpty() ? null : new ArrayList<>(hosts.stream().map(HostView::mac).toList()));
-    return ResolverTablePages.pack(hosts);
+            hosts.isEmpty() ? null : new ArrayList<>(hosts.stream().map(HostView::id).toList()));
+    return ResolverTablePages.pack(wanted.protocol() == 1 ? ProtocolVersion1.hosts(hosts) : hosts);
   }
 }

@@ -30,6 +30,7 @@ final class TlsConnection {
   private byte[] buffer = new byte[8192];
   private int start;
   private int end;
+  private volatile int protocol = ChannelMessage.PROTOCOL;
 
   TlsConnection(Socket plain, PinnedKeyTls tls, boolean toResolver) throws IOException {
     this.plain = plain;
@@ -67,6 +68,16 @@ final class TlsConnection {
     return ChannelMessageReader.read(line);
   }
 
+  /** Takes the peer's highest version. From here on, it is sent nothing newer. */
+  void onHello(ChannelMessage.Hello hello) {
+    protocol = Math.max(1, Math.min(ChannelMessage.PROTOCOL, hello.protocol()));
+  }
+
+  /** The version that both ends speak. */
+  int protocol() {
+    return protocol;
+  }
+
   /** Whether a read would not wait. */
   boolean hasMore() {
     return newline(start) >= 0;
@@ -84,7 +95,11 @@ final class TlsConnection {
   void write(List<ChannelMessage> messages) throws IOException {
     StringBuilder lines = new StringBuilder();
     for (ChannelMessage message : messages) {
-      lines.append(ChannelMessageWriter.write(message)).append('\n');
+      lines
+          .append(
+              ChannelMessageWriter.write(
+                  protocol == 1 ? ProtocolVersion1.message(message) : message))
+          .append('\n');
     }
     out.write(lines.toString().getBytes(UTF_8));
   }

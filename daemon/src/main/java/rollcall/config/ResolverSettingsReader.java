@@ -58,7 +58,10 @@ final class ResolverSettingsReader {
         resolver.optional("max_hosts", ValueType.number(1, 10_000_000)).orElse(usual.maxHosts()),
         subnets(resolver),
         pins(resolver),
-        ChannelSettingsReader.agents(resolver));
+        ChannelSettingsReader.agents(resolver),
+        resolver
+            .optional("handover", ValueType.choice(List.of(ResolverPolicy.Handover.values())))
+            .orElse(usual.handover()));
   }
 
   static Optional<UpdateSettings> updates(SettingsTable update, ValueType<Path> path) {

@@ -12,6 +12,7 @@ import rollcall.config.ConfigException;
 import rollcall.metrics.DaemonStatus;
 import rollcall.resolver.HostCounts;
 import rollcall.resolver.HostSelector;
+import rollcall.resolver.HostView;
 
 /** Carries out what comes in on the control socket. */
 public final class CommandDispatcher implements ControlServer.Handler {
@@ -122,7 +123,9 @@ public final class CommandDispatcher implements ControlServer.Handler {
     }
     return CommandJson.host(
         replica.hosts(HostSelector.parse(request.argument(0))::matches).stream()
-            .min(Comparator.comparing(host -> host.name() == null ? 0 : host.name().labels()))
+            .min(
+                Comparator.comparing((HostView host) -> !host.id().isFirst())
+                    .thenComparing(host -> host.name() == null ? 0 : host.name().labels()))
             .orElseThrow(
                 () ->
                     new CommandFailure(

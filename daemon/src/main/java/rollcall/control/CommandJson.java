@@ -38,7 +38,7 @@ public final class CommandJson {
             .sorted(
                 Comparator.comparing(
                         HostView::name, Comparator.nullsLast(Comparator.<Name>naturalOrder()))
-                    .thenComparing(HostView::mac))
+                    .thenComparing(HostView::id))
             .toList();
     return json -> {
       MacVendors vendors = new MacVendors(MacVendors.FOLDER, hosts.stream().map(HostView::mac));

@@ -23,6 +23,7 @@ public record HostLabel(String text) implements CompactMap.Key {
   private static final Pattern LATIN_ACCENTS = Pattern.compile("(\\p{IsLatin})\\p{M}+");
   private static final Pattern SEPARATORS =
       Pattern.compile("(?:[^\\p{L}\\p{Nd}\\p{M}]\\p{M}*+|^\\p{M}++)++");
+  private static final Pattern DOTTED_QUAD = Pattern.compile("(\\d{1,3}\\.){3}\\d{1,3}(\\.|$)");
   private static final Pattern NOT_ASCII = Pattern.compile("[^a-z0-9]+");
   private static final Pattern OUTER_HYPHENS = Pattern.compile("^-+|-+$");
 
@@ -77,7 +78,12 @@ public record HostLabel(String text) implements CompactMap.Key {
 
   /** The nearest label to whatever a host calls itself, if anything is left of it. */
   public static Optional<HostLabel> clean(String claimed) {
-    String text = firstLabel(claimed);
+    // The first label of an IPv4 address would be a mere number.
+    String text =
+        firstLabel(
+            DOTTED_QUAD.matcher(claimed).lookingAt()
+                ? claimed.replaceFirst("\\.(\\d+)\\.(\\d+)\\.", "-$1-$2-")
+                : claimed);
     if (text.length() <= MAX_LENGTH && !text.contains("--") && VALID.matcher(text).matches()) {
       return Optional.of(new HostLabel(text));
     }

@@ -6,7 +6,7 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import rollcall.base.CompactMap;
 
-/** A 48-bit hardware address, which is what rollcall means by a host. */
+/** A 48-bit hardware address. */
 public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
   private static final Pattern SPELLING =
       Pattern.compile("\\p{XDigit}{2}([:-]\\p{XDigit}{2}){5}|\\p{XDigit}{4}(\\.\\p{XDigit}{4}){2}");
@@ -34,6 +34,11 @@ public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
   /** Whether it is locally administered, as the private addresses of phones are. */
   public boolean isLocal() {
     return (bits & 1L << 41) != 0;
+  }
+
+  /** Its first three octets, which are the same on cards of one make. */
+  public int oui() {
+    return (int) (bits >>> 24);
   }
 
   /** The modified EUI-64 interface id (RFC 4291, appendix A). */

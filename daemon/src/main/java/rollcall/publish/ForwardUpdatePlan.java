@@ -188,6 +188,7 @@ final class ForwardUpdatePlan {
     boolean sameOwner = found != null && job.isOwnedBy(found.owner());
     MacDigest owner =
         found != null && sameOwner ? found.owner() : MacDigest.of(entry.owners().get(0));
+    records.addAll(OwnershipMarker.cardItems(entry, owner));
     // Resolvers may know one name from different sources, which is nothing to repair.
     boolean asFound =
         found != null

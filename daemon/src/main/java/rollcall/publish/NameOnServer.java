@@ -105,6 +105,8 @@ record NameOnServer(
 
   Optional<MarkedName> asMarked(Name name) {
     return Optional.ofNullable(marker)
-        .map(found -> new MarkedName(name, found.owner(), found.source(), marked()));
+        .map(
+            found ->
+                new MarkedName(name, found.owner(), found.source(), marked(), found.otherCards()));
   }
 }

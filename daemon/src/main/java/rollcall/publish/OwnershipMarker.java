@@ -11,6 +11,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
@@ -34,6 +35,7 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   private static final String VERSION = FAMILY + "1";
   private static final String AAAA = "aaaa=";
   private static final String DHCID = "dhcid=";
+  private static final String CARD = "card=";
   private static final byte[] SUBDOMAIN = "\t_rollcall".getBytes(US_ASCII); // Its length is 9.
 
   static OwnershipMarker of(MacDigest owner, NameSource source, List<String> records) {
@@ -45,7 +47,30 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
     List<String> items = new ArrayList<>();
     entry.addresses().forEach(address -> items.add(itemFor(address)));
     items.add(itemFor(Dhcid.preferred(entry)));
-    return of(MacDigest.of(entry.owners().get(0)), entry.source(), items);
+    MacDigest owner = MacDigest.of(entry.owners().get(0));
+    items.addAll(cardItems(entry, owner));
+    return of(owner, entry.source(), items);
+  }
+
+  /**
+   * The items for a machine's further cards. Those of a pin, or of an Agent's machine, are known
+   * without.
+   */
+  static List<String> cardItems(NameRecords entry, MacDigest owner) {
+    return entry.owners().size() == 1 || entry.pinned() || entry.source() == NameSource.SELF
+        ? List.of()
+        : entry.owners().stream()
+            .map(MacDigest::of)
+            .filter(card -> !card.equals(owner))
+            .map(card -> CARD + card)
+            .toList();
+  }
+
+  List<MacDigest> otherCards() {
+    return Stream.of(records.split(" ", -1))
+        .filter(item -> item.startsWith(CARD))
+        .flatMap(item -> MacDigest.parse(item.substring(CARD.length())).stream())
+        .toList();
   }
 
   static Name nameFor(Name name) {
@@ -88,7 +113,10 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
             .flatMap(text -> Text.constant(NameSource.class, text))
             .orElse(NameSource.DNS);
     List<String> records =
-        strings.stream().filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID)).toList();
+        strings.stream()
+            .filter(
+                text -> text.startsWith(AAAA) || text.startsWith(DHCID) || text.startsWith(CARD))
+            .toList();
     return field(strings, "mac=")
         .flatMap(MacDigest::parse)
         .map(

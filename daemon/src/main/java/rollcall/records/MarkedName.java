@@ -9,6 +9,7 @@ import rollcall.net.NameSource;
 /**
  * A name in DNS with a marker that its Resolver does not remember, and the addresses so marked.
  *
+ * @param otherCards those of the owner's machine
  * @param pinSuperseded whether the admin has since pinned, unpinned or forgotten the host, so that
  *     a pin in the marker is out of date
  */
@@ -17,15 +18,26 @@ public record MarkedName(
     MacDigest owner,
     NameSource source,
     List<IpAddress> addresses,
+    List<MacDigest> otherCards,
     boolean pinSuperseded) {
   /** One as the zone has it. */
-  public MarkedName(Name name, MacDigest owner, NameSource source, List<IpAddress> addresses) {
-    this(name, owner, source, addresses, false);
+  public MarkedName(
+      Name name,
+      MacDigest owner,
+      NameSource source,
+      List<IpAddress> addresses,
+      List<MacDigest> otherCards) {
+    this(name, owner, source, addresses, otherCards, false);
   }
 
   /** This, for a host that the admin has since decided about. */
   public MarkedName afterAdminChange() {
-    return new MarkedName(name, owner, source, addresses, true);
+    return new MarkedName(name, owner, source, addresses, otherCards, true);
+  }
+
+  /** This, for one of the other cards. */
+  public MarkedName withoutAddresses() {
+    return new MarkedName(name, owner, source, List.of(), otherCards, pinSuperseded);
   }
 
   /** Whether the host has a pin to this name. */

@@ -24,6 +24,16 @@ public enum AddressEvidence {
   PICKED_OVER_UNSEEN(
       AddressKind.TEMPORARY,
       "the host sends from it, and its multicast groups show that it has another address"),
+  SHARED_ID(
+      AddressKind.TEMPORARY,
+      "it is random, and ends like the host's temporary address in another prefix"),
+  UNDECIDED(
+      AddressKind.UNKNOWN,
+      "the host has another random address in this prefix, and nothing shows yet which one is"
+          + " stable"),
+  UNCLEAR_OWNER(
+      AddressKind.UNKNOWN, "several machines share this MAC, and nothing shows yet whose it is"),
+  PROXIED(AddressKind.UNKNOWN, "the host answers for it as a proxy, and does not hold it"),
   LEASED(AddressKind.LEASED, "a DHCP server leased it"),
   STATIC(AddressKind.STATIC, "no lease for it is known");
 
@@ -43,5 +53,10 @@ public enum AddressEvidence {
   /** The evidence in words. */
   public String reason() {
     return reason;
+  }
+
+  /** Whether the address is the host's, as far as is known. */
+  public boolean isOwn() {
+    return this != UNCLEAR_OWNER && this != PROXIED;
   }
 }

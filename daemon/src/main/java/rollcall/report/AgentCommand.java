@@ -3,8 +3,8 @@ package rollcall.report;
 import java.util.List;
 import java.util.Map;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
 
 /** A Resolver's request to an Agent. */
 public sealed interface AgentCommand {
@@ -20,18 +20,21 @@ public sealed interface AgentCommand {
    */
   record RestoreHost(
       String link,
-      Mac mac,
+      HostId host,
       List<ConfirmedAddress> addresses,
       Map<ClaimSource, String> claims,
       DhcpIdentities dhcp)
-      implements AgentCommand {}
+      implements AgentCommand, AboutHost {}
 
-  /** The host or one of its addresses has turned up elsewhere; drop what does not answer now. */
-  record RecheckHost(String link, Mac mac) implements AgentCommand {}
+  /**
+   * The host or one of its addresses has turned up elsewhere, or may have left. Drop what does not
+   * answer now.
+   */
+  record RecheckHost(String link, HostId host) implements AgentCommand, AboutHost {}
 
   /** Say soon whether the host is there, as another one wants its name. */
-  record ProbeHost(String link, Mac mac) implements AgentCommand {}
+  record ProbeHost(String link, HostId host) implements AgentCommand, AboutHost {}
 
   /** Forget the host until it shows itself again. */
-  record ForgetHost(String link, Mac mac) implements AgentCommand {}
+  record ForgetHost(String link, HostId host) implements AgentCommand, AboutHost {}
 }

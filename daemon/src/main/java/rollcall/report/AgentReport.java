@@ -3,6 +3,7 @@ package rollcall.report;
 import java.util.List;
 import java.util.Map;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 
@@ -13,8 +14,15 @@ public sealed interface AgentReport {
 
   /**
    * The prefixes in which the link's addresses may be published; fe80::/10 is one while it is up.
+   *
+   * @param probing whether the Agent is known to probe there, so that silence means something
    */
-  record LinkState(String link, List<IpPrefix> prefixes) implements AgentReport {}
+  record LinkState(String link, List<IpPrefix> prefixes, boolean probing) implements AgentReport {
+    /** One that says nothing of probes. */
+    public LinkState(String link, List<IpPrefix> prefixes) {
+      this(link, prefixes, false);
+    }
+  }
 
   /**
    * All that is known of a host on a link. With no addresses, the host has left it.
@@ -23,24 +31,41 @@ public sealed interface AgentReport {
    */
   record HostState(
       String link,
-      Mac mac,
+      HostId host,
       List<ConfirmedAddress> addresses,
       Map<ClaimSource, String> claims,
       DhcpIdentities dhcp,
       boolean nameDiscoveryDone)
-      implements AgentReport {
+      implements AgentReport, AboutHost {
+    /** The state of the first machine with a MAC. */
+    public HostState(
+        String link,
+        Mac mac,
+        List<ConfirmedAddress> addresses,
+        Map<ClaimSource, String> claims,
+        DhcpIdentities dhcp,
+        boolean nameDiscoveryDone) {
+      this(link, HostId.of(mac), addresses, claims, dhcp, nameDiscoveryDone);
+    }
+
+    /** This, with other addresses. */
+    public HostState withAddresses(List<ConfirmedAddress> other) {
+      return new HostState(link, host, other, claims, dhcp, nameDiscoveryDone);
+    }
+
     /** The state of a host that has left. */
-    public static HostState absent(String link, Mac mac) {
-      return new HostState(link, mac, List.of(), Map.of(), DhcpIdentities.UNKNOWN, false);
+    public static HostState absent(String link, HostId host) {
+      return new HostState(link, host, List.of(), Map.of(), DhcpIdentities.UNKNOWN, false);
     }
   }
 
   /** The host's next state has a new address, whose first sign was this long ago. */
-  record AddressFirstSeen(String link, Mac mac, long millis) implements AgentReport {}
+  record AddressFirstSeen(String link, HostId host, long millis)
+      implements AgentReport, AboutHost {}
 
   /** The host has just been heard. */
-  record Alive(String link, Mac mac) implements AgentReport {}
+  record Alive(String link, HostId host) implements AgentReport, AboutHost {}
 
   /** The host has been silent for a further time in which it could have been heard. */
-  record Silent(String link, Mac mac, long millis) implements AgentReport {}
+  record Silent(String link, HostId host, long millis) implements AgentReport, AboutHost {}
 }

@@ -5,12 +5,16 @@ import java.util.Map;
 import rollcall.net.HostLabel;
 import rollcall.net.NameSource;
 import rollcall.net.NumberedName;
+import rollcall.net.WeakNames;
 
 /**
  * A protocol in which a host gives its name. Of two with one source, the earlier counts for more.
  */
 public enum ClaimSource {
   SELF(NameSource.SELF),
+  /** The DHCP server's name for it, from a lease file. It may be the admin's reservation. */
+  LEASE4(NameSource.DHCP),
+  LEASE6(NameSource.DHCP),
   DHCP4(NameSource.DHCP),
   DHCP6(NameSource.DHCP),
   NODE_INFO(NameSource.NODE_INFO),
@@ -33,7 +37,10 @@ public enum ClaimSource {
     String before = claims.get(this);
     if (name.isEmpty()
         || name.equals(before)
-        || (this == MDNS && before != null && isConflictRename(before, name))) {
+        || (this == MDNS
+            && before != null
+            && isConflictRename(before, name)
+            && !WeakNames.isWeak(before))) {
       return claims;
     }
     Map<ClaimSource, String> changed = new EnumMap<>(ClaimSource.class);
@@ -42,10 +49,21 @@ public enum ClaimSource {
     return Map.copyOf(changed);
   }
 
+  /** The claims without this source's. */
+  public Map<ClaimSource, String> remove(Map<ClaimSource, String> claims) {
+    if (!claims.containsKey(this)) {
+      return claims;
+    }
+    Map<ClaimSource, String> changed = new EnumMap<>(claims);
+    changed.remove(this);
+    return Map.copyOf(changed);
+  }
+
   /**
    * Avahi counts up from {@code foo} to {@code foo-2} when it hears itself, which is no new name.
+   * In a weak name such as {@code Android-4} the number is all that tells hosts apart.
    */
-  private static boolean isConflictRename(String before, String after) {
+  public static boolean isConflictRename(String before, String after) {
     NumberedName last = NumberedName.of(HostLabel.firstLabel(before));
     NumberedName next = NumberedName.of(HostLabel.firstLabel(after));
     return (next.number() > 1 && next.base().equals(HostLabel.firstLabel(before)))

@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Text;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
@@ -31,22 +32,22 @@ public final class AdminOperations {
     return table.hosts().stream().map(this::view).toList();
   }
 
-  /** The host with this MAC, if there is one. */
-  public Optional<HostView> host(Mac mac) {
-    return Optional.ofNullable(table.host(mac)).map(this::view);
+  /** The host with this id, if there is one. */
+  public Optional<HostView> host(HostId id) {
+    return Optional.ofNullable(table.host(id)).map(this::view);
   }
 
   /** Hears of each host that comes, changes or goes. It must not call back. */
   public interface Observer {
     /** The host has changed; if it does not matter, only in when it was last seen. */
-    void changed(Mac mac, boolean matters);
+    void changed(HostId host, boolean matters);
   }
 
   /** Sets or clears the one observer, and tells it of every host. */
   public void observe(@Nullable Observer observer) {
     table.observer = observer;
     if (observer != null) {
-      table.hosts().forEach(host -> observer.changed(host.mac, true));
+      table.hosts().forEach(host -> observer.changed(host.id, true));
     }
   }
 
@@ -129,8 +130,12 @@ public final class AdminOperations {
     for (Host host : hosts) {
       table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
       table.commands.send(host, AgentCommand.ForgetHost::new);
-      removePin(host.mac);
-      replicate(host.mac, null, false, true);
+      // Pins and their replication know only MACs, so other Resolvers learn of a further machine
+      // from its Agent.
+      if (host.id.isFirst()) {
+        removePin(host.mac());
+        replicate(host.mac(), null, false, true);
+      }
     }
     table.commit();
     return views;
@@ -155,10 +160,10 @@ public final class AdminOperations {
    * Does what the admin did on another Resolver. A forgotten host that has been heard since stays.
    */
   boolean applyReplicated(WriteAheadEntry.AdminChange change) {
-    Host host = table.host(change.owner());
+    List<Host> machines = table.machines(change.owner());
     Optional<Mac> mac =
-        host != null
-            ? Optional.of(host.mac)
+        !machines.isEmpty()
+            ? Optional.of(machines.get(0).mac())
             : table.pins.byCommand().stream()
                 .filter(pinned -> MacDigest.of(pinned).equals(change.owner()))
                 .findFirst();
@@ -166,11 +171,12 @@ public final class AdminOperations {
         || (change.pin() != null && !addPin(mac.get(), change.pin(), change.keep()))) {
       return false;
     }
-    if (host != null
-        && change.forgotten()
-        && MomentOrDate.date(host.lastSeen(), timeline).toEpochMilli() <= change.serial()) {
-      table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
-      table.commands.send(host, AgentCommand.ForgetHost::new);
+    for (Host host : machines) {
+      if (change.forgotten()
+          && MomentOrDate.date(host.lastSeen(), timeline).toEpochMilli() <= change.serial()) {
+        table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
+        table.commands.send(host, AgentCommand.ForgetHost::new);
+      }
     }
     if (change.pin() == null) {
       removePin(mac.get());
@@ -187,7 +193,7 @@ public final class AdminOperations {
   }
 
   private void onPinChanged(Mac mac, @Nullable Pin before, String reason) {
-    Host host = table.host(mac);
+    Host host = table.host(HostId.of(mac));
     if (host != null) {
       table.review(host, reason);
     }
@@ -200,7 +206,7 @@ public final class AdminOperations {
     HostSelector key = HostSelector.parse(text);
     List<Host> hosts =
         key.mac()
-            .map(mac -> Stream.ofNullable(table.host(mac)))
+            .map(mac -> table.machines(mac).stream())
             .or(() -> key.address().map(this::withAddress))
             .orElseGet(() -> named(key))
             .distinct()
@@ -232,6 +238,7 @@ public final class AdminOperations {
   }
 
   private HostView view(Host host) {
-    return HostView.of(host, table.rules.decisionsFor(host), table.policy, timeline);
+    return HostView.of(
+        host, table.rules.decisionsFor(host), table.policy, table.allocator, timeline);
   }
 }

@@ -4,7 +4,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import rollcall.net.Mac;
+import rollcall.net.HostId;
 import rollcall.report.AgentCommand;
 
 /** Passes commands to the Agents that are connected. */
@@ -27,10 +27,9 @@ final class AgentCommandSender {
   }
 
   /** Sends a command about a host for each link that it is on. */
-  void send(Host host, BiFunction<String, Mac, AgentCommand> command) {
+  void send(Host host, BiFunction<String, HostId, AgentCommand> command) {
     host.presences().stream()
         .filter(presence -> !presence.isGone())
-        .forEach(
-            presence -> send(presence.linkId, command.apply(presence.linkId.link(), host.mac)));
+        .forEach(presence -> send(presence.linkId, command.apply(presence.linkId.link(), host.id)));
   }
 }

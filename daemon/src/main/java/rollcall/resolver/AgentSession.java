@@ -57,9 +57,9 @@ public final class AgentSession {
     }
     links.add(report.link());
     if (report instanceof AgentReport.HostState state) {
-      unreported.remove(AgentReport.HostState.absent(state.link(), state.mac()));
+      unreported.remove(AgentReport.HostState.absent(state.link(), state.host()));
       OptionalLong age =
-          firstSeen != null && firstSeen.mac().equals(state.mac())
+          firstSeen != null && firstSeen.host().equals(state.host())
               ? OptionalLong.of(firstSeen.millis())
               : OptionalLong.empty();
       firstSeen = null;
@@ -91,17 +91,12 @@ public final class AgentSession {
   }
 
   private AgentReport.HostState restrict(AgentReport.HostState state) {
-    return new AgentReport.HostState(
-        state.link(),
-        state.mac(),
+    return state.withAddresses(
         state.addresses().stream()
             .filter(
                 seen ->
                     seen.address().isLinkLocal() || IpPrefix.anyContains(allowed, seen.address()))
-            .toList(),
-        state.claims(),
-        state.dhcp(),
-        state.nameDiscoveryDone());
+            .toList());
   }
 
   private AgentReport restrict(AgentReport.LinkState state) {
@@ -122,6 +117,6 @@ public final class AgentSession {
             state.link());
       }
     }
-    return new AgentReport.LinkState(state.link(), kept);
+    return new AgentReport.LinkState(state.link(), kept, state.probing());
   }
 }

@@ -107,11 +107,11 @@ final class AgentSessions {
           commands.accept(
               new AgentCommand.RestoreHost(
                   presence.linkId.link(),
-                  host.mac,
+                  host.id,
                   presence.addresses(),
                   host.claims(),
                   host.dhcp()));
-          clearing.add(AgentReport.HostState.absent(presence.linkId.link(), host.mac));
+          clearing.add(AgentReport.HostState.absent(presence.linkId.link(), host.id));
         }
       }
     }

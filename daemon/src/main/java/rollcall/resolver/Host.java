@@ -4,17 +4,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
+import rollcall.net.MacDigest;
 import rollcall.report.ClaimSource;
 
-/** A MAC, and all that the Resolver knows of it. */
+/** A machine, and all that the Resolver knows of it. */
 final class Host {
 
-  final Mac mac;
+  final HostId id;
 
   /** Each a {@link MomentOrDate}. */
   final long firstSeen;
@@ -36,6 +39,12 @@ final class Host {
   /** The name found under its marker in DNS, until a claim that is as good comes. */
   private @Nullable RecoveredName recovered;
 
+  /** The name that went to a new MAC while it was away, until it has a name again. */
+  private @Nullable LostName lostName;
+
+  /** The owner in a marker that lists it among the cards of one machine. */
+  private @Nullable MacDigest firstCard;
+
   /** Its addresses, but for link-local ones, as {@link AddressOwners} has them. */
   private List<IpAddress> registeredAddresses = List.of();
 
@@ -51,22 +60,37 @@ final class Host {
   /** Whether a date or a silence has changed, which is saved only from time to time. */
   private boolean timesChanged;
 
-  Host(Mac mac, long firstSeen) {
-    this.mac = mac;
+  Host(HostId id, long firstSeen) {
+    this.id = id;
     this.firstSeen = firstSeen;
     this.lastSeen = firstSeen;
   }
 
   /** A host of an earlier run, without its names. */
   Host(SavedHost saved) {
-    this(saved.mac(), MomentOrDate.of(saved.firstSeen()));
+    this(saved.id(), MomentOrDate.of(saved.firstSeen()));
     lastSeen = MomentOrDate.of(saved.lastSeen());
     claims = saved.claims();
     dhcp = saved.dhcp();
     nameDiscoveryDone = saved.nameDiscoveryDone();
     recovered = saved.recovered();
     offlineSince = saved.offlineSince();
+    lostName = saved.lostName();
+    firstCard = saved.firstCard();
     presences = List.copyOf(saved.presences().stream().map(HostOnLink::new).toList());
+  }
+
+  Mac mac() {
+    return id.mac();
+  }
+
+  @Nullable LostName lostName() {
+    return lostName;
+  }
+
+  void onNameHandedOver(LostName lost) {
+    lostName = lost;
+    recovered = null;
   }
 
   long lastSeen() {
@@ -173,11 +197,8 @@ final class Host {
     claims = changed;
   }
 
-  /** Says whether that adds anything. */
-  boolean onDhcpIdentities(DhcpIdentities seen) {
-    DhcpIdentities before = dhcp;
+  void onDhcpIdentities(DhcpIdentities seen) {
     dhcp = dhcp.with(seen);
-    return !dhcp.equals(before);
   }
 
   void onNameDiscoveryDone() {
@@ -200,8 +221,32 @@ final class Host {
     return first;
   }
 
+  @Nullable MacDigest firstCard() {
+    return firstCard;
+  }
+
+  void onListedAsCardOf(MacDigest owner) {
+    firstCard = owner;
+  }
+
+  /** Its name in a zone for the addresses that have no pin of their own. */
+  @Nullable NameAssignment mainAssignmentIn(Name zone) {
+    for (NameAssignment assignment : assignments) {
+      if (assignment.addressPin == null && assignment.zone.equals(zone)) {
+        return assignment;
+      }
+    }
+    return null;
+  }
+
+  /** The link that it is on, or last was on; null if there are several. */
+  @Nullable LinkId onlyLink() {
+    return presences.size() == 1 ? presences.get(0).linkId : null;
+  }
+
   void add(NameAssignment assignment) {
     assignments = Lists.with(assignments, assignment);
+    lostName = assignment.addressPin == null ? null : lostName;
   }
 
   void remove(NameAssignment assignment) {

@@ -18,7 +18,7 @@ final class HostChangeLimit {
       LOG.warn(
           "{} keeps changing its name or addresses; its records now follow at most every ten"
               + " seconds",
-          host.mac);
+          host.mac());
     }
     return next;
   }

@@ -14,10 +14,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.CompactMap;
+import rollcall.base.KeyedQueues;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
@@ -50,15 +53,18 @@ final class HostTable {
   private final StateStorage storage;
 
   private final Consumer<Host> onTimer;
-  private final Map<Mac, Host> hosts = new CompactMap<>();
+  private final Map<HostId, Host> hosts = new CompactMap<>();
+
+  /** The machines after the first, of each MAC that has any. */
+  private final KeyedQueues<Mac, Host> furtherMachines = new KeyedQueues<>();
 
   /** Made when DNS first shows a marker that is not known, which on most sites is never. */
-  private @Nullable Map<MacDigest, Host> byOwner;
+  private @Nullable Map<MacDigest, Mac> byOwner;
 
   /** In the order in which they went offline. */
   private final Set<Host> offline = CompactMap.newSet();
 
-  private Set<Mac> changed = new LinkedHashSet<>();
+  private Set<HostId> changed = new LinkedHashSet<>();
 
   private final Map<Mac, Optional<Pin>> changedPins = new HashMap<>();
   private final Map<LinkId, List<IpPrefix>> changedPrefixes = new HashMap<>();
@@ -78,7 +84,14 @@ final class HostTable {
 
     pins = new PinTable(policy.pins());
     rules = new PublicationRules(policy, pins, addressOwners);
-    allocator = new NameAllocator(policy, pins, sinks, commands, host -> changed.add(host.mac));
+    allocator =
+        new NameAllocator(
+            policy,
+            pins,
+            sinks,
+            commands,
+            host -> changed.add(host.id),
+            new NameHandover(policy, rules, commands, timeline));
     checkpoint = timeline.timer(this::checkpoint);
   }
 
@@ -91,20 +104,28 @@ final class HostTable {
     return hosts.values();
   }
 
-  @Nullable Host host(Mac mac) {
-    return hosts.get(mac);
+  @Nullable Host host(HostId id) {
+    return hosts.get(id);
   }
 
-  @Nullable Host host(MacDigest owner) {
-    Map<MacDigest, Host> index = byOwner;
+  /** Every machine with this MAC, the first one first. */
+  List<Host> machines(Mac mac) {
+    return Stream.concat(
+            Stream.ofNullable(hosts.get(HostId.of(mac))), furtherMachines.all(mac).stream())
+        .toList();
+  }
+
+  List<Host> machines(MacDigest owner) {
+    Map<MacDigest, Mac> index = byOwner;
     if (index == null) {
       index = new CompactMap<>();
       for (Host host : hosts.values()) {
-        index.put(MacDigest.of(host.mac), host);
+        index.put(MacDigest.of(host.mac()), host.mac());
       }
       byOwner = index;
     }
-    return index.get(owner);
+    Mac mac = index.get(owner);
+    return mac == null ? List.of() : machines(mac);
   }
 
   void wake(Host host, long moment) {
@@ -127,33 +148,37 @@ final class HostTable {
         row.assignments()
             .forEach(
                 assignment ->
-                    allocator.restore(requireNonNull(host(row.mac())), assignment, unchanged));
+                    allocator.restore(requireNonNull(host(row.id())), assignment, unchanged));
       }
     }
     List.copyOf(hosts.values()).forEach(host -> review(host, RESTORED));
     saved.stream()
         .filter(
             row ->
-                hosts.containsKey(row.mac())
-                    && row.equals(SavedHost.of(hosts.get(row.mac()), timeline)))
-        .forEach(row -> changed.remove(row.mac()));
+                hosts.containsKey(row.id())
+                    && row.equals(SavedHost.of(hosts.get(row.id()), timeline)))
+        .forEach(row -> changed.remove(row.id()));
     Set<Host> renamed =
         saved.stream()
             .filter(
                 row ->
-                    changed.contains(row.mac())
-                        && hosts.containsKey(row.mac())
-                        && RecordEmitter.logLost(row, hosts.get(row.mac()), RESTORED))
-            .map(row -> hosts.get(row.mac()))
+                    changed.contains(row.id())
+                        && hosts.containsKey(row.id())
+                        && RecordEmitter.logLost(row, hosts.get(row.id()), RESTORED))
+            .map(row -> hosts.get(row.id()))
             .collect(Collectors.toSet());
     save();
     allocator.emitter().flush(renamed::contains, timeline.now());
   }
 
   void add(Host host) {
-    hosts.put(host.mac, host);
+    hosts.put(host.id, host);
+    if (!host.id.isFirst()) {
+      furtherMachines.add(host.mac(), host);
+    }
+    allocator.cards.add(host);
     if (byOwner != null) {
-      byOwner.put(MacDigest.of(host.mac), host);
+      byOwner.put(MacDigest.of(host.mac()), host.mac());
     }
   }
 
@@ -165,7 +190,7 @@ final class HostTable {
       offline.stream()
           .filter(
               host ->
-                  pins.of(host.mac) == null
+                  pins.of(host.id) == null
                       && host.assignments().stream()
                           .allMatch(assignment -> assignment.addressPin == null))
           .findFirst()
@@ -176,12 +201,14 @@ final class HostTable {
   }
 
   void remove(Host host, ZoneNameHolders.ReleaseCause why, String reason) {
-    hosts.remove(host.mac);
-    if (byOwner != null) {
-      byOwner.remove(MacDigest.of(host.mac));
+    hosts.remove(host.id);
+    furtherMachines.remove(host.mac(), host);
+    allocator.cards.remove(host);
+    if (byOwner != null && machines(host.mac()).isEmpty()) {
+      byOwner.remove(MacDigest.of(host.mac()));
     }
     offline.remove(host);
-    changed.add(host.mac);
+    changed.add(host.id);
     host.stopTimer();
     allocator.removeAll(host, why, reason);
     addressOwners.assign(host, List.of(), this::onAddressContested, this::onAddressInherited);
@@ -189,12 +216,13 @@ final class HostTable {
 
   void review(Host host, String reason) {
     long now = runningTime();
-    changed.add(host.mac);
+    changed.add(host.id);
     List<IpAddress> wanted = List.of();
     for (HostOnLink presence : host.presences()) {
       for (ConfirmedAddress confirmed : presence.addresses()) {
         IpAddress address = confirmed.address();
         if (!presence.isGone()
+            && confirmed.evidence().isOwn()
             && !address.isLinkLocal()
             && rules.isOnLink(presence.linkId, address)
             && !wanted.contains(address)) {
@@ -213,7 +241,7 @@ final class HostTable {
     }
     long next = allocator.review(host, rules.decisionsFor(host), now, reason);
     if (host.assignments().isEmpty()) {
-      next = allocator.holdEnd(host, host.offlineSince());
+      next = Math.min(next, allocator.holdEnd(host, host.offlineSince()));
     }
     if (next <= now) {
       remove(host, ZoneNameHolders.ReleaseCause.EXPIRED, "its hold ended");
@@ -235,7 +263,7 @@ final class HostTable {
 
     checkpoint.setBy(timeline.now() + CHECKPOINT);
     if (observer != null) {
-      observer.changed(host.mac, false);
+      observer.changed(host.id, false);
     }
   }
 
@@ -266,7 +294,7 @@ final class HostTable {
     checkpoint.set(offline.isEmpty() ? Timeline.NEVER : timeline.now() + CHECKPOINT);
     for (Host host : hosts.values()) {
       if (host.onCheckpoint()) {
-        changed.add(host.mac);
+        changed.add(host.id);
       }
     }
     if (changed.isEmpty() && !offline.isEmpty()) {
@@ -286,18 +314,17 @@ final class HostTable {
     if (changed.isEmpty() && changedPins.isEmpty() && changedPrefixes.isEmpty()) {
       return;
     }
-    Map<Mac, Optional<SavedHost>> rows = new LinkedHashMap<>();
+    Map<HostId, Optional<SavedHost>> rows = new LinkedHashMap<>();
     changed.forEach(
-        mac ->
+        id ->
             rows.put(
-                mac,
-                Optional.ofNullable(hosts.get(mac)).map(host -> SavedHost.of(host, timeline))));
+                id, Optional.ofNullable(hosts.get(id)).map(host -> SavedHost.of(host, timeline))));
     storage.save(
         new StateStorage.Rows(
             runningTime(), rows, Map.copyOf(changedPins), Map.copyOf(changedPrefixes)));
     if (observer != null) {
-      for (Mac mac : changed) {
-        observer.changed(mac, true);
+      for (HostId id : changed) {
+        observer.changed(id, true);
       }
     }
     changed = new LinkedHashSet<>();

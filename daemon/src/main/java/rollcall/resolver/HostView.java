@@ -8,6 +8,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -19,7 +20,7 @@ public record HostView(
     @Nullable Name name,
     @Nullable String claimed,
     @Nullable NameSource source,
-    Mac mac,
+    HostId id,
     boolean online,
     Instant firstSeen,
     Instant lastSeen,
@@ -34,6 +35,11 @@ public record HostView(
   public record AddressView(
       IpAddress address, AddressKind kind, @Nullable Name name, LinkId linkId, String reason) {}
 
+  /** Its MAC, which further machines share with the first. */
+  public Mac mac() {
+    return id.mac();
+  }
+
   static Optional<NameAssignment> mainAssignment(Host host) {
     return host.assignments().stream()
         .min(
@@ -43,7 +49,11 @@ public record HostView(
   }
 
   static HostView of(
-      Host host, List<AddressDecision> decisions, ResolverPolicy policy, Timeline timeline) {
+      Host host,
+      List<AddressDecision> decisions,
+      ResolverPolicy policy,
+      NameAllocator allocator,
+      Timeline timeline) {
     NameAssignment assignment = mainAssignment(host).orElse(null);
     String claimed =
         assignment != null && assignment.requested().claimed() != null
@@ -56,11 +66,13 @@ public record HostView(
         assignment == null ? null : assignment.name(),
         claimed,
         assignment == null ? null : assignment.requested().source(),
-        host.mac,
+        host.id,
         host.isOnline(),
         MomentOrDate.date(host.firstSeen, timeline),
         MomentOrDate.date(host.lastSeen(), timeline),
-        assignment == null ? whyNameless(host, policy) : why(assignment),
+        assignment == null
+            ? NameReasons.whyNameless(host, policy, allocator)
+            : NameReasons.why(assignment, allocator),
         decisions.stream()
             .map(decision -> view(host, decision))
             .sorted(Comparator.comparing(AddressView::address))
@@ -83,38 +95,5 @@ public record HostView(
         assignment.map(NameAssignment::name).orElse(null),
         decision.presence().linkId,
         evidence.reason() + "; " + outcome);
-  }
-
-  private static String whyNameless(Host host, ResolverPolicy policy) {
-    if (policy.pinnedOnly()) {
-      return "it has no pin, and pinned_only is on";
-    }
-    return host.nameDiscoveryDone()
-        ? "it gave no usable name, and nameless is \"skip\""
-        : "it is still being asked for its name";
-  }
-
-  private static String why(NameAssignment assignment) {
-    String origin =
-        switch (assignment.requested().source()) {
-          case PINNED -> "pinned by the admin";
-          case DHCP -> "the name that it gave to DHCP";
-          case NODE_INFO -> "its answer to a Node Information query";
-          case MDNS -> "the name that it uses in mDNS";
-          case LLMNR -> "the name that it uses in LLMNR";
-          case SELF -> "this machine's host name";
-          case DNS -> "taken back from the zone";
-          case GENERATED ->
-              assignment.host.claims().isEmpty() ? "it gave no name" : "it gave no usable name";
-        };
-    if (!assignment.isWaiting()) {
-      return origin;
-    }
-    return origin
-        + "; "
-        + assignment.requested().label()
-        + (assignment.isTakenInDns(assignment.requested().label())
-            ? " is taken in DNS"
-            : " went to another host");
   }
 }

@@ -19,9 +19,13 @@ final class MomentOrDate {
     return timeline.now() << 1;
   }
 
+  /** Its date, to the second. */
   static Instant date(long moment, Timeline timeline) {
-    Instant exact =
-        (moment & 1) == 1 ? Instant.ofEpochMilli(moment >> 1) : timeline.dateOf(moment >> 1);
-    return Instant.ofEpochSecond(exact.getEpochSecond());
+    return Instant.ofEpochSecond(Math.floorDiv(millis(moment, timeline), 1000));
+  }
+
+  /** Its date in milliseconds since 1970. */
+  static long millis(long moment, Timeline timeline) {
+    return (moment & 1) == 1 ? moment >> 1 : timeline.dateOf(moment >> 1).toEpochMilli();
   }
 }

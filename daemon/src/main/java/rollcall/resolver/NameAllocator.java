@@ -23,6 +23,11 @@ import rollcall.report.AgentCommand;
 
 /** Keeps each host's name assignments in step with its requested name and its addresses. */
 final class NameAllocator {
+  /** How often a host that waits for its name is looked at again. */
+  private static final long WAIT_PACE = 200;
+
+  final SeveralCards cards = new SeveralCards();
+  private final NameHandover handover;
   private final ResolverPolicy policy;
   private final PinTable pins;
   private final NameSelector selector;
@@ -36,7 +41,9 @@ final class NameAllocator {
       PinTable pins,
       List<RecordSink> sinks,
       AgentCommandSender commands,
-      Consumer<Host> onChange) {
+      Consumer<Host> onChange,
+      NameHandover handover) {
+    this.handover = handover;
     this.policy = policy;
     this.pins = pins;
     this.onChange = onChange;
@@ -81,20 +88,22 @@ final class NameAllocator {
     if (main != null && main.source() != NameSource.DNS) {
       host.onRecoveredNameReplaced();
     }
+    boolean waiting = false;
     for (AddressDecision decision : decisions) {
-      RequestedName requested = decision.pin() == null ? main : RequestedName.of(decision.pin());
+      Pin pin = decision.pin();
+      RequestedName requested = pin == null ? main : RequestedName.of(pin);
       if (requested != null
           && !decision.presence().isGone()
           && decision.assignmentIn(host) == null) {
-        add(
+        NameAssignment assignment =
             new NameAssignment(
                 host,
                 decision.zone(),
-                decision.pin() == null ? null : decision.pin().name(),
+                pin == null ? null : pin.name(),
                 requested,
-                nextRequestOrder++),
-            null,
-            reason);
+                nextRequestOrder++);
+        waiting |=
+            !allocate(assignment, requested, preferred -> add(assignment, preferred, reason));
       }
     }
     long next = Timeline.NEVER;
@@ -108,7 +117,8 @@ final class NameAllocator {
       } else if (holdEnd(assignment) <= now) {
         remove(assignment, ZoneNameHolders.ReleaseCause.EXPIRED, "its hold ended");
       } else {
-        changeRequest(assignment, requested, reason);
+        waiting |= !changeRequest(assignment, requested, reason);
+        regroupCards(assignment);
         setAddresses(assignment, own, reason);
         next = Math.min(next, holdEnd(assignment));
       }
@@ -125,17 +135,98 @@ final class NameAllocator {
               .map(AddressDecision::address)
               .toList());
     }
+    if (waiting) {
+      return Math.min(next, now + WAIT_PACE);
+    }
+    handover.endWait(host);
     return next;
+  }
+
+  /** Whether the host has no name yet, as it may turn out to be a machine that is known. */
+  boolean isWaiting(Host host) {
+    return handover.isWaiting(host);
+  }
+
+  /**
+   * Finds the label that a host has a right to as another host's second card or new MAC, and has it
+   * assigned.
+   *
+   * @param assign takes that label, or null
+   * @return false if that is not known yet, and nothing was done
+   */
+  private boolean allocate(
+      NameAssignment assignment, RequestedName requested, Consumer<@Nullable HostLabel> assign) {
+    Host host = assignment.host;
+    ZoneNameHolders names = namesIn(assignment.zone);
+    boolean uncompared =
+        cards.otherCards(host, assignment.zone, requested).stream()
+            .anyMatch(card -> !SeveralCards.areOneMachine(host, card.host));
+    NameHandover.Verdict verdict =
+        uncompared ? handover.waitIfInTime(host) : handover.decide(host, requested, names);
+    if (verdict instanceof NameHandover.Inherit inherit) {
+      NameAssignment former = inherit.from();
+      former.host.remove(former);
+      former.host.onNameHandedOver(new LostName(former.name(), host.mac()));
+      names.release(former, "the name went to a new MAC");
+      assign.accept(former.label());
+      assignment.onInherited(former.host.mac());
+    } else if (verdict instanceof NameHandover.TakeBack back) {
+      HostLabel label = back.from().label();
+      back.from().onSeenWithHolder();
+      names.evict(label, holder -> !holder.equals(back.from()));
+      assign.accept(label);
+    } else if (verdict == NameHandover.Alone.NO_HANDOVER) {
+      assign.accept(null);
+    }
+    return verdict != NameHandover.Alone.WAIT;
+  }
+
+  /**
+   * Gives the cards of one machine one label, and a host that turns out not to be such a card its
+   * own.
+   */
+  private void regroupCards(NameAssignment assignment) {
+    ZoneNameHolders names = namesIn(assignment.zone);
+    List<NameAssignment> holders = names.holders(assignment.label());
+    for (int later = 1; later < holders.size(); later++) {
+      NameAssignment holder = holders.get(later);
+      if (!ZoneNameHolders.isShared(holder, holders.get(0))) {
+        move(holder, null, "it is not a card of the machine with that name");
+      }
+    }
+    for (NameAssignment card :
+        cards.otherCards(assignment.host, assignment.zone, assignment.requested())) {
+      boolean lower = numberOf(card) < numberOf(assignment);
+      NameAssignment staying = lower ? card : assignment;
+      NameAssignment moving = lower ? assignment : card;
+      if (!moving.label().equals(staying.label()) && names.mayTake(moving, staying.label())) {
+        move(moving, staying.label(), "it is another card of the same machine");
+      }
+    }
+  }
+
+  private static int numberOf(NameAssignment assignment) {
+    return NameSelector.number(assignment.label(), assignment.requested().label());
+  }
+
+  private void move(NameAssignment assignment, @Nullable HostLabel preferred, String reason) {
+    ZoneNameHolders names = namesIn(assignment.zone);
+    HostLabel held = assignment.label();
+    names.release(assignment, reason);
+    names.assign(assignment, preferred, reason);
+    names.offer(held, ZoneNameHolders.ReleaseCause.FREED);
   }
 
   /** When a host's own hold ends, if it began at the given moment in running time. */
   long holdEnd(Host host, long since) {
-    Pin pin = pins.of(host.mac);
+    Pin pin = pins.of(host.id);
     if (since == Timeline.NEVER || (pin != null && pin.keep())) {
       return Timeline.NEVER;
     }
     return since
-        + (host.mac.isLocal() ? policy.lifetimes().randomMacHold() : policy.lifetimes().nameHold())
+        + (host.mac().isLocal()
+                ? policy.lifetimes().randomMacHold()
+                : policy.lifetimes().nameHold())
             .toMillis();
   }
 
@@ -173,6 +264,7 @@ final class NameAllocator {
 
   void removeAll(Host host, ZoneNameHolders.ReleaseCause why, String reason) {
     host.assignments().forEach(assignment -> remove(assignment, why, reason));
+    handover.endWait(host);
   }
 
   void onAlive(Host host) {
@@ -187,7 +279,7 @@ final class NameAllocator {
       if (pins.named(label) == null) {
         names.offer(label, ZoneNameHolders.ReleaseCause.FREED);
       } else {
-        names.evict(label, "pin");
+        names.evict(label, holder -> holder.requested().pinned());
       }
     }
   }
@@ -219,15 +311,18 @@ final class NameAllocator {
     }
   }
 
+  /** Whether the label is, or with a number would be, the name that the host requests. */
+  boolean requests(Host host, HostLabel label) {
+    RequestedName requested = selector.requestedName(host);
+    return requested != null && NameSelector.isFormOf(label, requested.label());
+  }
+
   /** Gives a host the name that has its marker, if that is still what it should be called. */
   void recover(Host host, MarkedName marked, HostLabel label) {
     Name zone = new Name(marked.name(), 1);
-    Optional<NameAssignment> present =
-        host.assignments().stream()
-            .filter(assignment -> assignment.zone.equals(zone) && assignment.addressPin == null)
-            .findFirst();
+    Optional<NameAssignment> present = Optional.ofNullable(host.mainAssignmentIn(zone));
 
-    if (!zones.containsKey(zone) || (pins.named(label) != null && pins.of(host.mac) == null)) {
+    if (!zones.containsKey(zone) || (pins.named(label) != null && pins.of(host.id) == null)) {
       return;
     }
     if (marked.provesName()) {
@@ -248,7 +343,7 @@ final class NameAllocator {
       names.release(assignment, reason);
     }
     assignment.onRecovered(requested, label);
-    names.evict(label, requested.sharingKey());
+    names.evictFor(assignment, label);
     if (present.isPresent()) {
       names.assign(assignment, label, reason);
     } else {
@@ -267,7 +362,8 @@ final class NameAllocator {
     namesIn(assignment.zone).offer(assignment.label(), why);
   }
 
-  private void changeRequest(NameAssignment assignment, RequestedName requested, String reason) {
+  /** Says whether it is done, and does not have to wait. */
+  private boolean changeRequest(NameAssignment assignment, RequestedName requested, String reason) {
     RequestedName before = assignment.requested();
     if (before.label().equals(requested.label())
         && before.sharingKey().equals(requested.sharingKey())) {
@@ -275,16 +371,24 @@ final class NameAllocator {
       if (before.source() != requested.source()) {
         emitter.markChanged(assignment, reason);
       }
-      return;
+      return true;
     }
     ZoneNameHolders names = namesIn(assignment.zone);
     HostLabel held = assignment.label();
     boolean keeps =
         before.source() == NameSource.DNS && NameSelector.isFormOf(held, requested.label());
-    names.release(assignment, reason);
-    assignment.onRequestChanged(requested, nextRequestOrder++, keeps);
-    names.assign(assignment, keeps ? held : null, reason);
-    names.offer(held, ZoneNameHolders.ReleaseCause.FREED);
+    Consumer<@Nullable HostLabel> assign =
+        preferred -> {
+          names.release(assignment, reason);
+          assignment.onRequestChanged(requested, nextRequestOrder++, keeps);
+          names.assign(assignment, preferred, reason);
+          names.offer(held, ZoneNameHolders.ReleaseCause.FREED);
+        };
+    if (keeps || !assignment.host.isOnline()) {
+      assign.accept(keeps ? held : null);
+      return true;
+    }
+    return allocate(assignment, requested, assign);
   }
 
   private void setAddresses(NameAssignment assignment, List<AddressDecision> own, String reason) {

@@ -9,6 +9,7 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 
 /** A host's name in one zone, either for its addresses at large or for those with one pin. */
 final class NameAssignment {
@@ -35,6 +36,9 @@ final class NameAssignment {
   /** Names that the DNS server has shown to be someone else's. */
   private Set<HostLabel> takenInDns = Set.of();
 
+  /** The silent MAC whose name this was, and which may yet come back for it. */
+  private @Nullable Mac inheritedFrom;
+
   private List<IpAddress> addresses = List.of();
   private List<IpAddress> pointers = List.of();
   private List<IpAddress> leased = List.of();
@@ -59,6 +63,7 @@ final class NameAssignment {
     boolean same = requested.label().equals(saved.wanted());
     seenWithHolder = same && saved.seenWithHolder();
     idleSince = saved.idleSince();
+    inheritedFrom = same ? saved.inheritedFrom() : null;
     // Nothing but the zone gives a pinned host a number.
     if (same && requested.pinned() && !saved.label().equals(saved.wanted())) {
       takenInDns = Set.of(saved.wanted());
@@ -111,6 +116,7 @@ final class NameAssignment {
   }
 
   void onAssigned(HostLabel assigned) {
+    inheritedFrom = label.equals(assigned) ? inheritedFrom : null;
     label = assigned;
   }
 
@@ -123,6 +129,7 @@ final class NameAssignment {
   void onRequestChanged(RequestedName other, long order, boolean keepsLabel) {
     requested = other;
     requestOrder = order;
+    inheritedFrom = null;
     seenWithHolder = keepsLabel;
     takenInDns = Set.of();
   }
@@ -133,6 +140,14 @@ final class NameAssignment {
     takenInDns = Set.of();
     // Whether it ever met the holder is lost, and a name that stays is the safer guess.
     seenWithHolder |= !found.equals(current.label());
+  }
+
+  @Nullable Mac inheritedFrom() {
+    return inheritedFrom;
+  }
+
+  void onInherited(Mac from) {
+    inheritedFrom = from;
   }
 
   void onSeenWithHolder() {

@@ -3,23 +3,17 @@ package rollcall.resolver;
 import java.net.IDN;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import rollcall.net.HostLabel;
 import rollcall.net.NameSource;
 import rollcall.net.NumberedName;
+import rollcall.net.WeakNames;
 import rollcall.report.ClaimSource;
 
 /** Chooses among the names that a host has been given or has claimed. */
 final class NameSelector {
   /** Names through which a host could draw other hosts' traffic to itself. */
   private static final Set<String> ALWAYS_RESERVED = Set.of("wpad", "isatap", "localhost");
-
-  private static final Pattern DEVICE_TYPE =
-      Pattern.compile(
-          "(iphone|ipad|ipod|watch|apple-?watch|android|mac|macbook(-?(air|pro))?|imac|apple-?tv)(-\\d+)?");
-
-  private static final Pattern ANDROID_ID = Pattern.compile("android_\\p{XDigit}{32}");
 
   private final ResolverPolicy policy;
   private final PinTable pins;
@@ -38,7 +32,7 @@ final class NameSelector {
    * to have none.
    */
   @Nullable RequestedName requestedName(Host host) {
-    Pin pin = pins.of(host.mac);
+    Pin pin = pins.of(host.id);
     if (pin != null) {
       return RequestedName.of(pin);
     }
@@ -61,9 +55,11 @@ final class NameSelector {
       return RequestedName.plain(recovered.label(), NameSource.DNS);
     }
     boolean generate =
-        host.nameDiscoveryDone() && policy.nameless() == ResolverPolicy.Nameless.GENERATE;
+        host.id.isFirst()
+            && host.nameDiscoveryDone()
+            && policy.nameless() == ResolverPolicy.Nameless.GENERATE;
     return best == null && generate
-        ? RequestedName.plain(HostLabel.generated(host.mac), NameSource.GENERATED)
+        ? RequestedName.plain(HostLabel.generated(host.mac()), NameSource.GENERATED)
         : best;
   }
 
@@ -84,7 +80,9 @@ final class NameSelector {
         policy.invalidNames() == ResolverPolicy.InvalidNames.DROP
             ? HostLabel.parse(stem)
             : HostLabel.clean(claimed);
-    if (label.isEmpty() || isReserved(label.get()) || ANDROID_ID.matcher(stem).matches()) {
+    if (label.isEmpty()
+        || isReserved(label.get())
+        || WeakNames.isPlaceholder(claimed, label.get())) {
       return null;
     }
     // One machine has one name, however many of its cards are watched.
@@ -95,7 +93,7 @@ final class NameSelector {
     return new RequestedName(label.get(), claimSource.source(), claimed, sharingKey);
   }
 
-  /** Lower is better. */
+  /** Lower is better. A weak name, such as a device type, comes after every other. */
   private int rank(HostLabel label, NameSource source) {
     int order =
         switch (source) {
@@ -104,7 +102,7 @@ final class NameSelector {
               policy.nameSources().contains(source) ? policy.nameSources().indexOf(source) : 9;
           case PINNED, DNS, GENERATED -> 9;
         };
-    return DEVICE_TYPE.matcher(label.text()).matches() ? order + 10 : order;
+    return WeakNames.isWeak(label) ? order + 10 : order;
   }
 
   /** Whether a label is the base itself, or the base with a number as in {@code name-2}. */

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
@@ -22,6 +23,11 @@ final class PinTable {
       pin.addresses().forEach(address -> byAddress.put(address, pin));
       byName.put(pin.name(), pin);
     }
+  }
+
+  /** A MAC's pin is for the first machine with that MAC. */
+  @Nullable Pin of(HostId host) {
+    return host.isFirst() ? of(host.mac()) : null;
   }
 
   @Nullable Pin of(Mac mac) {

@@ -1,13 +1,16 @@
 package rollcall.resolver;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
+import rollcall.report.AddressEvidence;
 import rollcall.report.AddressKind;
 import rollcall.report.ConfirmedAddress;
 
@@ -16,6 +19,7 @@ final class PublicationRules {
   private final ResolverPolicy policy;
   private final PinTable pins;
   private final AddressOwners owners;
+  private final Set<LinkId> probed = new HashSet<>();
   private final Map<LinkId, List<IpPrefix>> prefixes = new LinkedHashMap<>();
 
   PublicationRules(ResolverPolicy policy, PinTable pins, AddressOwners owners) {
@@ -26,6 +30,19 @@ final class PublicationRules {
 
   Map<LinkId, List<IpPrefix>> prefixes() {
     return prefixes;
+  }
+
+  /** Whether the link's Agent probes, so that silence there means something. */
+  boolean isProbed(LinkId linkId) {
+    return probed.contains(linkId);
+  }
+
+  void onProbing(LinkId linkId, boolean probing) {
+    if (probing) {
+      probed.add(linkId);
+    } else {
+      probed.remove(linkId);
+    }
   }
 
   boolean isOnLink(LinkId linkId, IpAddress address) {
@@ -42,19 +59,26 @@ final class PublicationRules {
 
   private AddressDecision decide(Host host, HostOnLink presence, ConfirmedAddress confirmed) {
     IpAddress address = confirmed.address();
-    Pin pin = pins.of(address);
+    Pin pin = confirmed.evidence() == AddressEvidence.PROXIED ? null : pins.of(address);
     boolean onLink = isOnLink(presence.linkId, address);
     Name zone = onLink && !address.isLinkLocal() ? policy.zoneOf(address) : zoneOf(presence);
     String whyNoForward = "";
     boolean pointer = false;
     if (presence.isGone()) {
-      whyNoForward = "the host has been silent for longer than offline_after";
+      whyNoForward = "the host has left";
     } else if (!onLink) {
       whyNoForward = "outside the link's prefixes";
+    } else if (!confirmed.evidence().isOwn() && pin == null) {
+      whyNoForward = "it may be another machine's";
     } else if (address.isLinkLocal()) {
       whyNoForward = policy.linkLocal() ? "" : "link_local is off";
-    } else if (!host.equals(owners.owner(address))) {
+    } else if (owners.owner(address) != null && !host.equals(owners.owner(address))) {
       whyNoForward = "another host had it first";
+    } else if (confirmed.evidence() == AddressEvidence.UNDECIDED
+        && pin == null
+        && policy.temporary() != ResolverPolicy.Temporary.PUBLISH) {
+      pointer = policy.temporary() == ResolverPolicy.Temporary.PTR;
+      whyNoForward = "it may be temporary";
     } else if (confirmed.evidence().kind() == AddressKind.TEMPORARY
         && pin == null
         && policy.temporary() != ResolverPolicy.Temporary.PUBLISH) {

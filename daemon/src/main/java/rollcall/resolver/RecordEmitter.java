@@ -54,7 +54,7 @@ final class RecordEmitter {
   }
 
   void findFormerName(Host host, List<IpAddress> addresses) {
-    sinks.forEach(sink -> sink.findFormerName(host.mac, addresses));
+    sinks.forEach(sink -> sink.findFormerName(host.mac(), addresses));
   }
 
   void onAdminChange(WriteAheadEntry.AdminChange change) {
@@ -122,13 +122,13 @@ final class RecordEmitter {
             name ->
                 addresses.forEach(
                     address ->
-                        log("removed", name, address, host.mac, "-", new Cause(host, reason))));
+                        log("removed", name, address, host.mac(), "-", new Cause(host, reason))));
     return !before.containsAll(after);
   }
 
   private void emit(@Nullable NameRecords before, NameRecords after, Host host, long now) {
     if (host.newAddressSeenAt() != Timeline.NEVER
-        && after.owners().contains(host.mac)
+        && after.owners().contains(host.mac())
         && !(before == null ? List.<IpAddress>of() : before.addresses())
             .containsAll(after.addresses())) {
       sinks.forEach(sink -> sink.put(after, now - host.newAddressSeenAt()));
@@ -143,7 +143,7 @@ final class RecordEmitter {
     if (assignments.size() == 1) {
       return new NameRecords(
           name,
-          List.of(first.host.mac),
+          List.of(first.host.mac()),
           first.requested().source(),
           first.addresses(),
           first.pointers(),
@@ -152,7 +152,7 @@ final class RecordEmitter {
     }
     return new NameRecords(
         name,
-        assignments.stream().map(assignment -> assignment.host.mac).distinct().toList(),
+        assignments.stream().map(assignment -> assignment.host.mac()).distinct().toList(),
         first.requested().source(),
         assignments.stream()
             .flatMap(assignment -> assignment.addresses().stream())
@@ -175,7 +175,7 @@ final class RecordEmitter {
       return;
     }
 
-    Mac mac = in.owners().contains(cause.host().mac) ? cause.host().mac : in.owners().get(0);
+    Mac mac = in.owners().contains(cause.host().mac()) ? cause.host().mac() : in.owners().get(0);
     for (IpAddress address : in.addresses()) {
       if (notIn == null || !notIn.addresses().contains(address)) {
         log(verb, in.name(), address, mac, Text.spelling(in.source()), cause);

@@ -8,8 +8,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
 import rollcall.report.ClaimSource;
@@ -38,10 +38,11 @@ final class ReportHandler {
     if (report instanceof AgentReport.HostState state) {
       onHostState(agent, state, OptionalLong.empty());
     } else if (report instanceof AgentReport.Alive alive) {
-      onAlive(linkId, alive.mac());
+      onAlive(linkId, alive.host());
     } else if (report instanceof AgentReport.Silent silent) {
       onSilent(linkId, silent);
     } else if (report instanceof AgentReport.LinkState link) {
+      table.rules.onProbing(linkId, link.probing());
       onLinkState(linkId, link.prefixes());
     }
   }
@@ -68,7 +69,7 @@ final class ReportHandler {
   /** Takes a host's state, and how long ago a new address in it was first seen. */
   void onHostState(String agent, AgentReport.HostState state, OptionalLong newAddressAge) {
     LinkId linkId = linkId(agent, state.link());
-    Host host = table.host(state.mac());
+    Host host = table.host(state.host());
     HostOnLink presence = host == null ? null : host.presenceOn(linkId);
     if (state.addresses().isEmpty() && (presence == null || presence.isGone())) {
       return;
@@ -77,7 +78,7 @@ final class ReportHandler {
       return;
     }
     if (host == null) {
-      host = admit(linkId, state.mac());
+      host = admit(linkId, state.host());
       if (host == null) {
         return;
       }
@@ -113,19 +114,19 @@ final class ReportHandler {
                     state.addresses().stream().anyMatch(seen -> seen.address().equals(address)));
   }
 
-  private @Nullable Host admit(LinkId linkId, Mac mac) {
+  private @Nullable Host admit(LinkId linkId, HostId id) {
     if (!table.makeRoom()) {
       table.commit();
       if (fullWarnings.take(timeline.now())) {
         LOG.warn(
             "the table is full of hosts that are online or pinned, so {} and later ones get no"
                 + " name; raise resolver.max_hosts",
-            mac);
+            id.mac());
       }
-      table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), mac));
+      table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), id));
       return null;
     }
-    Host host = new Host(mac, MomentOrDate.now(timeline));
+    Host host = new Host(id, MomentOrDate.now(timeline));
     table.add(host);
     return host;
   }
@@ -153,9 +154,9 @@ final class ReportHandler {
     boolean discoveryEnded = false;
     if (isOutranked(host, presence, state)) {
       presence.onClaimsOutranked(state);
-    } else {
+    } else if (!state.addresses().isEmpty()) {
       renamed = applyClaims(host, presence, state.claims());
-      identified = host.onDhcpIdentities(state.dhcp());
+      identified = table.allocator.cards.onDhcpIdentities(host, state.dhcp());
       discoveryEnded = state.nameDiscoveryDone() && !host.nameDiscoveryDone();
     }
     if (identified) {
@@ -181,13 +182,22 @@ final class ReportHandler {
     }
   }
 
-  /** Takes the claims that this link has not reported before, and says whether that changed any. */
+  /**
+   * Takes the claims that this link has added, changed or withdrawn, and says whether that changed
+   * any.
+   */
   private static boolean applyClaims(
       Host host, HostOnLink presence, Map<ClaimSource, String> reported) {
     Map<ClaimSource, String> claims = host.claims();
     for (Map.Entry<ClaimSource, String> claim : reported.entrySet()) {
       if (!claim.getValue().equals(presence.claims().get(claim.getKey()))) {
         claims = claim.getKey().add(claims, claim.getValue());
+      }
+    }
+    for (Map.Entry<ClaimSource, String> earlier : presence.claims().entrySet()) {
+      if (!reported.containsKey(earlier.getKey())
+          && earlier.getValue().equals(claims.get(earlier.getKey()))) {
+        claims = earlier.getKey().remove(claims);
       }
     }
     boolean changed = !claims.equals(host.claims());
@@ -203,8 +213,8 @@ final class ReportHandler {
     }
   }
 
-  private void onAlive(LinkId linkId, Mac mac) {
-    Host host = table.host(mac);
+  private void onAlive(LinkId linkId, HostId id) {
+    Host host = table.host(id);
     HostOnLink presence = host == null ? null : host.presenceOn(linkId);
     if (host != null && presence != null) {
       host.onAlive(presence, MomentOrDate.now(timeline));
@@ -215,7 +225,7 @@ final class ReportHandler {
   }
 
   private void onSilent(LinkId linkId, AgentReport.Silent silent) {
-    Host host = table.host(silent.mac());
+    Host host = table.host(silent.host());
     HostOnLink presence = host == null ? null : host.presenceOn(linkId);
     if (host == null || presence == null || presence.isGone()) {
       return;
@@ -224,9 +234,13 @@ final class ReportHandler {
     table.markTimesChanged(host);
     if (presence.silence() >= table.policy.lifetimes().offlineAfter().toMillis()) {
       leave(host, presence);
-      table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), host.mac));
+      table.commands.send(linkId, new AgentCommand.ForgetHost(linkId.link(), host.id));
       table.review(host, "silent for longer than offline_after");
       table.commit();
+    } else if (table.rules.isProbed(linkId)
+        && SeveralCards.isLeftBehind(
+            host, presence, silent.millis(), table.allocator::holders, timeline)) {
+      table.commands.send(linkId, new AgentCommand.RecheckHost(linkId.link(), host.id));
     }
   }
 
@@ -234,7 +248,9 @@ final class ReportHandler {
     if (host.presences().stream().anyMatch(HostOnLink::hasPendingReport)) {
       applyPendingReports(host);
     }
-    if (host.presences().stream()
+    if (table.allocator.isWaiting(host)) {
+      table.review(host, "the host joined");
+    } else if (host.presences().stream()
         .anyMatch(presence -> sessions.isBehind(presence.linkId.agent()))) {
       // For all that is known here, it is back.
       table.wake(host, timeline.now() + HOLD_RETRY);

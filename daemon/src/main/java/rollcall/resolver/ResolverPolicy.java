@@ -29,7 +29,8 @@ public record ResolverPolicy(
     int maxHosts,
     List<Subnet> subnets,
     List<Pin> pins,
-    List<AllowedAgent> agents) {
+    List<AllowedAgent> agents,
+    Handover handover) {
 
   public static final ResolverPolicy DEFAULT =
       new ResolverPolicy(
@@ -46,7 +47,8 @@ public record ResolverPolicy(
           250_000,
           List.of(),
           List.of(),
-          List.of());
+          List.of(),
+          Handover.RANDOM_MAC);
 
   /** What becomes of a claimed name that is not a host label. */
   public enum InvalidNames {
@@ -65,6 +67,12 @@ public record ResolverPolicy(
     SKIP,
     PTR,
     PUBLISH
+  }
+
+  /** Whether a silent host's name goes to a newcomer that claims it, before its hold has ended. */
+  public enum Handover {
+    RANDOM_MAC,
+    NEVER
   }
 
   /** How long a silent host keeps its addresses, and then its name. */

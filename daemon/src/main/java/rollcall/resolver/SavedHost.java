@@ -8,8 +8,10 @@ import org.xbill.DNS.Name;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.Mac;
+import rollcall.net.MacDigest;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 
@@ -19,7 +21,7 @@ import rollcall.report.ConfirmedAddress;
  * @param offlineSince in running time; {@link Timeline#NEVER} while it is online
  */
 public record SavedHost(
-    Mac mac,
+    HostId id,
     Instant firstSeen,
     Instant lastSeen,
     Map<ClaimSource, String> claims,
@@ -28,7 +30,9 @@ public record SavedHost(
     @Nullable RecoveredName recovered,
     long offlineSince,
     List<SavedPresence> presences,
-    List<SavedAssignment> assignments) {
+    List<SavedAssignment> assignments,
+    @Nullable LostName lostName,
+    @Nullable MacDigest firstCard) {
 
   /** The host on one link. */
   public record SavedPresence(
@@ -42,7 +46,8 @@ public record SavedHost(
       HostLabel label,
       long requestOrder,
       boolean seenWithHolder,
-      long idleSince) {}
+      long idleSince,
+      @Nullable Mac inheritedFrom) {}
 
   static SavedHost of(Host host, Timeline timeline) {
     List<SavedPresence> presences = List.of();
@@ -65,10 +70,11 @@ public record SavedHost(
                   assignment.label(),
                   assignment.requestOrder(),
                   assignment.seenWithHolder(),
-                  assignment.idleSince()));
+                  assignment.idleSince(),
+                  assignment.inheritedFrom()));
     }
     return new SavedHost(
-        host.mac,
+        host.id,
         MomentOrDate.date(host.firstSeen, timeline),
         MomentOrDate.date(host.lastSeen(), timeline),
         host.claims(),
@@ -77,6 +83,8 @@ public record SavedHost(
         host.recovered(),
         host.offlineSince(),
         presences,
-        assignments);
+        assignments,
+        host.lostName(),
+        host.firstCard());
   }
 }

@@ -3,6 +3,7 @@ package rollcall.resolver;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 
@@ -20,7 +21,7 @@ public interface StateStorage {
    */
   record Rows(
       long runningTime,
-      Map<Mac, Optional<SavedHost>> hosts,
+      Map<HostId, Optional<SavedHost>> hosts,
       Map<Mac, Optional<Pin>> pins,
       Map<LinkId, List<IpPrefix>> prefixes) {
     public static final Rows EMPTY = new Rows(0, Map.of(), Map.of(), Map.of());

@@ -1,5 +1,6 @@
 package rollcall.resolver;
 
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
@@ -7,10 +8,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import rollcall.base.Lists;
 import rollcall.net.HostLabel;
+import rollcall.net.MacDigest;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
 import rollcall.records.WriteAheadEntry;
@@ -36,22 +40,59 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
   public Set<Name> onMarkersFound(List<MarkedName> names) {
     Set<Name> known = new HashSet<>();
     for (MarkedName marked : names) {
-      Host host = table.host(marked.owner());
-      if (host != null) {
-        known.add(marked.name());
-        recover(host, marked);
-        table.review(host, "taken back from the zone");
+      for (MacDigest card : Lists.with(marked.otherCards(), marked.owner())) {
+        Host host = machineOf(card, marked);
+        if (host != null) {
+          known.add(marked.name());
+          if (!marked.otherCards().isEmpty()) {
+            host.onListedAsCardOf(marked.owner());
+          }
+          recover(host, card.equals(marked.owner()) ? marked : marked.withoutAddresses());
+          table.review(host, "taken back from the zone");
+        }
       }
     }
     table.commit();
     return known;
   }
 
+  /**
+   * The machines behind one MAC have the same digest, so a marker is that one's whose name or
+   * address it has.
+   */
+  private @Nullable Host machineOf(MacDigest card, MarkedName marked) {
+    List<Host> machines = table.machines(card);
+    boolean alone =
+        machines.size() == 1
+            && machines.get(0).id.isFirst()
+            && machines.get(0).presences().stream()
+                .flatMap(presence -> presence.addresses().stream())
+                .noneMatch(seen -> seen.evidence() == AddressEvidence.UNCLEAR_OWNER);
+    if (alone) {
+      return machines.get(0);
+    }
+    return machines.stream()
+        .filter(
+            host ->
+                HostLabel.firstOf(marked.name())
+                    .filter(label -> table.allocator.requests(host, label))
+                    .isPresent())
+        .findFirst()
+        .or(
+            () ->
+                machines.stream()
+                    .filter(
+                        host ->
+                            !Collections.disjoint(host.registeredAddresses(), marked.addresses()))
+                    .findFirst())
+        .orElse(null);
+  }
+
   @Override
   public void onNamesTaken(List<NameRecords> entries) {
     for (NameRecords entry : entries) {
       if (table.allocator.holders(entry.name()).stream()
-          .anyMatch(assignment -> entry.owners().contains(assignment.host.mac))) {
+          .anyMatch(assignment -> entry.owners().contains(assignment.host.mac()))) {
         LOG.info(
             "{} is taken in DNS, so {} gets another name",
             entry.name().toString(true),
@@ -95,10 +136,13 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
   /** The marked addresses count as the host's until its Agent has asked for them. */
   private void recover(Host host, MarkedName marked) {
     Optional<HostLabel> label = HostLabel.firstOf(marked.name());
-    if (label.isPresent() && marked.provesPin() && table.pins.of(host.mac) == null) {
-      Pin pin = new Pin(label.get(), List.of(host.mac), List.of(), false);
-      if (table.pins.add(host.mac, pin)) {
-        table.pinChanged(host.mac, Optional.of(pin));
+    if (label.isPresent()
+        && marked.provesPin()
+        && host.id.isFirst()
+        && table.pins.of(host.id) == null) {
+      Pin pin = new Pin(label.get(), List.of(host.mac()), List.of(), false);
+      if (table.pins.add(host.mac(), pin)) {
+        table.pinChanged(host.mac(), Optional.of(pin));
       }
     }
     if (label.isPresent() && !table.policy.agents().isEmpty() && marked.provesName()) {
@@ -113,7 +157,9 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
                       !presence.isGone()
                           && !address.isLinkLocal()
                           && table.rules.isOnLink(presence.linkId, address)
-                          && table.addressOwners.owner(address) == null)
+                          && table.addressOwners.owner(address) == null
+                          && presence.addresses().stream()
+                              .noneMatch(seen -> seen.address().equals(address)))
               .map(address -> new ConfirmedAddress(address, AddressEvidence.NONE))
               .toList();
       if (!missing.isEmpty()) {
@@ -122,7 +168,7 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
         table.commands.send(
             presence.linkId,
             new AgentCommand.RestoreHost(
-                presence.linkId.link(), host.mac, missing, host.claims(), host.dhcp()));
+                presence.linkId.link(), host.id, missing, host.claims(), host.dhcp()));
       }
     }
   }

@@ -12,6 +12,7 @@ import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.KeyedQueues;
 import rollcall.net.HostLabel;
@@ -64,7 +65,7 @@ final class ZoneNameHolders {
   void assign(NameAssignment assignment, @Nullable HostLabel preferred, String reason) {
     HostLabel wanted = assignment.requested().label();
     if (assignment.requested().pinned() && !assignment.isTakenInDns(wanted)) {
-      evict(wanted, assignment.requested().sharingKey());
+      evictFor(assignment, wanted);
       take(assignment, wanted, reason);
     } else if (preferred != null && mayTake(assignment, preferred)) {
       take(assignment, preferred, reason);
@@ -75,14 +76,23 @@ final class ZoneNameHolders {
     }
   }
 
-  /** Renames all who hold the label and do not have this sharing key. */
-  void evict(HostLabel label, String sharingKey) {
-    List<NameAssignment> others =
-        holders(label).stream()
-            .filter(
-                holder ->
-                    sharingKey.isEmpty() || !holder.requested().sharingKey().equals(sharingKey))
-            .toList();
+  /** The holders of a name, and then the first so many of those that hold it with a number. */
+  List<NameAssignment> requesters(HostLabel label, int limit) {
+    WaitingList list = waitingLists.get(label);
+    return Stream.concat(
+            holders(label).stream().filter(holder -> !holder.isWaiting()),
+            list == null ? Stream.empty() : list.waiting.stream().limit(limit))
+        .toList();
+  }
+
+  /** Renames all who hold the label and cannot share it with the assignment. */
+  void evictFor(NameAssignment assignment, HostLabel label) {
+    evict(label, holder -> isShared(assignment, holder));
+  }
+
+  /** Renames all who hold the label but those that are to stay. */
+  void evict(HostLabel label, Predicate<NameAssignment> stays) {
+    List<NameAssignment> others = holders(label).stream().filter(stays.negate()).toList();
     for (NameAssignment other : others) {
       String reason = label + " is set aside for another host";
       release(other, reason);
@@ -145,7 +155,7 @@ final class ZoneNameHolders {
     }
   }
 
-  private boolean mayTake(NameAssignment assignment, HostLabel label) {
+  boolean mayTake(NameAssignment assignment, HostLabel label) {
     if (assignment.isTakenInDns(label)
         || (restricted.test(label)
             && !(assignment.requested().pinned()
@@ -153,13 +163,16 @@ final class ZoneNameHolders {
       return false;
     }
     List<NameAssignment> present = holders(label);
-    return present.isEmpty() || isShared(assignment, present.get(0));
+    return present.isEmpty()
+        || present.stream()
+            .allMatch(holder -> holder.equals(assignment) || isShared(assignment, holder));
   }
 
-  private static boolean isShared(NameAssignment assignment, NameAssignment holder) {
-    return !assignment.requested().sharingKey().isEmpty()
-        && assignment.requested().sharingKey().equals(holder.requested().sharingKey())
-        && assignment.requested().label().equals(holder.requested().label());
+  static boolean isShared(NameAssignment assignment, NameAssignment holder) {
+    String key = assignment.requested().sharingKey();
+    return key.equals(holder.requested().sharingKey())
+        && assignment.requested().label().equals(holder.requested().label())
+        && (!key.isEmpty() || SeveralCards.areOneMachine(assignment.host, holder.host));
   }
 
   private HostLabel numbered(NameAssignment assignment) {

@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.records.WriteAheadEntry;
@@ -17,7 +18,7 @@ import rollcall.resolver.StateStorage;
  * Changes that are not on disk yet: the latest for each row, so never more than the state itself.
  */
 final class PendingWrites {
-  final Map<Mac, Optional<SavedHost>> hosts = new LinkedHashMap<>();
+  final Map<HostId, Optional<SavedHost>> hosts = new LinkedHashMap<>();
   final Map<Mac, Optional<Pin>> pins = new HashMap<>();
   final Map<LinkId, List<IpPrefix>> prefixes = new HashMap<>();
 

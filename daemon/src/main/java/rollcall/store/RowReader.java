@@ -18,6 +18,7 @@ import rollcall.loop.Timeline;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
 import rollcall.net.DomainNames;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
@@ -29,6 +30,7 @@ import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.LinkId;
+import rollcall.resolver.LostName;
 import rollcall.resolver.Pin;
 import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
@@ -42,7 +44,7 @@ final class RowReader {
   /** Many rows spell the same zones and links, which one object each can stand for. */
   private final Map<Object, Object> shared = new HashMap<>();
 
-  private record Seen(Mac mac, LinkId linkId) {}
+  private record Seen(HostId host, LinkId linkId) {}
 
   RowReader(Database database) {
     this.database = database;
@@ -109,46 +111,45 @@ final class RowReader {
     return entries;
   }
 
-  private Map<Mac, Optional<SavedHost>> hosts() throws SQLException {
-    Map<Mac, Map<ClaimSource, String>> claims = new HashMap<>();
+  private Map<HostId, Optional<SavedHost>> hosts() throws SQLException {
+    Map<HostId, Map<ClaimSource, String>> claims = new HashMap<>();
     database.query(
         "SELECT * FROM claim",
         row ->
             claims.put(
-                mac(row),
+                id(row),
                 constant(row, "voice", ClaimSource.class)
                     .add(
-                        claims.getOrDefault(mac(row), Map.of()),
-                        parse(row, "name", Optional::of))));
+                        claims.getOrDefault(id(row), Map.of()), parse(row, "name", Optional::of))));
     Map<Seen, List<ConfirmedAddress>> addresses = new HashMap<>();
     database.query(
         "SELECT * FROM address",
         row ->
             add(
                 addresses,
-                new Seen(mac(row), linkId(row)),
+                new Seen(id(row), linkId(row)),
                 new ConfirmedAddress(
                     parse(row, "address", IpAddress::parse),
                     constant(row, "evidence", AddressEvidence.class))));
-    Map<Mac, List<SavedHost.SavedPresence>> presences = new HashMap<>();
+    Map<HostId, List<SavedHost.SavedPresence>> presences = new HashMap<>();
     database.query(
         "SELECT * FROM presence",
         row ->
             add(
                 presences,
-                mac(row),
+                id(row),
                 new SavedHost.SavedPresence(
                     linkId(row),
-                    List.copyOf(addresses.getOrDefault(new Seen(mac(row), linkId(row)), List.of())),
+                    List.copyOf(addresses.getOrDefault(new Seen(id(row), linkId(row)), List.of())),
                     row.getLong("silence"),
                     row.getBoolean("gone"))));
-    Map<Mac, List<SavedHost.SavedAssignment>> assignments = new HashMap<>();
+    Map<HostId, List<SavedHost.SavedAssignment>> assignments = new HashMap<>();
     database.query(
         "SELECT * FROM seat",
         row ->
             add(
                 assignments,
-                mac(row),
+                id(row),
                 new SavedHost.SavedAssignment(
                     share(name(row, "zone"), Name.class),
                     row.getString("address_pin").isEmpty() ? null : label(row, "address_pin"),
@@ -156,12 +157,13 @@ final class RowReader {
                     label(row, "label"),
                     row.getLong("ticket"),
                     row.getBoolean("twin"),
-                    moment(row, "idle_since"))));
-    Map<Mac, Optional<SavedHost>> hosts = new LinkedHashMap<>();
+                    moment(row, "idle_since"),
+                    optional(row, "inherited_from", Mac::parse))));
+    Map<HostId, Optional<SavedHost>> hosts = new LinkedHashMap<>();
     database.query(
         "SELECT * FROM host",
         row -> {
-          Mac mac = mac(row);
+          HostId id = id(row);
           RecoveredName recovered =
               row.getString("recovered_label") == null
                   ? null
@@ -169,20 +171,26 @@ final class RowReader {
                       label(row, "recovered_label"),
                       constant(row, "recovered_source", NameSource.class));
           hosts.put(
-              mac,
+              id,
               Optional.of(
                   new SavedHost(
-                      mac,
+                      id,
                       Instant.ofEpochSecond(row.getLong("first_seen")),
                       Instant.ofEpochSecond(row.getLong("last_seen")),
-                      claims.getOrDefault(mac, Map.of()),
+                      claims.getOrDefault(id, Map.of()),
                       DhcpIdentities.UNKNOWN.with(
-                          new DhcpIdentities(identity(row, "dhcp4"), identity(row, "dhcp6"))),
+                          new DhcpIdentities(
+                              optional(row, "dhcp4", DhcpIdentity::parse),
+                              optional(row, "dhcp6", DhcpIdentity::parse))),
                       row.getBoolean("asked"),
                       recovered,
                       moment(row, "offline_since"),
-                      presences.getOrDefault(mac, List.of()),
-                      assignments.getOrDefault(mac, List.of()))));
+                      presences.getOrDefault(id, List.of()),
+                      assignments.getOrDefault(id, List.of()),
+                      row.getString("lost_name") == null
+                          ? null
+                          : new LostName(name(row, "lost_name"), parse(row, "heir", Mac::parse)),
+                      optional(row, "first_card", MacDigest::parse))));
         });
     return hosts;
   }
@@ -220,8 +228,13 @@ final class RowReader {
     return row.getObject(column) == null ? Timeline.NEVER : row.getLong(column);
   }
 
-  private static @Nullable DhcpIdentity identity(ResultSet row, String column) throws SQLException {
-    return row.getString(column) == null ? null : parse(row, column, DhcpIdentity::parse);
+  private static <T> @Nullable T optional(
+      ResultSet row, String column, Function<String, Optional<T>> parser) throws SQLException {
+    return row.getString(column) == null ? null : parse(row, column, parser);
+  }
+
+  private static HostId id(ResultSet row) throws SQLException {
+    return parse(row, "mac", HostId::parse);
   }
 
   private static <T> T parse(ResultSet row, String column, Function<String, Optional<T>> parser)

@@ -9,12 +9,14 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Text;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.LinkId;
+import rollcall.resolver.LostName;
 import rollcall.resolver.Pin;
 import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
@@ -26,11 +28,11 @@ final class RowWriter {
 
   /** The tables that grow with the hosts. */
   private enum Table {
-    HOST(9),
+    HOST(12),
     CLAIM(3),
     PRESENCE(5),
     ADDRESS(5),
-    SEAT(8),
+    SEAT(9),
     MARKER(2),
     POINTER(3);
 
@@ -49,13 +51,13 @@ final class RowWriter {
     if (pending.runningTime >= 0) {
       database.update("REPLACE INTO clock VALUES (1, ?)", pending.runningTime);
     }
-    List<String> macs = pending.hosts.keySet().stream().map(Mac::toString).toList();
+    List<String> macs = pending.hosts.keySet().stream().map(HostId::toString).toList();
     if (delete(Table.HOST, macs) > 0) {
       for (Table table : List.of(Table.CLAIM, Table.PRESENCE, Table.ADDRESS, Table.SEAT)) {
         delete(table, macs);
       }
     }
-    for (Map.Entry<Mac, Optional<SavedHost>> host : pending.hosts.entrySet()) {
+    for (Map.Entry<HostId, Optional<SavedHost>> host : pending.hosts.entrySet()) {
       if (host.getValue().isPresent()) {
         host(host.getKey().toString(), host.getValue().get());
       }
@@ -112,6 +114,7 @@ final class RowWriter {
 
   private void host(String mac, SavedHost host) throws SQLException {
     RecoveredName recovered = host.recovered();
+    LostName lost = host.lostName();
     add(
         Table.HOST,
         mac,
@@ -122,7 +125,10 @@ final class RowWriter {
         host.dhcp().v4(),
         host.dhcp().v6(),
         recovered == null ? null : recovered.label(),
-        recovered == null ? null : Text.spelling(recovered.source()));
+        recovered == null ? null : Text.spelling(recovered.source()),
+        lost == null ? null : lost.name(),
+        lost == null ? null : lost.heir(),
+        host.firstCard());
     for (Map.Entry<ClaimSource, String> claim : host.claims().entrySet()) {
       add(Table.CLAIM, mac, Text.spelling(claim.getKey()), claim.getValue());
     }
@@ -149,7 +155,8 @@ final class RowWriter {
           assignment.label(),
           assignment.requestOrder(),
           assignment.seenWithHolder(),
-          moment(assignment.idleSince()));
+          moment(assignment.idleSince()),
+          assignment.inheritedFrom());
     }
   }
 

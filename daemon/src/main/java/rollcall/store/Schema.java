@@ -36,6 +36,13 @@ final class Schema {
             keep INTEGER NOT NULL, forgotten INTEGER NOT NULL) WITHOUT ROWID;
           CREATE TABLE stray (name TEXT PRIMARY KEY, owner TEXT NOT NULL,
             waited INTEGER NOT NULL) WITHOUT ROWID;
+          """,
+          // From here on, the column mac of a host's tables holds a HostId.
+          """
+          ALTER TABLE host ADD COLUMN lost_name TEXT;
+          ALTER TABLE host ADD COLUMN heir TEXT;
+          ALTER TABLE host ADD COLUMN first_card TEXT;
+          ALTER TABLE seat ADD COLUMN inherited_from TEXT;
           """);
 
   static final int VERSION = STEPS.size();

@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.Mac;
 import rollcall.report.AgentReport;
 import rollcall.report.ClaimSource;
@@ -104,7 +105,9 @@ public class ChannelMessageTest {
               DhcpIdentities.UNKNOWN,
               true));
       outbox.add(
-          i == 997 ? new AgentReport.Alive("br0", mac) : new AgentReport.Silent("br0", mac, 5));
+          i == 997
+              ? new AgentReport.Alive("br0", HostId.of(mac))
+              : new AgentReport.Silent("br0", HostId.of(mac), 5));
     }
     List<AgentReport> sent = new ArrayList<>();
     outbox.take(10, sent::add);
@@ -117,7 +120,7 @@ public class ChannelMessageTest {
                 Map.of(ClaimSource.MDNS, "n999"),
                 DhcpIdentities.UNKNOWN,
                 true),
-            new AgentReport.Alive("br0", mac),
-            new AgentReport.Silent("br0", mac, 10));
+            new AgentReport.Alive("br0", HostId.of(mac)),
+            new AgentReport.Silent("br0", HostId.of(mac), 10));
   }
 }

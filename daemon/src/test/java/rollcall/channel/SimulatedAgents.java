@@ -17,6 +17,7 @@ import rollcall.loop.Threads;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
 import rollcall.net.Endpoint;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
@@ -124,7 +125,7 @@ public final class SimulatedAgents {
               Map.of(ClaimSource.DHCP4, "sim-" + i),
               new DhcpIdentities(DhcpIdentity.of(mac), null),
               true));
-      reports.add(new AgentReport.Alive("br0", mac));
+      reports.add(new AgentReport.Alive("br0", HostId.of(mac)));
     }
     return reports.stream().<ChannelMessage>map(ChannelMessage.Report::new).toList();
   }

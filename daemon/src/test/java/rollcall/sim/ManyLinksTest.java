@@ -21,6 +21,7 @@ import org.xbill.DNS.Type;
 import rollcall.config.ConfigException;
 import rollcall.lab.BindServer;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
@@ -232,8 +233,9 @@ class ManyLinksTest {
     Stream.of("br1", "br2")
         .forEach(
             link -> {
-              rogue.report(new AgentReport.Silent(link, victim.mac, 1000 * MINUTE * MINUTE));
-              rogue.report(AgentReport.HostState.absent(link, victim.mac));
+              rogue.report(
+                  new AgentReport.Silent(link, HostId.of(victim.mac), 1000 * MINUTE * MINUTE));
+              rogue.report(AgentReport.HostState.absent(link, HostId.of(victim.mac)));
             });
     assertQuietFor(MINUTE);
     claim.accept(victim.mac, "2001:db8:2::66");

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.records.WriteAheadEntry;
@@ -22,7 +23,7 @@ public final class SimulatedStateStore implements StateStorage, WriteAheadJourna
   public int writes;
 
   private final List<Runnable> unsynced = new ArrayList<>();
-  private final Map<Mac, Optional<SavedHost>> hosts = new TreeMap<>();
+  private final Map<HostId, Optional<SavedHost>> hosts = new TreeMap<>();
   private final Map<Mac, Optional<Pin>> pins = new TreeMap<>();
   private final Map<LinkId, List<IpPrefix>> prefixes = new HashMap<>();
   private final Set<WriteAheadEntry> journalEntries = new LinkedHashSet<>();

@@ -19,6 +19,7 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
@@ -30,6 +31,7 @@ import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.LinkId;
+import rollcall.resolver.LostName;
 import rollcall.resolver.Pin;
 import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
@@ -43,7 +45,7 @@ class StateStoreTest {
   private static final Name NAME = TestPackets.name("nas-2.home.arpa");
   private static final SavedHost HOST =
       new SavedHost(
-          MAC,
+          HostId.of(MAC),
           Instant.ofEpochSecond(1_800_000_000),
           Instant.ofEpochSecond(1_800_000_060),
           Map.of(ClaimSource.DHCP4, "nas'); DROP TABLE host; --", ClaimSource.MDNS, "Büro.local"),
@@ -65,14 +67,17 @@ class StateStoreTest {
                   new HostLabel("nas-2"),
                   7,
                   true,
-                  40)));
+                  40,
+                  null)),
+          null,
+          null);
 
   /** What every stored sample holds. */
   private static final StateStore.Saved SAMPLE =
       new StateStore.Saved(
           new StateStorage.Rows(
               86_400_000,
-              Map.of(MAC, Optional.of(HOST)),
+              Map.of(HOST.id(), Optional.of(HOST)),
               Map.of(
                   new Mac(2),
                   Optional.of(
@@ -127,7 +132,7 @@ class StateStoreTest {
       store.save(
           new StateStorage.Rows(
               1,
-              Map.of(MAC, Optional.empty()),
+              Map.of(HOST.id(), Optional.empty()),
               Map.of(new Mac(2), Optional.empty()),
               Map.of(LINK, List.of())));
       SAMPLE.journal().forEach(store::remove);
@@ -136,6 +141,40 @@ class StateStoreTest {
         .isEqualTo(
             new StateStore.Saved(
                 new StateStorage.Rows(1, Map.of(), Map.of(), Map.of()), List.of()));
+  }
+
+  @Test
+  void aFurtherMachineAndAHandoverComeBack() throws IOException {
+    SavedHost.SavedAssignment inherited =
+        new SavedHost.SavedAssignment(
+            TestPackets.name("home.arpa"),
+            null,
+            new HostLabel("tv"),
+            new HostLabel("tv"),
+            1,
+            false,
+            Timeline.NEVER,
+            new Mac(6));
+    SavedHost further =
+        new SavedHost(
+            HostId.of(MAC, 77),
+            HOST.firstSeen(),
+            HOST.lastSeen(),
+            Map.of(ClaimSource.LEASE4, "tv"),
+            new DhcpIdentities(new DhcpIdentity(2, "0004", 9), null),
+            true,
+            null,
+            5,
+            HOST.presences(),
+            List.of(inherited),
+            new LostName(NAME, new Mac(4)),
+            new MacDigest(3));
+    Map<HostId, Optional<SavedHost>> both =
+        Map.of(HOST.id(), Optional.of(HOST), further.id(), Optional.of(further));
+    try (StateStore store = StateStore.open(folder)) {
+      store.save(new StateStorage.Rows(1, both, Map.of(), Map.of()));
+    }
+    assertThat(read().rows().hosts()).isEqualTo(both);
   }
 
   @Test
