@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import rollcall.net.IpAddress;
 import rollcall.report.AddressEvidence;
 
@@ -43,7 +44,7 @@ final class AddressClassifier {
   }
 
   static void onDad(TrackedAddress tracked) {
-    SourceAddressTest test = tracked.host.sourceTest();
+    SourceAddressTest test = tracked.host().sourceTest();
     boolean knownOnlyByMld =
         test != null && !tracked.isConfirmed() && test.hasGroupOf(tracked.address);
     for (TrackedAddress other : inSamePrefix(tracked)) {
@@ -69,7 +70,7 @@ final class AddressClassifier {
    * stable.
    */
   static void onAddressGone(TrackedAddress gone) {
-    SourceAddressTest test = gone.host.sourceTest();
+    SourceAddressTest test = gone.host().sourceTest();
     if (test != null) {
       test.forgetGroupOf(gone.address);
     }
@@ -100,6 +101,10 @@ final class AddressClassifier {
     if (!anyOpen) {
       return;
     }
+    host.addresses().stream()
+        .filter(AddressClassifier::sharesTemporaryId)
+        .toList()
+        .forEach(tracked -> tracked.onEvidence(AddressEvidence.SHARED_ID));
     Collection<List<TrackedAddress>> byPrefix =
         host.addresses().stream()
             .filter(tracked -> tracked.isConfirmedOrDidDad() && !tracked.address.isLinkLocal())
@@ -118,6 +123,7 @@ final class AddressClassifier {
       if (unseen == 0) {
         deduceStable(inPrefix);
       }
+      markUndecided(inPrefix, unseenInEachPrefix && !host.answersEchoes());
     }
   }
 
@@ -155,9 +161,73 @@ final class AddressClassifier {
     List<TrackedAddress> undecided =
         inPrefix.stream().filter(tracked -> tracked.evidence() == AddressEvidence.NONE).toList();
     boolean hasTemporary =
-        inPrefix.stream().anyMatch(tracked -> tracked.evidence() == AddressEvidence.PICKED);
+        inPrefix.stream()
+            .anyMatch(
+                tracked ->
+                    tracked.evidence() == AddressEvidence.PICKED
+                        || tracked.evidence() == AddressEvidence.SHARED_ID);
     if (hasTemporary && undecided.size() == 1 && undecided.get(0).isConfirmed()) {
       undecided.get(0).onEvidence(AddressEvidence.LONE_SIBLING);
+    }
+  }
+
+  /**
+   * Windows 11 and older Linux give their temporary addresses one interface id in all prefixes, and
+   * stable ones never (RFC 7217).
+   */
+  private static boolean sharesTemporaryId(TrackedAddress tracked) {
+    if (tracked.evidence() != AddressEvidence.NONE) {
+      return false;
+    }
+    return withSameId(tracked)
+        .anyMatch(
+            twin ->
+                twin.evidence() == AddressEvidence.PICKED
+                    || twin.evidence() == AddressEvidence.SHARED_ID
+                    || (ignoresEchoes(tracked) && hasUniqueRival(tracked) && hasUniqueRival(twin)));
+  }
+
+  /**
+   * An id that the admin chose is in all prefixes too, so a host that answers echoes is left to
+   * show its choice.
+   */
+  private static boolean ignoresEchoes(TrackedAddress tracked) {
+    return tracked.isClassified()
+        && !tracked.host().answersEchoes()
+        && !tracked.host().linkLocals().isEmpty();
+  }
+
+  private static Stream<TrackedAddress> withSameId(TrackedAddress tracked) {
+    return tracked.host().addresses().stream()
+        .filter(
+            other ->
+                other.isConfirmedOrDidDad()
+                    && other.address.low() == tracked.address.low()
+                    && !other.equals(tracked));
+  }
+
+  /** Whether another random address that was seen doing DAD in its prefix has an id of its own. */
+  private static boolean hasUniqueRival(TrackedAddress tracked) {
+    return inSamePrefix(tracked).stream()
+        .anyMatch(
+            other -> other.didDad() && other.isKindOpen() && withSameId(other).findAny().isEmpty());
+  }
+
+  /**
+   * Of several random addresses with no evidence, none is published but one that already was,
+   * alone.
+   */
+  private static void markUndecided(List<TrackedAddress> inPrefix, boolean oneMoreUnseen) {
+    List<TrackedAddress> open =
+        inPrefix.stream().filter(tracked -> tracked.evidence() == AddressEvidence.NONE).toList();
+    long published = open.stream().filter(TrackedAddress::wasPublishable).count();
+    for (TrackedAddress tracked : open) {
+      boolean hasRival =
+          open.size() > 1
+              || (oneMoreUnseen
+                  && !tracked.didDad()
+                  && inPrefix.stream().filter(TrackedAddress::isKindOpen).count() == 1);
+      tracked.onCompared(hasRival && !(published == 1 && tracked.wasPublishable()));
     }
   }
 
@@ -167,13 +237,13 @@ final class AddressClassifier {
     if (address.isLinkLocal()) {
       return Optional.of(AddressEvidence.LINK_LOCAL);
     }
-    if (address.low() == tracked.host.mac.eui64()) {
+    if (address.low() == tracked.host().mac.eui64()) {
       return Optional.of(AddressEvidence.EUI64);
     }
     if (looksSetByHand(address.low())) {
       return Optional.of(AddressEvidence.HAND_SET);
     }
-    if (tracked.host.sharesLinkLocalId(address)) {
+    if (tracked.host().sharesLinkLocalId(address)) {
       return Optional.of(AddressEvidence.LINK_LOCAL_ID);
     }
     boolean old =
@@ -183,7 +253,7 @@ final class AddressClassifier {
   }
 
   /** Two zero groups, or small numbers as in {@code ::192:0:2:1}: one random id in a million. */
-  private static boolean looksSetByHand(long id) {
+  static boolean looksSetByHand(long id) {
     int zeros = 0;
     for (int shift = 0; shift < 64; shift += 16) {
       zeros += (id >>> shift & 0xffff) == 0 ? 1 : 0;
@@ -193,7 +263,7 @@ final class AddressClassifier {
 
   /** The host's addresses in the same /64, this one included while it is tracked. */
   static List<TrackedAddress> inSamePrefix(TrackedAddress tracked) {
-    return tracked.host.addresses().stream()
+    return tracked.host().addresses().stream()
         .filter(other -> other.address.high() == tracked.address.high())
         .toList();
   }

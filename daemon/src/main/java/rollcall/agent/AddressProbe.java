@@ -1,6 +1,6 @@
 package rollcall.agent;
 
-/** A series of neighbour solicitations for one address. */
+/** A series of probes for one address. */
 final class AddressProbe {
   /** Why the address is probed, which decides how often and what its silence means. */
   enum Reason {
@@ -11,7 +11,9 @@ final class AddressProbe {
     /** It is confirmed, and a sweep has come round to it. */
     ROUTINE(300, 700, 1000),
     /** It is confirmed, but there is reason to think that it has gone. */
-    SUSPECT(200, 800, 1000, 1000);
+    SUSPECT(200, 800, 1000, 1000),
+    /** The host answers for it, and echoes are to show whether it holds it itself. */
+    HOLDER(250, 500, 500);
 
     /** How long each solicitation waits for its answer, in milliseconds. */
     @SuppressWarnings("ImmutableEnumChecker")
@@ -52,6 +54,14 @@ final class AddressProbe {
   void onAttempt(long now, long longestWait, boolean tookToken) {
     due = now + Math.min(reason.waits[attempts++], longestWait);
     tokens += tookToken ? 1 : 0;
+  }
+
+  /** The budget had nothing for this attempt, so the quick repeats would be in vain too. */
+  void onRefused(long now) {
+    while (attempts < reason.waits.length - 1 && reason.waits[attempts] < 1000) {
+      attempts++;
+    }
+    due = now + reason.waits[attempts++];
   }
 
   /** Gives up its tokens, and says how many they were. */

@@ -24,6 +24,7 @@ final class AddressVerifier {
   private static final long REJOIN_MILLIS = 3000;
 
   private static final int MISSES_ALLOWED = 3;
+  private static final int PROXIED_LIMIT = 4;
 
   private final LinkHostTable hosts;
   private final ProbeSender prober;
@@ -47,7 +48,7 @@ final class AddressVerifier {
   /** The host has asked whether the address is free. */
   void onDad(LinkHost host, IpAddress address) {
     TrackedAddress earlier = hosts.inDad(address);
-    if (earlier != null && !earlier.host.mac.equals(host.mac)) {
+    if (earlier != null && !earlier.host().mac.equals(host.mac)) {
       // RFC 4862, section 5.4.3: the earlier one hears this and gives the address up.
       drop(earlier);
     }
@@ -60,40 +61,74 @@ final class AddressVerifier {
   /** A MAC has advertised the address, which fails anyone else's DAD for it. */
   void onAdvertisement(Mac sender, IpAddress address) {
     TrackedAddress asking = hosts.inDad(address);
-    if (asking != null && !asking.host.mac.equals(sender) && isInDad(asking)) {
+    if (asking != null && !asking.host().mac.equals(sender) && isInDad(asking)) {
       drop(asking);
     }
     TrackedAddress owner = hosts.owner(address);
-    if (owner != null && !owner.host.mac.equals(sender) && isInDad(owner)) {
+    if (owner != null && !owner.host().mac.equals(sender) && isInDad(owner)) {
       suspect(owner, owner.due());
     }
   }
 
-  /**
-   * Something suggests that the host has the address.
-   *
-   * @param firsthand whether the host itself says so, in a way that cannot have been routed
-   * @return null if the sign is not worth following
-   */
-  @Nullable TrackedAddress onSign(LinkHost host, IpAddress address, boolean firsthand) {
+  /** Follows up a sign of an address, and returns null if it is not worth that. */
+  @Nullable TrackedAddress onSign(LinkHost host, IpAddress address, AddressSign sign) {
     TrackedAddress tracked = host.find(address);
     if (tracked == null) {
-      if (hosts.owner(address) != null || !(firsthand || settings.probe())) {
+      if (!isWorthFollowing(sign, hosts.owner(address))) {
         return null;
       }
       tracked = hosts.add(host, address, timeline.now());
       tracked.startProbe(Reason.SIGN, timeline.now());
     }
-    if (firsthand && !settings.probe() && !isInDad(tracked)) {
+    if (sign == AddressSign.OWN_FRAME) {
+      onShownToHold(tracked);
+    } else if (sign == AddressSign.LISTING) {
+      tracked.onHolding(TrackedAddress.Holding.LIKELY);
+    }
+    if (sign.isFirsthand() && !settings.probe() && !isInDad(tracked) && !tracked.isProxied()) {
       accept(tracked);
     }
     return tracked;
   }
 
+  private boolean isWorthFollowing(AddressSign sign, @Nullable TrackedAddress owner) {
+    if (settings.probe()) {
+      return owner == null || sign.suggestsMove();
+    }
+    return owner == null
+        ? sign.isFirsthand()
+        : sign == AddressSign.OWN_FRAME && timeline.now() > owner.lastSeen() + REJOIN_MILLIS;
+  }
+
+  private void onShownToHold(TrackedAddress tracked) {
+    tracked.onHolding(TrackedAddress.Holding.SHOWN);
+    if (tracked.isProbedFor(Reason.HOLDER)) {
+      accept(tracked);
+    } else {
+      reconsider(tracked);
+    }
+  }
+
+  /** A proxied address may have become the host's own. */
+  void reconsider(TrackedAddress tracked) {
+    tracked.onProxyInDoubt();
+    if (!tracked.isConfirmed() && tracked.probe() == null) {
+      tracked.startProbe(Reason.SIGN, timeline.now());
+    }
+  }
+
+  /** The host has shown that it is real, so the probes that the budget refused are due now. */
+  void onResponsive(LinkHost host) {
+    for (TrackedAddress tracked : host.addresses()) {
+      if (!tracked.isConfirmed() && tracked.isProbedFor(Reason.SIGN)) {
+        tracked.startProbe(Reason.SIGN, Math.max(timeline.now(), tracked.lastDad() + DAD_MILLIS));
+      }
+    }
+  }
+
+  /** Asks the host for an address that it may have, even if it is another's now. */
   void guess(LinkHost host, IpAddress address) {
-    if (host.find(address) == null
-        && hosts.owner(address) == null
-        && host.addresses().size() < LinkHostTable.ADDRESS_LIMIT) {
+    if (host.find(address) == null && host.addresses().size() < LinkHostTable.ADDRESS_LIMIT) {
       hosts.add(host, address, timeline.now()).startProbe(Reason.GUESS, timeline.now());
     }
   }
@@ -107,6 +142,7 @@ final class AddressVerifier {
     }
     if (tracked != null) {
       AddressClassifier.prove(tracked, AddressEvidence.DHCP6);
+      tracked.onHolding(TrackedAddress.Holding.LIKELY);
       host.wakeBy(timeline.now());
     }
   }
@@ -121,6 +157,10 @@ final class AddressVerifier {
       return;
     }
     TrackedAddress tracked = findOrAdd(host, earlier.address());
+    if (earlier.evidence() == AddressEvidence.PROXIED) {
+      hosts.onProxied(tracked);
+      return;
+    }
     hosts.confirm(tracked);
     tracked.onRestored(earlier.evidence());
     if (present && settings.probe()) {
@@ -136,16 +176,63 @@ final class AddressVerifier {
   /** Ends the address's probe, without counting that against a confirmed one. */
   void abandon(TrackedAddress tracked) {
     tracked.stopProbe();
-    if (!tracked.isConfirmed()) {
+    if (!tracked.isConfirmed() && !tracked.isProxied()) {
       hosts.remove(tracked);
     }
   }
 
-  /** The host has answered a solicitation for the address. */
-  void onAnswer(TrackedAddress tracked) {
+  /** The host has advertised the address, from that address or another. */
+  void onAdvertised(TrackedAddress tracked, boolean solicited, boolean fromItself) {
+    tracked.onAdvertised(fromItself);
     AddressProbe probe = tracked.probe();
-    if (tracked.isConfirmed() || (probe != null && probe.hasStarted())) {
+    if (tracked.isProxied()) {
+      tracked.onStillProxied(timeline.now());
+    } else if (probe == null && !tracked.isConfirmed()) {
+      reconsider(tracked);
+    } else if (solicited
+        && !tracked.isProbedFor(Reason.HOLDER)
+        && (tracked.isConfirmed() || (probe != null && probe.hasStarted()))) {
       prober.refund(probe == null ? 0 : probe.releaseTokens());
+      boolean inDoubt =
+          tracked.isConfirmed()
+              ? !fromItself && HolderTest.isNeeded(tracked, false)
+              : HolderTest.isNeeded(tracked, hosts.owner(tracked.address) != null);
+      if (inDoubt && settings.probe()) {
+        tracked.startProbe(Reason.HOLDER, timeline.now());
+      } else {
+        accept(tracked);
+      }
+    }
+  }
+
+  /** The host would have forwarded our echo for the address. */
+  void onForwarded(TrackedAddress tracked) {
+    if (tracked.isProbedFor(Reason.HOLDER)) {
+      onProxied(tracked);
+    }
+  }
+
+  /**
+   * It stays in the host's list, so that {@code show} can tell of it, unless another host has it.
+   */
+  private void onProxied(TrackedAddress tracked) {
+    boolean contested = !tracked.isConfirmed() && hosts.owner(tracked.address) != null;
+    if (contested
+        || tracked.address.isLinkLocal()
+        || tracked.host().addresses().stream().filter(TrackedAddress::isProxied).count()
+            >= PROXIED_LIMIT) {
+      drop(tracked);
+    } else {
+      hosts.onProxied(tracked);
+      tracked.host().wakeBy(timeline.now());
+    }
+  }
+
+  private void onHolderTestUnanswered(TrackedAddress tracked, AddressProbe probe) {
+    if (HolderTest.showsProxy(tracked, probe.start)) {
+      onProxied(tracked);
+    } else {
+      tracked.onHolding(TrackedAddress.Holding.LIKELY);
       accept(tracked);
     }
   }
@@ -167,7 +254,12 @@ final class AddressVerifier {
   /** Takes the step of a probe that is due. */
   void step(TrackedAddress tracked) {
     AddressProbe probe = requireNonNull(tracked.probe());
-    if (probe.isExhausted()) {
+    if (probe.reason == Reason.HOLDER && probe.isExhausted()) {
+      onHolderTestUnanswered(tracked, probe);
+    } else if (probe.reason == Reason.HOLDER) {
+      HolderTest.send(tracked, prober);
+      probe.onAttempt(timeline.now(), Timeline.NEVER, false);
+    } else if (probe.isExhausted()) {
       onNoAnswer(tracked, probe);
     } else if (!settings.probe() && probe.reason == Reason.SIGN && tracked.didDad()) {
       accept(tracked);
@@ -177,16 +269,26 @@ final class AddressVerifier {
   }
 
   private void solicit(TrackedAddress tracked, AddressProbe probe) {
-    boolean free = tracked.isConfirmed() || probe.reason == Reason.GUESS;
-    boolean sent =
-        settings.probe()
-            && (free || prober.takeToken(tracked.host.standing() != LinkHost.Standing.SEEN_ONCE));
-    if (sent) {
-      prober.solicit(tracked.host.mac, tracked.address);
+    LinkHost host = tracked.host().first();
+    // A host that is known to be real has an allowance of its own, which no flood can use up.
+    boolean fromBudget = settings.probe() && !tracked.isConfirmed() && !host.isResponsive();
+    boolean allowed =
+        !settings.probe()
+            || tracked.isConfirmed()
+            || (fromBudget
+                ? prober.takeToken(host.standing() == LinkHost.Standing.ACTIVE)
+                : host.takeProbeAllowance(timeline.now()));
+    if (!allowed) {
+      probe.onRefused(timeline.now());
+      return;
     }
-    long longestWait =
-        probe.reason == Reason.ROUTINE ? settings.sweepInterval().toMillis() / 4 : Timeline.NEVER;
-    probe.onAttempt(timeline.now(), longestWait, sent && !free);
+    if (settings.probe()) {
+      prober.solicit(host.mac, tracked.address);
+    }
+    probe.onAttempt(
+        timeline.now(),
+        probe.reason == Reason.ROUTINE ? settings.sweepInterval().toMillis() / 4 : Timeline.NEVER,
+        fromBudget);
   }
 
   private boolean isInDad(TrackedAddress tracked) {
@@ -204,7 +306,7 @@ final class AddressVerifier {
       return;
     }
     tracked.onProbeAnswered(timeline.now());
-    tracked.host.wakeBy(timeline.now());
+    tracked.host().wakeBy(timeline.now());
     TrackedAddress challenger = tracked.replaceChallenger(null);
     if (challenger != null) {
       drop(challenger);
@@ -221,10 +323,10 @@ final class AddressVerifier {
   }
 
   /**
-   * An address moves only after the new host's DAD and the owner's silence: a proxy has neither.
+   * An address moves only once the new host has shown that it holds it, and the owner is silent.
    */
   private void challenge(TrackedAddress owner, TrackedAddress challenger) {
-    if (!challenger.didDad()) {
+    if (HolderTest.isNeeded(challenger, true)) {
       drop(challenger);
     } else if (settings.probe()) {
       TrackedAddress former = owner.replaceChallenger(challenger);
@@ -240,8 +342,9 @@ final class AddressVerifier {
     }
   }
 
-  private void onRejoined(TrackedAddress linkLocal) {
-    LinkHost host = linkLocal.host;
+  /** The host is back on the link, so its earlier addresses may be gone. */
+  void onRejoined(TrackedAddress linkLocal) {
+    LinkHost host = linkLocal.host();
     if (host.isNameDiscoveryDone() || host.nameDiscovery() != null) {
       host.openNameDiscovery().onRejoined();
     }
@@ -257,7 +360,7 @@ final class AddressVerifier {
 
   private void onNoAnswer(TrackedAddress tracked, AddressProbe probe) {
     tracked.stopProbe();
-    boolean hostAnswered = tracked.host.lastHeard() >= probe.start;
+    boolean hostAnswered = tracked.host().lastHeard() >= probe.start;
     if (!tracked.isConfirmed()) {
       drop(tracked);
     } else if (probe.reason == Reason.SUSPECT
@@ -274,7 +377,7 @@ final class AddressVerifier {
   void drop(TrackedAddress tracked) {
     if (tracked.isTracked()) {
       hosts.remove(tracked);
-      tracked.host.wakeBy(timeline.now());
+      tracked.host().wakeBy(timeline.now());
     }
   }
 }

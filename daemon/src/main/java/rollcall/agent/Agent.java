@@ -8,6 +8,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
@@ -22,12 +24,13 @@ public final class Agent {
   private final Timeline timeline;
   private final Consumer<AgentReport> reports;
   private final Map<String, WatchedLink> links = new LinkedHashMap<>();
-  private final DhcpNameCache dhcpNames = new DhcpNameCache();
+  private final DhcpNameCache dhcpNames;
   private final RandomGenerator random;
 
   /** An Agent with no links yet. The generator makes the nonces of its questions. */
   public Agent(Timeline timeline, RandomGenerator random, Consumer<AgentReport> reports) {
     this.timeline = timeline;
+    dhcpNames = new DhcpNameCache(timeline);
     this.random = random;
     this.reports = reports;
   }
@@ -49,23 +52,10 @@ public final class Agent {
   public void onFrame(String link, Frame frame) {
     WatchedLink watched = link(link);
     if (frame.payload() instanceof Payload.Dhcp4Request request) {
-      // Unless a relay vouches for it, a request for another card is not that host's own word.
-      if (request.client().isUnicast()
-          && (request.relayed() || request.client().equals(frame.sender()))) {
-        onDhcpMessage(
-            request.client(), HostClaims.of(ClaimSource.DHCP4, request.name(), request.identity()));
-      }
-      return;
+      onDhcp4Request(frame, request);
+    } else {
+      watched.onFrame(frame);
     }
-    if (frame.onLink() && frame.payload() instanceof Payload.Dhcp6Request request) {
-      onDhcpMessage(
-          frame.sender(), HostClaims.of(ClaimSource.DHCP6, request.name(), request.identity()));
-    } else if (frame.onLink()
-        && frame.payload() instanceof Payload.Registration registration
-        && registration.address().equals(frame.source())) {
-      onDhcpMessage(frame.sender(), HostClaims.of(ClaimSource.DHCP6, registration.name(), null));
-    }
-    watched.onFrame(frame);
   }
 
   /** Takes a row of the kernel's neighbour table. */
@@ -75,10 +65,34 @@ public final class Agent {
 
   /** Takes the present content of all lease files. */
   public void onLeases(List<DhcpLease> leases) {
+    replaceLeases(Optional.of(leases));
+  }
+
+  /** The settings no longer list any lease file. */
+  public void onNoLeaseFiles() {
+    replaceLeases(Optional.empty());
+  }
+
+  private void replaceLeases(Optional<List<DhcpLease>> content) {
     dhcpNames.replace(
-        leases,
-        this::passToLinks,
-        (address, lease) -> links.values().forEach(link -> link.onDhcp6Lease(address, lease)));
+        content,
+        new DhcpNameCache.LeaseObserver() {
+          @Override
+          public void onClient(Mac mac, DhcpClient client) {
+            links.values().forEach(link -> link.dhcp.onLeaseOfClient(mac, client));
+          }
+
+          @Override
+          public void onAddress(
+              IpAddress address, @Nullable DhcpLease before, @Nullable DhcpLease after) {
+            links.values().forEach(link -> link.dhcp.onLeaseOfAddress(address, after));
+          }
+        });
+  }
+
+  /** What is wrong on the links now. */
+  public Stream<String> problems() {
+    return links.values().stream().flatMap(link -> link.problem().stream());
   }
 
   /** Carries out a Resolver's command, unless it is about a link that is not watched. */
@@ -96,13 +110,21 @@ public final class Agent {
     links.values().forEach(link -> link.reportAll(resolver));
   }
 
-  private void onDhcpMessage(Mac mac, HostClaims claims) {
-    dhcpNames.onMessage(mac, claims);
-    passToLinks(mac, claims);
-  }
-
-  private void passToLinks(Mac mac, HostClaims claims) {
-    links.values().forEach(link -> link.onDhcpClaims(mac, claims));
+  /**
+   * Unless a relay vouches for it, a request for another card is not that card's word. It may be
+   * from behind an extender.
+   */
+  private void onDhcp4Request(Frame frame, Payload.Dhcp4Request request) {
+    boolean direct = request.relayed() || request.client().equals(frame.sender());
+    Mac mac = direct ? request.client() : frame.sender();
+    if (mac.isUnicast()) {
+      DhcpClient client =
+          dhcpNames.onMessage(
+              mac,
+              HostClaims.of(ClaimSource.DHCP4, request.name(), request.identity()),
+              direct ? null : request.client());
+      links.values().forEach(link -> link.dhcp.onDhcp4Client(mac, client));
+    }
   }
 
   private WatchedLink link(String name) {

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import rollcall.loop.Timeline;
-import rollcall.report.AddressKind;
+import rollcall.report.AddressEvidence;
 import rollcall.report.AgentReport;
 import rollcall.report.ConfirmedAddress;
 
@@ -12,6 +12,9 @@ import rollcall.report.ConfirmedAddress;
 final class ChangeReporter {
   /** A host is reported alive at most this often. */
   private static final long ALIVE_PACE = 1000;
+
+  /** With its own and its proxied ones, these fit a message. */
+  private static final int UNCLEAR_LIMIT = 8;
 
   private final LinkSettings settings;
   private final Timeline timeline;
@@ -31,23 +34,24 @@ final class ChangeReporter {
     long firstSeen = Timeline.NEVER;
     for (TrackedAddress tracked : host.addresses()) {
       if (tracked.isConfirmed() && !tracked.isHeldBack()) {
-        addresses.add(new ConfirmedAddress(tracked.address, tracked.evidence()));
+        addresses.add(new ConfirmedAddress(tracked.address, tracked.verdict()));
         boolean isNew = tracked.onReported();
-        if (isNew
-            && !tracked.address.isLinkLocal()
-            && tracked.evidence().kind() != AddressKind.TEMPORARY) {
+        if (isNew && !tracked.address.isLinkLocal() && tracked.wasPublishable()) {
           firstSeen = Math.min(firstSeen, tracked.firstSeen);
         }
       }
     }
+    if (!addresses.isEmpty()) {
+      addOthersAddresses(host, addresses);
+    }
     if (firstSeen != Timeline.NEVER) {
       reports.accept(
-          new AgentReport.AddressFirstSeen(settings.name(), host.id, timeline.now() - firstSeen));
+          new AgentReport.AddressFirstSeen(settings.name(), host.id(), timeline.now() - firstSeen));
     }
     AgentReport.HostState state =
         new AgentReport.HostState(
             settings.name(),
-            host.id,
+            host.id(),
             List.copyOf(addresses),
             host.claims().names(),
             host.claims().dhcp(),
@@ -57,6 +61,28 @@ final class ChangeReporter {
       reports.accept(state);
     }
     reportAlive(host);
+  }
+
+  /**
+   * Adds those that its MAC answers for and that are not known to be its own, so that {@code show}
+   * can tell of them.
+   */
+  private static void addOthersAddresses(LinkHost host, List<ConfirmedAddress> addresses) {
+    for (TrackedAddress tracked : host.addresses()) {
+      if (tracked.isProxied()) {
+        addresses.add(new ConfirmedAddress(tracked.address, AddressEvidence.PROXIED));
+      }
+    }
+    SharedMac shared = host.shared();
+    if (shared != null && host.machine == 0) {
+      shared.unplaced.addresses().stream()
+          .filter(TrackedAddress::isConfirmed)
+          .limit(UNCLEAR_LIMIT)
+          .forEach(
+              tracked ->
+                  addresses.add(
+                      new ConfirmedAddress(tracked.address, AddressEvidence.UNCLEAR_OWNER)));
+    }
   }
 
   /** A Resolver wants to hear of the host as soon as it is heard after this moment. */
@@ -71,12 +97,12 @@ final class ChangeReporter {
   void reportAlive(LinkHost host) {
     if (host.reported() != null && host.lastHeard() >= host.lastAliveReport() + alivePace()) {
       host.onAliveReported();
-      reports.accept(new AgentReport.Alive(settings.name(), host.id));
+      reports.accept(new AgentReport.Alive(settings.name(), host.id()));
     }
   }
 
   void reportSilence(LinkHost host, long millis) {
-    reports.accept(new AgentReport.Silent(settings.name(), host.id, millis));
+    reports.accept(new AgentReport.Silent(settings.name(), host.id(), millis));
   }
 
   /** Says again what was last said of a host, to a Resolver that has just connected. */
@@ -85,7 +111,7 @@ final class ChangeReporter {
     if (reported != null) {
       resolver.accept(reported);
       if (timeline.now() - host.lastHeard() <= settings.sweepInterval().toMillis()) {
-        resolver.accept(new AgentReport.Alive(settings.name(), host.id));
+        resolver.accept(new AgentReport.Alive(settings.name(), host.id()));
       }
     }
   }

@@ -1,245 +1,222 @@
 package rollcall.agent;
 
-import java.util.HashSet;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.xbill.DNS.Name;
-import org.xbill.DNS.Type;
-import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
-import rollcall.net.NameSource;
 import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
+import rollcall.wire.EchoPurpose;
 import rollcall.wire.Frame;
 import rollcall.wire.Payload;
 
-/** Reads what a frame shows of hosts, their addresses and their names. */
+/** Reads what a frame shows of hosts and their addresses, and passes on what it says of names. */
 final class FrameHandler {
-  private final LocalLinkEnd local;
-  private final LinkHostTable hosts;
-  private final AddressVerifier verifier;
-  private final ProbeSender prober;
-  private final ChangeReporter reporter;
-  private final Timeline timeline;
-  private final boolean probing;
+  private final LinkParts link;
+  private final DhcpHandler dhcp;
+  private final NameHandler names;
 
-  FrameHandler(
-      LocalLinkEnd local,
-      LinkHostTable hosts,
-      AddressVerifier verifier,
-      ProbeSender prober,
-      ChangeReporter reporter,
-      Timeline timeline) {
-    this.local = local;
-    this.hosts = hosts;
-    this.verifier = verifier;
-    this.prober = prober;
-    this.reporter = reporter;
-    this.timeline = timeline;
-    probing = local.settings.probe();
+  FrameHandler(LinkParts link, DhcpHandler dhcp) {
+    this.link = link;
+    this.dhcp = dhcp;
+    names = new NameHandler(link);
   }
 
   void onFrame(Frame frame) {
     Payload payload = frame.payload();
     if (payload instanceof Payload.NeighbourAdvertisement advertisement) {
-      verifier.onAdvertisement(frame.sender(), advertisement.target());
+      link.verifier.onAdvertisement(frame.sender(), advertisement.target());
     } else if (payload instanceof Payload.Dhcp6Reply reply && frame.onLink()) {
-      onDhcp6Reply(frame, reply);
+      dhcp.onDhcp6Reply(frame, reply);
     }
-    if (!local.isOtherHost(frame.sender())) {
+    if (!link.local.isOtherHost(frame.sender())) {
       return;
     }
     if (payload instanceof Payload.NeighbourSolicitation solicitation
         && frame.source().equals(IpAddress.UNSPECIFIED)) {
-      onDad(frame.sender(), solicitation.target());
+      onDad(frame, solicitation.target());
       return;
     }
-    TrackedAddress source = onSign(frame.sender(), frame.source(), frame.onLink());
-    boolean namesItself = frame.onLink() && payload instanceof Payload.NameBindings;
-    LinkHost host = namesItself ? hosts.findOrAdd(frame.sender()) : hosts.find(frame.sender());
-    if (host == null) {
+    TrackedAddress source = link.onSign(frame.sender(), frame.source(), signOfSource(frame));
+    if (payload instanceof Payload.ListenerReport report && report.joined() && link.isProbing()) {
+      report.groups().stream()
+          .limit(LinkHostTable.ADDRESS_LIMIT)
+          .forEach(group -> onGroupJoined(frame.sender(), group));
+    }
+    boolean namesItself =
+        frame.onLink()
+            && (payload instanceof Payload.NameBindings || payload instanceof Payload.Dhcp6Request);
+    LinkHost first =
+        namesItself ? link.hosts.findOrAdd(frame.sender()) : link.hosts.find(frame.sender());
+    if (first == null) {
       return;
     }
-    hosts.onSeenAgain(host);
+    raiseStanding(first, payload);
     boolean fromOwnAddress = source != null && source.isConfirmed();
     if (source != null && fromOwnAddress) {
-      source.onHeard(timeline.now());
-      reporter.reportAlive(host);
+      source.onHeard(link.now());
+      link.reporter.reportAlive(source.host());
     }
-    if (source != null && showsSourceChoice(payload) && source.isKindOpen()) {
-      boolean mayBeOld = payload instanceof Payload.GroupEchoReply reply && reply.toAll();
-      SourceAddressTest.onSourceChosen(source, timeline.now(), mayBeOld);
+    if (source != null) {
+      onSourceShown(source, payload);
     }
     if (frame.onLink() || fromOwnAddress) {
-      onOwnMessage(host, frame);
+      onOwnMessage(
+          source == null ? link.sorter.speakerOf(first, payload) : source.host(), source, frame);
     }
   }
 
-  /** With probes there is a clean test; a program's own choice of source would only confuse it. */
-  private boolean showsSourceChoice(Payload payload) {
-    return payload instanceof Payload.GroupEchoReply
-        || (!probing && payload instanceof Payload.Traffic traffic && traffic.opensExchange());
+  private AddressSign signOfSource(Frame frame) {
+    if (frame.payload() instanceof Payload.NeighbourAdvertisement advertisement
+        && advertisement.target().equals(frame.source())) {
+      // A sleep proxy advertises from the address that it stands in for.
+      return AddressSign.ADVERTISEMENT;
+    }
+    boolean answersOurEcho =
+        frame.payload() instanceof Payload.EchoReply reply
+            && link.isProbing()
+            && link.prober.isOurs(reply)
+            && link.local.prefixes.contains(frame.source());
+    return frame.onLink() || answersOurEcho ? AddressSign.OWN_FRAME : AddressSign.HEARSAY;
   }
 
-  private void onDad(Mac sender, IpAddress target) {
-    LinkHost host = local.isOwn(target) ? null : hosts.findOrAdd(sender);
+  private void raiseStanding(LinkHost first, Payload payload) {
+    if (payload instanceof Payload.EchoReply reply && link.prober.isOurs(reply)) {
+      if (link.hosts.raise(first, LinkHost.Standing.RESPONSIVE)) {
+        link.verifier.onResponsive(first);
+      }
+    } else if (!(payload instanceof Payload.Traffic || payload instanceof Payload.ListenerReport)) {
+      link.hosts.raise(first, LinkHost.Standing.ACTIVE);
+    }
+  }
+
+  /** Takes what the frame shows of the source address that its host prefers. */
+  private void onSourceShown(TrackedAddress source, Payload payload) {
+    if (payload instanceof Payload.EchoReply reply) {
+      source.host().onEchoReply(link.now());
+      source.host().first().onEchoReply(link.now());
+      boolean toGroup =
+          reply.purpose() == EchoPurpose.SOURCE_CHOICE || reply.purpose() == EchoPurpose.ALL_NODES;
+      if (toGroup && source.isKindOpen()) {
+        SourceAddressTest.onSourceChosen(
+            source, link.now(), reply.purpose() == EchoPurpose.ALL_NODES);
+      }
+    } else if (payload instanceof Payload.Traffic traffic
+        && traffic.opensExchange()
+        && source.isKindOpen()) {
+      if (link.isProbing()) {
+        SourceAddressTest.onConnectionOpened(source, link.now());
+      } else {
+        SourceAddressTest.onSourceChosen(source, link.now(), false);
+      }
+    }
+  }
+
+  private void onDad(Frame frame, IpAddress target) {
+    TrackedAddress owner = link.hosts.owner(target);
+    // Apple's sleep proxy asks the sleeper's own card so, before it stands in for it.
+    boolean asksOwner = owner != null && owner.host().mac.equals(frame.receiver());
+    LinkHost host =
+        link.local.isOwn(target) || asksOwner ? null : link.hosts.findOrAdd(frame.sender());
     if (host != null) {
-      if (!host.addresses().isEmpty() && host.find(target) == null) {
-        hosts.onSeenAgain(host);
-      }
-      verifier.onDad(host, target);
+      link.verifier.onDad(link.sorter.holderFor(host, target, true), target);
     }
-  }
-
-  /** Follows up a sign of an address. What may have been routed counts only inside the prefixes. */
-  @Nullable TrackedAddress onSign(Mac mac, IpAddress address, boolean firsthand) {
-    LinkHost host = hosts.find(mac);
-    boolean plausible =
-        address.isAssignable()
-            && !isAnycast(address)
-            && (firsthand || (probing && local.prefixes.contains(address)))
-            && !local.isOwn(address);
-    if (!plausible) {
-      return host == null ? null : host.find(address);
-    }
-    if (host == null && hosts.owner(address) == null) {
-      host = hosts.findOrAdd(mac);
-    }
-    return host == null ? null : verifier.onSign(host, address, firsthand);
-  }
-
-  /** Every router answers for this one (RFC 4291, section 2.6.1). */
-  private static boolean isAnycast(IpAddress address) {
-    return address.low() == 0;
-  }
-
-  /** Takes a message that the host wrote itself, and did not just forward. */
-  private void onOwnMessage(LinkHost host, Frame frame) {
-    Payload payload = frame.payload();
-    SourceAddressTest test = host.sourceTest();
-    if (payload instanceof Payload.NeighbourAdvertisement advertisement) {
-      onAdvertisement(host, advertisement);
-    } else if (payload instanceof Payload.ListenerReport report
-        && report.current()
-        && test != null) {
-      test.onGroupsReported(report.groups(), timeline.now());
-    } else if (payload instanceof Payload.NodeName reply
-        && (!probing || prober.isOurs(reply.nonce()))) {
-      onNodeName(host, reply, frame.source());
-    } else if (payload instanceof Payload.NodeAddresses reply
-        && (!probing || prober.isOurs(reply.nonce()))) {
-      reply.addresses().stream()
-          .limit(LinkHostTable.ADDRESS_LIMIT)
-          .forEach(address -> prove(onListed(host, address), AddressEvidence.NODE_INFO));
-    } else if (payload instanceof Payload.NameBindings records) {
-      onNameBindings(host, records);
-    } else if (payload instanceof Payload.Dhcp6Request request) {
-      request.leased().stream()
-          .limit(LinkHostTable.ADDRESS_LIMIT)
-          .forEach(address -> prove(onSign(host.mac, address, false), AddressEvidence.DHCP6));
-    } else if (payload instanceof Payload.Registration registration
-        && !registration.valid()
-        && registration.address().equals(frame.source())) {
-      TrackedAddress released = host.find(registration.address());
-      if (released != null) {
-        verifier.suspect(released, timeline.now() + AddressVerifier.DAD_MILLIS);
-      }
-    }
-  }
-
-  private void onAdvertisement(LinkHost host, Payload.NeighbourAdvertisement advertisement) {
-    if (advertisement.mac() != null && !advertisement.mac().equals(host.mac)) {
-      return;
-    }
-    host.onAdvertisement(advertisement.router());
-    TrackedAddress target = onSign(host.mac, advertisement.target(), true);
-    if (target != null && advertisement.solicited()) {
-      verifier.onAnswer(target);
-    }
-  }
-
-  private void onNodeName(LinkHost host, Payload.NodeName reply, IpAddress source) {
-    host.onNameClaimed(ClaimSource.NODE_INFO, reply.name());
-    host.wakeBy(timeline.now());
-    NameDiscovery discovery = host.nameDiscovery();
-    if (probing
-        && discovery != null
-        && discovery.isFirstAnswer(ClaimSource.NODE_INFO)
-        && (host.isNameDiscoveryDone() || !hasJustShownAll(host))) {
-      prober.queryNodeAddresses(host.mac, source);
-    }
-  }
-
-  /** Whether it was seen joining, with a routable address and none whose kind is in doubt. */
-  private static boolean hasJustShownAll(LinkHost host) {
-    boolean routable = false;
-    for (TrackedAddress tracked : host.addresses()) {
-      if (!tracked.didDad() || tracked.isKindOpen()) {
-        return false;
-      }
-      routable |= !tracked.address.isLinkLocal();
-    }
-    return routable;
-  }
-
-  /** A name is the sender's only if tied to an address of its own; reflectors repeat others'. */
-  private void onNameBindings(LinkHost host, Payload.NameBindings records) {
-    ClaimSource source =
-        records.protocol() == NameSource.MDNS ? ClaimSource.MDNS : ClaimSource.LLMNR;
-    NameDiscovery discovery = host.openNameDiscovery();
-    Set<Name> own = new HashSet<>();
-    for (Payload.Binding binding : records.bindings()) {
-      if (isOwn(host, binding) && discovery.onBinding(source, binding)) {
-        own.add(binding.name());
-        if (probing && binding.reverse() && discovery.isFirstAnswer(source)) {
-          prober.queryName(host.mac, records.protocol(), Type.AAAA, List.of(binding.name()));
-        }
-      }
-    }
-    for (Payload.Binding binding : records.bindings()) {
-      if (binding.address() != null && own.contains(binding.name())) {
-        onListed(host, binding.address());
-      }
-    }
-    host.wakeBy(timeline.now());
   }
 
   /**
-   * Avahi announces itself as soon as DAD ends, which may be before the address is confirmed here.
+   * An address that is added with no DAD shows only in its group, and is mostly one that was set by
+   * hand.
    */
-  private static boolean isOwn(LinkHost host, Payload.Binding binding) {
-    IpAddress address = binding.address();
-    TrackedAddress known = address == null ? null : host.find(address);
-    return binding.ofSender()
-        || (known != null && known.isConfirmedOrDidDad())
-        || (address != null && address.low() == host.mac.eui64());
-  }
-
-  /** A host lists the addresses of its other cards too, which a probe here would sort out. */
-  private @Nullable TrackedAddress onListed(LinkHost host, IpAddress address) {
-    boolean otherCard =
-        address.isLinkLocal() ? host.queryAddress() != null : !local.prefixes.contains(address);
-    return otherCard ? host.find(address) : onSign(host.mac, address, true);
-  }
-
-  private void onDhcp6Reply(Frame frame, Payload.Dhcp6Reply reply) {
-    TrackedAddress client = hosts.owner(frame.destination());
-    Mac mac = client == null ? frame.receiver() : client.host.mac;
-    LinkHost host = local.isOtherHost(mac) ? hosts.findOrAdd(mac) : null;
+  private void onGroupJoined(Mac sender, IpAddress group) {
+    LinkHost known = link.hosts.find(sender);
+    List<TrackedAddress> inGroup =
+        known == null
+            ? List.of()
+            : known.addresses().stream()
+                .filter(tracked -> tracked.address.solicitedNode().equals(group))
+                .toList();
+    inGroup.stream().filter(TrackedAddress::isProxied).forEach(link.verifier::reconsider);
+    if (!inGroup.isEmpty()) {
+      return;
+    }
+    List<IpAddress> likely = new ArrayList<>(link.hosts.movableIn(group));
+    long id = group.low() & 0xffffff;
+    if (id != 0 && !SourceAddressTest.looksRandom(group)) {
+      link.local.subnets().forEach(subnet -> likely.add(new IpAddress(subnet.base().high(), id)));
+    }
+    LinkHost host = likely.isEmpty() ? null : link.hosts.findOrAdd(sender);
     if (host != null) {
-      reply.leased().stream()
-          .filter(IpAddress::isAssignable)
-          .limit(LinkHostTable.ADDRESS_LIMIT)
-          .forEach(address -> verifier.onLeased(host, address));
+      likely.forEach(address -> link.guess(host, address));
     }
   }
 
-  private void prove(@Nullable TrackedAddress tracked, AddressEvidence proof) {
-    if (tracked != null && !tracked.address.isLinkLocal()) {
-      AddressClassifier.prove(tracked, proof);
-      tracked.host.wakeBy(timeline.now());
+  /** Takes a message that the host wrote itself, and did not just forward. */
+  private void onOwnMessage(LinkHost host, @Nullable TrackedAddress source, Frame frame) {
+    Payload payload = frame.payload();
+    if (payload instanceof Payload.NeighbourAdvertisement advertisement) {
+      onAdvertisement(host.first(), advertisement, frame.source());
+    } else if (payload instanceof Payload.RouterMessage) {
+      host.first().onRoleShown(true);
+    } else if (payload instanceof Payload.ListenerReport report) {
+      onListenerReport(host, report, frame.source());
+    } else if (payload instanceof Payload.EchoReply reply
+        && reply.purpose() == EchoPurpose.MACHINE) {
+      link.sorter.onGroupsOfMachine(host, List.of(reply.group()), frame.source(), true);
+    } else if (payload instanceof Payload.TimeExceeded error) {
+      Optional.ofNullable(host.findOnMac(error.target())).ifPresent(link.verifier::onForwarded);
+    } else if (payload instanceof Payload.Dhcp6Request request) {
+      dhcp.onDhcp6Client(
+          host, source, HostClaims.of(ClaimSource.DHCP6, request.name(), request.identity()));
+      request.leased().stream()
+          .limit(LinkHostTable.ADDRESS_LIMIT)
+          .forEach(
+              address -> {
+                link.sorter.onSameMachine(host, address, frame.source());
+                link.prove(
+                    link.onSign(host.mac, address, AddressSign.HEARSAY), AddressEvidence.DHCP6);
+              });
+    } else if (payload instanceof Payload.Registration registration
+        && source != null
+        && registration.address().equals(frame.source())) {
+      dhcp.onDhcp6Client(host, source, HostClaims.of(ClaimSource.DHCP6, registration.name(), null));
+      if (!registration.valid()) {
+        link.verifier.suspect(source, link.now() + AddressVerifier.DAD_MILLIS);
+      }
+    } else {
+      names.onMessage(host, source, frame);
+    }
+  }
+
+  private void onListenerReport(LinkHost host, Payload.ListenerReport report, IpAddress source) {
+    SourceAddressTest test = host.sourceTest();
+    if (report.current() && test != null) {
+      test.onGroupsReported(report.groups(), link.now());
+    }
+    link.sorter.onGroupsOfMachine(host, report.groups(), source, !report.joined());
+  }
+
+  private void onAdvertisement(
+      LinkHost first, Payload.NeighbourAdvertisement advertisement, IpAddress source) {
+    IpAddress address = advertisement.target();
+    if (advertisement.mac() != null && !advertisement.mac().equals(first.mac)) {
+      return;
+    }
+    boolean fromItself = source.equals(address);
+    boolean surelyOwn =
+        fromItself || address.isLinkLocal() || HolderTest.hasOwnInterfaceId(first, address);
+    // For a proxied address, the router flag is that of the node behind the proxy.
+    if (surelyOwn || advertisement.router()) {
+      first.onRoleShown(advertisement.router());
+    }
+    // With no probe to tell, only a proxy's habits can: it does not set Override (RFC 4861, section
+    // 7.2.8).
+    boolean credible = link.isProbing() || surelyOwn || advertisement.override();
+    TrackedAddress target =
+        link.onSign(first.mac, address, credible ? AddressSign.ADVERTISEMENT : AddressSign.HEARSAY);
+    if (target != null && credible) {
+      link.verifier.onAdvertised(target, advertisement.solicited(), fromItself);
     }
   }
 }

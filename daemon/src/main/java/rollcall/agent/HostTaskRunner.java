@@ -1,11 +1,8 @@
 package rollcall.agent;
 
-import java.util.function.Consumer;
+import java.time.Duration;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
-import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
-import rollcall.report.AddressEvidence;
 import rollcall.report.AddressKind;
 
 /** Does what is due for each host of a link: its probes, its queries and its share of a sweep. */
@@ -13,51 +10,38 @@ final class HostTaskRunner {
   /** Hosts that wait for a check after the link comes up get it at this rate. */
   private static final int CHECKS_PER_MILLI = 2;
 
-  final LinkHostTable hosts = new LinkHostTable(this::newHost);
-  final AddressVerifier verifier;
-  private final LocalLinkEnd local;
-  private final Timeline timeline;
-  private final DhcpNameCache dhcpNames;
-  private final ProbeSender prober;
-  private final SweepScheduler sweeps;
-  private final ChangeReporter reporter;
-  private final Consumer<LinkHost> timerAction = this::onTimer;
+  /** A proxied address is listed until it has not been advertised for so many sweeps. */
+  private static final int PROXIED_SWEEPS = 12;
 
-  HostTaskRunner(
-      LocalLinkEnd local,
-      Timeline timeline,
-      DhcpNameCache dhcpNames,
-      ProbeSender prober,
-      SweepScheduler sweeps,
-      ChangeReporter reporter) {
-    this.local = local;
-    this.timeline = timeline;
-    this.dhcpNames = dhcpNames;
-    this.prober = prober;
-    this.sweeps = sweeps;
-    this.reporter = reporter;
-    verifier = new AddressVerifier(hosts, prober, timeline, local.settings, this::onConfirmed);
-  }
+  /** With no probes, an address of no known machine is forgotten after this long in silence. */
+  private static final long UNPLACED_SILENCE = Duration.ofDays(1).toMillis();
 
-  private LinkHost newHost(Mac mac) {
-    LinkHost host = new LinkHost(mac, dhcpNames.claimsOf(mac), timeline, timerAction);
-    host.wakeBy(timeline.now() + AddressVerifier.DAD_MILLIS);
-    return host;
+  private final LinkParts link;
+
+  HostTaskRunner(LinkParts link) {
+    this.link = link;
   }
 
   /** Has a host checked after so many others. */
   void checkSoon(LinkHost host, int position) {
-    host.restartChecks(timeline.now() + position / CHECKS_PER_MILLI);
+    if (!host.addresses().isEmpty()) {
+      host.restartChecks(link.now() + position / CHECKS_PER_MILLI);
+    }
   }
 
-  private void onConfirmed(TrackedAddress tracked) {
-    LinkHost host = tracked.host;
-    DhcpLease lease = dhcpNames.leaseOf(tracked.address);
-    if (lease != null) {
-      AddressClassifier.prove(tracked, AddressEvidence.DHCP6);
-      host.onEarlierClaims(HostClaims.of(lease));
-    }
+  /** An address is confirmed, or has been placed with its machine. */
+  void onConfirmed(TrackedAddress tracked) {
+    LinkHost host = tracked.host();
+    long now = link.now();
+    link.local.onHostAddress(tracked.address);
     boolean first = !host.isInSweeps();
+    if (first) {
+      host.onChecked(now, link.sweeps.firstCheck(host.mac, link.hosts.size()));
+    }
+    if (host.isUnplaced()) {
+      host.wakeBy(now);
+      return;
+    }
     boolean firstRoutable =
         !tracked.address.isLinkLocal()
             && host.addresses().stream()
@@ -65,47 +49,58 @@ final class HostTaskRunner {
                     .count()
                 == 1;
     if (first || firstRoutable) {
-      host.openNameDiscovery().start(timeline.now(), true);
-    }
-    if (first) {
-      host.onChecked(timeline.now(), sweeps.firstCheck(host.mac, hosts.confirmedHosts().size()));
+      host.openNameDiscovery().start(now, true);
     }
     if (!tracked.didDad() && (first || tracked.address.isLinkLocal())) {
       findMissedAddresses(host);
+    } else if (!tracked.didDad()
+        && link.isProbing()
+        && link.local.prefixes.contains(tracked.address)
+        && tracked.isKindOpen()
+        && !HolderTest.hasOwnInterfaceId(host, tracked.address)) {
+      guessIn(host, tracked.address.high());
     }
   }
 
   /** Looks for the addresses whose DAD was missed. */
   private void findMissedAddresses(LinkHost host) {
-    if (!local.settings.probe()) {
-      return;
+    if (link.isProbing()) {
+      link.local.subnets().stream()
+          .filter(subnet -> subnet.length() == 64)
+          .forEach(subnet -> guessIn(host, subnet.base().high()));
+      host.startSourceTest(link.now());
     }
+  }
+
+  /** Tries the addresses that the common kinds of SLAAC would make. */
+  private void guessIn(LinkHost host, long subnet) {
     IpAddress known = host.queryAddress();
-    for (IpPrefix prefix : local.prefixes.routable()) {
-      if (prefix.length() == 64) {
-        verifier.guess(host, new IpAddress(prefix.base().high(), host.mac.eui64()));
-        if (known != null && known.isLinkLocal()) {
-          verifier.guess(host, new IpAddress(prefix.base().high(), known.low()));
-        }
+    for (long id :
+        new long[] {
+          host.mac.eui64(), known != null && known.isLinkLocal() ? known.low() : host.mac.eui64()
+        }) {
+      if (link.hosts.owner(new IpAddress(subnet, id)) == null) {
+        link.guess(host, new IpAddress(subnet, id));
       }
     }
-    host.startSourceTest(timeline.now());
   }
 
   /** A host's share of a sweep. Silence counts only between two checks with the link up. */
   private void check(LinkHost host, long now) {
     boolean first = host.lastCheck() == Timeline.NEVER;
     boolean silent = !first && host.lastHeard() < host.lastCheck();
-    if (silent) {
-      reporter.reportSilence(host, now - host.lastCheck());
+    if (silent && !host.isUnplaced()) {
+      link.reporter.reportSilence(host, now - host.lastCheck());
     }
     host.onChecked(
-        now,
-        first ? sweeps.firstCheck(host.mac, hosts.confirmedHosts().size()) : sweeps.nextCheck());
-    if (local.settings.probe()) {
-      host.addresses().forEach(tracked -> verifier.check(tracked, now));
-    }
-    if (!silent) {
+        now, first ? link.sweeps.firstCheck(host.mac, link.hosts.size()) : link.sweeps.nextCheck());
+    host.addresses().forEach(tracked -> check(tracked, now));
+    SharedMac shared = host.shared();
+    if (shared != null && host.isUnplaced()) {
+      if (!silent && link.isProbing()) {
+        shared.startAsking(now);
+      }
+    } else if (!silent) {
       host.openNameDiscovery().start(now, false);
       if (lacksStableAddress(host)) {
         findMissedAddresses(host);
@@ -113,33 +108,75 @@ final class HostTaskRunner {
     }
   }
 
+  private void check(TrackedAddress tracked, long now) {
+    if (tracked.isProxied()) {
+      if (now - tracked.lastSeen()
+          > PROXIED_SWEEPS * link.local.settings.sweepInterval().toMillis()) {
+        link.verifier.drop(tracked);
+      }
+    } else if (tracked.host().isUnplaced()
+        && (link.isProbing() || now - tracked.lastSeen() > UNPLACED_SILENCE)) {
+      link.verifier.suspect(tracked, now);
+    } else if (link.isProbing()) {
+      link.verifier.check(tracked, now);
+    }
+  }
+
   private boolean lacksStableAddress(LinkHost host) {
-    return local.prefixes.routable().stream()
+    return link.local.subnets().stream()
         .anyMatch(
-            prefix ->
+            subnet ->
                 host.addresses().stream()
                     .noneMatch(
                         known ->
                             known.evidence().kind() == AddressKind.STABLE
-                                && prefix.contains(known.address)));
+                                && subnet.contains(known.address)));
   }
 
   /** Does all that is due for a host, reports what has changed, and sets its timer. */
-  private void onTimer(LinkHost host) {
-    if (local.isRunning()) {
-      runDueSteps(host, timeline.now());
+  void onTimer(LinkHost host) {
+    if (link.local.isRunning()) {
+      runDueSteps(host, link.now());
     } else {
       // Nothing can be learnt now, and the check when the link is back starts it all afresh.
-      host.addresses().forEach(verifier::abandon);
+      host.addresses().forEach(link.verifier::abandon);
     }
-    reporter.reportChanges(host);
-    if (host.addresses().isEmpty()) {
-      hosts.remove(host);
-      if (!host.claims().names().isEmpty()) {
-        dhcpNames.onMessage(host.mac, host.claims());
-      }
-    } else if (local.isRunning()) {
+    if (host.addresses().stream().allMatch(TrackedAddress::isProxied)) {
+      host.addresses().forEach(link.hosts::remove);
+    }
+    SharedMac shared = host.shared();
+    if (shared != null && host.isUnplaced()) {
+      shared.first.wakeBy(link.now());
+      link.sorter.closeIfNeedless(shared);
+    } else {
+      report(host);
+    }
+    if (host.addresses().isEmpty() && !(shared != null && shared.isAsking())) {
+      onLeft(host);
+    } else if (link.local.isRunning()) {
       host.wakeBy(host.nextDeadline());
+    }
+  }
+
+  /** A host's report waits while its name may turn out to be another. */
+  private void report(LinkHost host) {
+    SharedMac shared = host.shared();
+    long leaseAwaited = link.dhcpNames.leaseAwaitedUntil(host.mac);
+    if (leaseAwaited > link.now() && !host.addresses().isEmpty()) {
+      host.wakeBy(leaseAwaited);
+    } else if (shared == null || !shared.isAsking() || host.machine != 0) {
+      link.reporter.reportChanges(host);
+    }
+  }
+
+  private void onLeft(LinkHost host) {
+    if (host.isUnplaced()) {
+      host.onLeft();
+      return;
+    }
+    link.hosts.remove(host);
+    if (host.shared() == null && !host.claims().names().isEmpty()) {
+      link.dhcpNames.onHostGone(host.mac, host.claims());
     }
   }
 
@@ -149,14 +186,38 @@ final class HostTaskRunner {
     }
     for (TrackedAddress tracked : host.addresses()) {
       if (tracked.due() <= now && tracked.isTracked()) {
-        verifier.step(tracked);
+        link.verifier.step(tracked);
       }
     }
-    if (!host.isInSweeps()) {
-      return;
+    SharedMac shared = host.shared();
+    if (shared != null && host.isUnplaced()) {
+      // With no confirmed address left, what waited here goes back to the first machine.
+      if (shared.due() <= now
+          || (!shared.isAsking()
+              && !shared.hasSeveral()
+              && host.addresses().stream().noneMatch(tracked -> tracked.address.isLinkLocal()))) {
+        link.sorter.step(shared);
+      }
+    } else if (host.isInSweeps()) {
+      runQueries(host, now);
     }
+  }
+
+  private void runQueries(LinkHost host, long now) {
     AddressClassifier.classify(host);
-    ProbeSender allowed = local.settings.probe() ? prober : null;
+    ProbeSender allowed = link.isProbing() ? link.prober : null;
+    NameDiscovery discovery = host.nameDiscovery();
+    if (discovery != null && discovery.due() <= now) {
+      boolean wasDone = host.isNameDiscoveryDone();
+      discovery.step(now, allowed);
+      // It has had time for SLAAC, so any address that it has was added with no DAD.
+      if (!wasDone
+          && host.isNameDiscoveryDone()
+          && host.addresses().stream()
+              .allMatch(tracked -> tracked.address.isLinkLocal() && tracked.didDad())) {
+        findMissedAddresses(host);
+      }
+    }
     SourceAddressTest test = host.sourceTest();
     if (host.addresses().stream().anyMatch(TrackedAddress::isHeldBack)
         && (test == null || !test.coversAllAddresses())) {
@@ -164,11 +225,7 @@ final class HostTaskRunner {
       test = host.sourceTest();
     }
     if (test != null && test.due() <= now) {
-      test.step(now, allowed, local.prefixes.routable());
-    }
-    NameDiscovery discovery = host.nameDiscovery();
-    if (discovery != null && discovery.due() <= now) {
-      discovery.step(now, allowed);
+      test.step(now, allowed, link.local.probeSources());
     }
   }
 }

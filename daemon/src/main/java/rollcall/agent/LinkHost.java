@@ -5,31 +5,60 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
+import rollcall.loop.TokenBucketRule;
 import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.report.AgentReport;
 import rollcall.report.ClaimSource;
 
-/** A MAC on one link, and what is known of it there. */
+/** A machine on one link, and what is known of it there. */
 final class LinkHost implements Runnable {
   /** How much shows that the MAC is real. It only ever moves forward. */
   enum Standing {
-    /** One sign, such as DAD for one address, which is all that a flood shows. */
-    SEEN_ONCE,
-    SEEN_AGAIN,
+    /**
+     * It has only announced itself, by DAD, router solicitations or MLD, which is all that a flood
+     * does.
+     */
+    ANNOUNCED,
+    /** It has said more, such as a name. */
+    ACTIVE,
+    /** It has answered an echo to all nodes, which takes a real stack. */
+    RESPONSIVE,
     /** It has, or has had, a confirmed address. */
     CONFIRMED
   }
 
+  /** Whether the MAC is a router's, as its advertisements say. */
+  private enum Role {
+    UNKNOWN,
+    HOST,
+    ROUTER
+  }
+
+  /**
+   * In place of a machine's number, for the addresses of a {@link SharedMac} whose machine is not
+   * known.
+   */
+  static final int UNPLACED = -1;
+
+  /** Probes of its unconfirmed addresses. */
+  private static final TokenBucketRule PROBES = new TokenBucketRule(96, 100);
+
   final Mac mac;
-  final HostId id;
+  final int machine;
   private final Timeline.Timer timer;
   private final Consumer<LinkHost> onTimer;
-  private Standing standing = Standing.SEEN_ONCE;
+  private Standing standing = Standing.ANNOUNCED;
+
+  /** Null unless there is, or may be, another machine with its MAC. */
+  private @Nullable SharedMac shared;
+
+  private long probesRefilledAt = Timeline.LONG_AGO;
+  private long lastEchoReply = Timeline.LONG_AGO;
   private List<TrackedAddress> addresses = List.of();
   private HostClaims claims;
-  private boolean router;
+  private Role role = Role.UNKNOWN;
   private long lastHeard = Timeline.LONG_AGO;
   private long lastAliveReport = Timeline.LONG_AGO;
   private long lastCheck = Timeline.NEVER;
@@ -42,9 +71,9 @@ final class LinkHost implements Runnable {
   private @Nullable SourceAddressTest sourceTest;
   private AgentReport.@Nullable HostState reported;
 
-  LinkHost(Mac mac, HostClaims claims, Timeline timeline, Consumer<LinkHost> onTimer) {
+  LinkHost(Mac mac, int machine, HostClaims claims, Timeline timeline, Consumer<LinkHost> onTimer) {
     this.mac = mac;
-    this.id = HostId.of(mac);
+    this.machine = machine;
     this.claims = claims;
     this.onTimer = onTimer;
     this.timer = timeline.timer(this);
@@ -54,6 +83,27 @@ final class LinkHost implements Runnable {
   @Override
   public void run() {
     onTimer.accept(this);
+  }
+
+  HostId id() {
+    return HostId.of(mac, machine);
+  }
+
+  @Nullable SharedMac shared() {
+    return shared;
+  }
+
+  void onShared(@Nullable SharedMac with) {
+    shared = with;
+  }
+
+  /** The first machine with its MAC, which holds what is known of the MAC itself. */
+  LinkHost first() {
+    return shared == null ? this : shared.first;
+  }
+
+  boolean isUnplaced() {
+    return machine == UNPLACED;
   }
 
   void wakeBy(long moment) {
@@ -68,6 +118,7 @@ final class LinkHost implements Runnable {
   long nextDeadline() {
     long next = Math.min(nextCheck, nameDiscovery == null ? Timeline.NEVER : nameDiscovery.due());
     next = Math.min(next, sourceTest == null ? Timeline.NEVER : sourceTest.due());
+    next = Math.min(next, isUnplaced() && shared != null ? shared.due() : Timeline.NEVER);
     for (TrackedAddress tracked : addresses) {
       next = Math.min(next, tracked.due());
     }
@@ -78,12 +129,30 @@ final class LinkHost implements Runnable {
     return standing;
   }
 
-  void onSeenAgain() {
-    standing = standing == Standing.SEEN_ONCE ? Standing.SEEN_AGAIN : standing;
+  void onStandingRaised(Standing higher) {
+    standing = higher;
   }
 
-  void onAddressConfirmed() {
-    standing = Standing.CONFIRMED;
+  boolean isResponsive() {
+    return standing == Standing.RESPONSIVE || standing == Standing.CONFIRMED;
+  }
+
+  boolean takeProbeAllowance(long now) {
+    boolean allowed = now >= PROBES.availableAt(probesRefilledAt);
+    probesRefilledAt = allowed ? PROBES.spend(probesRefilledAt, now) : probesRefilledAt;
+    return allowed;
+  }
+
+  long lastEchoReply() {
+    return lastEchoReply;
+  }
+
+  boolean answersEchoes() {
+    return lastEchoReply != Timeline.LONG_AGO;
+  }
+
+  void onEchoReply(long now) {
+    lastEchoReply = now;
   }
 
   List<TrackedAddress> addresses() {
@@ -107,6 +176,11 @@ final class LinkHost implements Runnable {
     return null;
   }
 
+  /** The address, whichever machine with this MAC has it. */
+  @Nullable TrackedAddress findOnMac(IpAddress address) {
+    return shared == null ? find(address) : shared.find(address);
+  }
+
   /** The confirmed address to send queries to: the link-local one if there is one. */
   @Nullable IpAddress queryAddress() {
     IpAddress best = null;
@@ -118,10 +192,26 @@ final class LinkHost implements Runnable {
     return best;
   }
 
+  /**
+   * Its confirmed link-local addresses, oldest first, but for those like fe80::1 that a router has
+   * as well.
+   */
+  List<TrackedAddress> linkLocals() {
+    List<TrackedAddress> found = List.of();
+    for (TrackedAddress tracked : addresses) {
+      if (tracked.isConfirmed() && MachineSorter.identifiesMachine(tracked.address)) {
+        found = Lists.with(found, tracked);
+      }
+    }
+    return found;
+  }
+
   /** Whether one of its link-local addresses has this address's interface id. */
   boolean sharesLinkLocalId(IpAddress address) {
     for (TrackedAddress tracked : addresses) {
-      if (tracked.address.isLinkLocal() && tracked.address.low() == address.low()) {
+      if (tracked.isConfirmedOrDidDad()
+          && tracked.address.isLinkLocal()
+          && tracked.address.low() == address.low()) {
         return true;
       }
     }
@@ -136,8 +226,8 @@ final class LinkHost implements Runnable {
     claims = new HostClaims(source.add(claims.names(), name), claims.dhcp());
   }
 
-  void onNewClaims(HostClaims later) {
-    claims = claims.with(later);
+  void onClaimsChanged(HostClaims changed) {
+    claims = changed;
   }
 
   /** Takes claims that count only where the host has made none since. */
@@ -146,11 +236,16 @@ final class LinkHost implements Runnable {
   }
 
   boolean isRouter() {
-    return router;
+    return role == Role.ROUTER;
   }
 
-  void onAdvertisement(boolean routerFlag) {
-    router |= routerFlag;
+  /** A router that hears a query from a lower address stops being the querier (RFC 3810, 7.6.2). */
+  boolean mayGetMldQuery() {
+    return first().role == Role.HOST;
+  }
+
+  void onRoleShown(boolean router) {
+    role = router || role == Role.ROUTER ? Role.ROUTER : Role.HOST;
   }
 
   long lastHeard() {
@@ -185,6 +280,14 @@ final class LinkHost implements Runnable {
     lastCheck = Timeline.NEVER;
     nextCheck = first;
     wakeBy(first);
+  }
+
+  /** It has no address left, and is checked no more until it has one. */
+  void onLeft() {
+    lastCheck = Timeline.NEVER;
+    nextCheck = Timeline.NEVER;
+    nameDiscovery = null;
+    sourceTest = null;
   }
 
   /** Whether it has had its time to give a name. */

@@ -5,16 +5,17 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
-import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
+import rollcall.net.WeakNames;
 import rollcall.report.AddressKind;
 import rollcall.report.ClaimSource;
 import rollcall.wire.Payload;
@@ -27,10 +28,6 @@ final class NameDiscovery {
   /** An mDNS query holds this many addresses; LLMNR takes them one at a time. */
   private static final int ADDRESSES_ASKED = 4;
 
-  /** What WebRTC calls a host in order to hide its address. */
-  private static final Pattern UUID_NAME =
-      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
-
   /** Avahi stops answering for its link-local address once it has another. */
   private static final Comparator<TrackedAddress> WORTH_ASKING =
       Comparator.comparing((TrackedAddress tracked) -> tracked.address.isLinkLocal())
@@ -40,6 +37,10 @@ final class NameDiscovery {
   private Map<ClaimSource, Payload.Binding> accepted = Map.of();
   private List<ClaimSource> answered = List.of();
   private long due = Timeline.NEVER;
+
+  /** What it last probed for in mDNS, if that was with its link-local address alone. */
+  private Payload.@Nullable Binding probedEarly;
+
   private int round;
   private int rounds;
 
@@ -71,25 +72,32 @@ final class NameDiscovery {
   void step(long now, @Nullable ProbeSender prober) {
     IpAddress target = host.queryAddress();
     if (round == rounds) {
-      host.onNameDiscoveryDone(!accepted.isEmpty());
+      host.onNameDiscoveryDone(!accepted.isEmpty() || probedEarly != null);
       answered = List.of();
       due = Timeline.NEVER;
       return;
     }
     if (prober != null && target != null && answered.isEmpty()) {
-      prober.queryNodeName(host.mac, target);
-
       List<TrackedAddress> best = new ArrayList<>(host.addresses());
       best.removeIf(tracked -> !tracked.isConfirmed());
       best.sort(WORTH_ASKING);
-      List<Name> names = new ArrayList<>();
-      best.subList(0, Math.min(best.size(), ADDRESSES_ASKED))
-          .forEach(tracked -> names.add(ReverseName.of(tracked.address)));
-      prober.queryName(host.mac, NameSource.MDNS, Type.PTR, names);
-      prober.queryName(
-          host.mac, NameSource.LLMNR, Type.PTR, List.of(names.get(round % names.size())));
+      ask(
+          prober,
+          host.mac,
+          target,
+          best.stream().limit(ADDRESSES_ASKED).map(tracked -> tracked.address).toList(),
+          round);
     }
     due = now + WAITS[round++];
+  }
+
+  /** Asks in each protocol for the name that goes with some addresses. */
+  static void ask(
+      ProbeSender prober, Mac mac, IpAddress target, List<IpAddress> addresses, int round) {
+    List<Name> names = addresses.stream().map(ReverseName::of).toList();
+    prober.queryNodeName(mac, target);
+    prober.queryName(mac, NameSource.MDNS, Type.PTR, names);
+    prober.queryName(mac, NameSource.LLMNR, Type.PTR, List.of(names.get(round % names.size())));
   }
 
   /**
@@ -102,14 +110,34 @@ final class NameDiscovery {
   }
 
   /**
+   * Takes the host's own records in an mDNS message. A name that it only probed for is not its
+   * name, with one exception. Avahi drops its link-local record when another address comes, then
+   * takes its own earlier probe for a rival's, and counts up. It lost that name to nobody.
+   */
+  void onMdnsMessage(List<Payload.Binding> own, boolean tentative) {
+    Payload.Binding early = probedEarly;
+    Payload.Binding first = own.get(0);
+    if (early != null
+        && ClaimSource.isConflictRename(early.text(), first.text())
+        && !WeakNames.isWeak(early.text())
+        && own.stream().noneMatch(binding -> Objects.equals(binding.address(), early.address()))) {
+      host.onNameClaimed(ClaimSource.MDNS, early.text());
+    }
+    boolean linkLocalAlone =
+        own.stream()
+            .allMatch(binding -> binding.address() != null && binding.address().isLinkLocal());
+    if (early == null || !early.name().equals(first.name()) || !tentative) {
+      probedEarly = tentative && linkLocalAlone ? first : null;
+    }
+  }
+
+  /**
    * Takes a record that ties a name to one of the host's own addresses. A host may have many
    * aliases, so another name replaces the accepted one only if it is at least as well founded.
    */
   boolean onBinding(ClaimSource claimSource, Payload.Binding binding) {
     String name = binding.text();
-    if (UUID_NAME.matcher(HostLabel.firstLabel(name)).matches()) {
-      return false;
-    }
+
     Payload.Binding current = accepted.get(claimSource);
     boolean same = current != null && current.name().equals(binding.name());
     if (current == null

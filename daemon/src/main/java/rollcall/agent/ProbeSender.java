@@ -7,25 +7,31 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.IpAddress;
-import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
+import rollcall.wire.EchoPurpose;
 import rollcall.wire.FrameBuilder;
+import rollcall.wire.Payload;
 
 /** Sends one link's probes, within the budget for those that may go unanswered. */
 final class ProbeSender {
+  private static final Mac ALL_NODES = FrameBuilder.groupMac(IpAddress.ALL_NODES);
+  private static final long FLOOD_ECHO_PACE = 2000;
+
   private final Timeline timeline;
   private final RandomGenerator random;
   private final Consumer<byte[]> frames;
   private final TokenBucket budget = new TokenBucket(4096, 10);
 
-  /** For MACs with a second sign of life, once the budget is spent. */
+  /** For MACs that have done more than announce themselves, once the budget is spent. */
   private final TokenBucket reserve = new TokenBucket(1024, 10);
 
   private InterfaceState status = InterfaceState.DOWN;
   private IpAddress linkLocal = IpAddress.UNSPECIFIED;
   private long nonce;
   private long formerNonce;
+  private long budgetEmptyAt = Timeline.LONG_AGO;
+  private long floodEchoAt;
 
   ProbeSender(Timeline timeline, RandomGenerator random, Consumer<byte[]> frames) {
     this.timeline = timeline;
@@ -55,9 +61,25 @@ final class ProbeSender {
     return replyNonce == nonce || replyNonce == formerNonce;
   }
 
-  /** Pays for a probe of an address that may not exist. */
-  boolean takeToken(boolean secondSign) {
-    return budget.take(timeline.now()) || (secondSign && reserve.take(timeline.now()));
+  boolean isOurs(Payload.EchoReply reply) {
+    return reply.nonce() == (char) nonce || reply.nonce() == (char) formerNonce;
+  }
+
+  /** Pays for a probe of a MAC that may not exist. */
+  boolean takeToken(boolean active) {
+    long now = timeline.now();
+    if (budget.take(now)) {
+      return true;
+    }
+    // Whatever a host announces can be forged. So during a flood, the real ones are asked to show
+    // themselves.
+    floodEchoAt = now - budgetEmptyAt > FLOOD_ECHO_PACE ? now + FLOOD_ECHO_PACE / 2 : floodEchoAt;
+    budgetEmptyAt = now;
+    if (now >= floodEchoAt) {
+      floodEchoAt = now + FLOOD_ECHO_PACE;
+      echoToAllNodes(linkLocal);
+    }
+    return active && reserve.take(now);
   }
 
   void refund(int probes) {
@@ -73,26 +95,37 @@ final class ProbeSender {
     solicit(FrameBuilder.groupMac(target.solicitedNode()), target);
   }
 
-  /** Asks every host to speak, from the link-local address and from each prefix. */
-  void queryAllNodes(List<IpPrefix> prefixes) {
-    Mac allNodes = FrameBuilder.groupMac(IpAddress.ALL_NODES);
-    send(to(allNodes).nodeName(IpAddress.ALL_NODES, nonce));
-    send(to(allNodes).echo(IpAddress.ALL_NODES));
-    sources(prefixes)
-        .forEach(
-            source ->
-                send(new FrameBuilder(status.mac(), source, allNodes).echo(IpAddress.ALL_NODES)));
+  /** Asks every host to speak, from the link-local address and from each of these. */
+  void queryAllNodes(List<IpAddress> sources) {
+    send(to(ALL_NODES).nodeName(IpAddress.ALL_NODES, nonce));
+    echoToAllNodes(linkLocal);
+    sources.forEach(this::echoToAllNodes);
+  }
+
+  private void echoToAllNodes(IpAddress source) {
+    send(
+        new FrameBuilder(status.mac(), source, ALL_NODES)
+            .echo(IpAddress.ALL_NODES, EchoPurpose.ALL_NODES, (int) nonce));
+  }
+
+  void testHolder(Mac mac, IpAddress target) {
+    send(to(mac).echo(target, EchoPurpose.HOLDER, (int) nonce));
+  }
+
+  /** Has the machine with an address answer from its link-local one. */
+  void queryMachine(Mac mac, IpAddress address) {
+    send(to(mac).echo(address.solicitedNode(), EchoPurpose.MACHINE, (int) nonce));
   }
 
   /**
    * Has a host show the source that it prefers in each prefix. The solicitation first puts our MAC
    * in its cache, as a firewall may keep this machine's kernel from answering for it.
    */
-  void testSourceAddress(Mac mac, IpAddress known, List<IpPrefix> prefixes) {
-    for (IpAddress source : sources(prefixes)) {
+  void testSourceAddress(Mac mac, IpAddress known, List<IpAddress> sources) {
+    for (IpAddress source : sources) {
       FrameBuilder probes = new FrameBuilder(status.mac(), source, mac);
       send(probes.solicitation(known));
-      send(probes.echo(known.solicitedNode()));
+      send(probes.echo(known.solicitedNode(), EchoPurpose.SOURCE_CHOICE, (int) nonce));
     }
   }
 
@@ -110,18 +143,6 @@ final class ProbeSender {
 
   void queryName(Mac mac, NameSource protocol, int type, List<Name> names) {
     send(to(mac).nameQuery(protocol, (int) nonce, type, names));
-  }
-
-  /** One of our addresses in each prefix that has one. */
-  private List<IpAddress> sources(List<IpPrefix> prefixes) {
-    return prefixes.stream()
-        .flatMap(
-            prefix ->
-                status.addresses().stream()
-                    .map(InterfaceState.OwnAddress::address)
-                    .filter(own -> !own.isLinkLocal() && prefix.contains(own))
-                    .limit(1))
-        .toList();
   }
 
   private FrameBuilder to(Mac mac) {

@@ -6,7 +6,6 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
-import rollcall.net.IpPrefix;
 import rollcall.report.AddressEvidence;
 
 /**
@@ -64,9 +63,17 @@ final class SourceAddressTest {
    * @param mayBeOld whether the frame may have waited while the host looked up our MAC
    */
   static void onSourceChosen(TrackedAddress tracked, long now, boolean mayBeOld) {
-    if (now - (mayBeOld ? QUEUED_MILLIS : 0) >= allDadDoneAt(tracked.host)) {
+    if (now - (mayBeOld ? QUEUED_MILLIS : 0) >= allDadDoneAt(tracked.host())) {
       tracked.onChosenAsSource();
-      tracked.host.wakeBy(now);
+      tracked.host().wakeBy(now);
+    }
+  }
+
+  /** The host has opened a connection from an address. */
+  static void onConnectionOpened(TrackedAddress tracked, long now) {
+    if (now >= allDadDoneAt(tracked.host())) {
+      tracked.onOpenedConnection();
+      tracked.host().wakeBy(now);
     }
   }
 
@@ -104,7 +111,7 @@ final class SourceAddressTest {
   }
 
   /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
-  void step(long now, @Nullable ProbeSender prober, List<IpPrefix> prefixes) {
+  void step(long now, @Nullable ProbeSender prober, List<IpAddress> sources) {
     IpAddress target = host.queryAddress();
     if (step == 0) {
       covered = host.addresses().stream().filter(TrackedAddress::isConfirmed).toList();
@@ -114,17 +121,22 @@ final class SourceAddressTest {
     } else if (target == null || isComplete() || step == (prober == null ? 1 : WAITS.length)) {
       due = Timeline.NEVER;
       host.addresses().forEach(TrackedAddress::onSourceTestDone);
+      AddressClassifier.classify(host);
     } else if (prober == null) {
       step++;
       due = isAnswered() ? now : now + PASSIVE_WAIT;
     } else {
-      prober.testSourceAddress(host.mac, target, prefixes);
-      // A router that hears a query from a lower address stops being the querier (RFC 3810, 7.6.2).
-      if (!host.isRouter() && host.addresses().stream().anyMatch(SourceAddressTest::isUndecided)) {
-        groups.clear();
-        groupsQueriedAt = now;
+      prober.testSourceAddress(host.mac, target, sources);
+      if (!host.first().isRouter()
+          && host.addresses().stream().anyMatch(SourceAddressTest::isUndecided)) {
+        // If its role is not known yet, the answer to the solicitation above tells it in time for
+        // the next step.
         awaitingGroups = true;
-        prober.queryMldGroups(host.mac, target);
+        if (host.mayGetMldQuery()) {
+          groups.clear();
+          groupsQueriedAt = now;
+          prober.queryMldGroups(host.mac, target);
+        }
       }
       due = now + WAITS[step++];
     }
@@ -182,7 +194,7 @@ final class SourceAddressTest {
   }
 
   /** The group of {@code ::53}, or of the subnet-router anycast address, is no sign of SLAAC. */
-  private static boolean looksRandom(IpAddress group) {
+  static boolean looksRandom(IpAddress group) {
     return (group.low() & 0xff0000) != 0;
   }
 }

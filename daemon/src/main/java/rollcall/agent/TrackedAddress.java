@@ -10,20 +10,55 @@ import rollcall.report.AddressKind;
 final class TrackedAddress {
   private enum State {
     UNCONFIRMED,
+    /** The host answers for it, but as a proxy. */
+    PROXIED,
     /** It is the host's. With no evidence of its kind, it is not reported yet. */
     CLASSIFYING,
     /** It has had its time to show its kind. */
     CLASSIFIED
   }
 
-  final LinkHost host;
+  /** What shows that the host holds the address itself, and does not just answer for it. */
+  enum Holding {
+    UNKNOWN,
+    /**
+     * The host has listed it, or nothing spoke against it. That takes no address from another host.
+     */
+    LIKELY,
+    /** It has sent from it, in a frame that no router would have forwarded. */
+    SHOWN
+  }
+
   final IpAddress address;
   final long firstSeen;
+  private LinkHost host;
   private State state = State.UNCONFIRMED;
+  private Holding holding = Holding.UNKNOWN;
   private AddressEvidence evidence = AddressEvidence.NONE;
   private long lastSeen;
   private long lastDad = Timeline.LONG_AGO;
   private boolean reported;
+  private boolean restored;
+
+  /** Whether a report has let it be published. */
+  private boolean publishable;
+
+  /** Whether it is kept from DNS, as another random address may be the stable one. */
+  private boolean undecided;
+
+  /**
+   * Whether its latest advertisement came from the address itself, as a Linux proxy's never does.
+   */
+  private boolean advertisedFromItself;
+
+  /** Whether the host has used it or listed it in a message with its name. */
+  private boolean tiedToName;
+
+  /**
+   * Whether a connection has been opened from it since the host's addresses in the prefix last
+   * changed.
+   */
+  private boolean openedConnection;
 
   /** Whether the host has chosen it as a source since its addresses in the prefix last changed. */
   private boolean chosenAsSource;
@@ -33,7 +68,10 @@ final class TrackedAddress {
   /** Sweeps in a row in which it was silent while its host was not. */
   private int misses;
 
-  /** The same address on another host that has passed DAD, and takes it if this one is silent. */
+  /**
+   * The same address on another host that has shown that it holds it, and takes it if this one is
+   * silent.
+   */
   private @Nullable TrackedAddress challenger;
 
   TrackedAddress(LinkHost host, IpAddress address, long now) {
@@ -43,8 +81,82 @@ final class TrackedAddress {
     this.lastSeen = now;
   }
 
+  LinkHost host() {
+    return host;
+  }
+
+  /**
+   * It has turned out to be another machine's, so what the first one's addresses showed of it is
+   * void.
+   */
+  void onMovedTo(LinkHost other) {
+    host = other;
+    chosenAsSource = false;
+    undecided = false;
+    if (isKindOpen() && !restored) {
+      onEvidenceWithdrawn();
+    }
+  }
+
   boolean isConfirmed() {
-    return state != State.UNCONFIRMED;
+    return state == State.CLASSIFYING || state == State.CLASSIFIED;
+  }
+
+  boolean isProxied() {
+    return state == State.PROXIED;
+  }
+
+  void onProxied() {
+    state = State.PROXIED;
+    probe = null;
+  }
+
+  void onStillProxied(long now) {
+    lastSeen = now;
+  }
+
+  /** It may have become the host's own. */
+  void onProxyInDoubt() {
+    state = state == State.PROXIED ? State.UNCONFIRMED : state;
+  }
+
+  Holding holding() {
+    return holding;
+  }
+
+  void onHolding(Holding shown) {
+    holding = holding == Holding.SHOWN ? holding : shown;
+  }
+
+  boolean isAdvertisedFromItself() {
+    return advertisedFromItself;
+  }
+
+  /**
+   * Notes where an advertisement came from. A change means that the host's own address is now a
+   * proxied one, or the reverse.
+   */
+  void onAdvertised(boolean fromItself) {
+    if (advertisedFromItself && !fromItself) {
+      holding = Holding.UNKNOWN;
+      lastDad = Timeline.LONG_AGO;
+    }
+    if (!advertisedFromItself && fromItself) {
+      onProxyInDoubt();
+    }
+    advertisedFromItself = fromItself;
+  }
+
+  boolean isTiedToName() {
+    return tiedToName;
+  }
+
+  void onTiedToName() {
+    tiedToName = true;
+  }
+
+  boolean isRestored() {
+    return restored;
   }
 
   boolean isClassified() {
@@ -72,9 +184,12 @@ final class TrackedAddress {
 
   /** It was confirmed, classified and reported in an earlier run. */
   void onRestored(AddressEvidence earlier) {
-    evidence = earlier;
+    undecided = earlier == AddressEvidence.UNDECIDED;
+    evidence = undecided ? AddressEvidence.NONE : earlier;
     state = State.CLASSIFIED;
     reported = true;
+    restored = true;
+    publishable = !undecided;
   }
 
   void onSourceTestDone() {
@@ -83,6 +198,22 @@ final class TrackedAddress {
 
   AddressEvidence evidence() {
     return evidence;
+  }
+
+  /** What Resolvers are told of it. */
+  AddressEvidence verdict() {
+    if (state == State.PROXIED) {
+      return AddressEvidence.PROXIED;
+    }
+    return undecided && evidence == AddressEvidence.NONE ? AddressEvidence.UNDECIDED : evidence;
+  }
+
+  boolean wasPublishable() {
+    return publishable;
+  }
+
+  void onCompared(boolean anotherMayBeStable) {
+    undecided = anotherMayBeStable;
   }
 
   /** Whether later evidence may still change its kind. */
@@ -102,8 +233,16 @@ final class TrackedAddress {
     state = state == State.CLASSIFIED ? State.CLASSIFYING : state;
   }
 
+  /**
+   * A program can choose its own source, so a connection counts only for a host that ignores our
+   * echoes.
+   */
   boolean isChosenAsSource() {
-    return chosenAsSource;
+    return chosenAsSource || (openedConnection && isClassified() && !host.answersEchoes());
+  }
+
+  void onOpenedConnection() {
+    openedConnection = true;
   }
 
   void onChosenAsSource() {
@@ -113,6 +252,7 @@ final class TrackedAddress {
   /** A DAD changes what the host can choose from, so what it chose before no longer counts. */
   void onDadInPrefix() {
     chosenAsSource = false;
+    openedConnection = false;
   }
 
   long lastDad() {
@@ -125,6 +265,7 @@ final class TrackedAddress {
 
   void onDad(long now) {
     lastDad = now;
+    onProxyInDoubt();
   }
 
   long lastSeen() {
@@ -141,6 +282,8 @@ final class TrackedAddress {
   boolean onReported() {
     boolean first = !reported;
     reported = true;
+    publishable =
+        verdict().kind() != AddressKind.TEMPORARY && verdict() != AddressEvidence.UNDECIDED;
     return first;
   }
 

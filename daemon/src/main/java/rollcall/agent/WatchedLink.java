@@ -3,11 +3,13 @@ package rollcall.agent;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
+import rollcall.report.AboutHost;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
@@ -19,20 +21,15 @@ final class WatchedLink {
   /** Lets one probe serve many requests for the same host. */
   private static final long PROBE_REQUEST_DELAY = 250;
 
+  final DhcpHandler dhcp;
   private final LinkSettings settings;
-  private final Timeline timeline;
-  private final DhcpNameCache dhcpNames;
-  private final ProbeSender prober;
   private final Consumer<AgentReport> reports;
   private final PublishablePrefixes prefixes;
-  private final LocalLinkEnd local;
   private final RouterSelfReporter self;
-  private final SweepScheduler sweeps;
-  private final ChangeReporter reporter;
-  private final HostTaskRunner monitor;
-  private final LinkHostTable hosts;
-  private final AddressVerifier verifier;
+  private final LinkParts link;
+  private final HostTaskRunner tasks;
   private final FrameHandler frames;
+  private final MissingPrefixFault missingPrefix;
 
   WatchedLink(
       LinkSettings settings,
@@ -41,48 +38,75 @@ final class WatchedLink {
       ProbeSender prober,
       Consumer<AgentReport> reports) {
     this.settings = settings;
-    this.timeline = timeline;
-    this.dhcpNames = dhcpNames;
-    this.prober = prober;
     this.reports = reports;
     prefixes = new PublishablePrefixes(settings.prefixes(), timeline, this::reportPrefixes);
-    local = new LocalLinkEnd(settings, prefixes);
     self = new RouterSelfReporter(settings.name(), prefixes, reports);
-    sweeps = new SweepScheduler(timeline, settings.sweepInterval(), prober, this::sweep);
-    reporter = new ChangeReporter(settings, timeline, reports);
-    monitor = new HostTaskRunner(local, timeline, dhcpNames, prober, sweeps, reporter);
-    hosts = monitor.hosts;
-    verifier = monitor.verifier;
-    frames = new FrameHandler(local, hosts, verifier, prober, reporter, timeline);
+    link =
+        new LinkParts(
+            new LocalLinkEnd(settings, prefixes),
+            timeline,
+            dhcpNames,
+            prober,
+            new SweepScheduler(timeline, settings.sweepInterval(), prober, this::sweep),
+            new ChangeReporter(settings, timeline, reports),
+            this::onHostTimer,
+            this::onConfirmed,
+            this::onPlaced);
+    tasks = new HostTaskRunner(link);
+    dhcp = new DhcpHandler(link);
+    frames = new FrameHandler(link, dhcp);
+    missingPrefix = new MissingPrefixFault(link, timeline);
+  }
+
+  private void onHostTimer(LinkHost host) {
+    tasks.onTimer(host);
+  }
+
+  private void onConfirmed(TrackedAddress tracked) {
+    LinkHost host = tracked.host();
+    if (!host.isInSweeps() && host.shared() == null) {
+      link.sorter.onArrived(host, link.dhcpNames.clientsOf(host.mac));
+      missingPrefix.onChange();
+    }
+    link.sorter.onConfirmed(tracked);
+    onPlaced(tracked);
+  }
+
+  private void onPlaced(TrackedAddress tracked) {
+    dhcp.onConfirmed(tracked);
+    tasks.onConfirmed(tracked);
+  }
+
+  Optional<String> problem() {
+    return missingPrefix.problem();
   }
 
   void onInterfaceState(InterfaceState state) {
     List<IpPrefix> before = prefixes.routable();
-    boolean cameUp = state.running() && !local.isRunning();
-    local.onState(state);
-    prober.update(state);
+    boolean cameUp = state.running() && !link.local.isRunning();
+    link.local.onState(state);
+    link.prober.update(state);
     for (InterfaceState.OwnAddress own : state.addresses()) {
-      TrackedAddress stale = hosts.owner(own.address());
+      TrackedAddress stale = link.hosts.owner(own.address());
       if (stale != null) {
-        verifier.drop(stale);
+        link.verifier.drop(stale);
       }
     }
-    LinkHost formerSelf = hosts.find(state.mac());
+    LinkHost formerSelf = link.hosts.find(state.mac());
     if (formerSelf != null) {
-      hosts.remove(formerSelf);
+      link.hosts.remove(formerSelf);
       AgentReport.HostState reported = formerSelf.reported();
       self.restore(reported == null ? List.of() : reported.addresses());
     }
     prefixes.update(state);
     self.update(state);
+    missingPrefix.onChange();
     if (!state.running()) {
-      sweeps.stop();
+      link.sweeps.stop();
     } else if (cameUp || !before.containsAll(prefixes.routable())) {
-      sweeps.restart();
-      int position = 0;
-      for (LinkHost host : hosts.confirmedHosts()) {
-        monitor.checkSoon(host, position++);
-      }
+      link.sweeps.restart();
+      int[] position = {0};
+      link.hosts.forEachConfirmed(host -> tasks.checkSoon(host, position[0]++));
     }
   }
 
@@ -91,102 +115,108 @@ final class WatchedLink {
   }
 
   void onNeighbour(IpAddress address, Mac mac) {
-    if (local.isOtherHost(mac)) {
-      frames.onSign(mac, address, false);
-    }
-  }
-
-  void onDhcpClaims(Mac mac, HostClaims claims) {
-    LinkHost host = hosts.find(mac);
-    if (host != null) {
-      hosts.onSeenAgain(host);
-      host.onNewClaims(claims);
-      host.wakeBy(timeline.now());
-    }
-  }
-
-  /** A DHCPv6 lease goes with whoever has its address: the MAC in a DUID may be another card's. */
-  void onDhcp6Lease(IpAddress address, DhcpLease lease) {
-    TrackedAddress owner = hosts.owner(address);
-    if (owner != null) {
-      AddressClassifier.prove(owner, AddressEvidence.DHCP6);
-      onDhcpClaims(owner.host.mac, HostClaims.of(lease));
-    } else if (settings.probe() && local.isRunning() && prefixes.contains(address)) {
-      sweeps.lookUp(address);
+    if (link.local.isOtherHost(mac)) {
+      link.onSign(mac, address, AddressSign.NEIGHBOUR_TABLE);
     }
   }
 
   void onCommand(AgentCommand command) {
+    LinkHost host = command instanceof AboutHost about ? link.hosts.find(about.host()) : null;
     if (command instanceof AgentCommand.RestorePrefixes restore) {
       prefixes.retain(restore.prefixes());
       reportPrefixes();
     } else if (command instanceof AgentCommand.RestoreHost restore) {
       restoreHost(restore);
-    } else if (command instanceof AgentCommand.RecheckHost recheck) {
-      LinkHost host = hosts.find(recheck.host().mac());
-      if (host != null) {
-        reporter.wantAlive(host, timeline.now());
-        host.addresses().forEach(tracked -> verifier.suspect(tracked, timeline.now()));
-      }
-    } else if (command instanceof AgentCommand.ProbeHost probe) {
-      LinkHost host = hosts.find(probe.host().mac());
-      if (host != null && settings.probe()) {
-        long at = timeline.now() + PROBE_REQUEST_DELAY;
-        reporter.wantAlive(host, at);
-        host.addresses().forEach(tracked -> verifier.check(tracked, at));
-      }
     } else if (command instanceof AgentCommand.ForgetHost forget) {
-      forgetHost(forget.host().mac());
+      forgetHost(forget.host(), host);
+    } else if (command instanceof AgentCommand.RecheckHost && host != null) {
+      link.reporter.wantAlive(host, link.now());
+      host.addresses().forEach(tracked -> link.verifier.suspect(tracked, link.now()));
+    } else if (command instanceof AgentCommand.ProbeHost && host != null && settings.probe()) {
+      long at = link.now() + PROBE_REQUEST_DELAY;
+      link.reporter.wantAlive(host, at);
+      host.addresses().forEach(tracked -> link.verifier.check(tracked, at));
     }
   }
 
-  private void forgetHost(Mac mac) {
-    dhcpNames.forget(mac);
-    Optional.ofNullable(hosts.find(mac)).ifPresent(hosts::remove);
-    if (local.isOwn(mac)) {
+  private void forgetHost(HostId id, @Nullable LinkHost host) {
+    link.dhcpNames.forget(id.mac());
+    if (host != null) {
+      host.onReported(null);
+      link.hosts.remove(host);
+    }
+    if (link.local.isOwn(id.mac())) {
       self.forget();
     }
     // Other Resolvers must hear of it.
-    reports.accept(AgentReport.HostState.absent(settings.name(), HostId.of(mac)));
+    reports.accept(AgentReport.HostState.absent(settings.name(), id));
   }
 
   private void restoreHost(AgentCommand.RestoreHost saved) {
-    if (local.isOwn(saved.host().mac())) {
+    if (link.local.isOwn(saved.host().mac())) {
       self.restore(saved.addresses());
       return;
     }
-    LinkHost host = hosts.findOrAdd(saved.host().mac());
+    LinkHost host = link.sorter.restore(saved.host());
     if (host == null) {
       return;
     }
     boolean present = host.queryAddress() != null;
     for (ConfirmedAddress earlier : saved.addresses()) {
-      if (!local.isOwn(earlier.address())) {
-        verifier.restore(host, earlier, present);
+      TrackedAddress known = host.findOnMac(earlier.address());
+      if (link.local.isOwn(earlier.address()) || (known != null && !known.host().equals(host))) {
+        continue;
+      }
+      if (earlier.evidence() == AddressEvidence.UNCLEAR_OWNER) {
+        LinkHost unplaced = link.sorter.restoreUnplaced(host.first());
+        link.verifier.restore(
+            unplaced, new ConfirmedAddress(earlier.address(), AddressEvidence.NONE), present);
+        tasks.checkSoon(unplaced, link.hosts.size());
+      } else {
+        link.verifier.restore(host, earlier, present);
       }
     }
     // What the Resolver believes, so that any difference is reported.
     host.onReported(
         new AgentReport.HostState(
-            settings.name(), host.id, saved.addresses(), saved.claims(), saved.dhcp(), false));
+            settings.name(), host.id(), saved.addresses(), saved.claims(), saved.dhcp(), false));
     restoreClaims(saved);
     if (!present) {
-      monitor.checkSoon(host, hosts.confirmedHosts().size());
+      tasks.checkSoon(host, link.hosts.size());
     }
+    host.wakeBy(link.now());
   }
 
   void restoreClaims(AgentCommand.RestoreHost saved) {
-    LinkHost host = hosts.find(saved.host().mac());
+    LinkHost host = link.hosts.find(saved.host());
     if (host != null) {
-      host.onEarlierClaims(new HostClaims(saved.claims(), saved.dhcp()));
-      host.wakeBy(timeline.now());
+      HostClaims earlier = new HostClaims(saved.claims(), saved.dhcp());
+      // What its MAC's latest DHCP client has said may be another machine's word, and is weighed
+      // again.
+      boolean otherClient =
+          host.reported() != null
+              && !host.isNameDiscoveryDone()
+              && earlier.isOtherClient(host.claims());
+      DhcpClient latest = DhcpClient.heard(host.claims().dhcp4(), link.now());
+      if (otherClient) {
+        host.onClaimsChanged(host.claims().withoutDhcp4());
+      }
+      // A Resolver that was away may remember names that have since turned out to be another
+      // machine's.
+      if (host.shared() == null || !host.isNameDiscoveryDone()) {
+        host.onEarlierClaims(earlier);
+      }
+      if (otherClient) {
+        dhcp.onDhcp4Client(host.mac, latest);
+      }
+      host.wakeBy(link.now());
     }
   }
 
   void reportAll(Consumer<AgentReport> resolver) {
     resolver.accept(new AgentReport.LinkState(settings.name(), prefixes.all(), settings.probe()));
     self.reportAll(resolver);
-    hosts.confirmedHosts().forEach(host -> reporter.reportAgain(host, resolver));
+    link.hosts.forEachConfirmed(host -> link.reporter.reportAgain(host, resolver));
   }
 
   private void reportPrefixes() {
@@ -195,12 +225,13 @@ final class WatchedLink {
 
   private void sweep() {
     self.sweep();
+    missingPrefix.onChange();
     if (settings.probe()) {
-      prober.renewNonce();
-      prober.queryAllNodes(prefixes.routable());
-      dhcpNames.leasedAddresses().stream()
-          .filter(address -> hosts.owner(address) == null && prefixes.contains(address))
-          .forEach(sweeps::lookUp);
+      link.prober.renewNonce();
+      link.prober.queryAllNodes(link.local.probeSources());
+      link.dhcpNames.leasedAddresses().stream()
+          .filter(address -> link.hosts.owner(address) == null && prefixes.contains(address))
+          .forEach(link.sweeps::lookUp);
     }
   }
 }

@@ -27,7 +27,7 @@ public final class LinkCapture {
       "(ip6 and (ip6[6] = 58 or ip6[6] = 0)) or (udp and (port 5353 or port 5355 or port 546 or"
           + " port 547 or dst port 67))";
 
-  /** Without probes, the first packet of a connection shows which source a host picks. */
+  /** The first packet of a connection shows which source a host picks. */
   private static final String OPENINGS = " or (ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02)";
 
   /** Neighbour discovery, which comes in floods, is no longer than this. */
@@ -91,7 +91,7 @@ public final class LinkCapture {
 
   void open(Device device) throws IOException {
     close();
-    String filter = "(" + FILTER + (settings.probe() ? "" : OPENINGS) + ") and ";
+    String filter = "(" + FILTER + OPENINGS + ") and ";
     Capture longFrames = capture(device, filter + "len > " + SHORT);
     Pair opened;
     try {

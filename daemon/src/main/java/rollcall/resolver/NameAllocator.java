@@ -161,8 +161,10 @@ final class NameAllocator {
     boolean uncompared =
         cards.otherCards(host, assignment.zone, requested).stream()
             .anyMatch(card -> !SeveralCards.areOneMachine(host, card.host));
-    NameHandover.Verdict verdict =
-        uncompared ? handover.waitIfInTime(host) : handover.decide(host, requested, names);
+    NameHandover.Verdict verdict = handover.decide(host, requested, names);
+    if (uncompared && handover.waitIfInTime(host) == NameHandover.Alone.WAIT) {
+      return false;
+    }
     if (verdict instanceof NameHandover.Inherit inherit) {
       NameAssignment former = inherit.from();
       former.host.remove(former);

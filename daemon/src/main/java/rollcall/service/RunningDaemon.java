@@ -207,7 +207,11 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         () ->
             new LeaseFileWatcher(
                         next.leaseFiles(),
-                        all -> loop.post(() -> distributor.agent().onLeases(all)))
+                        all ->
+                            loop.post(
+                                next.leaseFiles().isEmpty()
+                                    ? distributor.agent()::onNoLeaseFiles
+                                    : () -> distributor.agent().onLeases(all)))
                     .start()
                 ::interrupt);
   }
@@ -334,6 +338,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         serverless.messageCounts(),
         Stream.of(
                 interfaces.get().map(CaptureSupervisor::problems),
+                Optional.of(distributor.agent().problems()),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
                 resolver.get().map(ResolverService::problems),

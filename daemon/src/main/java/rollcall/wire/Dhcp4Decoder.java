@@ -1,6 +1,7 @@
 package rollcall.wire;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import rollcall.base.Text;
@@ -19,6 +20,7 @@ final class Dhcp4Decoder {
   private static final int CLIENT_FQDN = 81;
   private static final int END = 255;
   private static final int FQDN_IN_DNS_FORM = 0x04;
+  private static final int FQDN_NAME = 3;
   private static final int MAX_OPTION = 512;
   private static final byte[] ABSENT = {};
 
@@ -38,7 +40,10 @@ final class Dhcp4Decoder {
     }
     Map<Integer, byte[]> options = new HashMap<>();
     collect(in, options);
-    int overload = options.containsKey(OVERLOAD) ? new ByteReader(options.get(OVERLOAD)).u8() : 0;
+    int overload =
+        options.getOrDefault(OVERLOAD, ABSENT).length == 1
+            ? new ByteReader(options.get(OVERLOAD)).u8()
+            : 0;
     if ((overload & 1) != 0) {
       collect(file, options);
     }
@@ -53,22 +58,29 @@ final class Dhcp4Decoder {
         clientId.length == 0 ? DhcpIdentity.of(client) : DhcpIdentity.ofClientId(clientId));
   }
 
-  /** RFC 3396: the parts of an option that comes more than once are joined. */
+  /**
+   * RFC 3396: the parts of an option that comes more than once are joined. One that is cut short or
+   * too long costs only itself.
+   */
   private static void collect(ByteReader in, Map<Integer, byte[]> options)
       throws MalformedException {
     while (in.hasMore()) {
       int code = in.u8();
-      if (code == END) {
+      if (code == END || !in.hasMore()) {
         return;
       }
       if (code == PAD) {
         continue;
       }
-      ByteReader value = in.take(in.u8());
+      int length = in.u8();
+      if (length > in.remaining()) {
+        return;
+      }
+      ByteReader value = in.take(length);
       if (code == HOST_NAME || code == OVERLOAD || code == CLIENT_ID || code == CLIENT_FQDN) {
         byte[] before = options.getOrDefault(code, ABSENT);
         if (before.length + value.remaining() > MAX_OPTION) {
-          throw new MalformedException("an overlong DHCP option");
+          continue;
         }
         options.put(
             code,
@@ -80,15 +92,17 @@ final class Dhcp4Decoder {
     }
   }
 
-  /** RFC 4702, section 4: the FQDN option outranks the host name. */
-  private static String name(Map<Integer, byte[]> options) throws MalformedException {
-    String name = "";
-    if (options.containsKey(CLIENT_FQDN)) {
-      ByteReader fqdn = new ByteReader(options.get(CLIENT_FQDN));
-      int flags = fqdn.u8();
-      fqdn.skip(2);
-      name = (flags & FQDN_IN_DNS_FORM) != 0 ? fqdn.dottedName() : Text.decode(fqdn.rest());
+  /** RFC 4702, section 4: the FQDN option outranks the host name, if it can be read. */
+  private static String name(Map<Integer, byte[]> options) {
+    String hostName = Text.decode(options.getOrDefault(HOST_NAME, ABSENT));
+    byte[] fqdn = options.getOrDefault(CLIENT_FQDN, ABSENT);
+    if (fqdn.length <= FQDN_NAME) {
+      return hostName;
     }
-    return name.isEmpty() ? Text.decode(options.getOrDefault(HOST_NAME, ABSENT)) : name;
+    byte[] field = Arrays.copyOfRange(fqdn, FQDN_NAME, fqdn.length);
+    String name = FqdnOption.name(field, (fqdn[0] & FQDN_IN_DNS_FORM) != 0);
+    return !name.isEmpty()
+        ? name
+        : hostName.isEmpty() ? FqdnOption.nameInOtherForm(field) : hostName;
   }
 }

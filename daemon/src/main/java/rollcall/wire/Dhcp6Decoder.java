@@ -56,7 +56,7 @@ final class Dhcp6Decoder {
     DhcpIdentity identity = null;
     for (Option option : options) {
       if (option.code() == CLIENT_ID && option.value().remaining() <= MAX_DUID) {
-        identity = DhcpIdentity.ofDuid(option.value().rest());
+        identity = DhcpIdentity.ofDuid(option.value().rest()).withIaid(iaid(options));
       }
     }
     return new Payload.Dhcp6Request(name(options), identity, leased);
@@ -73,9 +73,9 @@ final class Dhcp6Decoder {
 
   private static String name(List<Option> options) throws MalformedException {
     for (Option option : options) {
-      if (option.code() == CLIENT_FQDN) {
+      if (option.code() == CLIENT_FQDN && option.value().hasMore()) {
         option.value().skip(1);
-        return option.value().dottedName();
+        return FqdnOption.nameInOtherForm(option.value().rest());
       }
     }
     return "";
@@ -85,9 +85,10 @@ final class Dhcp6Decoder {
       throws MalformedException {
     List<IaAddress> addresses = new ArrayList<>();
     for (Option option : options) {
-      if (option.code() == IA_NA) {
-        option.value().skip(12);
-        addresses.addAll(iaAddresses(options(option.value())));
+      if (option.code() == IA_NA && option.value().remaining() >= 12) {
+        ByteReader association = option.value().copy();
+        association.skip(12);
+        addresses.addAll(iaAddresses(options(association)));
       }
     }
     return addresses;
@@ -96,7 +97,7 @@ final class Dhcp6Decoder {
   private static List<IaAddress> iaAddresses(List<Option> options) throws MalformedException {
     List<IaAddress> addresses = new ArrayList<>();
     for (Option option : options) {
-      if (option.code() == IA_ADDRESS) {
+      if (option.code() == IA_ADDRESS && option.value().remaining() >= 24) {
         IpAddress address = option.value().address();
         option.value().skip(4);
         addresses.add(new IaAddress(address, option.value().u32() != 0));
@@ -105,10 +106,25 @@ final class Dhcp6Decoder {
     return addresses;
   }
 
+  private static long iaid(List<Option> options) throws MalformedException {
+    for (Option option : options) {
+      if (option.code() == IA_NA && option.value().remaining() >= 12) {
+        return option.value().copy().u32();
+      }
+    }
+    return DhcpIdentity.NO_IAID;
+  }
+
+  /** Those before the first one that is cut short. */
   private static List<Option> options(ByteReader in) throws MalformedException {
     List<Option> options = new ArrayList<>();
-    while (in.hasMore()) {
-      options.add(new Option(in.u16(), in.take(in.u16())));
+    while (in.remaining() >= 4) {
+      int code = in.u16();
+      int length = in.u16();
+      if (length > in.remaining()) {
+        break;
+      }
+      options.add(new Option(code, in.take(length)));
     }
     return options;
   }

@@ -37,15 +37,19 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
     return frame(to.isUnicast() ? target : target.solicitedNode(), FrameDecoder.ICMPV6, 255, body);
   }
 
-  /** An echo to a group, whose replies decode as {@link Payload.GroupEchoReply}. */
-  public byte[] echo(IpAddress group) {
-    int sequence =
-        group.equals(IpAddress.ALL_NODES) ? Icmp6Decoder.ECHO_TO_ALL : Icmp6Decoder.ECHO_TO_ONE;
+  /** An echo request, whose replies decode as {@link Payload.EchoReply}. */
+  public byte[] echo(IpAddress destination, EchoPurpose purpose, int nonce) {
+    boolean withGroup = purpose == EchoPurpose.MACHINE;
+    ByteBuffer body =
+        icmp(Icmp6Decoder.ECHO_REQUEST, withGroup ? 16 : 12)
+            .putShort((short) nonce)
+            .putShort((short) purpose.sequence)
+            .putLong(EchoPurpose.MARK);
     return frame(
-        group,
+        destination,
         FrameDecoder.ICMPV6,
-        255,
-        icmp(Icmp6Decoder.ECHO_REQUEST, 12).putInt(sequence).putLong(Icmp6Decoder.ECHO_MARK));
+        purpose == EchoPurpose.HOLDER ? 1 : 255,
+        withGroup ? body.putInt((int) destination.low()) : body);
   }
 
   /** An MLDv2 general query to one host (RFC 3810, section 5.1.15), with the default timers. */

@@ -2,6 +2,7 @@ package rollcall.wire;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
@@ -15,15 +16,9 @@ final class Icmp6Decoder {
   static final int QTYPE_NAME = 2;
   static final int QTYPE_ADDRESSES = 3;
 
-  /** The data of rollcall's echoes: its name in ASCII. */
-  static final long ECHO_MARK = 0x726f6c6c63616c6cL;
-
-  /** The sequence number of an echo to one host's group, and of one to all nodes. */
-  static final int ECHO_TO_ONE = 1;
-
-  static final int ECHO_TO_ALL = 2;
-
+  private static final int TIME_EXCEEDED = 3;
   private static final int ECHO_REPLY = 129;
+  private static final int ROUTER_ADVERTISEMENT = 134;
   private static final int LISTENER_REPORT_V1 = 131;
   private static final int ROUTER_SOLICITATION = 133;
   private static final int ADVERTISEMENT = 136;
@@ -32,6 +27,7 @@ final class Icmp6Decoder {
   private static final int LISTENER_REPORT_V2 = 143;
   private static final int TARGET_LINK_LAYER_ADDRESS = 2;
   private static final int MODE_IS_EXCLUDE = 2;
+  private static final int CHANGE_TO_EXCLUDE = 4;
 
   private Icmp6Decoder() {}
 
@@ -51,21 +47,36 @@ final class Icmp6Decoder {
       case SOLICITATION -> solicitation(in, source, destination);
       case ADVERTISEMENT -> advertisement(in);
       case ECHO_REQUEST -> FrameDecoder.OPENING;
-      case ECHO_REPLY -> {
-        in.skip(2);
-        boolean toAll = in.u16() == ECHO_TO_ALL;
-        yield in.remaining() == 8 && in.u64() == ECHO_MARK
-            ? new Payload.GroupEchoReply(toAll)
-            : FrameDecoder.PLAIN;
-      }
+      case ECHO_REPLY -> Objects.requireNonNullElse(EchoPurpose.read(in), FrameDecoder.PLAIN);
+      case TIME_EXCEEDED -> timeExceeded(in);
+      case ROUTER_ADVERTISEMENT, LISTENER_QUERY ->
+          isOwnQuery(type, destination) ? FrameDecoder.PLAIN : new Payload.RouterMessage();
       case LISTENER_REPORT_V1 -> {
         in.skip(4);
-        yield report(List.of(in.address()), true);
+        yield report(List.of(in.address()), true, true);
       }
       case LISTENER_REPORT_V2 -> listenerReport(in);
       case NODE_REPLY -> code == 0 ? nodeReply(in) : FrameDecoder.PLAIN;
       default -> FrameDecoder.PLAIN;
     };
+  }
+
+  /** A querier asks a group. rollcall itself, perhaps on another machine, asks one host. */
+  private static boolean isOwnQuery(int type, IpAddress destination) {
+    return type == LISTENER_QUERY && !destination.isMulticast();
+  }
+
+  private static Payload timeExceeded(ByteReader in) throws MalformedException {
+    if (in.remaining() < 60) {
+      return FrameDecoder.PLAIN;
+    }
+    in.skip(10);
+    boolean icmp = in.u8() == FrameDecoder.ICMPV6;
+    in.skip(17);
+    IpAddress target = in.address();
+    return icmp && in.u32() >>> 24 == ECHO_REQUEST && EchoPurpose.read(in) != null
+        ? new Payload.TimeExceeded(target)
+        : FrameDecoder.PLAIN;
   }
 
   /** RFC 4861, section 7.1.1. */
@@ -85,7 +96,7 @@ final class Icmp6Decoder {
     int flags = in.u8();
     in.skip(3);
     return new Payload.NeighbourAdvertisement(
-        target(in), (flags & 0x40) != 0, (flags & 0x80) != 0, targetMac(in));
+        target(in), (flags & 0x40) != 0, (flags & 0x80) != 0, (flags & 0x20) != 0, targetMac(in));
   }
 
   private static IpAddress target(ByteReader in) throws MalformedException {
@@ -112,22 +123,26 @@ final class Icmp6Decoder {
   private static Payload listenerReport(ByteReader in) throws MalformedException {
     in.skip(2);
     List<IpAddress> groups = new ArrayList<>();
+    boolean current = false;
     for (int left = in.u16(); left > 0; left--) {
       int type = in.u8();
       int auxiliaryWords = in.u8();
       int sources = in.u16();
       IpAddress group = in.address();
       in.skip(sources * 16 + auxiliaryWords * 4);
-      if (type == MODE_IS_EXCLUDE) {
+      if (type == MODE_IS_EXCLUDE || type == CHANGE_TO_EXCLUDE) {
         groups.add(group);
+        current |= type == MODE_IS_EXCLUDE;
       }
     }
-    return report(groups, !groups.isEmpty());
+    return report(groups, current, !current);
   }
 
-  private static Payload report(List<IpAddress> groups, boolean current) {
+  private static Payload report(List<IpAddress> groups, boolean current, boolean joined) {
     return new Payload.ListenerReport(
-        groups.stream().filter(group -> group.equals(group.solicitedNode())).toList(), current);
+        groups.stream().filter(group -> group.equals(group.solicitedNode())).toList(),
+        current,
+        joined);
   }
 
   private static Payload nodeReply(ByteReader in) throws MalformedException {

@@ -29,6 +29,7 @@ final class MdnsLlmnrDecoder {
   private final NameSource protocol;
   private final DNSInput in;
   private final byte[] sender;
+  private boolean response;
   private final List<Payload.Binding> bindings = new ArrayList<>();
 
   private MdnsLlmnrDecoder(NameSource protocol, byte[] message, byte[] sender) {
@@ -48,7 +49,8 @@ final class MdnsLlmnrDecoder {
     }
     return decoder.bindings.isEmpty()
         ? FrameDecoder.PLAIN
-        : new Payload.NameBindings(protocol, decoder.bindings);
+        : new Payload.NameBindings(
+            protocol, decoder.bindings, protocol == NameSource.MDNS && !decoder.response);
   }
 
   private void read() throws IOException {
@@ -61,7 +63,7 @@ final class MdnsLlmnrDecoder {
     if ((flags & OPCODE_AND_RCODE) != 0) {
       return;
     }
-    boolean response = (flags & RESPONSE) != 0;
+    response = (flags & RESPONSE) != 0;
     for (int i = 0; i < questions; i++) {
       Name name = new Name(in);
       int type = in.readU16();

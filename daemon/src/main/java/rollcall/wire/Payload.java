@@ -26,21 +26,30 @@ public sealed interface Payload {
 
   /** A neighbour advertisement, with the MAC of its target link-layer address option. */
   record NeighbourAdvertisement(
-      IpAddress target, boolean solicited, boolean router, @Nullable Mac mac) implements Payload {}
+      IpAddress target, boolean solicited, boolean router, boolean override, @Nullable Mac mac)
+      implements Payload {}
 
   /**
-   * A reply to an echo that rollcall sent to a group, so from a source that the host chose.
+   * A reply to one of rollcall's echoes.
    *
-   * @param toAll whether the group was all nodes
+   * @param group for {@link EchoPurpose#MACHINE}, the one that was asked
    */
-  record GroupEchoReply(boolean toAll) implements Payload {}
+  record EchoReply(EchoPurpose purpose, int nonce, IpAddress group) implements Payload {}
+
+  /** The sender would have forwarded rollcall's echo for this address, and so does not hold it. */
+  record TimeExceeded(IpAddress target) implements Payload {}
+
+  /** A router advertisement or an MLD query. */
+  record RouterMessage() implements Payload {}
 
   /**
    * The solicited-node groups in an MLD report.
    *
-   * @param current whether it answers a query, and does not just announce a change
+   * @param current whether it may answer a query
+   * @param joined whether it may announce groups that are new
    */
-  record ListenerReport(List<IpAddress> groups, boolean current) implements Payload {}
+  record ListenerReport(List<IpAddress> groups, boolean current, boolean joined)
+      implements Payload {}
 
   /** A successful Node Information reply to a name query; the name may be empty. */
   record NodeName(long nonce, String name) implements Payload {}
@@ -62,8 +71,13 @@ public sealed interface Payload {
   /** A host registering an address or, with a lifetime of zero, giving it up (RFC 9686). */
   record Registration(IpAddress address, boolean valid, String name) implements Payload {}
 
-  /** What an mDNS or LLMNR message asserts, without the questions and hearsay in it. */
-  record NameBindings(NameSource protocol, List<Binding> bindings) implements Payload {}
+  /**
+   * What an mDNS or LLMNR message asserts, without the questions and hearsay in it.
+   *
+   * @param tentative whether it is an mDNS probe, for a name that the sender may yet lose
+   */
+  record NameBindings(NameSource protocol, List<Binding> bindings, boolean tentative)
+      implements Payload {}
 
   /**
    * One record that ties a name to an address.

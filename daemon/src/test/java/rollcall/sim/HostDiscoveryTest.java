@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Type;
+import rollcall.agent.InterfaceState;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -191,5 +194,62 @@ class HostDiscoveryTest {
         .forEach(i -> site.lan.configure(host, site.lan.address(0x100 + i), 3000 + 200L * i));
     site.advance(MINUTE);
     assertThat(site.view(host).addresses()).hasSize(16);
+  }
+
+  @Test
+  void aLinkWithHostsAndNoPrefixIsAFaultUntilItHasOne() {
+    InterfaceState.OwnAddress own = site.lan.routerAddresses.remove(1);
+    site.lan.update();
+    site.advance(MINUTE);
+    site.withAgent(agent -> assertThat(agent.problems()).isEmpty());
+    site.joined(site.host("nas"));
+    site.withAgent(
+        agent ->
+            assertThat(agent.problems())
+                .singleElement()
+                .asString()
+                .contains("br1 has hosts but no IPv6 prefix"));
+    site.lan.routerAddresses.add(own);
+    site.lan.update();
+    site.advance(SECOND);
+    site.withAgent(agent -> assertThat(agent.problems()).isEmpty());
+  }
+
+  @Test
+  void noMldQueryGoesToAnotherRouterEvenAfterARestart() {
+    SimulatedHost router = site.host("other");
+    router.router = true;
+    site.joined(router, site.lan.address(0x3c9a_71e2_55d0_8b14L));
+    site.restart();
+    site.advance(20 * MINUTE);
+    assertThat(site.addressesOf("other")).hasSize(1);
+    assertThat(site.lan.probes).noneMatch(frame -> frame[20] == 0);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"dhcp, true", "mdns, true", "dhcp, false"})
+  void forgersThatAnnounceEverythingStarveNoRealHost(String source, boolean answersEcho) {
+    SimulatedHost real =
+        site.host("").named("real", source.equals("dhcp") ? NameSource.DHCP : NameSource.MDNS);
+    real.answersEcho = answersEcho;
+    site.after(2 * SECOND, () -> site.lan.join(real));
+    for (int i = 0; i < 45_000; i++) {
+      SimulatedHost forged = new SimulatedHost(new Mac(0x060000000000L + i));
+      site.after(
+          i / 5,
+          () -> {
+            site.lan.send(TestPackets.dad(forged.mac, forged.linkLocal));
+            site.lan.send(TestPackets.routerSolicitation(forged.mac, forged.linkLocal));
+            site.lan.send(TestPackets.groupJoin(forged.mac, forged.linkLocal, forged.linkLocal));
+            site.lan.send(TestPackets.dad(forged.mac, forged.eui64(site.lan.prefix)));
+            if (answersEcho) {
+              site.lan.send(TestPackets.dhcp4(forged.mac, "forged"));
+            }
+          });
+    }
+    site.advance(9 * SECOND);
+    assertThat(site.nameOf(real)).isEqualTo("real");
+    assertThat(site.admin().hosts()).hasSize(3);
+    assertThat(site.lan.probes.size()).isLessThan(8000);
   }
 }

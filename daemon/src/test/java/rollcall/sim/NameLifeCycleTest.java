@@ -157,7 +157,7 @@ class NameLifeCycleTest {
     SimulatedHost sleeper = joined("macbook-of-alice");
     IpAddress address = sleeper.eui64(lan.prefix);
     sleeper.awake = false;
-    proxy.addresses.add(address);
+    proxy.sleeping.add(address);
     lan.send(TestPackets.advertisement(proxy.mac, TestPackets.GROUP, address, IpAddress.ALL_NODES));
     lan.send(
         TestPackets.mdns(

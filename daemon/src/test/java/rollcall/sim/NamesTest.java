@@ -55,6 +55,10 @@ class NamesTest {
           WPAD | host-005301
           isatap.example | host-005301
           localhost | host-005301
+          (none) | host-005301
+          NONE | host-005301
+          unknown | host-005301
+          192.168.1.5 | 192-168-1-5
           Android_0123456789abcdef0123456789ABCDEF | host-005301
           """)
   void claimsAreCleaned(String claimed, String published) {
@@ -123,9 +127,17 @@ class NamesTest {
           ['dhcp', 'mdns'] | by-dhcp | by-dhcp
           ['mdns', 'dhcp'] | by-dhcp | by-mdns
           ['dhcp', 'mdns'] | iPhone | by-mdns
+          ['dhcp', 'mdns'] | Android-12 | by-mdns
+          ['dhcp', 'mdns'] | 0f8fad5b-d9cb-469f-a165-70867728950e | by-mdns
+          ['dhcp', 'mdns'] | 00005E005301 | by-mdns
+          ['dhcp', 'mdns'] | 192.168.1.5 | by-mdns
+          ['dhcp', 'mdns'] | ip-10-0-0-17.example | by-mdns
+          ['dhcp', 'mdns'] | 2001:db8::5 | by-mdns
+          ['dhcp', 'mdns'] | cafe-1 | cafe-1
+          ['dhcp', 'mdns'] | 2024-report | 2024-report
           ['dhcp'] | iPhone | iphone
           """)
-  void sourcesCountInOrderButDeviceTypesLast(String order, String claimed, String published) {
+  void sourcesCountInOrderButWeakNamesLast(String order, String claimed, String published) {
     site = SimulatedSite.running("[resolver]\nname_sources = " + order);
     SimulatedHost host = joined(site.host(claimed));
     announce(host, "by-mdns");
@@ -174,6 +186,86 @@ class NamesTest {
     site.advance(8 * SECOND);
     announce(host, "foo-2");
     assertThat(site.nameOf(host)).isEqualTo("foo");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "Android-4, Android-5, Android-6, android-6",
+    "printer, printer-2, printer-3, printer-3"
+  })
+  void aNameThatWasOnlyProbedForIsNotTheHosts(
+      String first, String second, String won, String published) {
+    SimulatedHost host = joined(site.host(""));
+    for (String lost : List.of(first, second, won)) {
+      site.lan.send(
+          TestPackets.mdnsProbe(
+              host.mac,
+              host.linkLocal,
+              TestPackets.aaaa(lost + ".local", host.linkLocal),
+              TestPackets.aaaa(lost + ".local", host.eui64(site.lan.prefix))));
+      site.advance(SECOND);
+    }
+    announce(host, won);
+    assertThat(site.nameOf(host)).isEqualTo(published);
+    assertThat(site.dns.journal)
+        .noneMatch(line -> line.toLowerCase().startsWith("+" + first.toLowerCase() + "."));
+  }
+
+  @Test
+  void aWeakNamesNumberIsFollowed() {
+    SimulatedHost host = joined(site.host(""));
+    Stream.of("Android-4", "Android-6").forEach(name -> announce(host, name));
+    assertThat(site.nameOf(host)).isEqualTo("android-6");
+    assertThat(site.view(host).reason()).contains("weak name");
+  }
+
+  @Test
+  void avahiLosesNoNameToItsOwnEarlierProbe() {
+    SimulatedHost host = site.lan.join(site.host(""));
+    site.advance(1500);
+    site.lan.send(
+        TestPackets.mdnsProbe(
+            host.mac, host.linkLocal, TestPackets.aaaa("foo.local", host.linkLocal)));
+    site.advance(SECOND);
+    announce(host, "foo-2");
+    assertThat(site.nameOf(host)).isEqualTo("foo");
+  }
+
+  @Test
+  void theDhcpServersNameAlwaysOutranksTheHosts() {
+    site.setLeases();
+    SimulatedHost host = site.lan.join(site.host("BRN001122"));
+    DhcpLease reserved =
+        new DhcpLease(host.mac, IpAddress.parse("192.0.2.9").orElseThrow(), "printer", null);
+    site.advance(4 * SECOND);
+    site.setLeases(reserved);
+    site.advance(MINUTE);
+    site.lan.send(host.dhcpRequest());
+    site.advance(MINUTE);
+    site.restart();
+    site.lan.send(host.dhcpRequest());
+    site.advance(MINUTE);
+    site.setLeases();
+    joined(host);
+    site.setLeases(reserved);
+    site.advance(MINUTE);
+    assertThat(site.nameOf(host)).isEqualTo("printer");
+    assertThat(site.everPublished("brn")).isFalse();
+    assertThat(site.view(host).reason()).contains("lease file");
+
+    site.setLeases();
+    host.name = "copier";
+    joined(host);
+    assertThat(site.nameOf(host)).isEqualTo("copier");
+  }
+
+  @Test
+  void aWeakNameInALeaseFileStillComesLast() {
+    SimulatedHost host = joined(site.host("").named("study", NameSource.MDNS));
+    site.setLeases(
+        new DhcpLease(host.mac, IpAddress.parse("192.0.2.9").orElseThrow(), "iPhone", null));
+    site.advance(SECOND);
+    assertThat(site.nameOf(host)).isEqualTo("study");
   }
 
   @Test
@@ -231,7 +323,7 @@ class NamesTest {
                     new DhcpLease(
                         four.mac, IpAddress.parse("192.0.2.4").orElseThrow(), "four", null),
                     new DhcpLease(null, site.lan.address(0x1234), "six", null))));
-    site.advance(SECOND);
+    site.advance(2 * SECOND);
     assertThat(site.nameOf(four)).isEqualTo("four");
     assertThat(site.nameOf(site.lan.address(0x1234))).isEqualTo("six");
   }

@@ -1,5 +1,7 @@
 package rollcall.sim;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -24,7 +26,17 @@ import rollcall.net.ReverseName;
 
 /** A host's network stack, as far as an Agent can tell: frames in, frames out. */
 public final class SimulatedHost {
+  /** The MAC that the link sees. */
   public final Mac mac;
+
+  /** Its own, which differs behind an extender. */
+  public final Mac card;
+
+  /** The addresses that it answers solicitations for as Linux's proxy_ndp does. */
+  public final Set<IpAddress> proxied = new HashSet<>();
+
+  /** Those that it answers for as Apple's sleep proxy does. */
+  public final Set<IpAddress> sleeping = new HashSet<>();
 
   /** The addresses that have passed DAD. */
   public final Set<IpAddress> addresses = new LinkedHashSet<>();
@@ -42,10 +54,42 @@ public final class SimulatedHost {
   public int missedQueries;
   public boolean prefersStable;
   public boolean awake = true;
+  public boolean router;
+  public boolean sendsIcmpErrors = true;
+
+  /** DHCPv4 option 61, if it sends one. */
+  public byte[] clientId = {};
+
+  /** The name that it gives DHCP, if that is another. */
+  public String dhcpName;
 
   public SimulatedHost(Mac mac) {
+    this(mac, mac);
+  }
+
+  /** A host behind an extender that gives it its own MAC. */
+  public SimulatedHost(Mac mac, Mac card) {
     this.mac = mac;
-    linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, mac.eui64());
+    this.card = card;
+    linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, card.eui64());
+  }
+
+  /** Makes its client identifier one of RFC 4361. */
+  public SimulatedHost withDuid(String hex, int iaid) {
+    clientId = TestPackets.bytes("ff 0000", TestPackets.u16(iaid), hex);
+    return this;
+  }
+
+  public byte[] dhcpRequest() {
+    byte[] hostName = TestPackets.option4(12, (dhcpName == null ? name : dhcpName).getBytes(UTF_8));
+    return TestPackets.dhcp4(
+        mac,
+        1,
+        mac,
+        false,
+        clientId.length == 0
+            ? hostName
+            : TestPackets.bytes(hostName, TestPackets.option4(61, clientId)));
   }
 
   public SimulatedHost named(String claimed, NameSource... sources) {
@@ -55,7 +99,7 @@ public final class SimulatedHost {
   }
 
   public IpAddress eui64(long prefix) {
-    return new IpAddress(prefix, mac.eui64());
+    return new IpAddress(prefix, card.eui64());
   }
 
   /** Its replies to a frame. */
@@ -77,8 +121,8 @@ public final class SimulatedHost {
     if (frame[20] == 17) {
       return answerName(frame, peer, source);
     }
-    if (!forUs) {
-      return List.of();
+    if (!forUs || proxied.contains(addressAt(frame, 62))) {
+      return answerAsProxy(frame, peer, source, destination);
     }
     if (frame[20] == 0) {
       return frame[62] == (byte) 130 && missedQueries-- <= 0 ? List.of(mldReport()) : List.of();
@@ -97,14 +141,14 @@ public final class SimulatedHost {
                   source.equals(IpAddress.UNSPECIFIED)
                       ? TestPackets.advertisement(
                           mac, TestPackets.GROUP, addressAt(frame, 62), IpAddress.ALL_NODES)
-                      : TestPackets.advertisement(mac, peer, addressAt(frame, 62), source));
+                      : advertise(peer, addressAt(frame, 62), addressAt(frame, 62), source));
       case 128 ->
           answersEcho
               ? List.of(
                   TestPackets.ipv6(
                       mac,
                       peer,
-                      sourceFor(source),
+                      destination.isMulticast() ? sourceFor(source) : destination,
                       source,
                       58,
                       TestPackets.bytes("8100 0000", Arrays.copyOfRange(frame, 58, frame.length))))
@@ -126,17 +170,55 @@ public final class SimulatedHost {
     };
   }
 
+  private byte[] advertise(Mac peer, IpAddress from, IpAddress target, IpAddress destination) {
+    String flags = !from.equals(target) ? "40" : router ? "e0" : "60";
+    return TestPackets.ipv6(
+        mac,
+        peer,
+        from,
+        destination,
+        58,
+        TestPackets.bytes("8800 0000", flags, "000000", target, "0201", mac));
+  }
+
+  private List<byte[]> answerAsProxy(
+      byte[] frame, Mac peer, IpAddress source, IpAddress destination) {
+    IpAddress target = addressAt(frame, 62);
+    if (frame[54] == (byte) 135
+        && !source.equals(IpAddress.UNSPECIFIED)
+        && (proxied.contains(target) || sleeping.contains(target))) {
+      return List.of(
+          advertise(peer, proxied.contains(target) ? linkLocal : target, target, source));
+    }
+    return frame[21] == 1 && proxied.contains(destination) && sendsIcmpErrors
+        ? List.of(
+            TestPackets.ipv6(
+                mac,
+                peer,
+                linkLocal,
+                source,
+                58,
+                TestPackets.bytes(
+                    "0300 0000 00000000", Arrays.copyOfRange(frame, 14, frame.length))))
+        : List.of();
+  }
+
   public static Mac macAt(byte[] frame, int at) {
     return new Mac(ByteBuffer.wrap(frame).getLong(at) >>> 16);
   }
 
   private static IpAddress addressAt(byte[] frame, int at) {
-    return IpAddress.of(Arrays.copyOfRange(frame, at, at + 16));
+    return IpAddress.of(
+        Arrays.copyOfRange(frame, Math.min(at, frame.length), Math.min(at, frame.length) + 16));
   }
 
   /** RFC 6724: the same prefix, then temporary before stable, then the newest. */
   private IpAddress sourceFor(IpAddress peer) {
-    List<IpAddress> near = addresses.stream().filter(own -> own.high() == peer.high()).toList();
+    List<IpAddress> same = addresses.stream().filter(own -> own.high() == peer.high()).toList();
+    List<IpAddress> near =
+        !same.isEmpty()
+            ? same
+            : addresses.stream().filter(own -> own.high() >>> 16 == peer.high() >>> 16).toList();
     List<IpAddress> preferred =
         near.stream().filter(own -> temporary.contains(own) != prefersStable).toList();
     List<IpAddress> best = preferred.isEmpty() ? near : preferred;

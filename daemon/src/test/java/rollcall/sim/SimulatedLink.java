@@ -24,6 +24,8 @@ public final class SimulatedLink {
   public final long prefix;
   public final Mac routerMac;
   public final List<InterfaceState.OwnAddress> routerAddresses = new ArrayList<>();
+
+  /** By their own cards. */
   public final Map<Mac, SimulatedHost> hosts = new LinkedHashMap<>();
 
   /** All that the Agent has sent. */
@@ -32,6 +34,7 @@ public final class SimulatedLink {
   public boolean running = true;
 
   private final Environment environment;
+  private final List<SimulatedHost> behindExtenders = new ArrayList<>();
   private final Map<SimulatedHost, Integer> connectCounts = new HashMap<>();
 
   /** What a link needs of its surroundings. */
@@ -75,7 +78,7 @@ public final class SimulatedLink {
     connect(host);
     configure(host, host.linkLocal, 0);
     if (host.nameSources.contains(NameSource.DHCP)) {
-      send(TestPackets.dhcp4(host.mac, host.name));
+      send(host.dhcpRequest());
     }
     List<IpAddress> all = addresses.length == 0 ? List.of(host.eui64(prefix)) : List.of(addresses);
     for (int i = 0; i < all.size(); i++) {
@@ -94,11 +97,15 @@ public final class SimulatedLink {
 
   private void connect(SimulatedHost host) {
     leave(host);
-    hosts.put(host.mac, host);
+    hosts.put(host.card, host);
+    if (!host.card.equals(host.mac)) {
+      behindExtenders.add(host);
+    }
   }
 
   public void leave(SimulatedHost host) {
-    hosts.remove(host.mac);
+    hosts.remove(host.card);
+    behindExtenders.remove(host);
     connectCounts.merge(host, 1, Integer::sum);
     host.addresses.clear();
     host.tentative.clear();
@@ -133,6 +140,12 @@ public final class SimulatedLink {
         });
   }
 
+  /** Gives the host an address with no DAD, which shows only in the group that it joins. */
+  public void addWithoutDad(SimulatedHost host, IpAddress address) {
+    host.addresses.add(address);
+    send(TestPackets.groupJoin(host.mac, host.linkLocal, address));
+  }
+
   /** Puts a frame on the link, where the Agent and the hosts hear it. */
   public void send(byte[] frame) {
     if (running) {
@@ -151,7 +164,9 @@ public final class SimulatedLink {
     Stream<SimulatedHost> receivers =
         (frame[0] & 1) != 0
             ? hosts.values().stream()
-            : Stream.ofNullable(hosts.get(SimulatedHost.macAt(frame, 0)));
+            : Stream.concat(
+                Stream.ofNullable(hosts.get(SimulatedHost.macAt(frame, 0))),
+                behindExtenders.stream());
     receivers
         .filter(host -> !host.mac.equals(SimulatedHost.macAt(frame, 6)))
         .toList()

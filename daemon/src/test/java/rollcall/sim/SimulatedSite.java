@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.agent.Agent;
+import rollcall.agent.DhcpLease;
 import rollcall.agent.ReportDistributor;
 import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
@@ -52,6 +53,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   private final Timeline virtualTime = new Timeline();
   private RunningDaemon daemon;
   private int macs;
+  private List<DhcpLease> leases;
 
   /** Thrown from inside the Publisher's work to end the daemon at that very point. */
   public static final class Crash extends RuntimeException {
@@ -77,6 +79,32 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   public SimulatedHost host(String name) {
     SimulatedHost host = new SimulatedHost(new Mac(0x00005e005300L + ++macs));
     return name.isEmpty() ? host : host.named(name, NameSource.DHCP);
+  }
+
+  /** A host with a locally administered MAC. */
+  public SimulatedHost phone(String name) {
+    return new SimulatedHost(new Mac(0x02005e100000L + ++macs)).named(name, NameSource.DHCP);
+  }
+
+  /** Plugs a host in, and lets ten seconds pass after its first global address is usable. */
+  public SimulatedHost joined(SimulatedHost host, IpAddress... addresses) {
+    lan.join(host, addresses);
+    advance(12_200);
+    return host;
+  }
+
+  /** The addresses that a name in the main zone has. */
+  public List<IpAddress> addressesOf(String label) {
+    return dns.lines(Type.AAAA, Type.A).stream()
+        .filter(line -> line.startsWith(label + ".home.arpa "))
+        .map(line -> IpAddress.parse(line.split(" ")[2]).orElseThrow())
+        .toList();
+  }
+
+  /** Sets the content of the lease files, now and for each start. */
+  public void setLeases(DhcpLease... rows) {
+    leases = List.of(rows);
+    withAgent(agent -> agent.onLeases(leases));
   }
 
   public void start() {
@@ -125,6 +153,9 @@ public final class SimulatedSite implements SimulatedLink.Environment {
         distributor.connect(LinkId.LOCAL, session::report, session::onCurrent);
     commandQueue.deliverTo(connection::onCommand);
     connection.onStateRestored();
+    if (leases != null) {
+      distributor.agent().onLeases(leases);
+    }
     lan.update();
     secondLan.update();
   }

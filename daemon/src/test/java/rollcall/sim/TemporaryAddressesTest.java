@@ -5,6 +5,7 @@ import static rollcall.sim.SimulatedSite.HOUR;
 import static rollcall.sim.SimulatedSite.MINUTE;
 import static rollcall.sim.SimulatedSite.SECOND;
 
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -12,7 +13,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
+import rollcall.agent.InterfaceState;
 import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 import rollcall.report.AddressKind;
@@ -219,5 +222,122 @@ class TemporaryAddressesTest {
         .isEqualTo(forward);
     assertThat(site.dns.lines(Type.PTR).contains(temporary + " PTR laptop.home.arpa"))
         .isEqualTo(reverse);
+  }
+
+  private void joinAsWindows11(IpAddress... addresses) {
+    host.answersEcho = false;
+    host.linkLocal = TestPackets.address("fe80::5c1e:77d2:9b40:e361");
+    site.lan.join(host, addresses);
+    site.advance(MINUTE);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "probe = false"})
+  void ofTwoOpaqueAddressesNeitherIsPublishedUntilTheHostOpensAConnection(String settings) {
+    site = SimulatedSite.running(settings);
+    joinAsWindows11(temporary, stable);
+    site.restart();
+    site.advance(HOUR);
+    assertThat(site.everPublished("AAAA 2001:db8:1:0:")).isFalse();
+    assertThat(site.view(host).addresses().get(0).reason())
+        .contains("nothing shows yet which one is stable", "not published");
+    site.lan.send(TestPackets.syn(host.mac, temporary));
+    site.advance(SECOND);
+    assertOnlyStableWasPublished(stable);
+
+    site.lan.configure(host, later, 0);
+    site.advance(MINUTE);
+    site.lan.send(TestPackets.syn(host.mac, stable));
+    site.advance(HOUR);
+    assertOnlyStableWasPublished(stable);
+    assertThat(site.everPublished(later)).isFalse();
+  }
+
+  @Test
+  void aTemporaryAddressThatComesLaterDoesNotUnseatAPublishedOne() {
+    joinAsWindows11(stable);
+    site.lan.configure(host, temporary, 0);
+    site.advance(HOUR);
+    assertThat(site.addressesOf("laptop")).containsExactly(stable);
+    assertThat(site.everPublished(temporary)).isFalse();
+  }
+
+  @Test
+  void anIdThatIsInTwoPrefixesIsTheTemporaryOne() {
+    long ula = 0xfd00_0db8_0000_0001L;
+    site.lan.routerAddresses.add(
+        new InterfaceState.OwnAddress(new IpAddress(ula, 1), 64, false, false));
+    site.lan.update();
+    IpAddress stableUla = new IpAddress(ula, 0x77aa_91c3_d24e_6f58L);
+    joinAsWindows11(temporary, stable, new IpAddress(ula, temporary.low()), stableUla);
+    assertThat(site.addressesOf("laptop")).containsExactly(stable, stableUla);
+    assertThat(site.everPublished("8f41")).isFalse();
+  }
+
+  @Test
+  void aProgramsOwnChoiceOfSourceDoesNotCountWhereEchoesAreAnswered() {
+    site.lan.join(host, stable, temporary);
+    site.advance(3400);
+    site.lan.send(TestPackets.syn(host.mac, stable));
+    site.advance(MINUTE);
+    assertOnlyStableWasPublished(stable);
+  }
+
+  @Test
+  void aHostThatWasUpAndIgnoresEchoesPublishesNoAddressWhileItsGroupsShowAnother() {
+    host.answersEcho = false;
+    host.linkLocal = TestPackets.address("fe80::5c1e:77d2:9b40:e361");
+    site.lan.addAlreadyUp(host, stable, temporary);
+    site.lan.send(host.dhcpRequest());
+    site.lan.send(TestPackets.syn(host.mac, temporary));
+    site.advance(MINUTE);
+    assertThat(site.everPublished(temporary)).isFalse();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"'', 0", "'', 2", "probe = false, 0", "probe = false, 2"})
+  void aListedLinkLocalIdIsEvidenceInAnyOrder(String settings, int place) {
+    site = SimulatedSite.running(settings);
+    host.answersEcho = false;
+    host.linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, stable.low());
+    site.lan.addAlreadyUp(host, stable, temporary);
+    List<Record> listed =
+        new ArrayList<>(
+            List.of(
+                TestPackets.aaaa("laptop.local", temporary),
+                TestPackets.aaaa("laptop.local", stable),
+                SimulatedDnsServer.parse("laptop.local A 192.0.2.7")));
+    listed.add(place, TestPackets.aaaa("laptop.local", host.linkLocal));
+    site.lan.send(TestPackets.udp4(host.mac, "e00000fb", 5353, 5353, TestPackets.response(listed)));
+    site.advance(10 * SECOND);
+    assertOnlyStableWasPublished(stable);
+    assertThat(kind(temporary)).isEqualTo(AddressKind.TEMPORARY);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "2001:db8:1::1, 60, ''",
+    "2001:db8:1:5::1, 48, ''",
+    "fe80::2, 64, 2001:db8:1::/64",
+    "fe80::2, 64, 2001:db8:1::/56"
+  })
+  void aShortMaskOrAPrefixThatIsOnlyARouteChangesNothing(
+      String own, int length, String configured) {
+    site =
+        new SimulatedSite(
+            configured.isEmpty()
+                ? ""
+                : "[[agent.link]]\ninterface = 'br1'\nprefixes = ['" + configured + "']");
+    site.lan.routerAddresses.set(
+        1, new InterfaceState.OwnAddress(TestPackets.address(own), length, false, false));
+    site.lan.addAlreadyUp(host, host.eui64(site.lan.prefix), temporary);
+    site.start();
+    site.lan.send(host.dhcpRequest());
+    SimulatedHost opaque = site.phone("opaque");
+    opaque.temporary.add(later);
+    site.joined(opaque, later, stable);
+    assertOnlyStableWasPublished(host.eui64(site.lan.prefix));
+    assertThat(site.addressesOf("opaque")).containsExactly(stable);
+    assertThat(site.everPublished(later)).isFalse();
   }
 }

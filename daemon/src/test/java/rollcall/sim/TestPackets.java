@@ -9,6 +9,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.Stream;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Flags;
@@ -16,6 +17,7 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
@@ -132,6 +134,24 @@ public final class TestPackets {
 
   public static byte[] routerSolicitation(Mac from, IpAddress source) {
     return ipv6(from, GROUP, source, IpAddress.linkGroup(2), 58, bytes("8500 0000 00000000"));
+  }
+
+  public static byte[] groupJoin(Mac from, IpAddress source, IpAddress address) {
+    return ipv6(
+        from,
+        GROUP,
+        source,
+        IpAddress.linkGroup(0x16),
+        58,
+        bytes("8f00 0000 0000 0001 0400 0000", address.solicitedNode()));
+  }
+
+  /** An mDNS probe for the name of these records. */
+  public static byte[] mdnsProbe(Mac from, IpAddress source, Record... proposed) {
+    Message message =
+        Message.newQuery(Record.newRecord(proposed[0].getName(), Type.ANY, DClass.IN));
+    Stream.of(proposed).forEach(record -> message.addRecord(record, Section.AUTHORITY));
+    return ipv6(from, GROUP, source, MDNS, 17, udp(5353, 5353, message.toWire()));
   }
 
   public static byte[] syn(Mac from, IpAddress source) {

@@ -90,4 +90,30 @@ class FrameDecoderTest {
         .isEqualTo("nas.example");
     assertThat(dhcpName("0c01 78 5103 000000")).isEqualTo("x");
   }
+
+  @Test
+  void aBadDhcpOptionCostsOnlyItself() throws MalformedException {
+    byte[] hostName = TestPackets.option4(12, "receipts".getBytes(UTF_8));
+    byte[] textAsDnsForm =
+        TestPackets.option4(81, TestPackets.bytes("050000", "till.example".getBytes(UTF_8)));
+    assertThat(dhcpName(hostName, textAsDnsForm)).isEqualTo("receipts");
+    assertThat(dhcpName(textAsDnsForm)).isEqualTo("till.example");
+    assertThat(
+            dhcpName(
+                TestPackets.option4(81, TestPackets.bytes("010000", TestPackets.labels("till")))))
+        .isEqualTo("till");
+    for (String bad : List.of("5100", "5101 05", "3400", "3d00", "2b7f 00")) {
+      assertThat(dhcpName(hostName, bad)).as(bad).isEqualTo("receipts");
+    }
+    assertThat(
+            payload(
+                TestPackets.dhcp6(
+                    MAC,
+                    SOURCE,
+                    5,
+                    TestPackets.option6(3, "00"),
+                    TestPackets.option6(39, "00", "receipts".getBytes(UTF_8)),
+                    "0010 00ff 00")))
+        .isEqualTo(new Payload.Dhcp6Request("receipts", null, List.of()));
+  }
 }
