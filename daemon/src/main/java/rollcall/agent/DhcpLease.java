@@ -12,6 +12,17 @@ import rollcall.net.Mac;
  * @param address the leased one, of either version
  * @param name empty if the client gave none
  * @param identity null if the row has no client identifier or DUID
+ * @param namedByServer whether the server answers DNS for the address itself, as dnsmasq does
  */
 public record DhcpLease(
-    @Nullable Mac mac, IpAddress address, String name, @Nullable DhcpIdentity identity) {}
+    @Nullable Mac mac,
+    IpAddress address,
+    String name,
+    @Nullable DhcpIdentity identity,
+    boolean namedByServer) {
+  /** A lease of a server that answers no DNS for it. */
+  public DhcpLease(
+      @Nullable Mac mac, IpAddress address, String name, @Nullable DhcpIdentity identity) {
+    this(mac, address, name, identity, false);
+  }
+}

@@ -74,6 +74,9 @@ public final class LeaseFileParser {
             fields.group(2),
             fields.group(4).equals("*") ? "" : fields.group(4),
             octets(fields.group(5)))
+        .map(
+            lease ->
+                new DhcpLease(lease.mac(), lease.address(), lease.name(), lease.identity(), true))
         .map(lease -> new Row(lease, expiry == 0 ? Long.MAX_VALUE : expiry));
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Instant;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import rollcall.agent.DhcpLease;
 import rollcall.net.DhcpIdentity;
@@ -34,7 +35,12 @@ class LeaseFileTest {
                 1800000300 00:00:5e:00\
                 """,
                 NOW))
-        .contains(List.of(PRINTER, NAS));
+        .contains(
+            Stream.of(PRINTER, NAS)
+                .map(
+                    row ->
+                        new DhcpLease(row.mac(), row.address(), row.name(), row.identity(), true))
+                .toList());
   }
 
   @Test
