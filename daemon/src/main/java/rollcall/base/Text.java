@@ -45,12 +45,17 @@ public final class Text {
 
   /** Reads a text file of at most so many bytes, as {@link #decodeFile} does. */
   public static String readFile(Path file, int limit) throws IOException {
+    return decodeFile(readBytes(file, limit));
+  }
+
+  /** Reads a file of at most so many bytes. */
+  public static byte[] readBytes(Path file, int limit) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
       byte[] bytes = in.readNBytes(limit + 1);
       if (bytes.length > limit) {
         throw new IOException("it is larger than " + limit + " bytes");
       }
-      return decodeFile(bytes);
+      return bytes;
     }
   }
 

@@ -8,9 +8,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
 import rollcall.agent.Agent;
 import rollcall.agent.InterfaceState;
 import rollcall.agent.LinkSettings;
@@ -23,9 +21,6 @@ import rollcall.resolver.LinkId;
 import rollcall.resolver.Resolver;
 import rollcall.resolver.ResolverPolicy;
 import rollcall.resolver.StateStorage;
-import rollcall.wire.FrameDecoder;
-import rollcall.wire.LinkType;
-import rollcall.wire.MalformedException;
 
 /** The host table that a capture yields. Each VLAN is a link, and no host ages for its silence. */
 public final class CaptureReplay {
@@ -39,9 +34,9 @@ public final class CaptureReplay {
   private final Resolver resolver;
   private final Agent agent;
   private final Map<Integer, String> links = new HashMap<>();
-  private final Map<Integer, Long> unreadable = new TreeMap<>();
+  private final PacketDecoder decoder = new PacketDecoder();
   private long frames;
-  private long malformed;
+
   private long lastDate = -1;
 
   /** The hosts, and anything that the user should know about the file. */
@@ -60,35 +55,27 @@ public final class CaptureReplay {
   /**
    * Replays a capture.
    *
-   * @throws IOException if it is no capture at all
+   * @throws IOException if it is no capture at all, or none of its frames can be used
    */
   public static Result of(InputStream capture, ResolverPolicy policy) throws IOException {
     return new CaptureReplay(policy).run(new PcapReader(capture));
   }
 
-  private Result run(PcapReader file) {
+  private Result run(PcapReader file) throws IOException {
     List<String> warnings = new ArrayList<>();
     try {
       for (PcapReader.Packet packet = file.next(); packet != null; packet = file.next()) {
         frames++;
         advance(Math.max(0, Math.min(LAST_DATE, packet.millis())));
-        onPacket(packet);
+        decoder.decode(
+            packet,
+            frame -> agent.onFrame(links.computeIfAbsent(frame.vlan(), this::watch), frame));
       }
     } catch (IOException e) {
       warnings.add(Text.cause(e) + " after " + frames + " frames; this is what they hold");
     }
     timeline.advanceTo(timeline.now() + RUN_OUT);
-    unreadable.forEach(
-        (type, count) ->
-            warnings.add(
-                count
-                    + " frames have link type "
-                    + type
-                    + ", which is not Ethernet or Linux cooked, and were skipped"));
-    if (malformed > 0) {
-      warnings.add(
-          malformed + " of " + frames + " frames are malformed or truncated, and were dropped");
-    }
+    warnings.addAll(decoder.warnings());
     return new Result(resolver.admin().hosts(), warnings);
   }
 
@@ -102,21 +89,6 @@ public final class CaptureReplay {
     }
     lastDate = date;
     timeline.setDate(date);
-  }
-
-  private void onPacket(PcapReader.Packet packet) {
-    Optional<LinkType> type = LinkType.of(packet.linkType());
-    if (type.isEmpty()) {
-      unreadable.merge(packet.linkType(), 1L, Long::sum);
-      return;
-    }
-    try {
-      FrameDecoder.decode(type.get(), packet.bytes())
-          .ifPresent(
-              frame -> agent.onFrame(links.computeIfAbsent(frame.vlan(), this::watch), frame));
-    } catch (MalformedException e) {
-      malformed++;
-    }
   }
 
   private String watch(int vlan) {

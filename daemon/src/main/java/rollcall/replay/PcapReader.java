@@ -31,9 +31,13 @@ public final class PcapReader {
   private static final int BLOCK_LIMIT = 16 << 20;
   private static final int INTERFACE_LIMIT = 65_536;
 
-  /** A frame, its LINKTYPE number, and its date in milliseconds since 1970. */
+  /**
+   * A frame, its LINKTYPE number, and its date in milliseconds since 1970.
+   *
+   * @param whole false if the capture kept only its start
+   */
   @SuppressWarnings("ArrayRecordComponent") // Packets are never compared.
-  public record Packet(long millis, int linkType, byte[] bytes) {}
+  public record Packet(long millis, int linkType, byte[] bytes, boolean whole) {}
 
   private record Source(int linkType, double millisATick, long offsetSeconds) {}
 
@@ -108,7 +112,8 @@ public final class PcapReader {
     return new Packet(
         seconds * 1000 + (long) (header.getInt(0) * source.millisATick()),
         source.linkType(),
-        bytes(read(header.getInt(4)), 0, header.getInt(4)));
+        bytes(read(header.getInt(4)), 0, header.getInt(4)),
+        header.getInt(4) >= header.getInt(8));
   }
 
   private void section() throws IOException {
@@ -143,7 +148,8 @@ public final class PcapReader {
           new Packet(
               lastMillis,
               sources.get(0).linkType(),
-              bytes(body, 4, Math.min(body.getInt(0), body.limit() - 4)));
+              bytes(body, 4, Math.min(body.getInt(0), body.limit() - 4)),
+              body.getInt(0) <= body.limit() - 4);
       default -> null;
     };
   }
@@ -168,7 +174,8 @@ public final class PcapReader {
     return new Packet(
         Math.round(ticks * source.millisATick() + source.offsetSeconds() * 1e3),
         source.linkType(),
-        bytes(body, 20, body.getInt(12)));
+        bytes(body, 20, body.getInt(12)),
+        body.getInt(12) >= body.getInt(16));
   }
 
   private static byte[] bytes(ByteBuffer buffer, int from, int length) {

@@ -46,6 +46,9 @@ class ReplayTest {
     "1, ffffffffffff MAC 8100 000a TYPE",
     "1, ffffffffffff MAC 88a8 0001 8100 000a TYPE",
     "113, 0002 0001 0006 MAC 0000 TYPE",
+    "105, 0801 0000 00005e0053ff MAC ffffffffffff 0000 aaaa03000000 TYPE",
+    "127, 0000 0800 00000000 8802 0000 ffffffffffff 00005e0053ff MAC 0000 0000 aaaa03000000 TYPE",
+    "192, 0000 0800 01000000 ffffffffffff MAC TYPE",
     "276, TYPE 0000 00000002 0001 02 06 MAC 0000"
   })
   void everyLinkTypeYieldsTheHost(int linkType, String header) throws IOException {
@@ -63,7 +66,7 @@ class ReplayTest {
         "mergecap is not installed");
     pcap("a", 1, DHCP);
     pcap("b", 113, reframed(DAD, "0002 0001 0006 MAC 0000 TYPE"));
-    pcap("c", 105, new byte[30]);
+    pcap("c", 9, new byte[30]);
     CommandRunner.run(
             List.of(
                 "env",
@@ -75,7 +78,7 @@ class ReplayTest {
         .orFail();
     assertThat(InProcessCli.replay(folder.resolve("all"))).containsExactly(NAMED);
     assertThat(InProcessCli.replay(folder.resolve("all.gz"))).containsExactly(NAMED);
-    assertThat(InProcessCli.run("replay", folder + "/all").err()).contains("link type 105");
+    assertThat(InProcessCli.run("replay", folder + "/all").err()).contains("link type 9 (PPP)");
   }
 
   @Test
@@ -102,5 +105,24 @@ class ReplayTest {
               "addresses": [{"address": "2001:db8:1:0:200:5eff:fe00:5301", "kind": "stable",
                 "published": true, "link": "capture", "agent": "local"}]}]}
             """);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "9, ff03, link type 9 (PPP)",
+    "147, 00, link type 147",
+    "1, ffff, link type 1 (Ethernet)",
+    "105, 8000, link type 105 (802.11)",
+    "105, 0841 0000 00005e0053ff 00005e005301 ffffffffffff 0000 00, 1 of 1 frames are encrypted",
+    "105, 0801 0000 00005e0053ff 00005e005301 ffffffffffff 0000 aaaa03000000 888e, link type 105"
+  })
+  void aFileWithNoUsableFrameIsAFailure(int linkType, String frame, String cause)
+      throws IOException {
+    CommandRunner.Result result =
+        InProcessCli.run(
+            "replay", "--json", pcap("in", linkType, TestPackets.bytes(frame)).toString());
+    assertThat(result.status()).isOne();
+    assertThat(result.out()).isEmpty();
+    assertThat(result.err()).contains(cause);
   }
 }

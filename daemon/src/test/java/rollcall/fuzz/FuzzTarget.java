@@ -8,7 +8,6 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -20,7 +19,7 @@ import rollcall.base.Text;
 import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
-import rollcall.leases.LeaseFileParser;
+import rollcall.leases.LeaseSamples;
 import rollcall.listener.HostZone;
 import rollcall.lookup.DnsQuestion;
 import rollcall.net.DhcpIdentities;
@@ -48,6 +47,7 @@ import rollcall.serverless.sim.SimulatedOverlayNetwork;
 import rollcall.service.AllSettings;
 import rollcall.sim.TestPackets;
 import rollcall.wire.FrameDecoder;
+import rollcall.wire.Ieee80211DecoderTest;
 import rollcall.wire.LinkType;
 import rollcall.wire.MalformedException;
 
@@ -90,14 +90,14 @@ public enum FuzzTarget {
       text("key \"k\" { algorithm hmac-sha256; secret \"c2Vj\"; };"),
       text("hmac-md5:k:c2Vj"),
       text("key:\n - id: k\n   algorithm: hmac-sha1\n   secret: c2Vj")),
-  LEASES(
-      bytes -> LeaseFileParser.parse(Text.decodeFile(bytes), Instant.EPOCH),
-      text("5 00:00:5e:00:53:01 192.0.2.5 nas 01:02\nduid 00\n5 7 2001:db8::5 nas 00:03"),
-      text("address,duid,hwaddr,expire,hostname,state\n2001:db8::5,00:03,,5,a&#x2cb,0"),
-      text(
-          "lease 192.0.2.5 { ends 5 2027/01/15 08:01:40; hardware ethernet 00:00:5e:00:53:01; uid"
-              + " \"\\001\"; }\n"
-              + "ia-na \"abcde\" { iaaddr 2001:db8::5 { ends epoch 5; } }")),
+  DNSMASQ_LEASES(bytes -> LeaseSamples.parse("DNSMASQ", bytes), LeaseSamples.seeds("DNSMASQ")),
+  KEA_LEASES(bytes -> LeaseSamples.parse("KEA", bytes), LeaseSamples.seeds("KEA")),
+  ISC_LEASES(bytes -> LeaseSamples.parse("ISC", bytes), LeaseSamples.seeds("ISC")),
+  ODHCPD_LEASES(bytes -> LeaseSamples.parse("ODHCPD", bytes), LeaseSamples.seeds("ODHCPD")),
+  UDHCPD_LEASES(bytes -> LeaseSamples.parse("UDHCPD", bytes), LeaseSamples.seeds("UDHCPD")),
+  NETWORKD_LEASES(bytes -> LeaseSamples.parse("NETWORKD", bytes), LeaseSamples.seeds("NETWORKD")),
+  ADGUARD_LEASES(bytes -> LeaseSamples.parse("ADGUARD", bytes), LeaseSamples.seeds("ADGUARD")),
+  IEEE_802_11(Ieee80211DecoderTest::parse, Ieee80211DecoderTest.seeds()),
   MARKER(
       rollcall.publish.OwnershipMarkerTest::parse,
       text("v=rollcall1 mac=0123456789abcdef pinned=no source=dhcp aaaa=01234567")),
