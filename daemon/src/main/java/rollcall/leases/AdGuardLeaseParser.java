@@ -2,7 +2,6 @@ package rollcall.leases;
 
 import java.io.IOException;
 import java.time.OffsetDateTime;
-import java.time.format.DateTimeParseException;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
@@ -59,11 +58,7 @@ final class AdGuardLeaseParser {
   }
 
   private static long date(String text) {
-    try {
-      return OffsetDateTime.parse(text).toEpochSecond();
-    } catch (DateTimeParseException e) {
-      return 0;
-    }
+    return text.isEmpty() ? 0 : OffsetDateTime.parse(text).toEpochSecond();
   }
 
   private static byte[] base64(String text) {

@@ -4,6 +4,7 @@ import com.google.gson.stream.JsonReader;
 import com.google.gson.stream.JsonToken;
 import java.io.IOException;
 import java.io.StringReader;
+import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -41,7 +42,10 @@ final class JsonLeaseList {
     try {
       list.readDocument(key);
       return list.rows;
-    } catch (IOException | IllegalStateException | NumberFormatException e) {
+    } catch (DateTimeParseException | NumberFormatException e) {
+      throw new IOException(
+          "the end of the lease at " + list.in.getPreviousPath() + " is not a date", e);
+    } catch (IOException | IllegalStateException e) {
       throw new IOException("its JSON is cut short or damaged at " + list.in.getPath(), e);
     }
   }

@@ -41,7 +41,8 @@ final class KeaLeaseParser {
     for (Iterator<List<String>> records = records(text).iterator(); records.hasNext(); ) {
       List<String> values = records.next();
       if (isHeader(values)) {
-        columns = values.stream().map(name -> name.toLowerCase(Locale.ROOT)).toList();
+        columns =
+            values.stream().map(name -> name.toLowerCase(Locale.ROOT).replace(' ', '_')).toList();
       } else if (values.size() >= columns.size()) {
         rows.remove(values.get(0));
         row(new Fields(columns, values)).ifPresent(row -> rows.put(values.get(0), row));

@@ -1,6 +1,7 @@
 package rollcall.leases;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -43,6 +44,11 @@ public final class LeaseFileWatcher {
   /** The leases in force in one file, oldest first. */
   public static List<DhcpLease> read(Path file) throws IOException {
     return LeaseRow.inForce(LeaseFile.read(file, false).rows().stream(), Instant.now());
+  }
+
+  /** The files beside this one in which Kea keeps older leases, as far as they exist. */
+  public static List<Path> olderFiles(Path file) {
+    return LeaseFile.olderKeaFiles(file).stream().filter(Files::exists).toList();
   }
 
   void poll(Instant now) {

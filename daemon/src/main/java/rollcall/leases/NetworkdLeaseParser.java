@@ -11,10 +11,7 @@ import rollcall.net.Mac;
  * Reads the JSON file that systemd-networkd's DHCPv4 server keeps for a link, since version 256.
  */
 final class NetworkdLeaseParser {
-  private static final long MICROS_A_SECOND = 1_000_000;
-
-  /** 2^64 - 1, which is systemd's infinity. */
-  private static final String ENDLESS = Long.toUnsignedString(-1);
+  private static final double MICROS_A_SECOND = 1e6;
 
   private NetworkdLeaseParser() {}
 
@@ -29,7 +26,8 @@ final class NetworkdLeaseParser {
 
   private static Optional<LeaseRow> row(JsonLeaseList.Members lease) {
     DhcpIdentity identity = LeaseFields.clientId(LeaseFields.octets(lease.get("ClientId")));
-    String end = lease.get("ExpirationRealtimeUSec");
+    // The number is unsigned, and 2^64 - 1 for an endless lease.
+    long end = (long) (Double.parseDouble(lease.get("ExpirationRealtimeUSec")) / MICROS_A_SECOND);
     return LeaseRow.of(
         LeaseFields.address(LeaseFields.octets(lease.get("Address"))),
         lease.get("HardwareAddress").isEmpty()
@@ -37,9 +35,7 @@ final class NetworkdLeaseParser {
             : mac(lease),
         LeaseFields.name(lease.get("Hostname")),
         identity,
-        end.equals(ENDLESS)
-            ? LeaseRow.NEVER
-            : LeaseFields.number(end).orElse(0L) / MICROS_A_SECOND);
+        end);
   }
 
   /** Some versions write all 16 octets of DHCP's chaddr field. */

@@ -247,6 +247,8 @@ class LeaseFileTest {
 
   @Test
   void damageIsNamed() {
+    assertThatThrownBy(() -> read(LeaseSamples.of(LeaseFormat.ADGUARD).replace("-05:00", " EST")))
+        .hasMessage("the end of the lease at $.leases[1] is not a date");
     assertThatThrownBy(() -> read(LeaseSamples.udhcpd("a") + "b"))
         .hasMessageContaining("rows of 36 bytes");
     assertThatThrownBy(() -> read("{\"BootID\":" + "[".repeat(100_000)))
