@@ -143,22 +143,28 @@ unpack_demo_peers() {
   unpack_peers $DEMO_PEERS "$@"
 }
 
-# Makes a minimal Debian with systemd under .cache, holding, but not having installed, the packages
-# that ours depends on and BIND. It is this machine's release, from the mirror that apt uses.
+# Makes a minimal Debian with systemd under .cache. It holds, but has not installed, the packages that
+# ours depends on and the given ones. It is this machine's release, from the mirror that apt uses.
 make_debian() {
   tree=$root/.cache/debian
-  [ ! -e "$tree.tar" ] || return 0
+  wanted="$(sed -n 's/^Depends: //p' "$root/packaging/debian/control")$(printf ', %s' "$@")"
+  [ ! -e "$tree.tar" ] || [ "$(cat "$tree.packages" 2>/dev/null)" != "$wanted" ] || return 0
   say "making a Debian under .cache to install the package on, which takes a few minutes"
-  suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
-  # shellcheck disable=SC2016 # These are apt's own variables.
-  mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $suite" | head -n 1)
   rm -rf "$tree"
-  unshare --mount debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus "$suite" "$tree" "$mirror" >/dev/null ||
-    die "debootstrap failed."
+  if [ -e "$tree.tar" ]; then
+    mkdir "$tree"
+    tar -C "$tree" -xf "$tree.tar"
+  else
+    suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+    # shellcheck disable=SC2016 # These are apt's own variables.
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $suite" | head -n 1)
+    unshare --mount debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus "$suite" "$tree" "$mirror" >/dev/null ||
+      die "debootstrap failed."
+  fi
   chroot "$tree" apt-get -qq update
-  chroot "$tree" apt-get -qq satisfy -y --download-only --no-install-recommends \
-    "$(sed -n 's/^Depends: //p' "$root/packaging/debian/control"), bind9"
+  chroot "$tree" apt-get -qq satisfy -y --download-only --no-install-recommends "$wanted"
   tar -C "$tree" -cf "$tree.part" .
   rm -rf "$tree"
   mv "$tree.part" "$tree.tar"
+  echo "$wanted" >"$tree.packages"
 }

@@ -3,12 +3,10 @@ package rollcall.base;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileOwnerAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -63,18 +61,8 @@ public final class PrivateFiles {
     }
   }
 
-  /** Replaces a file whole, so that a crash leaves the old text or the new. */
+  /** Replaces a file whole, with mode 0600. */
   public static void replace(Path file, String text) throws IOException {
-    Path draft = Path.of(file + ".new");
-    Files.writeString(
-        draft,
-        text,
-        StandardOpenOption.CREATE,
-        StandardOpenOption.TRUNCATE_EXISTING,
-        StandardOpenOption.SYNC);
-    Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-    try (FileChannel folder = FileChannel.open(file.resolveSibling("."))) {
-      folder.force(true);
-    }
+    AtomicFile.replace(file, text, draft -> {});
   }
 }

@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import rollcall.base.Spelling;
 import rollcall.base.Text;
 import rollcall.base.Version;
 import rollcall.config.CommandLineOverrides;
@@ -29,11 +31,12 @@ import rollcall.config.SettingsFile;
 import rollcall.control.CommandFailure;
 import rollcall.log.Logging;
 import rollcall.service.AllSettings;
+import rollcall.setup.ServiceUser;
 
 /** The {@code rollcall} command. */
 @Command(
     name = "rollcall",
-    description = "Gives every IPv6 host a name in DNS, with nothing installed on the host.",
+    description = "Gives every host on a LAN a name in DNS, with nothing installed on the host.",
     scope = CommandLine.ScopeType.INHERIT,
     mixinStandardHelpOptions = true,
     versionProvider = Main.class,
@@ -56,9 +59,11 @@ public final class Main implements CommandLine.IVersionProvider {
     COMMANDS.put("lookup", LookupCommand::new);
     COMMANDS.put("routes", RoutesCommand::new);
     COMMANDS.put("reload", ControlCommand.Reload::new);
-    COMMANDS.put("check", SetupCommands.Check::new);
-    COMMANDS.put("bind-config", SetupCommands.PrintBindConfig::new);
-    COMMANDS.put("identity", SetupCommands.PrintIdentity::new);
+    COMMANDS.put("check", CheckCommand::new);
+    COMMANDS.put("dns-config", DnsConfigCommand.AnyServer::new);
+    COMMANDS.put("bind-config", DnsConfigCommand.Bind::new);
+    COMMANDS.put("identity", IdentityCommand::new);
+    COMMANDS.put("help", HelpCommand::new);
   }
 
   @Option(
@@ -101,16 +106,7 @@ public final class Main implements CommandLine.IVersionProvider {
   int execute(String... arguments) {
     CommandLine line = commandLine(arguments.length > 0 ? arguments[0] : "");
     line.setOut(out).setErr(err).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
-    line.setParameterExceptionHandler(
-        (problem, all) -> {
-          CommandLine.UnmatchedArgumentException.printSuggestions(problem, err);
-          return fail(
-              CommandFailure.USAGE,
-              problem.getMessage()
-                  + "; see "
-                  + problem.getCommandLine().getCommandSpec().qualifiedName()
-                  + " --help.");
-        });
+    line.setParameterExceptionHandler((problem, all) -> reportUsage(problem));
     line.setExecutionExceptionHandler((problem, command, parsed) -> report(problem));
     if (arguments.length == 0) {
       line.usage(err);
@@ -119,6 +115,30 @@ public final class Main implements CommandLine.IVersionProvider {
     boolean lost = out.checkError();
     err.flush();
     return lost && status == 0 ? CommandFailure.FAILED : status;
+  }
+
+  private int reportUsage(CommandLine.ParameterException problem) {
+    CommandLine command = problem.getCommandLine();
+    if (problem instanceof CommandLine.UnmatchedArgumentException unmatched
+        && command.getParent() == null
+        && !unmatched.isUnknownOption()) {
+      return fail(CommandFailure.USAGE, noSuchCommand(unmatched.getUnmatched().get(0)));
+    }
+    CommandLine.UnmatchedArgumentException.printSuggestions(problem, err);
+    return fail(
+        CommandFailure.USAGE,
+        problem.getMessage() + "; see " + command.getCommandSpec().qualifiedName() + " --help.");
+  }
+
+  static String noSuchCommand(String typed) {
+    return "there is no command "
+        + typed
+        + COMMANDS.keySet().stream()
+            .filter(name -> name.startsWith(typed))
+            .findFirst()
+            .or(() -> Spelling.nearest(typed, COMMANDS.keySet()))
+            .map(name -> "; did you mean " + name + "?")
+            .orElse("; see rollcall help.");
   }
 
   private int report(Exception problem) throws Exception {
@@ -138,7 +158,14 @@ public final class Main implements CommandLine.IVersionProvider {
   }
 
   private int fail(int status, @Nullable String message) {
-    String.valueOf(message).lines().forEach(this::warn);
+    String text = String.valueOf(message);
+    text.lines().forEach(this::warn);
+    if (text.toLowerCase(Locale.ROOT).contains("permission denied")
+        && !text.contains("sudo")
+        && !Logging.isJournal()
+        && !ServiceUser.isRunByRoot()) {
+      warn("run this with sudo.");
+    }
     return status;
   }
 

@@ -22,6 +22,7 @@ import rollcall.resolver.ResolverPolicy;
  * @param links those that the Agent watches
  * @param resolvers those on other machines that it reports to
  * @param agentListen where the Resolver takes Agents
+ * @param hostsFile where the Resolver keeps its records in the form of /etc/hosts
  * @param dnsListen where the DNS listener answers
  */
 public record Settings(
@@ -33,6 +34,7 @@ public record Settings(
     Optional<ResolverPolicy> resolver,
     Optional<Endpoint> agentListen,
     Optional<UpdateSettings> updates,
+    Optional<Path> hostsFile,
     List<Endpoint> dnsListen,
     LogSettings log,
     Optional<Endpoint> metrics) {
@@ -103,6 +105,7 @@ public record Settings(
         resolver,
         agentListen,
         updates,
+        hostsFile,
         dnsListen,
         log,
         metrics);
@@ -121,6 +124,7 @@ public record Settings(
             resolver,
             agentListen,
             updates,
+            hostsFile,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
             metrics);

@@ -19,6 +19,7 @@ import org.tomlj.TomlParseResult;
 import rollcall.agent.LinkSettings;
 import rollcall.base.Text;
 import rollcall.channel.ResolverClient;
+import rollcall.hostsfile.HostsFileWriter;
 import rollcall.log.LogSettings;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
@@ -111,6 +112,13 @@ public final class SettingsFile {
             resolver
                 .table("update")
                 .flatMap(update -> ResolverSettingsReader.updates(update, path)),
+            resolver
+                .table("hosts_file")
+                .map(
+                    table ->
+                        table
+                            .optional("path", filePath(path))
+                            .orElse(HostsFileWriter.DEFAULT_PATH)),
             root.table("dns")
                 .map(dns -> dns.list("listen", ValueType.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),
@@ -129,6 +137,14 @@ public final class SettingsFile {
     root.rejectUnknown();
     problems.throwIfAny();
     return whole;
+  }
+
+  private static ValueType<Path> filePath(ValueType<Path> path) {
+    return new ValueType<>(
+        "a file's path in quotes",
+        path.parser()
+            .andThen(
+                parsed -> parsed.map(Path::normalize).filter(file -> file.getParent() != null)));
   }
 
   private static TomlParseResult toml(String text, ConfigErrors problems) {

@@ -1,10 +1,8 @@
 package rollcall.config;
 
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -12,6 +10,7 @@ import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlPosition;
 import org.tomlj.TomlTable;
+import rollcall.base.Spelling;
 
 /**
  * One table of the settings. A bad value is noted and its default used, so that reading goes on.
@@ -120,13 +119,7 @@ public final class SettingsTable {
   void rejectUnknown() {
     for (String key : values.keySet()) {
       if (!known.contains(key)) {
-        Optional<String> near =
-            known.stream()
-                .filter(
-                    name ->
-                        distance(name, key.toLowerCase(Locale.ROOT))
-                            <= Math.max(2, name.length() / 3))
-                .min(Comparator.comparingInt(name -> distance(name, key.toLowerCase(Locale.ROOT))));
+        Optional<String> near = Spelling.nearest(key, known);
         reject(
             key,
             "is not a setting; "
@@ -165,20 +158,5 @@ public final class SettingsTable {
       problems.add(at, path + key + " must be " + type.allowed() + ", not " + shown);
     }
     return parsed;
-  }
-
-  /** Levenshtein's. */
-  private static int distance(String one, String other) {
-    int[] row = IntStream.rangeClosed(0, other.length()).toArray();
-    for (int i = 1; i <= one.length(); i++) {
-      int diagonal = row[0];
-      row[0] = i;
-      for (int j = 1; j <= other.length(); j++) {
-        int replaced = diagonal + (one.charAt(i - 1) == other.charAt(j - 1) ? 0 : 1);
-        diagonal = row[j];
-        row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
-      }
-    }
-    return row[other.length()];
   }
 }

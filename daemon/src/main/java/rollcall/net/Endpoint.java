@@ -1,6 +1,7 @@
 package rollcall.net;
 
 import java.io.IOException;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -59,6 +60,27 @@ public record Endpoint(String host, int port) {
       }
     }
     throw failure;
+  }
+
+  /** Whether its name resolves, and this machine has each of its addresses, past DAD. */
+  public boolean isOnThisMachine() {
+    try {
+      for (InetSocketAddress address : resolve()) {
+        new DatagramSocket(new InetSocketAddress(address.getAddress(), 0)).close();
+      }
+      return true;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** What to say while it is not. */
+  public String notOnThisMachine(String setting) {
+    return "this machine does not have the address of "
+        + this
+        + ", so rollcall waits for it; correct "
+        + setting
+        + " if it is not coming";
   }
 
   /** Fails as {@link #cannotListen} does unless its TCP port can be bound now. */

@@ -22,6 +22,11 @@ public final class ReverseName {
 
   private ReverseName() {}
 
+  /** Whether a name is under ip6.arpa or in-addr.arpa. */
+  public static boolean isReverse(Name name) {
+    return name.subdomain(IP6_ARPA) || name.subdomain(IN_ADDR_ARPA);
+  }
+
   /** The name of an address's PTR. */
   public static Name of(IpAddress address) {
     return of(IpPrefix.of(address));

@@ -9,6 +9,7 @@ import org.xbill.DNS.Record;
 import rollcall.config.ConfigException;
 import rollcall.config.SettingsTable;
 import rollcall.config.ValueType;
+import rollcall.net.Endpoint;
 import rollcall.os.Device;
 import rollcall.serverless.ans.AnsSettings;
 import rollcall.serverless.ans.AnsSetupCheck;
@@ -33,6 +34,18 @@ public record ServerlessSettings(
         root.table("ans").map(table -> AnsSettings.read(table, path)),
         root.table("aodv").map(AodvSettings::read),
         root.table("overlay").flatMap(table -> OverlaySettings.read(table, path, hostZones)));
+  }
+
+  /** Where the overlay listens, if it is on. */
+  public Optional<Endpoint> overlayListen() {
+    return overlay
+        .map(OverlaySettings::nodeSettings)
+        .map(node -> new Endpoint(node.address().toString(), node.port()));
+  }
+
+  /** These, for as long as the overlay's address is waited for. */
+  public ServerlessSettings withoutOverlay() {
+    return new ServerlessSettings(ans, aodv, Optional.empty());
   }
 
   /** The files of their keys. */

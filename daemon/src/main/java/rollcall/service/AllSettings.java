@@ -71,13 +71,15 @@ public record AllSettings(Settings main, ServerlessSettings serverless) {
     main.agentListen().ifPresent(endpoint -> jobs.add("taking Agents on " + endpoint));
     main.resolver().ifPresent(policy -> jobs.add("zone " + policy.zone().toString(true)));
     main.updates().ifPresent(updates -> jobs.add("updating " + updates.defaultServer().endpoint()));
+    main.hostsFile().ifPresent(file -> jobs.add("writing " + file));
     serverless.describe().forEach(jobs::add);
     main.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
     if (main.resolver().isPresent()
         && main.updates().isEmpty()
         && main.dnsListen().isEmpty()
+        && main.hostsFile().isEmpty()
         && !serverless.servesHosts()) {
-      jobs.add("no DNS, as there is neither [resolver.update] nor [dns]");
+      jobs.add("no DNS, as there is no [resolver.update], [resolver.hosts_file] or [dns]");
     }
     return String.join("; ", jobs);
   }

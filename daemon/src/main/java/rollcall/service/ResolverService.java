@@ -2,15 +2,18 @@ package rollcall.service;
 
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.agent.DhcpLease;
 import rollcall.agent.ReportDistributor;
 import rollcall.channel.AgentAcceptor;
 import rollcall.channel.TlsIdentity;
 import rollcall.config.Settings;
+import rollcall.hostsfile.HostsFileWriter;
 import rollcall.listener.HostZone;
 import rollcall.loop.EventLoop;
 import rollcall.metrics.DaemonStatus;
@@ -46,6 +49,9 @@ final class ResolverService implements AutoCloseable {
   private final UpdateCounters counters;
   private ReportDistributor.@Nullable ResolverConnection localAgent;
   private boolean zoneOpen;
+  private final Optional<HostsFileWriter> hostsFile;
+  private final ForwarderWatch forwarders;
+  private final ListenSockets agentSocket;
   private volatile @Nullable AgentAcceptor acceptor;
 
   ResolverService(
@@ -53,11 +59,13 @@ final class ResolverService implements AutoCloseable {
       @Nullable PublisherThread publishing,
       StateStore store,
       EventLoop loop,
-      UpdateCounters counters)
+      UpdateCounters counters,
+      ListenSockets agentSocket)
       throws IOException {
     this.loop = loop;
     this.publishing = publishing;
     this.counters = counters;
+    this.agentSocket = agentSocket;
     policy = settings.resolver().orElseThrow();
     StateStore.Saved saved = store.read();
     feedback = new ZoneFeedbackRelay(loop);
@@ -73,8 +81,12 @@ final class ResolverService implements AutoCloseable {
                 feedback,
                 loop::millis,
                 counters);
-    List<RecordSink> sinks =
-        Stream.<RecordSink>concat(Stream.ofNullable(publisher), Stream.of(new ZoneFeed())).toList();
+    hostsFile = settings.hostsFile().map(file -> new HostsFileWriter(file, policy.zone()));
+    forwarders = new ForwarderWatch(settings.stateDir());
+    List<RecordSink> sinks = new ArrayList<>();
+    Optional.ofNullable(publisher).ifPresent(sinks::add);
+    sinks.addAll(List.of(new ZoneFeed(), forwarders));
+    hostsFile.ifPresent(sinks::add);
     resolver = loop.call(() -> new Resolver(policy, loop.timeline(), sinks, store, saved.rows()));
     admin = resolver.admin();
     if (publisher != null) {
@@ -133,11 +145,21 @@ final class ResolverService implements AutoCloseable {
     if (publishing != null && publisher != null) {
       publishing.start(publisher);
     }
+    hostsFile.ifPresent(writer -> writer.start(() -> loop.call(admin::entries)));
+    forwarders.start();
+  }
+
+  void onLeases(List<DhcpLease> leases) {
+    hostsFile.ifPresent(writer -> writer.onLeases(leases));
   }
 
   void listen(Endpoint endpoint, TlsIdentity identity) throws IOException {
+    agentSocket.update(List.of(endpoint), same -> accept(endpoint, identity));
+  }
+
+  private AgentAcceptor accept(Endpoint endpoint, TlsIdentity identity) throws IOException {
     try {
-      acceptor =
+      AgentAcceptor open =
           new AgentAcceptor(
               endpoint.resolve().get(0),
               identity,
@@ -145,6 +167,8 @@ final class ResolverService implements AutoCloseable {
               loop,
               resolver,
               counters::backlog);
+      acceptor = open;
+      return open;
     } catch (IOException e) {
       throw endpoint.cannotListen("for Agents", "resolver.listen", e);
     }
@@ -160,11 +184,15 @@ final class ResolverService implements AutoCloseable {
   }
 
   Stream<String> problems() {
-    return Stream.concat(
-        publisher == null ? Stream.empty() : publisher.problems().stream(),
-        agents().stream()
-            .filter(agent -> !agent.connected())
-            .map(agent -> "the Agent " + agent.name() + " is not connected"));
+    return Stream.of(
+            publisher == null ? Stream.<String>empty() : publisher.problems().stream(),
+            hostsFile.flatMap(HostsFileWriter::problem).stream(),
+            forwarders.problems(),
+            agentSocket.problems(),
+            agents().stream()
+                .filter(agent -> !agent.connected())
+                .map(agent -> "the Agent " + agent.name() + " is not connected"))
+        .flatMap(lines -> lines);
   }
 
   @Override
@@ -172,10 +200,9 @@ final class ResolverService implements AutoCloseable {
     if (publishing != null) {
       publishing.close();
     }
-    AgentAcceptor open = acceptor;
-    if (open != null) {
-      open.close();
-    }
+    hostsFile.ifPresent(HostsFileWriter::close);
+    forwarders.close();
+    agentSocket.close();
     loop.run(
         () -> {
           Optional.ofNullable(localAgent).ifPresent(ReportDistributor.ResolverConnection::close);

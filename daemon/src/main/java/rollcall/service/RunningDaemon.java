@@ -29,7 +29,6 @@ import rollcall.control.ControlledDaemon;
 import rollcall.control.HostCommands;
 import rollcall.control.LookupHandler;
 import rollcall.control.ServerlessSystems;
-import rollcall.leases.LeaseFileWatcher;
 import rollcall.listener.DnsListeners;
 import rollcall.listener.DnsResponder;
 import rollcall.listener.HostZone;
@@ -44,6 +43,7 @@ import rollcall.os.KernelTables;
 import rollcall.publish.PublisherThread;
 import rollcall.publish.UpdateCounters;
 import rollcall.serverless.ServerlessServices;
+import rollcall.serverless.ServerlessSettings;
 import rollcall.store.StateStore;
 import rollcall.wire.TsigKey;
 
@@ -71,9 +71,11 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
       new ReportDistributor(loop.timeline(), new SecureRandom());
   private final UpdateCounters counters = new UpdateCounters();
   private final ReloadablePart<CaptureSupervisor> interfaces = new ReloadablePart<>();
-  private final ReloadablePart<AutoCloseable> leases = new ReloadablePart<>();
-  private final ReloadablePart<DnsListeners> listeners = new ReloadablePart<>();
-  private final ReloadablePart<PrometheusEndpoint> metrics = new ReloadablePart<>();
+  private final ReloadablePart<LeaseFeed> leases = new ReloadablePart<>();
+  private final ListenSockets listeners = new ListenSockets("dns.listen", this);
+  private final ListenSockets metrics = new ListenSockets("metrics.listen", this);
+  private final ListenSockets overlayAddress = new ListenSockets("overlay.listen", this);
+  private final ReloadFaults reloadFaults = new ReloadFaults();
   private final ReloadablePart<ControlServer> control = new ReloadablePart<>();
   private final ReloadablePart<SystemdNotifier> systemd = new ReloadablePart<>();
   private AllSettings configuration;
@@ -168,16 +170,21 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
 
     // What can fail goes first, as a new Resolver starts to change DNS at once.
     listeners.update(
-        some(next.dnsListen()),
-        () -> new DnsListeners(next.dnsListen(), new DnsResponder(lookups)));
-    metrics.update(next.metrics(), () -> serveMetrics(next.metrics().orElseThrow()));
-    serverless.reconfigure(whole.serverless(), keys, files.zoneFile(), next.stateDir());
-    if (next.agentListen().isPresent()
+        DnsListeners.withoutOverlap(next.dnsListen()),
+        endpoint -> new DnsListeners(endpoint, new DnsResponder(lookups)));
+    metrics.update(next.metrics().stream().toList(), this::serveMetrics);
+    applyServerless(whole.serverless(), files, next.stateDir());
+    if (next.agentListen().filter(Endpoint::isOnThisMachine).isPresent()
         && !next.agentListen()
             .map(Endpoint::port)
             .equals(configuration.main().agentListen().map(Endpoint::port))) {
       next.agentListen().get().requireFree("for Agents", "resolver.listen");
     }
+    leases.update(
+        Optional.of(next.leaseFiles()),
+        () ->
+            new LeaseFeed(
+                next.leaseFiles(), rows -> loop.post(() -> distributor.agent().onLeases(rows))));
     resolver.update(
         next.resolver()
             .map(
@@ -187,8 +194,10 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                         next.updates(),
                         next.updateKeys().stream().map(keys::get).toList(),
                         next.agentListen(),
+                        next.hostsFile(),
                         local)),
         () -> startResolver(next, keys, identity, local));
+    resolver.get().ifPresent(this::feedLeasesTo);
     if (!next.dnsListen().isEmpty() || whole.serverless().servesHosts()) {
       resolver.get().ifPresent(ResolverService::openZone);
     }
@@ -202,14 +211,29 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                 loop,
                 distributor,
                 next.resolver().isEmpty()));
-    leases.update(
-        Optional.of(next.leaseFiles()),
-        () ->
-            new LeaseFileWatcher(
-                        next.leaseFiles(),
-                        all -> loop.post(() -> distributor.agent().onLeases(all)))
-                    .start()
-                ::interrupt);
+  }
+
+  private void applyServerless(ServerlessSettings wanted, KeysAndZoneFile files, Path stateDir)
+      throws IOException {
+    Optional<Endpoint> absent =
+        wanted.overlayListen().filter(endpoint -> !endpoint.isOnThisMachine());
+    serverless.reconfigure(
+        absent.isPresent() ? wanted.withoutOverlay() : wanted,
+        files.keys(),
+        files.zoneFile(),
+        stateDir);
+    // The overlay closes its own socket, so there is only the wait to end.
+    overlayAddress.close();
+    overlayAddress.update(
+        absent.stream().toList(),
+        endpoint -> {
+          serverless.reconfigure(wanted, files.keys(), files.zoneFile(), stateDir);
+          return () -> {};
+        });
+  }
+
+  private void feedLeasesTo(ResolverService service) {
+    leases.get().orElseThrow().deliverTo(service::onLeases);
   }
 
   private ResolverService startResolver(
@@ -223,7 +247,8 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
             next.updates().map(updates -> new PublisherThread(updates, keys)).orElse(null),
             state,
             loop,
-            counters);
+            counters,
+            new ListenSockets("resolver.listen", this));
     try {
       if (next.agentListen().isPresent()) {
         built.listen(next.agentListen().get(), requireNonNull(identity));
@@ -232,6 +257,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
       built.close();
       throw e;
     }
+    feedLeasesTo(built);
     built.start(local ? distributor : null);
 
     return built;
@@ -261,15 +287,10 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
       List<String> unapplied = configuration.main().needingRestart(read.main());
       switchTo(read.with(read.main().withFixedOf(configuration.main())));
       LOG.info("reloaded: {}", configuration.describe());
-      if (!unapplied.isEmpty()) {
-        LOG.warn(
-            "a change to {} takes a restart; the rest is in force", String.join(", ", unapplied));
-      }
+      reloadFaults.onReloaded(unapplied);
       return unapplied;
     } catch (IOException | ConfigException e) {
-      String.valueOf(e.getMessage())
-          .lines()
-          .forEach(line -> LOG.error("not reloaded, so the old settings stay: {}", line));
+      reloadFaults.onRefused(e);
       throw e;
     }
   }
@@ -334,6 +355,10 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         serverless.messageCounts(),
         Stream.of(
                 interfaces.get().map(CaptureSupervisor::problems),
+                Optional.of(reloadFaults.problems()),
+                Optional.of(
+                    Stream.of(listeners, metrics, overlayAddress).flatMap(ListenSockets::problems)),
+                leases.get().map(LeaseFeed::problems),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
                 resolver.get().map(ResolverService::problems),
@@ -346,8 +371,8 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    Stream.of(systemd, control, metrics, leases, resolverClients, listeners)
-        .forEach(ReloadablePart::close);
+    Stream.of(systemd, control, leases, resolverClients).forEach(ReloadablePart::close);
+    Stream.of(metrics, listeners, overlayAddress).forEach(ListenSockets::close);
     serverless.close();
     Stream.of(interfaces, resolver).forEach(ReloadablePart::close);
     loop.close();

@@ -6,13 +6,13 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import rollcall.base.IoAction;
 import rollcall.base.Text;
 import rollcall.config.Settings;
 
 /** What {@code rollcall check} has tried so far, and how each thing turned out. */
 public final class CheckResults {
-  private static final String SERVICE_USER = "rollcall";
 
   /** How one thing turned out. */
   public enum Result {
@@ -22,14 +22,27 @@ public final class CheckResults {
     FAILED
   }
 
-  /** One thing that was tried. */
-  public record Item(String subject, Result result, String message) {}
+  /**
+   * One thing that was tried.
+   *
+   * @param commands those that correct it, for a shell
+   */
+  public record Item(String subject, Result result, String message, List<String> commands) {
+    /** All that there is to say, in one string. */
+    public String messageWithCommands() {
+      return commands.isEmpty()
+          ? message
+          : message + "; correct that with: " + String.join(" && ", commands);
+    }
+  }
 
   private final Settings settings;
+  private final Optional<ServiceUser> service;
   private final List<Item> items = new ArrayList<>();
 
   CheckResults(Settings settings) {
     this.settings = settings;
+    service = ServiceUser.of(settings);
   }
 
   List<Item> items() {
@@ -43,7 +56,7 @@ public final class CheckResults {
 
   /** Adds a result. */
   public void add(String subject, Result result, String message) {
-    items.add(new Item(subject, result, withoutFullStop(message)));
+    items.add(new Item(subject, result, withoutFullStop(message), List.of()));
   }
 
   /** Adds a failure if there is a problem, and says whether there is none. */
@@ -64,40 +77,20 @@ public final class CheckResults {
 
   /** Checks a file as the service's own user, who cannot read all that root can. */
   public void requireReadable(String subject, Path file, String good) {
-    boolean closed;
-    try {
-      closed =
-          Files.getOwner(settings.stateDir()).getName().equals(SERVICE_USER)
-              && Files.getOwner(Path.of("/proc/self")).getName().equals("root")
-              && new ProcessBuilder(
-                          "setpriv",
-                          "--reuid",
-                          SERVICE_USER,
-                          "--regid",
-                          SERVICE_USER,
-                          "--init-groups",
-                          "test",
-                          "-r",
-                          file.toString())
-                      .start()
-                      .onExit()
-                      .join()
-                      .exitValue()
-                  != 0;
-    } catch (IOException e) {
-      closed = false;
+    if (isOpenToService(subject, user -> user.toReading(file))) {
+      add(subject, Result.OK, good);
     }
-    add(
-        subject,
-        closed ? Result.FAILED : Result.OK,
-        closed
-            ? "the service's user cannot read "
-                + file
-                + "; correct that with: chgrp rollcall "
-                + file
-                + " && chmod g+r "
-                + file
-            : good);
+  }
+
+  /**
+   * Adds a failure if the packaged service would meet an obstacle, and says whether it would not.
+   */
+  boolean isOpenToService(
+      String subject, Function<ServiceUser, Optional<ServiceUser.Obstacle>> attempt) {
+    Optional<ServiceUser.Obstacle> obstacle = service.flatMap(attempt);
+    obstacle.ifPresent(
+        found -> items.add(new Item(subject, Result.FAILED, found.cause(), found.commands())));
+    return obstacle.isEmpty();
   }
 
   private static String withoutFullStop(String sentence) {

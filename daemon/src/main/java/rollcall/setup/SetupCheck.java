@@ -1,5 +1,7 @@
 package rollcall.setup;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,6 +22,7 @@ import rollcall.channel.TlsIdentity;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.Settings;
+import rollcall.hostsfile.HostsFileWriter;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
@@ -61,6 +64,7 @@ public final class SetupCheck {
     check.state();
     settings.links().forEach(link -> check.link(link, devices));
     settings.leaseFiles().forEach(check::leases);
+    settings.hostsFile().ifPresent(check::hostsFile);
     otherChecks.accept(check.results, devices);
     check.ports();
     check.resolvers();
@@ -69,12 +73,7 @@ public final class SetupCheck {
   }
 
   private void state() {
-    Path nearest =
-        Stream.iterate(settings.stateDir().toAbsolutePath(), Objects::nonNull, Path::getParent)
-            .filter(Files::exists)
-            .findFirst()
-            .orElseThrow();
-    boolean fit = Files.isDirectory(nearest) && Files.isWritable(nearest);
+    boolean fit = canBeMade(settings.stateDir());
     results.add(
         "state",
         fit ? Result.OK : Result.FAILED,
@@ -82,6 +81,36 @@ public final class SetupCheck {
             + (fit
                 ? " can be written"
                 : " cannot be written; run this with sudo, or set state_dir"));
+  }
+
+  private static boolean canBeMade(Path folder) {
+    Path nearest =
+        Stream.iterate(folder.toAbsolutePath(), Objects::nonNull, Path::getParent)
+            .filter(Files::exists)
+            .findFirst()
+            .orElseThrow();
+    return Files.isDirectory(nearest) && Files.isWritable(nearest);
+  }
+
+  private void hostsFile(Path file) {
+    String subject = "hosts file";
+    Path folder = requireNonNull(file.getParent());
+    if (!canBeMade(folder)) {
+      results.add(
+          subject,
+          Result.FAILED,
+          folder + " cannot be written; run this with sudo, or correct resolver.hosts_file.path");
+    } else if (results.isOpenToService(subject, user -> user.toReplacing(file))) {
+      results.attempt(
+          subject, () -> HostsFileWriter.requireReplaceable(file), file + " can be written", "");
+    }
+    if (settings.leaseFiles().isEmpty() && settings.links().stream().anyMatch(LinkSettings::ipv4)) {
+      results.add(
+          subject,
+          Result.WARNING,
+          "if dnsmasq is the DHCP server, list its lease file in agent.lease_files, or it may"
+              + " refuse a lease its name");
+    }
   }
 
   private void link(LinkSettings link, List<Device> devices) {
@@ -104,7 +133,8 @@ public final class SetupCheck {
         results.add(
             subject,
             Result.WARNING,
-            "it has no IPv6 prefix, so nothing on it is published; give it an address, or set"
+            (link.ipv4() ? "it has no prefix" : "it has no IPv6 prefix")
+                + ", so nothing on it is published; give it an address, or set"
                 + " prefixes in an [[agent.link]]");
       } else {
         results.add(
@@ -133,9 +163,6 @@ public final class SetupCheck {
   }
 
   private void ports() {
-    if (results.isDaemonRunning()) {
-      return;
-    }
     Map.of(
             "dns.listen",
             settings.dnsListen(),
@@ -151,11 +178,16 @@ public final class SetupCheck {
   }
 
   private void port(String setting, Endpoint endpoint) {
-    results.attempt(
-        setting,
-        () -> endpoint.requireFree("for " + setting.replaceFirst("\\..*", ""), setting),
-        endpoint + " is free",
-        "");
+    if (!endpoint.isOnThisMachine()) {
+      results.add(setting, Result.FAILED, endpoint.notOnThisMachine(setting));
+    } else if (results.isOpenToService(setting, user -> user.toListening(endpoint))
+        && !results.isDaemonRunning()) {
+      results.attempt(
+          setting,
+          () -> endpoint.requireFree("for " + setting.replaceFirst("\\..*", ""), setting),
+          endpoint + " is free",
+          "");
+    }
   }
 
   private void resolvers() {
@@ -181,7 +213,9 @@ public final class SetupCheck {
       results.add("key", Result.FAILED, String.valueOf(e.getMessage()));
       return;
     }
-    keys.forEach((file, key) -> results.requireReadable("key " + key, file, "read from " + file));
+    keys.forEach(
+        (file, key) ->
+            results.requireReadable("key " + key, KeyFile.locate(file), "read from " + file));
     if (settings.updates().isPresent()) {
       try (PublisherThread publishing = new PublisherThread(settings.updates().get(), keys)) {
         settings
@@ -189,13 +223,13 @@ public final class SetupCheck {
             .orElseThrow()
             .zones()
             .forEach(zone -> zone("zone " + zone.toString(true), zone, publishing.servers()));
-        SitePrefixes.of(settings, devices)
-            .forEach(
-                prefix ->
-                    zone(
-                        "PTRs in " + prefix,
-                        ReverseName.of(new IpPrefix(prefix.base(), Math.max(64, prefix.length()))),
-                        publishing.servers()));
+        for (IpPrefix prefix : SitePrefixes.of(settings, devices)) {
+          int oneZone = Math.max(prefix.base().isV4() ? 24 : 64, prefix.length());
+          zone(
+              "PTRs in " + prefix,
+              ReverseName.of(new IpPrefix(prefix.base(), oneZone)),
+              publishing.servers());
+        }
       }
     }
   }
@@ -211,7 +245,7 @@ public final class SetupCheck {
       results.add(
           subject,
           Result.WARNING,
-          "the DNS server has no reverse zone for it, so there will be none; rollcall bind-config"
+          "the DNS server has no reverse zone for it, so there will be none; rollcall dns-config"
               + " prints one");
     }
   }

@@ -1,8 +1,10 @@
 package rollcall.setup;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import rollcall.agent.LinkSettings;
+import rollcall.capture.KernelInterfaces;
 import rollcall.config.Settings;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
@@ -24,15 +26,66 @@ final class SitePrefixes {
         .toList();
   }
 
+  /** For each IP version, those that the link's settings give, or else the interface's. */
   static List<IpPrefix> of(LinkSettings link, List<Device> devices) {
-    return !link.prefixes().isEmpty()
-        ? link.prefixes()
-        : devices.stream()
-            .filter(device -> device.name().equals(link.name()))
-            .flatMap(device -> device.addresses().stream())
-            .map(own -> new IpPrefix(new IpAddress(own.high(), own.low()), own.prefixLength()))
-            .filter(prefix -> !prefix.base().isLinkLocal() && prefix.length() < 128)
-            .distinct()
-            .toList();
+    Stream<IpPrefix> assigned =
+        KernelInterfaces.named(link.name(), devices).stream()
+            .flatMap(
+                device ->
+                    Stream.concat(
+                        device.addresses().stream(),
+                        link.ipv4() ? device.ipv4().stream() : Stream.empty()))
+            .flatMap(own -> prefixOf(own).stream())
+            .filter(
+                own ->
+                    link.prefixes().stream()
+                        .noneMatch(given -> given.base().isV4() == own.base().isV4()));
+    return Stream.concat(link.prefixes().stream(), assigned).distinct().toList();
+  }
+
+  /** Those of a subnet that are known on this machine. */
+  static List<IpPrefix> of(ResolverPolicy.Subnet subnet, Settings settings, List<Device> devices) {
+    return List.of(subnet.prefix());
+  }
+
+  private static Optional<IpPrefix> prefixOf(Device.Assigned own) {
+    IpAddress address = new IpAddress(own.high(), own.low());
+    return address.isHostAddress() && !address.isLinkLocal() && own.prefixLength() < 128
+        ? Optional.of(new IpPrefix(address, own.prefixLength() - (address.isV4() ? 96 : 0)))
+        : Optional.empty();
+  }
+
+  /** Whether some Agent may report IPv4 addresses, as one with no listed prefixes may. */
+  static boolean mayHaveIpv4(Settings settings) {
+    return settings.links().stream().anyMatch(LinkSettings::ipv4)
+        || settings.resolver().stream()
+            .flatMap(policy -> policy.agents().stream())
+            .anyMatch(
+                agent ->
+                    agent.prefixes().isEmpty()
+                        || agent.prefixes().stream().anyMatch(prefix -> prefix.base().isV4()));
+  }
+
+  /**
+   * The prefixes of whole labels that make one up, so that their reverse zones take no names of a
+   * neighbouring network. An IPv4 prefix longer than /24 has only the zone that it lies in.
+   */
+  static Stream<IpPrefix> inWholeLabels(IpPrefix prefix) {
+    if (prefix.base().isV4() && prefix.length() > 24) {
+      return Stream.of(new IpPrefix(prefix.base(), 24));
+    }
+    return prefix.length() % (prefix.base().isV4() ? 8 : 4) == 0
+        ? Stream.of(prefix)
+        : prefix.halves().stream().flatMap(SitePrefixes::inWholeLabels);
+  }
+
+  /** Those that lie inside no other. */
+  static List<IpPrefix> outermost(List<IpPrefix> prefixes) {
+    return prefixes.stream()
+        .distinct()
+        .filter(
+            prefix ->
+                prefixes.stream().noneMatch(other -> !other.equals(prefix) && other.covers(prefix)))
+        .toList();
   }
 }

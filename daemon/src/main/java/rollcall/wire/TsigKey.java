@@ -59,13 +59,18 @@ public final class TsigKey {
 
   /** The key, secret and all, as a statement for named.conf. */
   public String forBind() {
-    return "key \""
-        + this
-        + "\" {\n\talgorithm "
-        + algorithm.getLabelString(0).toLowerCase(Locale.ROOT)
-        + ";\n\tsecret \""
-        + secret
-        + "\";\n};\n";
+    return "key \"%s\" {\n\talgorithm %s;\n\tsecret \"%s\";\n};\n"
+        .formatted(this, algorithmName(), secret);
+  }
+
+  /** The key, secret and all, as an item of knot.conf's key section. */
+  public String forKnot() {
+    return "  - id: \"%s\"\n    algorithm: %s\n    secret: %s\n"
+        .formatted(this, algorithmName(), secret);
+  }
+
+  private String algorithmName() {
+    return algorithm.getLabelString(0).toLowerCase(Locale.ROOT);
   }
 
   @Override

@@ -1,7 +1,5 @@
 package rollcall.serverless.aodv;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,6 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import rollcall.setup.ServiceUser;
 
 /** The rights that a mesh router needs, as in capabilities(7). */
 final class RequiredCapabilities {
@@ -30,7 +29,7 @@ final class RequiredCapabilities {
               .filter(line -> line.startsWith("CapEff:"))
               .mapToLong(line -> Long.parseUnsignedLong(line.substring(7).strip(), 16))
               .sum();
-      unit = systemdUnitProperty("AmbientCapabilities").toUpperCase(Locale.ROOT);
+      unit = ServiceUser.unitProperty("AmbientCapabilities").toUpperCase(Locale.ROOT);
     } catch (IOException e) {
       // Then there is no unit to go by.
     }
@@ -46,26 +45,15 @@ final class RequiredCapabilities {
 
   /** Fails if the service's user could not open a device that this process, as root, can. */
   static void requireOpenToService(Path device) throws IOException {
-    String user = systemdUnitProperty("User");
+    String user = ServiceUser.unitProperty("User");
     PosixFileAttributes file = Files.readAttributes(device, PosixFileAttributes.class);
     String mode = PosixFilePermissions.toString(file.permissions());
     int own =
         file.owner().getName().equals(user)
             ? 0
-            : file.group().getName().equals(systemdUnitProperty("Group")) ? 3 : 6;
+            : file.group().getName().equals(ServiceUser.unitProperty("Group")) ? 3 : 6;
     if (!user.isEmpty() && !user.equals("root") && !mode.startsWith("rw", own)) {
       throw new IOException("the service's user " + user + " may not open " + device);
     }
-  }
-
-  /** Empty where there is no systemd, or no unit. */
-  private static String systemdUnitProperty(String property) throws IOException {
-    if (!Files.isDirectory(Path.of("/run/systemd/system"))) {
-      return "";
-    }
-    Process systemctl =
-        new ProcessBuilder("systemctl", "show", "--value", "--property=" + property, "rollcall")
-            .start();
-    return new String(systemctl.getInputStream().readAllBytes(), UTF_8).strip();
   }
 }
