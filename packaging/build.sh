@@ -36,6 +36,7 @@ install -D -m 644 -t "$tree/share/rollcall/lib" daemon/target/lib/*.jar
 install -D -m 644 -t "$docs" README.md
 install -D -m 644 -t "$docs/docs" docs/*.md
 install -D -m 644 -t "$docs/examples" config/*.toml config/*.conf systemd/*.conf
+sed -i -E 's#\]\((\.\./)?(config|systemd)/#](\1examples/#g' "$docs/README.md" "$docs"/docs/*.md
 install -m 644 packaging/NOTICES "$docs/copyright"
 for jar in daemon/target/lib/*.jar; do
   case $jar in
@@ -45,6 +46,7 @@ for jar in daemon/target/lib/*.jar; do
 done
 mkdir -p "$tree/share/bash-completion/completions"
 "${java_bin}java" -cp daemon/target/rollcall.jar rollcall.cli.ManPageAndCompletion "$tree/share/bash-completion/completions/rollcall" "$work/commands"
+cat packaging/completion.sh >>"$tree/share/bash-completion/completions/rollcall"
 awk -f packaging/settings.awk config/rollcall.toml >"$work/settings"
 manual rollcall.8 @COMMANDS@ "$work/commands"
 manual rollcall.toml.5 @SETTINGS@ "$work/settings"

@@ -1,6 +1,5 @@
 package rollcall.cli;
 
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
@@ -109,50 +108,6 @@ abstract class ControlCommand extends Subcommand {
           unapplied.isEmpty()
               ? "reloaded"
               : "reloaded, but a change to " + String.join(", ", unapplied) + " takes a restart");
-    }
-  }
-
-  /** {@code rollcall pin}. */
-  @Command(description = "Gives a MAC a name, whatever the host calls itself.")
-  static final class PinName extends ControlCommand {
-    @Parameters(
-        index = "0",
-        paramLabel = "MAC",
-        description = "The host, which need not have been seen yet.")
-    private String mac = "";
-
-    @Parameters(index = "1", paramLabel = "NAME", description = "One label, such as nas.")
-    private String name = "";
-
-    @Option(names = "--keep", description = "Hold the name however long the host is away.")
-    private boolean keep;
-
-    @Override
-    ControlRequest request() {
-      return ControlRequest.of("pin", mac, name, keep ? "keep" : "");
-    }
-
-    @Override
-    void print(Reader result, PrintWriter out) {
-      JsonObject pin = TextOutput.object(result);
-      out.println("pinned " + TextOutput.text(pin, "name") + " to " + TextOutput.text(pin, "mac"));
-    }
-  }
-
-  /** {@code rollcall unpin}. */
-  @Command(description = "Removes a MAC's pin, so that the host names itself again.")
-  static final class Unpin extends ControlCommand {
-    @Parameters(paramLabel = "MAC", description = "The host.")
-    private String mac = "";
-
-    @Override
-    ControlRequest request() {
-      return ControlRequest.of("unpin", mac);
-    }
-
-    @Override
-    void print(Reader result, PrintWriter out) {
-      out.println("unpinned " + TextOutput.text(TextOutput.object(result), "mac"));
     }
   }
 

@@ -52,8 +52,9 @@ public final class Main implements CommandLine.IVersionProvider {
     COMMANDS.put("hosts", ControlCommand.Hosts::new);
     COMMANDS.put("show", ControlCommand.Show::new);
     COMMANDS.put("status", ControlCommand.Status::new);
-    COMMANDS.put("pin", ControlCommand.PinName::new);
-    COMMANDS.put("unpin", ControlCommand.Unpin::new);
+    COMMANDS.put("pin", PinCommands.PinName::new);
+    COMMANDS.put("unpin", PinCommands.Unpin::new);
+    COMMANDS.put("pins", PinCommands.ListPins::new);
     COMMANDS.put("forget", ControlCommand.Forget::new);
     COMMANDS.put("export", ControlCommand.Export::new);
     COMMANDS.put("lookup", LookupCommand::new);

@@ -46,7 +46,7 @@ public final class CommandDispatcher implements ControlServer.Handler {
                               CommandFailure.FAILED,
                               "this machine has neither [aodv] nor [overlay], so it keeps no"
                                   + " routes."));
-          case "hosts", "show", "pin", "unpin", "forget" ->
+          case "hosts", "show", "pin", "unpin", "pins", "forget" ->
               daemon.hostCommands().isPresent()
                   ? daemon.hostCommands().get().handle(request)
                   : fromReplica(request);

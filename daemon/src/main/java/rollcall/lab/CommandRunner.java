@@ -1,12 +1,15 @@
 package rollcall.lab;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ExecutionException;
@@ -37,6 +40,17 @@ public final class CommandRunner {
   /** The folder into which the peers' packages were unpacked. */
   public static Path peerSoftwareRoot() {
     return Path.of(Objects.toString(System.getenv("ROLLCALL_PEERS"), "/"));
+  }
+
+  /** Those of these programs that are neither unpacked nor installed. */
+  public static List<String> missing(Collection<String> programs) {
+    List<String> folders =
+        List.of(requireNonNull(builder(List.of()).environment().get("PATH")).split(":", -1));
+    return programs.stream()
+        .filter(
+            program ->
+                folders.stream().noneMatch(folder -> Files.isExecutable(Path.of(folder, program))))
+        .toList();
   }
 
   /** Runs a program to its end. */

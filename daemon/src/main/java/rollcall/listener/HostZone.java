@@ -47,6 +47,7 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
   private final long ttl;
   private final Map<Name, NameRecords> names = new ConcurrentHashMap<>();
   private final ConcurrentNavigableMap<IpAddress, Name> pointers = new ConcurrentSkipListMap<>();
+  private final LinkLocalPointers linkLocal = new LinkLocalPointers(pointers);
   private final Map<String, List<IpPrefix>> prefixesByAgent = new HashMap<>();
   private volatile List<IpPrefix> prefixes = List.of();
   private final AtomicLong serial;
@@ -56,6 +57,13 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
     this.zones = zones.stream().sorted(Comparator.comparingInt(Name::labels).reversed()).toList();
     this.ttl = ttl.toSeconds();
     this.serial = new AtomicLong(firstSerial);
+  }
+
+  /** Has it answer for the reverse names of link-local addresses too. */
+  public void serveLinkLocal() {
+    // No Agent has an empty name.
+    onAgentStatus(
+        new AgentStatus("", List.of(IpPrefix.LINK_LOCAL_64), AgentStatus.Freshness.LOCAL));
   }
 
   /** It answers for the reverse names of every Agent's prefixes. */
@@ -70,12 +78,15 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
   public void put(NameRecords entry) {
     NameRecords before = names.put(entry.name(), entry);
     entry.pointers().forEach(address -> pointers.put(address, entry.name()));
+    linkLocal.update(entry.name(), before, entry);
     removePointers(before, entry.pointers());
   }
 
   @Override
   public void remove(Name name) {
-    removePointers(names.remove(name), List.of());
+    NameRecords before = names.remove(name);
+    linkLocal.update(name, before, null);
+    removePointers(before, List.of());
   }
 
   private void removePointers(@Nullable NameRecords before, List<IpAddress> kept) {

@@ -14,6 +14,8 @@ import rollcall.net.NameSource;
  * @param addresses those that get an AAAA or an A
  * @param pointers those that get a PTR
  * @param leased the IPv4 addresses that a DHCP server gave, and may write an A for itself
+ * @param linkLocalPointers those that get a PTR from the listener alone, as it means nothing off
+ *     their link
  */
 public record NameRecords(
     Name name,
@@ -22,7 +24,20 @@ public record NameRecords(
     List<IpAddress> addresses,
     List<IpAddress> pointers,
     DhcpIdentities dhcp,
-    List<IpAddress> leased) {
+    List<IpAddress> leased,
+    List<IpAddress> linkLocalPointers) {
+  /** One with no link-local PTR. */
+  public NameRecords(
+      Name name,
+      List<Mac> owners,
+      NameSource source,
+      List<IpAddress> addresses,
+      List<IpAddress> pointers,
+      DhcpIdentities dhcp,
+      List<IpAddress> leased) {
+    this(name, owners, source, addresses, pointers, dhcp, leased, List.of());
+  }
+
   /** One with no leased IPv4 address. */
   public NameRecords(
       Name name,

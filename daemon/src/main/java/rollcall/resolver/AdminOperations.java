@@ -76,6 +76,11 @@ public final class AdminOperations {
     return view(find(key).get(0));
   }
 
+  /** What the commands on pins need to know. */
+  public PinQueries pinQueries() {
+    return new PinQueries(table, this);
+  }
+
   /** Gives a MAC a name for good, whether or not it has been seen. */
   public void pin(Mac mac, HostLabel name, boolean keep) {
     refuseIfConfigured(mac);
@@ -202,12 +207,12 @@ public final class AdminOperations {
     }
   }
 
-  private List<Host> find(String text) {
+  List<Host> find(String text) {
     HostSelector key = HostSelector.parse(text);
     List<Host> hosts =
         key.mac()
             .map(mac -> table.machines(mac).stream())
-            .or(() -> key.address().map(this::withAddress))
+            .or(() -> key.address().map(address -> withAddress(address, key)))
             .orElseGet(() -> named(key))
             .distinct()
             .toList();
@@ -217,15 +222,21 @@ public final class AdminOperations {
     return hosts;
   }
 
-  private Stream<Host> withAddress(IpAddress address) {
-    return Stream.concat(
-        Stream.ofNullable(table.addressOwners.owner(address)),
+  private Stream<Host> withAddress(IpAddress address, HostSelector key) {
+    Stream<Host> seen =
         table.hosts().stream()
             .filter(
                 host ->
                     host.presences().stream()
-                        .flatMap(presence -> presence.addresses().stream())
-                        .anyMatch(confirmed -> confirmed.address().equals(address))));
+                        .anyMatch(
+                            presence ->
+                                presence.addresses().stream()
+                                    .anyMatch(
+                                        confirmed ->
+                                            key.isAddress(confirmed.address(), presence.linkId))));
+    return key.link().isPresent()
+        ? seen
+        : Stream.concat(Stream.ofNullable(table.addressOwners.owner(address)), seen);
   }
 
   private Stream<Host> named(HostSelector key) {
@@ -237,7 +248,7 @@ public final class AdminOperations {
         .map(assignment -> assignment.host);
   }
 
-  private HostView view(Host host) {
+  HostView view(Host host) {
     return HostView.of(
         host, table.rules.decisionsFor(host), table.policy, table.allocator, timeline);
   }

@@ -46,6 +46,7 @@ final class HostTable {
   final AddressOwners addressOwners = new AddressOwners();
   final PublicationRules rules;
   final NameAllocator allocator;
+  final SubnetFaults subnetFaults;
 
   AdminOperations.@Nullable Observer observer;
 
@@ -92,6 +93,7 @@ final class HostTable {
             commands,
             host -> changed.add(host.id),
             new NameHandover(policy, rules, commands, timeline));
+    subnetFaults = new SubnetFaults(policy, rules.prefixes(), timeline);
     checkpoint = timeline.timer(this::checkpoint);
   }
 
@@ -281,6 +283,7 @@ final class HostTable {
       return false;
     }
     changedPrefixes.put(linkId, prefixes);
+    subnetFaults.onPrefixesChanged(linkId, before == null ? List.of() : before, prefixes);
     return true;
   }
 
@@ -307,6 +310,7 @@ final class HostTable {
   void stop() {
     checkpoint();
     checkpoint.set(Timeline.NEVER);
+    subnetFaults.stop();
     hosts.values().forEach(Host::stopTimer);
   }
 

@@ -395,7 +395,8 @@ final class NameAllocator {
     assignment.onAddressesDecided(
         addresses(own, AddressDecision::forward),
         addresses(own, AddressDecision::pointer),
-        addresses(own, AddressDecision::isLeased));
+        addresses(own, AddressDecision::isLeased),
+        addresses(own, AddressDecision::linkLocalPointer));
     emitter.markChanged(assignment, reason);
   }
 

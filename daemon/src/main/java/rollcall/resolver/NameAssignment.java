@@ -42,6 +42,7 @@ final class NameAssignment {
   private List<IpAddress> addresses = List.of();
   private List<IpAddress> pointers = List.of();
   private List<IpAddress> leased = List.of();
+  private List<IpAddress> linkLocalPointers = List.of();
 
   NameAssignment(
       Host host,
@@ -100,6 +101,10 @@ final class NameAssignment {
 
   List<IpAddress> leased() {
     return leased;
+  }
+
+  List<IpAddress> linkLocalPointers() {
+    return linkLocalPointers;
   }
 
   Name name() {
@@ -172,7 +177,11 @@ final class NameAssignment {
   }
 
   void onAddressesDecided(
-      List<IpAddress> forward, List<IpAddress> reverse, List<IpAddress> fromDhcp) {
+      List<IpAddress> forward,
+      List<IpAddress> reverse,
+      List<IpAddress> fromDhcp,
+      List<IpAddress> linkLocal) {
+    linkLocalPointers = linkLocal;
     leased = fromDhcp;
     // Equal lists are shared, as most hosts' are.
     addresses = forward.equals(host.registeredAddresses()) ? host.registeredAddresses() : forward;

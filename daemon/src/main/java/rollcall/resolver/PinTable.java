@@ -1,5 +1,6 @@
 package rollcall.resolver;
 
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,6 +41,10 @@ final class PinTable {
 
   @Nullable Pin named(HostLabel name) {
     return byName.get(name);
+  }
+
+  Collection<Pin> all() {
+    return byName.values();
   }
 
   Set<Mac> byCommand() {

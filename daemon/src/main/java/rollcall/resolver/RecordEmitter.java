@@ -148,7 +148,8 @@ final class RecordEmitter {
           first.addresses(),
           first.pointers(),
           first.host.dhcp(),
-          first.leased());
+          first.leased(),
+          first.linkLocalPointers());
     }
     return new NameRecords(
         name,
@@ -165,6 +166,10 @@ final class RecordEmitter {
         first.host.dhcp(),
         assignments.stream()
             .flatMap(assignment -> assignment.leased().stream())
+            .distinct()
+            .toList(),
+        assignments.stream()
+            .flatMap(assignment -> assignment.linkLocalPointers().stream())
             .distinct()
             .toList());
   }
@@ -187,9 +192,7 @@ final class RecordEmitter {
       String verb, Name name, IpAddress address, Mac mac, String source, Cause cause) {
     StringJoiner links = new StringJoiner(",").setEmptyValue("-");
     for (HostOnLink presence : cause.host().presences()) {
-      links.add(
-          (presence.linkId.agent().equals(LinkId.LOCAL) ? "" : presence.linkId.agent() + "/")
-              + presence.linkId.link());
+      links.add(presence.linkId.spelling());
     }
     LOG.info(
         "{} name={} address={} mac={} link={} source={} reason=\"{}\"",

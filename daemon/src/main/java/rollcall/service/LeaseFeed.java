@@ -32,7 +32,7 @@ final class LeaseFeed implements AutoCloseable {
   }
 
   Stream<String> problems() {
-    return watcher.problems();
+    return watcher.problems().stream();
   }
 
   @Override

@@ -70,6 +70,9 @@ final class ResolverService implements AutoCloseable {
     StateStore.Saved saved = store.read();
     feedback = new ZoneFeedbackRelay(loop);
     zone = new HostZone(policy.zones(), policy.ttl(), Instant.now().getEpochSecond());
+    if (policy.linkLocalPtr()) {
+      zone.serveLinkLocal();
+    }
     publisher =
         publishing == null
             ? null
@@ -187,6 +190,7 @@ final class ResolverService implements AutoCloseable {
     return Stream.of(
             publisher == null ? Stream.<String>empty() : publisher.problems().stream(),
             hostsFile.flatMap(HostsFileWriter::problem).stream(),
+            resolver.problems().stream(),
             forwarders.problems(),
             agentSocket.problems(),
             agents().stream()

@@ -19,9 +19,6 @@ import rollcall.net.ReverseName;
 
 /** What a recursive server needs in order to answer for rollcall's zones, forward and reverse. */
 final class ForwarderConfig {
-  /** The reverse zone of fe80::/64. */
-  private static final IpPrefix LINK_LOCAL =
-      new IpPrefix(new IpAddress(IpAddress.LINK_LOCAL_HIGH, 0), 64);
 
   private final Settings settings;
   private final List<IpPrefix> prefixes;
@@ -56,7 +53,7 @@ final class ForwarderConfig {
     Map<Name, Target> targets = targets();
     Target main = requireNonNull(targets.get(settings.zones().get(0)));
     // It has one global server, and it sends link-local reverse names to no DNS server.
-    targets.remove(ReverseName.of(LINK_LOCAL));
+    targets.remove(ReverseName.of(IpPrefix.LINK_LOCAL_64));
     if (!targets.values().stream().allMatch(main::equals)) {
       throw new ConfigException(
           "systemd-resolved can forward to only one server, but [[resolver.update.zone]] names"
@@ -90,7 +87,8 @@ final class ForwarderConfig {
     boolean linkLocal =
         !settings.dnsListen().isEmpty() && settings.resolver().orElseThrow().linkLocalPtr();
     return SitePrefixes.outermost(
-        Stream.concat(prefixes.stream(), linkLocal ? Stream.of(LINK_LOCAL) : Stream.empty())
+        Stream.concat(
+                prefixes.stream(), linkLocal ? Stream.of(IpPrefix.LINK_LOCAL_64) : Stream.empty())
             .flatMap(SitePrefixes::inWholeLabels)
             .toList());
   }
@@ -107,7 +105,7 @@ final class ForwarderConfig {
             .toList()) {
       // The server that is updated also has the records that were made by hand.
       boolean fromListener =
-          settings.updates().isEmpty() || zone.equals(ReverseName.of(LINK_LOCAL));
+          settings.updates().isEmpty() || zone.equals(ReverseName.of(IpPrefix.LINK_LOCAL_64));
       targets.put(
           zone,
           target(

@@ -3,6 +3,7 @@ package rollcall.setup;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -32,6 +33,8 @@ import rollcall.os.KernelTables;
 import rollcall.publish.PublisherThread;
 import rollcall.publish.ServersByZone;
 import rollcall.publish.UpdatePermissionCheck;
+import rollcall.resolver.LinkId;
+import rollcall.resolver.ResolverPolicy;
 import rollcall.setup.CheckResults.Result;
 import rollcall.wire.TsigKey;
 
@@ -63,6 +66,10 @@ public final class SetupCheck {
     check.results.add("configuration", Result.OK, "valid");
     check.state();
     settings.links().forEach(link -> check.link(link, devices));
+    settings
+        .resolver()
+        .ifPresent(
+            policy -> policy.subnets().forEach(subnet -> check.subnet(subnet, policy, devices)));
     settings.leaseFiles().forEach(check::leases);
     settings.hostsFile().ifPresent(check::hostsFile);
     otherChecks.accept(check.results, devices);
@@ -150,15 +157,64 @@ public final class SetupCheck {
     }
   }
 
+  private void subnet(ResolverPolicy.Subnet subnet, ResolverPolicy policy, List<Device> devices) {
+    String subject = "subnet " + subnet.zone().toString(true);
+    LinkId link = subnet.link();
+    IpPrefix prefix = subnet.prefix();
+    if (link != null && link.agent().equals(LinkId.LOCAL)) {
+      results.require(
+          subject,
+          Optional.of(
+                  link.link()
+                      + " is not watched; add it to agent.interfaces, or write a remote link as"
+                      + " AGENT/"
+                      + link.link())
+              .filter(
+                  problem ->
+                      settings.links().stream().noneMatch(own -> own.name().equals(link.link()))),
+          "the hosts on " + link.link());
+    } else if (link != null) {
+      results.require(
+          subject,
+          Optional.of("no [[resolver.agent]] is named " + link.agent())
+              .filter(
+                  problem ->
+                      policy.agents().stream()
+                          .noneMatch(agent -> agent.name().equals(link.agent()))),
+          "the hosts on " + link.spelling());
+    } else if (prefix != null
+        && policy.agents().isEmpty()
+        && settings.links().stream()
+            .flatMap(own -> SitePrefixes.of(own, devices).stream())
+            .noneMatch(own -> own.covers(prefix) || prefix.covers(own))) {
+      results.add(
+          subject,
+          Result.WARNING,
+          "no watched link has "
+              + prefix
+              + "; with link in place of prefix, a subnet outlasts renumbering");
+    }
+  }
+
   private void leases(Path file) {
     try {
       int count = LeaseFileWatcher.read(file).size();
-      results.requireReadable("leases", file, count + " leases in " + file);
+      if (LeaseFileWatcher.olderFiles(file).stream()
+          .filter(Files::exists)
+          .allMatch(older -> results.isOpenToService("leases", user -> user.toReading(older)))) {
+        results.requireReadable("leases", file, count + " leases in " + file);
+      }
     } catch (IOException e) {
       results.add(
           "leases",
-          Result.WARNING,
-          "cannot read " + file + ": " + Text.cause(e) + "; correct agent.lease_files");
+          Result.FAILED,
+          "cannot read "
+              + file
+              + ": "
+              + Text.cause(e)
+              + (e instanceof AccessDeniedException
+                  ? "; run this with sudo"
+                  : "; correct agent.lease_files, or start the DHCP server"));
     }
   }
 

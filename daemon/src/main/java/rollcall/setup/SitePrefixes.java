@@ -9,6 +9,7 @@ import rollcall.config.Settings;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.os.Device;
+import rollcall.resolver.LinkId;
 import rollcall.resolver.ResolverPolicy;
 
 /** The prefixes that hosts will be named in, as far as the settings and the interfaces show. */
@@ -19,7 +20,7 @@ final class SitePrefixes {
     ResolverPolicy policy = settings.resolver().orElse(ResolverPolicy.DEFAULT);
     return Stream.of(
             settings.links().stream().flatMap(link -> of(link, devices).stream()),
-            policy.subnets().stream().map(ResolverPolicy.Subnet::prefix),
+            policy.subnets().stream().flatMap(subnet -> Stream.ofNullable(subnet.prefix())),
             policy.agents().stream().flatMap(agent -> agent.prefixes().stream()))
         .flatMap(prefixes -> prefixes)
         .distinct()
@@ -45,7 +46,12 @@ final class SitePrefixes {
 
   /** Those of a subnet that are known on this machine. */
   static List<IpPrefix> of(ResolverPolicy.Subnet subnet, Settings settings, List<Device> devices) {
-    return List.of(subnet.prefix());
+    return Stream.concat(
+            Stream.ofNullable(subnet.prefix()),
+            settings.links().stream()
+                .filter(link -> new LinkId(LinkId.LOCAL, link.name()).equals(subnet.link()))
+                .flatMap(link -> of(link, devices).stream()))
+        .toList();
   }
 
   private static Optional<IpPrefix> prefixOf(Device.Assigned own) {

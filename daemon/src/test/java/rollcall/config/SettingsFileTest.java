@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import rollcall.agent.LinkSettings;
 import rollcall.net.HostLabel;
 import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
@@ -112,6 +113,14 @@ class SettingsFileTest {
     String text = Files.readString(reference).replace("interfaces = []", "interfaces = ['br0']");
     Settings shipped = AllSettings.parse(text, reference, CommandLineOverrides.NONE).main();
     assertThat(shipped.resolver()).contains(ResolverPolicy.DEFAULT);
+    // The one line that departs from a default says so.
+    assertThat(shipped.links()).allMatch(LinkSettings::ipv4);
+    assertThat(
+            AllSettings.parse(
+                    text.replace("\nipv4 = true", ""), reference, CommandLineOverrides.NONE)
+                .main()
+                .links())
+        .noneMatch(LinkSettings::ipv4);
     // "#key" is a default, and "##key" an example.
     assertThat(
             AllSettings.parse(

@@ -1,6 +1,8 @@
 package rollcall.it;
 
+import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import rollcall.lab.CommandRunner;
 import rollcall.lab.LabMachine;
 
@@ -41,6 +43,22 @@ final class DebianContainer {
   String sh(String script) {
     return run("trap '[ $? = 0 ] || journalctl -u rollcall -n 20 -o cat >&2' EXIT\n" + script)
         .orFail();
+  }
+
+  /** Builds the .deb and the tarball of a version into a folder. */
+  static void buildPackages(String version, Path folder) {
+    CommandRunner.run(List.of(RealNetwork.ROOT + "/packaging/build.sh", version, folder.toString()))
+        .orFail();
+  }
+
+  /** Runs the one block of a page of the manual that has these words. */
+  String follow(String page, String words) throws IOException {
+    return sh(RealNetwork.fromManual(page, words));
+  }
+
+  /** Writes a page's configuration, for the lab's first LAN. */
+  void configureAs(String page) throws IOException {
+    configure(RealNetwork.fromManual(page, "[agent]").replace("br0", "br1"));
   }
 
   void configure(String toml) {

@@ -204,6 +204,10 @@ public final class SimulatedSite implements SimulatedLink.Environment {
     return daemon.resolver().admin();
   }
 
+  public List<String> resolverProblems() {
+    return daemon.resolver().problems();
+  }
+
   public HostView view(SimulatedHost host) {
     return admin().show(host.mac.toString());
   }
