@@ -15,6 +15,7 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
+import org.xbill.DNS.SimpleResolver;
 import org.xbill.DNS.Type;
 import rollcall.base.Text;
 import rollcall.config.Settings;
@@ -23,6 +24,7 @@ import rollcall.net.Endpoint;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
+import rollcall.setup.CheckResults.Result;
 
 /**
  * Asks a DNS server for names that rollcall publishes, as a client would: one in each zone and

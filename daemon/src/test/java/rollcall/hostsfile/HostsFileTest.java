@@ -37,7 +37,7 @@ class HostsFileTest {
         NameSource.DHCP,
         addresses(forward),
         addresses(pointers),
-        DhcpIdentities.NONE,
+        DhcpIdentities.UNKNOWN,
         addresses(leased),
         addresses(linkLocal));
   }
