@@ -26,6 +26,7 @@ public final class Bench {
     rows.put("idle", IdleAndStartBenchmark::idle);
     rows.put("start", IdleAndStartBenchmark::start);
     rows.put("listener", ThroughputBenchmark::listener);
+    rows.put("hosts-file", HostsFileBenchmark::measure);
     rows.put("agents", ScaleBenchmark::agents);
     rows.put("ans", AnsBenchmark::measure);
     rows.put("aodv", AodvBenchmark::measure);
