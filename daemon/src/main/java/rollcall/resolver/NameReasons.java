@@ -14,7 +14,7 @@ final class NameReasons {
     LostName lost = host.lostName();
     if (allocator.isWaiting(host)) {
       return "it may be the machine that already has the name that it claims, which is being"
-                 + " checked";
+          + " checked";
     }
     if (lost != null) {
       return "it stopped answering, and "
