@@ -114,7 +114,8 @@ public final class KeyFile {
   }
 
   /** The key in the text of a file. */
-  public static TsigKey parse(String text, Path file) throws ConfigException {
+  public static TsigKey parse(String pasted, Path file) throws ConfigException {
+    String text = pasted.replace('\u00a0', ' ');
     Matcher keygen = PRIVATE_FORMAT.matcher(text);
     if (keygen.find()) {
       String algorithm = numberedAlgorithm(keygen.group(1), file);

@@ -56,7 +56,7 @@ final class DnsmasqHostsConfig {
     settings
         .zones()
         .forEach(zone -> text.append("local=/").append(zone.toString(true)).append("/\n"));
-    if (!settings.leaseFiles().isEmpty() && SitePrefixes.mayHaveIpv4(settings)) {
+    if (!settings.leaseFiles().isEmpty() && SitePrefixes.hasIpv4(settings)) {
       ResolverPolicy policy = settings.resolver().orElseThrow();
       text.append("# dnsmasq names its own IPv4 leases, so it must put them in the same zones.\n");
       text.append("domain=").append(policy.zone().toString(true)).append('\n');

@@ -61,15 +61,12 @@ final class SitePrefixes {
         : Optional.empty();
   }
 
-  /** Whether some Agent may report IPv4 addresses, as one with no listed prefixes may. */
-  static boolean mayHaveIpv4(Settings settings) {
+  /** Whether {@code ipv4} is on here, or a listed Agent has IPv4 prefixes. */
+  static boolean hasIpv4(Settings settings) {
     return settings.links().stream().anyMatch(LinkSettings::ipv4)
         || settings.resolver().stream()
             .flatMap(policy -> policy.agents().stream())
-            .anyMatch(
-                agent ->
-                    agent.prefixes().isEmpty()
-                        || agent.prefixes().stream().anyMatch(prefix -> prefix.base().isV4()));
+            .anyMatch(agent -> agent.prefixes().stream().anyMatch(prefix -> prefix.base().isV4()));
   }
 
   /**

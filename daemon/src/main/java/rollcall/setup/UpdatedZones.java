@@ -74,7 +74,7 @@ final class UpdatedZones {
   /** The types that it writes at a host's name. */
   List<String> hostTypes() {
     List<String> types = new ArrayList<>(List.of("AAAA", "DHCID"));
-    if (SitePrefixes.mayHaveIpv4(settings)) {
+    if (SitePrefixes.hasIpv4(settings)) {
       types.add(0, "A");
     }
     return types;
