@@ -18,12 +18,16 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.publish.UpdateSettings;
+import rollcall.records.DhcpGuardStyle;
 import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
 
 /** Reads the {@code [resolver]} table and those below it. */
 final class ResolverSettingsReader {
   private static final ValueType<Duration> HOLD = ValueType.duration("0s", "36500d");
+
+  private static final ValueType<Optional<DhcpGuardStyle>> DHCP_GUARD =
+      ValueType.choiceOrAuto(List.of(DhcpGuardStyle.values()));
 
   private ResolverSettingsReader() {}
 
@@ -64,6 +68,8 @@ final class ResolverSettingsReader {
   static Optional<UpdateSettings> updates(SettingsTable update, ValueType<Path> path) {
     Optional<Endpoint> server = update.required("server", ValueType.endpoint(53));
     Optional<Path> keyFile = update.required("key_file", path);
+    Optional<DhcpGuardStyle> guard =
+        update.optional("dhcp_guard", DHCP_GUARD).flatMap(style -> style);
     Map<Name, UpdateSettings.Server> zones = new LinkedHashMap<>();
     Set<Name> seen = new HashSet<>();
     for (SettingsTable zone : update.tables("zone")) {
@@ -74,7 +80,7 @@ final class ResolverSettingsReader {
               zone.optional("key_file", path).or(() -> keyFile));
       name.ifPresent(present -> own.ifPresent(found -> zones.put(present, found)));
     }
-    return server(server, keyFile).map(usual -> new UpdateSettings(usual, zones));
+    return server(server, keyFile).map(usual -> new UpdateSettings(usual, zones, guard));
   }
 
   private static Optional<UpdateSettings.Server> server(

@@ -115,15 +115,29 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
   }
 
   static <E extends Enum<E>> ValueType<E> choice(List<E> choices) {
+    return text("one of " + quoted(choices), text -> spelt(choices, text));
+  }
+
+  /** One of the choices, or nothing for "auto". */
+  static <E extends Enum<E>> ValueType<Optional<E>> choiceOrAuto(List<E> choices) {
     return text(
-        "one of "
-            + choices.stream()
-                .map(choice -> "\"" + Text.spelling(choice) + "\"")
-                .collect(Collectors.joining(", ")),
+        "one of \"auto\", " + quoted(choices),
         text ->
-            choices.stream()
-                .filter(choice -> Text.spelling(choice).equalsIgnoreCase(text))
-                .findFirst());
+            text.equalsIgnoreCase("auto")
+                ? Optional.of(Optional.<E>empty())
+                : spelt(choices, text).map(Optional::of));
+  }
+
+  private static String quoted(List<? extends Enum<?>> choices) {
+    return choices.stream()
+        .map(choice -> "\"" + Text.spelling(choice) + "\"")
+        .collect(Collectors.joining(", "));
+  }
+
+  private static <E extends Enum<E>> Optional<E> spelt(List<E> choices, String text) {
+    return choices.stream()
+        .filter(choice -> Text.spelling(choice).equalsIgnoreCase(text))
+        .findFirst();
   }
 
   private static Optional<Long> millis(String text) {

@@ -89,7 +89,7 @@ final class AgentFreshness {
 
   /** As much of a plan as may be carried out now; null for none of it. */
   @Nullable ForwardUpdatePlan limit(
-      ForwardNameState job, NameOnServer state, ForwardUpdatePlan plan, long ttl) {
+      ForwardNameState job, NameOnServer state, ForwardUpdatePlan plan) {
     if (!shared || plan.action == ForwardUpdatePlan.Action.NONE) {
       job.differsSince = Timeline.NEVER;
       return plan;
@@ -113,7 +113,7 @@ final class AgentFreshness {
       return null;
     }
     List<IpAddress> postponed =
-        Stream.concat(plan.added.stream(), plan.deleted.stream())
+        Stream.concat(plan.addresses.added.stream(), plan.addresses.deleted.stream())
             .filter(
                 address ->
                     !allow(address, job.changedAddresses.contains(address), job.differsSince))
@@ -123,7 +123,7 @@ final class AgentFreshness {
     }
     if (entry == null
         || plan.action == ForwardUpdatePlan.Action.REMOVE
-        || postponed.size() == plan.added.size() + plan.deleted.size()) {
+        || postponed.size() == plan.addresses.added.size() + plan.addresses.deleted.size()) {
       return null;
     }
     List<IpAddress> addresses =
@@ -131,16 +131,6 @@ final class AgentFreshness {
                 entry.addresses().stream().filter(address -> !postponed.contains(address)),
                 state.marked().stream().filter(postponed::contains))
             .toList();
-    return new ForwardUpdatePlan(
-        job,
-        new NameRecords(
-            entry.name(),
-            entry.owners(),
-            entry.source(),
-            addresses,
-            entry.pointers(),
-            entry.dhcp()),
-        state,
-        ttl);
+    return new ForwardUpdatePlan(job, entry.withAddresses(addresses), state, plan.rules);
   }
 }

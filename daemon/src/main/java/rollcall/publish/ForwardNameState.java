@@ -1,9 +1,12 @@
 package rollcall.publish;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
@@ -56,8 +59,23 @@ final class ForwardNameState {
   long newAddressSeenAt = Timeline.NEVER;
 
   @Nullable OwnershipMarker lastSent;
+
+  /** How many tries in a row have met something other than what was read. */
   int conflicts;
-  boolean warned;
+
+  /** A guard is corrected once for each cause, or Resolvers that disagree would never stop. */
+  boolean guardCorrected;
+
+  /** Whether the server would refuse its next edit. Any thread may read it. */
+  volatile boolean barred;
+
+  /**
+   * The addresses that the name was last known to have or to do without. Any thread may read it.
+   */
+  volatile List<IpAddress> confirmed = List.of();
+
+  /** Those of its addresses for which nothing is written. Any thread may read it. */
+  volatile Map<IpAddress, WithheldReason> withheld = Map.of();
 
   ForwardNameState(Name name) {
     this.name = name;
@@ -109,6 +127,49 @@ final class ForwardNameState {
         marker != null && entry != null && marker.equals(OwnershipMarker.usualFor(entry))
             ? entry
             : marker;
+  }
+
+  /** DNS agrees with the entry, but for what is withheld. Says whether that is new. */
+  boolean onInSync(@Nullable OwnershipMarker marker, Map<IpAddress, WithheldReason> notWritten) {
+    boolean news = !inSync || !notWritten.equals(withheld);
+    inSync = true;
+    known = marker != null;
+    wrote(marker);
+    lastSent = null;
+    conflicts = 0;
+    barred = false;
+    withheld = notWritten;
+    confirmed = entry == null ? List.of() : entry.addresses();
+    // An address that waits is still a change that its Agent has reported.
+    if (!notWritten.containsValue(WithheldReason.WAITING_FOR_DHCP_SERVER)) {
+      changed = false;
+      changedAddresses = List.of();
+    }
+    return news;
+  }
+
+  /** The marker that was read or, if someone has deleted it, what it would have said. */
+  @Nullable OwnershipMarker markerIn(NameOnServer seen, WriteRules rules) {
+    if (!seen.markerSet().isEmpty()) {
+      return seen.marker();
+    }
+    NameRecords current = entry;
+    DhcpGuard guard = written == null && known ? seen.guardOf(null, current) : null;
+    if (current == null || guard == null) {
+      return written();
+    }
+    // A DHCP server's A looks like ours but for its TTL.
+    boolean ownA =
+        !rules.serverGuard()
+            && seen.set(Type.A).stream().allMatch(record -> record.getTTL() == rules.ttl());
+    List<String> items = new ArrayList<>();
+    current.addresses().stream()
+        .filter(address -> ownA || !address.isV4())
+        .forEach(address -> items.add(OwnershipMarker.itemFor(address)));
+    if (ownA) {
+      items.add(OwnershipMarker.itemFor(guard));
+    }
+    return OwnershipMarker.of(MacDigest.of(current.owners().get(0)), current.source(), items);
   }
 
   /** Whether the Resolver has yet to hear of this marker. */

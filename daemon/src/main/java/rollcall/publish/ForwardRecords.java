@@ -2,70 +2,70 @@ package rollcall.publish;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
-import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.LongSupplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.DomainNames;
+import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
+import rollcall.records.DnsOutcome;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
 import rollcall.records.WriteAheadEntry;
 import rollcall.records.WriteAheadJournal;
-import rollcall.records.ZoneFeedback;
 
-/** Keeps the forward names: their AAAA and DHCID records, and their markers. */
+/** Keeps the forward names, and the journal of those that may have a marker of ours. */
 final class ForwardRecords {
-  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
-
-  /** A name whose prerequisites fail this often in a row waits for the next audit. */
-  private static final int CONFLICTS_ALLOWED = 5;
-
-  private final long ttl;
+  private final PublisherContext context;
   private final WriteAheadJournal journal;
-  private final ZoneFeedback feedback;
   private final ReverseRecords reverse;
   private final PinReplication pinReplication;
-  private final AgentFreshness freshness;
-  private final LongSupplier clock;
-  private final Map<Name, ZoneQueue<ForwardNameState>> queues = new LinkedHashMap<>();
+  private final Map<Name, ForwardZone> zones = new LinkedHashMap<>();
+
+  /** Changed only while locked, so that other threads can look a name up. */
   private final Map<Name, ForwardNameState> jobs = DomainNames.newMap();
 
+  /** Names in these zones, of which those not {@code configured} are only being emptied. */
   ForwardRecords(
-      List<ZoneClient> zones,
-      long ttl,
-      LongSupplier clock,
-      WriteAheadJournal journal,
-      ZoneFeedback feedback,
+      List<ZoneClient> clients,
+      List<Name> configured,
+      PublisherContext context,
       ReverseRecords reverse,
-      PinReplication pinReplication,
-      AgentFreshness freshness) {
-    this.ttl = ttl;
+      PinReplication pinReplication) {
+    this.context = context;
+    this.journal = context.journal();
     this.pinReplication = pinReplication;
-    this.freshness = freshness;
-    this.clock = clock;
-    this.journal = journal;
-    this.feedback = feedback;
     this.reverse = reverse;
-    zones.forEach(zone -> queues.put(zone.base, new ZoneQueue<>(zone, clock, this::process)));
+    for (ZoneClient client : clients) {
+      zones.put(
+          client.base,
+          new ForwardZone(
+              client, configured.contains(client.base), context, this, reverse, pinReplication));
+    }
   }
 
-  Collection<ZoneQueue<ForwardNameState>> queues() {
-    return queues.values();
+  List<ZoneQueue<ForwardNameState>> queues() {
+    return zones.values().stream().map(zone -> zone.queue).toList();
   }
 
   /** The queue for a name directly in one of our zones. */
   @Nullable ZoneQueue<ForwardNameState> queueOf(Name name) {
-    return name.labels() < 2 ? null : queues.get(new Name(name, 1));
+    ForwardZone zone = name.labels() < 2 ? null : zones.get(new Name(name, 1));
+    return zone == null ? null : zone.queue;
+  }
+
+  private ForwardZone zoneOf(ForwardNameState job) {
+    return requireNonNull(zones.get(new Name(job.name, 1)));
+  }
+
+  /** Whether the table has the name, or its records are still being removed. */
+  boolean has(Name name) {
+    return jobs.containsKey(name);
   }
 
   boolean isKnown(Name name) {
@@ -78,7 +78,24 @@ final class ForwardRecords {
     job.addJournaledOwner(entry.owner());
     job.assumedAbsent = false;
     job.known = true;
-    enqueue(job, false);
+    ForwardZone zone = zoneOf(job);
+    zone.queue.zone.onRecordsRestored();
+    zone.queue.add(job, false);
+  }
+
+  /** Must come after the markers. */
+  void restore(WriteAheadEntry.ServerGuard guard) {
+    ForwardNameState job = jobs.get(guard.name());
+    if (job == null) {
+      journal.remove(guard);
+    } else {
+      zoneOf(job).guards.restore(guard);
+    }
+  }
+
+  void restore(WriteAheadEntry.LearntGuardStyle learnt) {
+    Optional.ofNullable(zones.get(learnt.zone()))
+        .ifPresentOrElse(zone -> zone.guards.restore(learnt), () -> journal.remove(learnt));
   }
 
   /**
@@ -89,6 +106,7 @@ final class ForwardRecords {
       return;
     }
     ForwardNameState job = job(name);
+    ForwardZone zone = zoneOf(job);
     NameRecords before = job.entry;
     job.entry = entry;
     job.inSync = false;
@@ -96,11 +114,17 @@ final class ForwardRecords {
       job.changedFrom(before);
     }
     job.conflicts = 0;
+    job.guardCorrected = false;
     reverse.onNameChanged(job, before, restored);
     if (entry == null && job.journaledOwners().isEmpty()) {
       drop(job);
-    } else {
-      enqueue(job, job.journaledOwners().isEmpty() ? entry != null && !entry.isEmpty() : !restored);
+      return;
+    }
+    zone.queue.add(
+        job, job.journaledOwners().isEmpty() ? entry != null && !entry.isEmpty() : !restored);
+    if (entry != null
+        && !(before == null ? List.<IpAddress>of() : before.leased()).containsAll(entry.leased())) {
+      zone.onNewLease(job);
     }
   }
 
@@ -111,17 +135,48 @@ final class ForwardRecords {
     }
   }
 
+  /** Why an address may not be in DNS under its name. Any thread may ask. */
+  Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
+    ForwardZone zone = zones.get(new Name(name, 1));
+    ForwardNameState job;
+    synchronized (jobs) {
+      job = jobs.get(name);
+    }
+    WithheldReason withheld = job == null ? null : job.withheld.get(address);
+    if (withheld != null || zone == null) {
+      return Optional.ofNullable(withheld).map(reason -> reason.outcomeAt(name));
+    }
+    if (job != null && job.confirmed.contains(address)) {
+      return zone.queue
+          .zone
+          .readProblem()
+          .map(
+              problem ->
+                  new DnsOutcome(
+                      true, "last seen in DNS as " + name.toString(true) + ", but " + problem));
+    }
+    return zone.queue
+        .zone
+        .problem(name)
+        .or(() -> job != null && job.barred ? zone.barred.problem() : Optional.empty())
+        .map(problem -> new DnsOutcome(false, "not confirmed in DNS: " + problem));
+  }
+
   /** Shows marked names to the Resolver, and takes on those that it knows the hosts of. */
   Set<Name> reportMarkers(List<MarkedName> marked) {
     Set<Name> known =
         marked.isEmpty()
             ? Set.of()
-            : feedback.onMarkersFound(
-                marked.stream()
-                    .map(
-                        found ->
-                            pinReplication.has(found.owner()) ? found.afterAdminChange() : found)
-                    .toList());
+            : context
+                .feedback()
+                .onMarkersFound(
+                    marked.stream()
+                        .map(
+                            found ->
+                                pinReplication.has(found.owner())
+                                    ? found.afterAdminChange()
+                                    : found)
+                        .toList());
     marked.stream()
         .filter(found -> known.contains(found.name()))
         .forEach(found -> adopt(found.name(), found.owner()));
@@ -134,121 +189,24 @@ final class ForwardRecords {
     addToJournal(job, owner);
     job.assumedAbsent = false;
     job.known = true;
-    enqueue(job, true);
+    zoneOf(job).queue.add(job, true);
   }
 
   private ForwardNameState job(Name name) {
-    return jobs.computeIfAbsent(name, ForwardNameState::new);
-  }
-
-  private void enqueue(ForwardNameState job, boolean now) {
-    requireNonNull(queueOf(job.name)).add(job, now);
+    synchronized (jobs) {
+      return jobs.computeIfAbsent(name, ForwardNameState::new);
+    }
   }
 
   private void drop(ForwardNameState job) {
-    jobs.remove(job.name);
-    requireNonNull(queueOf(job.name)).forget(job);
-  }
-
-  private void process(ZoneQueue<ForwardNameState> queue, List<ForwardNameState> batch)
-      throws RetryLaterException {
-    // A PTR may lead to the name that a host had before the state was lost.
-    if (!reportMarkers(reverse.readNew(batch)).isEmpty()) {
-      batch.forEach(job -> enqueue(job, true));
-      return;
+    synchronized (jobs) {
+      jobs.remove(job.name);
     }
-    Map<ForwardNameState, NameOnServer> states = read(queue.zone, batch);
-    List<MarkedName> unknown = new ArrayList<>();
-    states.forEach(
-        (job, state) -> {
-          if (state.marker() != null && job.isUnknownMarker(state.marker())) {
-            state.asMarked(job.name).ifPresent(unknown::add);
-          }
-        });
-    if (appliesAdminChange(queue.zone, states.keySet()) || !reportMarkers(unknown).isEmpty()) {
-      batch.forEach(job -> enqueue(job, true));
-      return;
-    }
-    List<NameRecords> taken = new ArrayList<>();
-    UpdateBatch likely = new UpdateBatch(queue.zone);
-    UpdateBatch mayConflict = new UpdateBatch(queue.zone);
-    for (ForwardNameState job : batch) {
-      NameOnServer state = states.getOrDefault(job, NameOnServer.ABSENT);
-      ForwardUpdatePlan whole = new ForwardUpdatePlan(job, job.entry, state, ttl);
-      ForwardUpdatePlan plan = freshness.limit(job, state, whole, ttl);
-      if (!whole.equals(plan)) {
-        queue.postpone(job);
-      }
-      if (plan == null) {
-        job.inSync = false;
-        continue;
-      }
-      job.ttlChecked = true;
-      if (freshness.isShared() && !states.containsKey(job) && plan.marker != null) {
-        pinReplication.requireNoUnknownChange(plan.update, queue.zone.base, plan.marker.owner());
-      }
-      if (plan.action == ForwardUpdatePlan.Action.NONE) {
-        markInSync(job, plan.marker);
-      } else if (plan.action == ForwardUpdatePlan.Action.TAKEN) {
-        job.inSync = false;
-        taken.add(requireNonNull(job.entry));
-      } else {
-        journalBeforeSending(job, state, plan);
-        boolean contested = plan.action == ForwardUpdatePlan.Action.CREATE && state.exists();
-        (contested ? mayConflict : likely)
-            .add(
-                plan.update,
-                !states.containsKey(job),
-                result -> {
-                  onResult(job, plan, contested, result);
-                  job.differsSince =
-                      whole.equals(plan) && result == UpdateBatch.Result.DONE
-                          ? Timeline.NEVER
-                          : job.differsSince;
-                });
-      }
-    }
-    if (!taken.isEmpty()) {
-      feedback.onNamesTaken(taken);
-    }
-    likely.send(journal);
-    mayConflict.send(journal);
-  }
-
-  private boolean appliesAdminChange(ZoneClient zone, Set<ForwardNameState> read)
-      throws RetryLaterException {
-    return freshness.isShared()
-        && pinReplication.applyFromZone(
-            zone,
-            read.stream()
-                .flatMap(job -> Stream.ofNullable(job.entry))
-                .flatMap(entry -> entry.owners().stream())
-                .map(MacDigest::of)
-                .toList());
-  }
-
-  /** Reads all but the new names, which are written unread: their prerequisites guard them. */
-  private Map<ForwardNameState, NameOnServer> read(ZoneClient zone, List<ForwardNameState> batch)
-      throws RetryLaterException {
-    List<ForwardNameState> unsure =
-        batch.stream()
-            .filter(job -> !job.assumedAbsent || job.entry == null || job.entry.isEmpty())
-            .toList();
-    List<NameOnServer> read =
-        NameOnServer.read(zone, unsure.stream().map(job -> job.name).toList());
-    Map<ForwardNameState, NameOnServer> states = new LinkedHashMap<>();
-    for (int i = 0; i < unsure.size(); i++) {
-      ForwardNameState job = unsure.get(i);
-      job.inUse &= read.get(i).exists();
-      job.assumedAbsent &= read.get(i).equals(NameOnServer.ABSENT);
-      states.put(job, read.get(i));
-    }
-    return states;
+    zoneOf(job).forget(job);
   }
 
   /** Notes all that the edit may leave in DNS, before it is sent. */
-  private void journalBeforeSending(
-      ForwardNameState job, NameOnServer state, ForwardUpdatePlan plan) {
+  void journalBeforeSending(ForwardNameState job, NameOnServer state, ForwardUpdatePlan plan) {
     OwnershipMarker found = state.marker();
     if (found != null
         && !job.journaledOwners().contains(found.owner())
@@ -261,30 +219,12 @@ final class ForwardRecords {
     }
     job.lastSent = plan.marker;
     job.assumedAbsent = false;
-    plan.deleted.forEach(address -> reverse.adopt(address, job.name));
+    plan.addresses.deleted.forEach(address -> reverse.adopt(address, job.name));
   }
 
-  private void onResult(
-      ForwardNameState job, ForwardUpdatePlan plan, boolean contested, UpdateBatch.Result result) {
-    if (result == UpdateBatch.Result.DONE
-        && (plan.action != ForwardUpdatePlan.Action.REMOVE || job.entry == null)) {
-      markInSync(job, plan.marker);
-    } else if (result != UpdateBatch.Result.REFUSED && job.conflicts++ < CONFLICTS_ALLOWED) {
-      if (result == UpdateBatch.Result.DONE) {
-        job.wrote(null);
-      }
-      job.inUse |= contested && result == UpdateBatch.Result.CONFLICT;
-      enqueue(job, true);
-    } else if (!job.warned) {
-      job.warned = true;
-      LOG.warn(
-          "the DNS server takes other updates, but none to {}; its log says why, and rollcall tries"
-              + " again from time to time",
-          job.name.toString(true));
-    }
-  }
-
-  private void markInSync(ForwardNameState job, @Nullable OwnershipMarker marker) {
+  /** The name is as the plan leaves it, which is all that can be done for it now. */
+  void markInSync(ForwardNameState job, ForwardUpdatePlan plan) {
+    OwnershipMarker marker = plan.marker;
     for (MacDigest owner : job.journaledOwners()) {
       if (marker == null || !owner.equals(marker.owner())) {
         journal.remove(new WriteAheadEntry.MarkerWritten(job.name, owner));
@@ -297,26 +237,21 @@ final class ForwardRecords {
     if (marker != null) {
       job.addJournaledOwner(marker.owner());
     }
-    job.known = marker != null;
-    job.wrote(marker);
-    job.lastSent = null;
-    job.conflicts = 0;
-    job.warned = false;
-    job.changed = false;
-    job.changedAddresses = List.of();
-    if (job.newAddressSeenAt != Timeline.NEVER) {
-      requireNonNull(queueOf(job.name))
+    boolean news = job.onInSync(marker, plan.addresses.withheld);
+    if (job.newAddressSeenAt != Timeline.NEVER
+        && (job.withheld.isEmpty() || !plan.addresses.added.isEmpty())) {
+      zoneOf(job)
+          .queue
           .zone
           .health
           .counters
           .onLatency
-          .accept(clock.getAsLong() - job.newAddressSeenAt);
-      job.newAddressSeenAt = Timeline.NEVER;
+          .accept(context.clock().getAsLong() - job.newAddressSeenAt);
     }
+    job.newAddressSeenAt = Timeline.NEVER;
     if (job.entry == null) {
       drop(job);
-    } else if (!job.inSync) {
-      job.inSync = true;
+    } else if (news) {
       reverse.onNameInSync(job.entry);
     }
   }

@@ -5,14 +5,13 @@ import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.xbill.DNS.AAAARecord;
-import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
+import rollcall.records.DhcpGuardStyle;
 import rollcall.records.NameRecords;
 
 /** Works out the one edit that takes a name from what the server holds toward its entry. */
@@ -23,58 +22,55 @@ final class ForwardUpdatePlan {
     NONE,
     /** It is wanted and is someone else's. */
     TAKEN,
+    /** The server would refuse what has to come next. */
+    BARRED,
     /** The edit claims a name in which we have nothing yet. */
     CREATE,
     /** The edit brings a name of ours up to date. */
     UPDATE,
-    /** The edit removes all that is ours, after which another host may enter. */
+    /** The edit removes what is ours. Once the marker has gone too, another host may enter. */
     REMOVE
   }
 
-  final NameUpdate update = new NameUpdate();
+  final NameUpdate update;
   final Action action;
+  final WriteRules rules;
 
   /** The marker that the edit leaves. */
   @Nullable OwnershipMarker marker;
 
-  List<IpAddress> added = List.of();
-  List<IpAddress> deleted = List.of();
+  AddressChanges addresses = AddressChanges.NONE;
 
+  /** Whether the edit replaces a guard. */
+  boolean correctsGuard;
+
+  private boolean guardBarred;
   private final ForwardNameState job;
   private final NameOnServer seen;
-  private final long ttl;
   private final Name name;
-  private final Name markerName;
   private final List<IpAddress> own;
   private final boolean fixTtl;
 
   ForwardUpdatePlan(
-      ForwardNameState job, @Nullable NameRecords entry, NameOnServer seen, long ttl) {
+      ForwardNameState job, @Nullable NameRecords entry, NameOnServer seen, WriteRules rules) {
     this.job = job;
     this.seen = seen;
-    this.ttl = ttl;
+    this.rules = rules;
     name = job.name;
-    markerName = OwnershipMarker.nameFor(name);
-    OwnershipMarker found = seen.markerSet().isEmpty() ? lostMarker() : seen.marker();
+    update = seen.markerAsRead();
+    OwnershipMarker found = job.markerIn(seen, rules);
     own = found == null ? List.of() : seen.addresses().stream().filter(found::lists).toList();
     marker = found;
     fixTtl =
-        !job.ttlChecked && seen.markerSet().stream().anyMatch(record -> record.getTTL() != ttl);
-    action = decide(entry, found);
+        !job.ttlChecked
+            && seen.markerSet().stream().anyMatch(record -> record.getTTL() != rules.ttl());
+    Action due = decide(entry, found);
+    action = Collections.disjoint(update.kinds(), rules.barred()) ? due : Action.BARRED;
   }
 
-  /** What a marker that someone has deleted would have said, if that can be told. */
-  private @Nullable OwnershipMarker lostMarker() {
-    NameRecords entry = job.entry;
-    Dhcid dhcid = seen.dhcid();
-    OwnershipMarker written = job.written();
-    if (written != null || !job.known || entry == null || dhcid == null || !dhcid.matches(entry)) {
-      return written;
-    }
-    return OwnershipMarker.of(
-        MacDigest.of(entry.owners().get(0)),
-        entry.source(),
-        entry.addresses().stream().map(OwnershipMarker::itemFor).toList());
+  /** Whether the plan is short of what it would be if the server refused nothing. */
+  boolean isLimitedByPolicy() {
+    return action == Action.BARRED || addresses.anyBarred || guardBarred;
   }
 
   private Action decide(@Nullable NameRecords entry, @Nullable OwnershipMarker found) {
@@ -83,86 +79,198 @@ final class ForwardUpdatePlan {
       marker = null;
       return entry == null ? Action.NONE : Action.TAKEN;
     }
-    if (seen.markerSet().isEmpty()) {
-      update.requireNo(markerName, Type.TXT);
-    }
     if (found == null) {
       return entry == null || entry.isEmpty() ? Action.NONE : write(entry, null);
     }
-    update.requireExactly(seen.markerSet());
-    // Records of another owner go first, unless they show that it is the same machine.
-    boolean ownerChanges =
-        entry != null
-            && !job.isOwnedBy(found.owner())
-            && Collections.disjoint(own, entry.addresses());
-    if (entry == null || ownerChanges) {
-      deleteAddresses(own);
-      keepDhcid(
-          isDhcidOurs(null, found) ? seen.dhcid() : null, seen.addresses().size() > own.size());
-      deleteMarker();
-      marker = null;
-      return Action.REMOVE;
+    return entry == null || (!job.isOwnedBy(found.owner()) && !isSameMachine(entry))
+        ? remove(found)
+        : write(entry, found);
+  }
+
+  /**
+   * Whether another owner's records show that it is the entry's machine. IPv4 addresses pass on too
+   * quickly to show that, and a DHCP server's A and guard keep the name for their own client.
+   */
+  private boolean isSameMachine(NameRecords entry) {
+    boolean leasedToAnother =
+        !seen.guards().isEmpty()
+            && seen.guardOf(null, entry) == null
+            && seen.addresses().stream()
+                .anyMatch(address -> address.isV4() && !own.contains(address));
+    return !leasedToAnother
+        && own.stream().anyMatch(address -> !address.isV4() && entry.addresses().contains(address));
+  }
+
+  private Action remove(OwnershipMarker found) {
+    writeAddresses(new AddressChanges(null, seen.addresses(), own, rules, false), false);
+    if (addresses.anyBarred) {
+      // The marker stays for as long as a record that it lists.
+      return update.changesAnything() ? Action.REMOVE : Action.BARRED;
     }
-    return write(entry, found);
+    keepGuard(seen.guardOf(found, null));
+    deleteMarker();
+    marker = null;
+    return Action.REMOVE;
   }
 
   private Action write(NameRecords entry, @Nullable OwnershipMarker found) {
-    Dhcid dhcid = isDhcidOurs(entry, found) ? seen.dhcid() : null;
+    DhcpGuard guard = seen.guardOf(found, entry);
     // A marker alone only holds the name: an address needs the same checks as at a new one.
     boolean firstRecords =
-        own.isEmpty() && dhcid == null && (found == null || !entry.addresses().isEmpty());
+        own.isEmpty() && guard == null && (found == null || !entry.addresses().isEmpty());
     // A pin is the admin's consent to share a name that was made by hand, but not a CNAME's.
-    boolean mayShare = entry.pinned() && !seen.alias();
-    boolean sharedByFormerPin =
-        found != null && found.pinned() && !entry.pinned() && dhcid == null && !own.isEmpty();
-    if (sharedByFormerPin || (firstRecords && job.inUse && !mayShare)) {
+    boolean consent = entry.pinned() && !seen.alias();
+    boolean sharedByA = guard == null && !consent && seen.hasAOf(entry);
+    if (firstRecords && job.inUse && !consent && seen.hasAaaaOf(entry)) {
+      addresses = AddressChanges.leftAlone(entry, seen.addresses());
+      return Action.NONE;
+    }
+    if (!consent
+        && !sharedByA
+        && ((firstRecords && job.inUse) || (guard == null && isNoLongerShared(entry, found)))) {
       return Action.TAKEN;
     }
     boolean creating = firstRecords && !job.inUse;
+    // What answered for a name that is still to be created was a wildcard.
+    AddressChanges changes =
+        new AddressChanges(entry, creating ? List.of() : seen.addresses(), own, rules, fixTtl);
+    if (creating && changes.added.isEmpty() && !entry.addresses().isEmpty()) {
+      // With all its addresses withheld, the name stays free for a DHCP server.
+      addresses = changes;
+      if (found != null) {
+        mark(entry, found, null);
+      }
+      return update.changesAnything() ? Action.UPDATE : Action.NONE;
+    }
     if (creating) {
       requireUnused(found != null);
-    } else if (own.isEmpty() && dhcid != null) {
+    } else if (own.isEmpty() && guard != null) {
       // RFC 4703, section 5.3.2.
-      update.requireExactly(List.of(dhcid.toRecord(name, ttl)));
+      update.requireExactly(seen.set(guard.type()));
+    } else if (own.isEmpty() && sharedByA) {
+      update.requireExactly(seen.set(Type.A));
     } else {
       // BIND skips an add beside a CNAME and still answers NOERROR.
       update.requireNo(name, Type.CNAME);
     }
-    // What answered for a name that is still to be created was a wildcard.
-    List<IpAddress> present = creating ? List.of() : seen.addresses();
-    writeAddresses(entry, present);
-    boolean dhcidDeleted =
-        found != null && found.listsAnyDhcid() && seen.dhcid() == null && !firstRecords;
-    mark(entry, found, writeDhcid(entry, dhcid, present, creating || dhcidDeleted));
+    writeAddresses(changes, creating);
+    boolean guardMissing =
+        creating
+            || (seen.guards().isEmpty()
+                && !firstRecords
+                && found != null
+                && (found.listsAnyGuard() || (!entry.pinned() && changes.foreign.isEmpty())));
+    mark(entry, found, writeGuard(entry, guard, guardMissing));
+    if (creating && guardBarred && entry.source() == NameSource.DHCP) {
+      // Without its guard the DHCP server would give up on the name, so it has to come first.
+      return Action.BARRED;
+    }
     if (!update.changesAnything()) {
       return Action.NONE;
     }
     return creating ? Action.CREATE : Action.UPDATE;
   }
 
-  private void writeAddresses(NameRecords entry, List<IpAddress> present) {
-    deleteAddresses(own.stream().filter(address -> !entry.addresses().contains(address)).toList());
-    added =
-        entry.addresses().stream()
-            .filter(address -> !present.contains(address) || (fixTtl && own.contains(address)))
-            .toList();
-    added.forEach(address -> update.add(aaaa(address)));
+  /** Whether our addresses stand beside others' by a pin or an A that is the host's no more. */
+  private boolean isNoLongerShared(NameRecords entry, @Nullable OwnershipMarker found) {
+    if (found == null || own.isEmpty() || entry.pinned()) {
+      return false;
+    }
+    return found.pinned()
+        || (!found.listsAnyGuard()
+            && entry.addresses().stream().anyMatch(IpAddress::isV4)
+            && seen.addresses().stream()
+                .anyMatch(address -> address.isV4() && !own.contains(address)));
   }
 
-  /** Adds, replaces, keeps or deletes our DHCID, and returns the one that the name then has. */
-  private @Nullable Dhcid writeDhcid(
-      NameRecords entry, @Nullable Dhcid ours, List<IpAddress> present, boolean missing) {
-    // A DHCP server that has written beside it relies on it as it is.
-    boolean usedByOthers = seen.hasA() || !own.containsAll(present);
-    boolean replaceable = ours != null && !usedByOthers && ours.isOutdated(entry);
-    if (!entry.addresses().isEmpty() && (missing || replaceable)) {
-      keepDhcid(ours, false);
-      Dhcid preferred = Dhcid.preferred(entry);
-      update.add(preferred.toRecord(name, ttl));
-      return preferred;
+  private void writeAddresses(AddressChanges changes, boolean creating) {
+    addresses = changes;
+    if (!creating && changes.added.stream().anyMatch(IpAddress::isV4)) {
+      // A DHCP server's A that comes in between must not be doubled.
+      requireAsRead(Type.A);
     }
-    boolean aaaaLeft = !added.isEmpty() || present.size() > deleted.size();
-    return keepDhcid(ours, aaaaLeft) ? ours : null;
+    changes.deleted.forEach(address -> update.delete(address.recordAt(name, 0)));
+    for (IpAddress address : changes.added) {
+      update.add(
+          address.recordAt(
+              name, changes.hasForeign(address.isV4()) ? ttlOf(Type.AAAA) : rules.ttl()));
+    }
+  }
+
+  /** Adds, replaces, keeps or deletes the host's guard, and returns the one that it then has. */
+  private @Nullable DhcpGuard writeGuard(
+      NameRecords entry, @Nullable DhcpGuard present, boolean missing) {
+    if (addresses.own.isEmpty()
+        || !(missing || (present != null && isReplaceable(present, entry)))) {
+      return keepGuard(present) ? present : null;
+    }
+    DhcpGuard preferred = DhcpGuard.preferred(entry, rules.guardStyle());
+    if (present != null && (isBarred(preferred) || isBarred(present))) {
+      return present;
+    }
+    if (preferred.kind() == RecordKind.TXT_GUARD && isBarred(preferred)) {
+      preferred = DhcpGuard.preferred(entry, DhcpGuardStyle.DHCID);
+    }
+    if (present != null) {
+      correctsGuard = true;
+      deleteGuard(present);
+    }
+    boolean joinsSet =
+        !own.isEmpty() && preferred.type() == Type.TXT && !seen.set(Type.TXT).isEmpty();
+    update.add(preferred.toRecord(name, joinsSet ? ttlOf(Type.TXT) : rules.ttl()));
+    return preferred;
+  }
+
+  /**
+   * A DHCP server that has written beside a guard relies on it as it is. One of the server's own
+   * goes only when it is for an identifier that the host has dropped: the server would have deleted
+   * it but for our records, and it would now keep the host from its A.
+   */
+  private boolean isReplaceable(DhcpGuard guard, NameRecords entry) {
+    if (!addresses.foreign.isEmpty() || job.guardCorrected) {
+      return false;
+    }
+    return rules.serverGuard()
+        ? entry.dhcp().v4() != null && !guard.matches(entry)
+        : guard.isOutdated(entry, rules.guardStyle());
+  }
+
+  private boolean isBarred(DhcpGuard guard) {
+    boolean barred = rules.barred().contains(guard.kind());
+    guardBarred |= barred;
+    return barred;
+  }
+
+  /** RFC 4703, section 5.5: the guard goes with a name's last address. Says whether it stays. */
+  private boolean keepGuard(@Nullable DhcpGuard guard) {
+    if (guard == null
+        || !addresses.own.isEmpty()
+        || !addresses.foreign.isEmpty()
+        || isBarred(guard)) {
+      return guard != null;
+    }
+    deleteGuard(guard);
+    return false;
+  }
+
+  private void deleteGuard(DhcpGuard guard) {
+    if (addresses.added.stream().noneMatch(IpAddress::isV4)) {
+      requireAsRead(Type.A);
+    }
+    update.delete(guard.toRecord(name, 0));
+  }
+
+  private void requireAsRead(int type) {
+    List<Record> set = seen.set(type);
+    if (set.isEmpty()) {
+      update.requireNo(name, type);
+    }
+    update.requireExactly(set);
+  }
+
+  /** A server gives a whole set the TTL of the record that joins it (RFC 2181, section 5.2). */
+  private long ttlOf(int type) {
+    return seen.set(type).get(0).getTTL();
   }
 
   /** A name that we hold may have been given other records meanwhile, such as an SSHFP. */
@@ -175,15 +283,11 @@ final class ForwardUpdatePlan {
     }
   }
 
-  private void mark(NameRecords entry, @Nullable OwnershipMarker found, @Nullable Dhcid dhcid) {
+  private void mark(NameRecords entry, @Nullable OwnershipMarker found, @Nullable DhcpGuard guard) {
     List<String> records = new ArrayList<>();
-    for (IpAddress address : entry.addresses()) {
-      if (own.contains(address) || added.contains(address)) {
-        records.add(OwnershipMarker.itemFor(address));
-      }
-    }
-    if (dhcid != null) {
-      records.add(OwnershipMarker.itemFor(dhcid));
+    addresses.own.forEach(address -> records.add(OwnershipMarker.itemFor(address)));
+    if (guard != null) {
+      records.add(OwnershipMarker.itemFor(guard));
     }
     boolean sameOwner = found != null && job.isOwnedBy(found.owner());
     MacDigest owner =
@@ -198,37 +302,11 @@ final class ForwardUpdatePlan {
             owner, found != null && asFound ? found.source() : entry.source(), records);
     if (fixTtl || !marker.equals(seen.marker())) {
       deleteMarker();
-      update.add(marker.toRecord(markerName, ttl));
+      update.add(marker.toRecord(OwnershipMarker.nameFor(name), rules.ttl()));
     }
-  }
-
-  private boolean isDhcidOurs(@Nullable NameRecords entry, @Nullable OwnershipMarker found) {
-    Dhcid dhcid = seen.dhcid();
-    return dhcid != null
-        && ((found != null && found.records().contains(OwnershipMarker.itemFor(dhcid)))
-            || (entry != null && dhcid.matches(entry)));
-  }
-
-  /** RFC 4703, section 5.5: the DHCID goes with a name's last address. Says whether it stays. */
-  private boolean keepDhcid(@Nullable Dhcid dhcid, boolean aaaaLeft) {
-    if (dhcid == null || aaaaLeft || seen.hasA()) {
-      return dhcid != null;
-    }
-    update.requireNo(name, Type.A);
-    update.delete(dhcid.toRecord(name, ttl));
-    return false;
-  }
-
-  private void deleteAddresses(List<IpAddress> addresses) {
-    deleted = addresses;
-    addresses.forEach(address -> update.delete(aaaa(address)));
   }
 
   private void deleteMarker() {
     seen.markerSet().stream().filter(OwnershipMarker::isMarker).forEach(update::delete);
-  }
-
-  private Record aaaa(IpAddress address) {
-    return new AAAARecord(name, DClass.IN, ttl, address.toBytes());
   }
 }

@@ -10,35 +10,42 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.ARecord;
 import org.xbill.DNS.CNAMERecord;
-import org.xbill.DNS.DHCIDRecord;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 import rollcall.net.IpAddress;
 import rollcall.records.MarkedName;
+import rollcall.records.NameRecords;
 
 /**
- * What a server holds at a name and at its marker.
+ * What a server holds at a name and at its marker. A secondary may hold it as it was a while ago.
  *
  * @param markerSet all TXT records at the marker's name, if one of them is a marker of any version
  * @param marker null if there is none that this version can read
  * @param exists whether the name answers, which a wildcard also makes it do
  * @param alias whether it is a CNAME or a delegation, where nothing can be added
+ * @param records its AAAA, A, DHCID and TXT records
  */
 record NameOnServer(
+    Name name,
     List<TXTRecord> markerSet,
     @Nullable OwnershipMarker marker,
     boolean exists,
     boolean alias,
-    List<IpAddress> addresses,
-    boolean hasA,
-    @Nullable Dhcid dhcid) {
-  static final NameOnServer ABSENT =
-      new NameOnServer(List.of(), null, false, false, List.of(), false, null);
+    List<Record> records) {
+  /** What is asked only of a name that exists. */
+  private static final List<Integer> FURTHER_TYPES = List.of(Type.A, Type.DHCID, Type.TXT);
+
+  private static final int MARKERS_PER_MESSAGE = 50;
+
+  static NameOnServer absent(Name name) {
+    return new NameOnServer(name, List.of(), null, false, false, List.of());
+  }
 
   /** Reads names of one zone, without needing a zone transfer. */
   static List<NameOnServer> read(ZoneClient zone, List<Name> names) throws RetryLaterException {
@@ -57,10 +64,7 @@ record NameOnServer(
                     .filter(i -> exists(first.get(2 * i + 1)))
                     .mapToObj(names::get)
                     .flatMap(
-                        name ->
-                            Stream.of(
-                                ZoneClient.question(name, Type.A),
-                                ZoneClient.question(name, Type.DHCID)))
+                        name -> FURTHER_TYPES.stream().map(type -> ZoneClient.question(name, type)))
                     .toList())
             .iterator();
     List<NameOnServer> states = new ArrayList<>();
@@ -71,39 +75,125 @@ record NameOnServer(
       List<OwnershipMarker> markers =
           texts.stream().map(OwnershipMarker::parse).flatMap(Optional::stream).toList();
       Message reply = first.get(2 * i + 1);
-      boolean exists = exists(reply);
+      List<Record> records = new ArrayList<>(ZoneClient.answers(reply, name, AAAARecord.class));
+      for (int type : exists(reply) ? FURTHER_TYPES : List.<Integer>of()) {
+        ZoneClient.answers(second.next(), name, Record.class).stream()
+            .filter(record -> record.getType() == type)
+            .forEach(records::add);
+      }
       states.add(
           new NameOnServer(
+              name,
               texts.stream().anyMatch(OwnershipMarker::isMarker) ? texts : List.of(),
               markers.size() == 1 ? markers.get(0) : null,
-              exists,
+              exists(reply),
               !reply.getHeader().getFlag(Flags.AA)
                   || !ZoneClient.answers(reply, name, CNAMERecord.class).isEmpty(),
-              ZoneClient.answers(reply, name, AAAARecord.class).stream()
-                  .map(record -> IpAddress.of(record.rdataToWireCanonical()))
-                  .toList(),
-              exists && !ZoneClient.answers(second.next(), name, ARecord.class).isEmpty(),
-              exists
-                  ? ZoneClient.answers(second.next(), name, DHCIDRecord.class).stream()
-                      .map(Dhcid::of)
-                      .findFirst()
-                      .orElse(null)
-                  : null));
+              records));
     }
     return states;
   }
 
   /** A CNAME that leads nowhere comes with NXDOMAIN (RFC 6604). */
-  private static boolean exists(Message reply) {
+  static boolean exists(Message reply) {
     return reply.getRcode() != Rcode.NXDOMAIN || !reply.getSection(Section.ANSWER).isEmpty();
   }
 
-  /** The addresses whose AAAA rollcall wrote. */
-  List<IpAddress> marked() {
-    return marker == null ? List.of() : addresses.stream().filter(marker::lists).toList();
+  /** The marked ones of these names, less those whose marker the primary has changed since. */
+  static List<MarkedName> markedAmong(ZoneClient zone, List<NameOnServer> states)
+      throws RetryLaterException {
+    List<NameOnServer> marked = states.stream().filter(state -> state.marker != null).toList();
+    List<MarkedName> confirmed = new ArrayList<>();
+    for (int from = 0; from < marked.size(); from += MARKERS_PER_MESSAGE) {
+      List<NameOnServer> some =
+          marked.subList(from, Math.min(marked.size(), from + MARKERS_PER_MESSAGE));
+      boolean anyStale =
+          ZoneClient.isConflict(zone.test(some.stream().map(NameOnServer::markerAsRead).toList()));
+      for (NameOnServer state : some) {
+        if (!anyStale || !zone.contradicts(state.markerAsRead())) {
+          state.asMarked().ifPresent(confirmed::add);
+        }
+      }
+    }
+    return confirmed;
   }
 
-  Optional<MarkedName> asMarked(Name name) {
+  /** Prerequisites that hold while the marker is as it was read. */
+  NameUpdate markerAsRead() {
+    NameUpdate update = new NameUpdate();
+    if (markerSet.isEmpty()) {
+      update.requireNo(OwnershipMarker.nameFor(name), Type.TXT);
+    }
+    update.requireExactly(markerSet);
+    return update;
+  }
+
+  boolean isAbsent() {
+    return !exists && markerSet.isEmpty();
+  }
+
+  List<Record> set(int type) {
+    return records.stream().filter(record -> record.getType() == type).toList();
+  }
+
+  /** Those of its A and AAAA records. An AAAA with a mapped IPv4 address is nobody's. */
+  List<IpAddress> addresses() {
+    List<IpAddress> addresses = new ArrayList<>(records.size());
+    for (Record record : records) {
+      if (record instanceof ARecord || record instanceof AAAARecord) {
+        IpAddress address = IpAddress.of(record.rdataToWireCanonical());
+        addresses.add(
+            address.isV4() == record instanceof ARecord ? address : IpAddress.UNSPECIFIED);
+      }
+    }
+    return addresses;
+  }
+
+  List<DhcpGuard> guards() {
+    return records.stream().flatMap(record -> DhcpGuard.of(record).stream()).toList();
+  }
+
+  /** The guard that the marker lists, or else one that was made for the entry's host. */
+  @Nullable DhcpGuard guardOf(@Nullable OwnershipMarker listing, @Nullable NameRecords entry) {
+    List<DhcpGuard> guards = guards();
+    return guards.stream()
+        .filter(guard -> listing != null && listing.lists(guard))
+        .findFirst()
+        .or(
+            () ->
+                guards.stream().filter(guard -> entry != null && guard.matches(entry)).findFirst())
+        .orElse(null);
+  }
+
+  /** Whether it has an AAAA of the host's, as it does if the host registers itself. */
+  boolean hasAaaaOf(NameRecords entry) {
+    return addresses().stream()
+        .anyMatch(
+            address ->
+                !address.isV4()
+                    && (entry.addresses().contains(address) || entry.pointers().contains(address)));
+  }
+
+  /**
+   * Whether someone else's A shows that it is the host's name. It does not beside a guard that is
+   * known to be another client's, as the address may have passed on.
+   */
+  boolean hasAOf(NameRecords entry) {
+    return addresses().stream()
+            .anyMatch(
+                address ->
+                    address.isV4()
+                        && entry.addresses().contains(address)
+                        && (marker == null || !marker.lists(address)))
+        && (entry.dhcp().v4() == null || guards().isEmpty());
+  }
+
+  /** The addresses whose records rollcall wrote. */
+  List<IpAddress> marked() {
+    return marker == null ? List.of() : addresses().stream().filter(marker::lists).toList();
+  }
+
+  private Optional<MarkedName> asMarked() {
     return Optional.ofNullable(marker)
         .map(found -> new MarkedName(name, found.owner(), found.source(), marked()));
   }

@@ -1,7 +1,9 @@
 package rollcall.publish;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
@@ -12,11 +14,16 @@ import org.xbill.DNS.Update;
 final class NameUpdate {
   private final List<Consumer<Update>> steps = new ArrayList<>();
   private int size;
-  private boolean changes;
+  private final Set<RecordKind> kinds = EnumSet.noneOf(RecordKind.class);
 
   /** RFC 2136, section 2.4.5. */
   void requireUnused(Name name) {
     step(name, 0, update -> update.absent(name));
+  }
+
+  /** RFC 2136, section 2.4.4. */
+  void requireInUse(Name name) {
+    step(name, 0, update -> update.present(name));
   }
 
   /** RFC 2136, section 2.4.3. */
@@ -35,18 +42,23 @@ final class NameUpdate {
   }
 
   void add(Record record) {
-    changes = true;
+    kinds.add(RecordKind.of(record));
     step(record, update -> update.add(record));
   }
 
   /** RFC 2136, section 2.5.4: this record alone. */
   void delete(Record record) {
-    changes = true;
+    kinds.add(RecordKind.of(record));
     step(record, update -> update.delete(record));
   }
 
   boolean changesAnything() {
-    return changes;
+    return !kinds.isEmpty();
+  }
+
+  /** The kinds of record that it adds or deletes. */
+  Set<RecordKind> kinds() {
+    return kinds;
   }
 
   /** Its bytes in an update of a zone. */

@@ -3,7 +3,6 @@ package rollcall.publish;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -68,17 +67,14 @@ final class OrphanSweep {
     Set<Name> unknown = new LinkedHashSet<>();
     try {
       boolean allowed =
-          queue.zone.health.call(
-              server ->
-                  server.transfer(
-                      queue.zone.apex(),
-                      record -> {
-                        if (record instanceof TXTRecord text && OwnershipMarker.isMarker(text)) {
-                          OwnershipMarker.subjectOf(text.getName(), queue.zone.base)
-                              .filter(name -> !names.isKnown(name))
-                              .ifPresent(unknown::add);
-                        }
-                      }));
+          queue.zone.transfer(
+              record -> {
+                if (record instanceof TXTRecord text && OwnershipMarker.isMarker(text)) {
+                  OwnershipMarker.subjectOf(text.getName(), queue.zone.base)
+                      .filter(name -> !names.isKnown(name))
+                      .ifPresent(unknown::add);
+                }
+              });
       if (allowed) {
         ageOrphans(List.copyOf(unknown));
       }
@@ -94,8 +90,7 @@ final class OrphanSweep {
     for (int from = 0; from < unknown.size(); from += ZoneQueue.READS_PER_BATCH) {
       List<Name> some =
           unknown.subList(from, Math.min(unknown.size(), from + ZoneQueue.READS_PER_BATCH));
-      Iterator<NameOnServer> states = NameOnServer.read(queue.zone, some).iterator();
-      some.forEach(name -> states.next().asMarked(name).ifPresent(marked::add));
+      marked.addAll(NameOnServer.markedAmong(queue.zone, NameOnServer.read(queue.zone, some)));
     }
     Set<Name> known = names.reportMarkers(marked);
     long now = clock.getAsLong();

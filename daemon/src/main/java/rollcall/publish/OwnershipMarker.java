@@ -20,6 +20,7 @@ import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
+import rollcall.records.DhcpGuardStyle;
 import rollcall.records.NameRecords;
 
 /**
@@ -33,7 +34,10 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   private static final String FAMILY = "v=rollcall";
   private static final String VERSION = FAMILY + "1";
   private static final String AAAA = "aaaa=";
+  private static final String A = "a=";
   private static final String DHCID = "dhcid=";
+  private static final String TXT_GUARD = "txt=";
+  private static final List<String> RECORD_FIELDS = List.of(A, AAAA, DHCID, TXT_GUARD);
   private static final byte[] SUBDOMAIN = "\t_rollcall".getBytes(US_ASCII); // Its length is 9.
 
   static OwnershipMarker of(MacDigest owner, NameSource source, List<String> records) {
@@ -44,7 +48,7 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   static OwnershipMarker usualFor(NameRecords entry) {
     List<String> items = new ArrayList<>();
     entry.addresses().forEach(address -> items.add(itemFor(address)));
-    items.add(itemFor(Dhcid.preferred(entry)));
+    items.add(itemFor(DhcpGuard.preferred(entry, DhcpGuardStyle.DHCID)));
     return of(MacDigest.of(entry.owners().get(0)), entry.source(), items);
   }
 
@@ -88,7 +92,7 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
             .flatMap(text -> Text.constant(NameSource.class, text))
             .orElse(NameSource.DNS);
     List<String> records =
-        strings.stream().filter(text -> text.startsWith(AAAA) || text.startsWith(DHCID)).toList();
+        strings.stream().filter(text -> RECORD_FIELDS.stream().anyMatch(text::startsWith)).toList();
     return field(strings, "mac=")
         .flatMap(MacDigest::parse)
         .map(
@@ -104,11 +108,11 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   }
 
   static String itemFor(IpAddress address) {
-    return AAAA + digest(address.toV6Bytes());
+    return (address.isV4() ? A : AAAA) + digest(address.toBytes());
   }
 
-  static String itemFor(Dhcid dhcid) {
-    return DHCID + digest(dhcid.data());
+  static String itemFor(DhcpGuard guard) {
+    return (guard.kind() == RecordKind.DHCID ? DHCID : TXT_GUARD) + digest(guard.data());
   }
 
   private static String digest(byte[] data) {
@@ -120,11 +124,20 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   }
 
   boolean lists(IpAddress address) {
-    return records.contains(itemFor(address));
+    return hasItem(itemFor(address));
   }
 
-  boolean listsAnyDhcid() {
-    return records.contains(DHCID);
+  boolean lists(DhcpGuard guard) {
+    return hasItem(itemFor(guard));
+  }
+
+  /** By whole items, as "aaaa=" ends in "a=". */
+  private boolean hasItem(String item) {
+    return records.startsWith(item) || records.contains(" " + item);
+  }
+
+  boolean listsAnyGuard() {
+    return records.contains(DHCID) || records.contains(TXT_GUARD);
   }
 
   TXTRecord toRecord(Name markerName, long ttl) {

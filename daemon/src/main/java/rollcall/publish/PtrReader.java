@@ -7,17 +7,15 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.xbill.DNS.CNAMERecord;
-import org.xbill.DNS.Message;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.PTRRecord;
-import org.xbill.DNS.Record;
-import org.xbill.DNS.Type;
 import rollcall.net.HostLabel;
-import rollcall.net.ReverseName;
+import rollcall.net.IpAddress;
 import rollcall.records.MarkedName;
 import rollcall.records.WriteAheadJournal;
 
@@ -29,10 +27,16 @@ final class PtrReader {
 
   private final Supplier<ForwardRecords> names;
   private final WriteAheadJournal journal;
+  private final BiFunction<Name, IpAddress, ZoneQueue<PtrState>> aliasQueues;
 
-  PtrReader(Supplier<ForwardRecords> names, WriteAheadJournal journal) {
+  /** A reader that gets from {@code aliasQueues} the queue for a CNAME's target. */
+  PtrReader(
+      Supplier<ForwardRecords> names,
+      WriteAheadJournal journal,
+      BiFunction<Name, IpAddress, ZoneQueue<PtrState>> aliasQueues) {
     this.names = names;
     this.journal = journal;
+    this.aliasQueues = aliasQueues;
   }
 
   /** Reads those of these PTRs that are new, and returns the marked names there. */
@@ -54,20 +58,34 @@ final class PtrReader {
     for (List<PtrState> some : unread.values()) {
       try {
         if (!areAllEmpty(some.get(0).queue.zone, some)) {
-          read(some.get(0).queue.zone, some, found);
+          read(some.get(0).queue.zone, some, job -> job.queue, found);
         }
       } catch (RetryLaterException e) {
         // Forward names do not wait for a reverse zone.
         some.forEach(job -> job.queue.backOff(e));
       }
+      readAliases(some, found);
     }
     return found;
+  }
+
+  private void readAliases(List<PtrState> jobs, List<MarkedName> found) {
+    for (PtrState job : jobs) {
+      PtrState.Alias alias = job.alias;
+      try {
+        if (alias != null && alias.queue().prepare()) {
+          read(alias.queue().zone, List.of(job), same -> alias.queue(), found);
+        }
+      } catch (RetryLaterException e) {
+        requireNonNull(alias).queue().backOff(e);
+      }
+    }
   }
 
   private static boolean areAllEmpty(ZoneClient zone, List<PtrState> some)
       throws RetryLaterException {
     if (some.size() < WORTH_ASKING_TOGETHER
-        || !zone.areUnused(some.stream().map(job -> ReverseName.of(job.address)).toList())) {
+        || !zone.areUnused(some.stream().map(job -> job.ownerIn(job.queue)).toList())) {
       return false;
     }
     for (PtrState job : some) {
@@ -78,33 +96,57 @@ final class PtrReader {
   }
 
   /**
-   * Each job's PTRs, or the CNAME in their place. Marked names that are news go to {@code found}.
+   * What each job has in one of its queues, all of which lie in this zone. Marked names that are
+   * news go to {@code found}.
    */
-  Map<PtrState, List<Record>> read(ZoneClient zone, List<PtrState> some, List<MarkedName> found)
+  Map<PtrState, PtrOnServer> read(
+      ZoneClient zone,
+      List<PtrState> some,
+      Function<PtrState, ZoneQueue<PtrState>> queueOf,
+      List<MarkedName> found)
       throws RetryLaterException {
-    List<Name> owners = some.stream().map(job -> ReverseName.of(job.address)).toList();
-    List<Message> replies =
-        zone.ask(owners.stream().map(owner -> ZoneClient.question(owner, Type.PTR)).toList());
-    Map<PtrState, List<Record>> present = new LinkedHashMap<>();
+    List<PtrOnServer> states =
+        PtrOnServer.read(zone, some.stream().map(job -> job.ownerIn(queueOf.apply(job))).toList());
+    Map<PtrState, PtrOnServer> present = new LinkedHashMap<>();
     Map<Name, List<PtrState>> unknown = new LinkedHashMap<>();
     for (int i = 0; i < some.size(); i++) {
       PtrState job = some.get(i);
-      List<Record> records = ZoneClient.answers(replies.get(i), owners.get(i), Record.class);
-      present.put(job, records);
-      if (records.size() == 1
-          && records.get(0) instanceof PTRRecord pointer
-          && job.isUnknownTarget(pointer.getTarget())) {
-        unknown.computeIfAbsent(pointer.getTarget(), name -> new ArrayList<>()).add(job);
+      PtrOnServer state = states.get(i);
+      if (queueOf.apply(job).equals(job.queue)) {
+        job.onAliasRead(aliasOf(zone, job, state));
+        if (job.alias != null) {
+          job.read = true;
+          continue;
+        }
+      }
+      present.put(job, state);
+      Name target = state.target();
+      if (target != null && job.isUnknownTarget(target)) {
+        unknown.computeIfAbsent(target, name -> new ArrayList<>()).add(job);
       }
     }
     recognise(unknown, found);
     present.forEach(
-        (job, records) -> {
+        (job, state) -> {
           job.read = true;
-          job.knownEmpty = records.isEmpty();
-          job.seen = records.size() == 1 ? targetOf(records.get(0)) : null;
+          job.knownEmpty = job.alias == null && state.equals(PtrOnServer.EMPTY);
+          job.seen = state.target();
         });
     return present;
+  }
+
+  /** RFC 2317 is for IPv4 alone. A wildcard's CNAME would give many addresses one PTR. */
+  private PtrState.@Nullable Alias aliasOf(ZoneClient zone, PtrState job, PtrOnServer state)
+      throws RetryLaterException {
+    Name target = job.address.isV4() ? state.aliasTarget() : null;
+    if (target == null || (job.alias != null && job.alias.owner().equals(target))) {
+      return target == null ? null : job.alias;
+    }
+    NameUpdate asRead = new NameUpdate();
+    asRead.requireExactly(state.records());
+    return zone.contradicts(asRead)
+        ? null
+        : new PtrState.Alias(target, aliasQueues.apply(target, job.address));
   }
 
   private void recognise(Map<Name, List<PtrState>> unknown, List<MarkedName> found)
@@ -126,12 +168,11 @@ final class PtrReader {
             job.claim(name, journal);
           }
         }
-        states
-            .get(i)
-            .asMarked(name)
-            .filter(marked -> !names.get().isKnown(name))
-            .ifPresent(found::add);
       }
+      found.addAll(
+          NameOnServer.markedAmong(
+              queue.zone,
+              states.stream().filter(state -> !names.get().isKnown(state.name())).toList()));
     }
   }
 
@@ -141,11 +182,5 @@ final class PtrReader {
         && name.entry != null
         && name.isOwnedBy(marker.owner())
         && !name.entry.addresses().contains(job.address);
-  }
-
-  static Name targetOf(Record record) {
-    return record instanceof PTRRecord pointer
-        ? pointer.getTarget()
-        : record instanceof CNAMERecord alias ? alias.getTarget() : Name.root;
   }
 }

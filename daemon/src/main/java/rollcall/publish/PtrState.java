@@ -1,6 +1,7 @@
 package rollcall.publish;
 
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.base.Lists;
@@ -11,8 +12,16 @@ import rollcall.records.WriteAheadJournal;
 
 /** An address that should have a PTR, or may still have one. */
 final class PtrState {
+  /** The target of a CNAME, and the queue of the zone that holds it. */
+  record Alias(Name owner, ZoneQueue<PtrState> queue) {}
+
   final IpAddress address;
+
+  /** That of the zone in which its reverse name lies. */
   final ZoneQueue<PtrState> queue;
+
+  /** Set if that name is a CNAME, at whose target the PTR belongs (RFC 2317). */
+  @Nullable Alias alias;
 
   /** The name that it should point to, once that name is settled. */
   @Nullable ForwardNameState wanted;
@@ -50,6 +59,35 @@ final class PtrState {
     this.queue = queue;
   }
 
+  /** The name at which one of its queues looks for the PTR. */
+  Name ownerIn(ZoneQueue<PtrState> which) {
+    return alias != null && !which.equals(queue)
+        ? alias.owner()
+        : ReverseSubnet.ownerIn(queue.zone.base, address);
+  }
+
+  /** Whether its name has no record of ours for it, and so it gets no new PTR. */
+  boolean isWithheld() {
+    return wanted != null && wanted.withheld.containsKey(address);
+  }
+
+  /** Its reverse name has turned out to be this alias, or none. */
+  void onAliasRead(@Nullable Alias found) {
+    if (!Objects.equals(alias, found)) {
+      if (alias != null) {
+        alias.queue().forget(this);
+      }
+      alias = found;
+      inSync = false;
+    }
+  }
+
+  /** Nothing is wanted of it, and nothing of ours is left. */
+  void leaveQueues() {
+    queue.forget(this);
+    onAliasRead(null);
+  }
+
   /** Whether a PTR to this name has yet to be judged. One that was there before the name is not. */
   boolean isUnknownTarget(Name target) {
     return !has(target, true)
@@ -71,6 +109,14 @@ final class PtrState {
   void setJournaled(List<WriteAheadEntry.PtrSeen> all) {
     soleTarget = all.size() == 1 && all.get(0).ours() ? all.get(0).target() : null;
     journaled = soleTarget == null ? List.copyOf(all) : List.of();
+  }
+
+  /** Where those of its PTRs lead that are ours. */
+  List<Name> claimedTargets() {
+    return journaled().stream()
+        .filter(WriteAheadEntry.PtrSeen::ours)
+        .map(WriteAheadEntry.PtrSeen::target)
+        .toList();
   }
 
   /** Notes that a PTR to this name is ours. */

@@ -21,6 +21,8 @@ import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.records.AgentStatus;
+import rollcall.records.DhcpGuardStyle;
+import rollcall.records.DnsOutcome;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
 import rollcall.records.WriteAheadEntry;
@@ -56,8 +58,10 @@ public final class Publisher implements RecordSink {
    * What the Publisher needs to know of the Resolver's settings.
    *
    * @param orphanHold how long a marked name of no known host stays
+   * @param dhcpGuard empty if it is to be learnt
    */
-  public record Scope(List<Name> zones, Duration ttl, Duration orphanHold) {}
+  public record Scope(
+      List<Name> zones, Duration ttl, Duration orphanHold, Optional<DhcpGuardStyle> dhcpGuard) {}
 
   /**
    * A Publisher that starts from the journal's entries. It needs all saved entries before it works.
@@ -73,35 +77,32 @@ public final class Publisher implements RecordSink {
     this.clock = clock;
     this.counters = counters;
     freshness = new AgentFreshness(clock);
-    Function<Name, ZoneClient> zoneClients =
+    Function<Name, ServerHealth> health =
         base ->
-            new ZoneClient(
-                base,
-                healthByServer.computeIfAbsent(
-                    servers.of(base),
-                    server ->
-                        new ServerHealth(
-                            server, clock, counters, "changes wait until it is back")));
+            healthByServer.computeIfAbsent(
+                servers.of(base),
+                server ->
+                    new ServerHealth(server, clock, counters, "changes wait until it is back"));
+    Function<Name, ZoneClient> zoneClients = base -> new ZoneClient(base, health.apply(base));
     long ttl = scope.ttl().toSeconds();
+    PublisherContext context =
+        new PublisherContext(ttl, scope.dhcpGuard(), clock, journal, feedback, freshness);
     // A zone that has left the settings is still updated, until its names are gone.
     Stream<Name> former =
         entries.stream()
             .filter(WriteAheadEntry.MarkerWritten.class::isInstance)
             .map(entry -> new Name(((WriteAheadEntry.MarkerWritten) entry).name(), 1));
-    reverse = new ReverseRecords(ttl, journal, servers, zoneClients, clock, this::names, freshness);
+    reverse = new ReverseRecords(context, ReverseSubnet.listedIn(servers), health, this::names);
     pinReplication =
         new PinReplication(
             scope.zones().stream().map(zoneClients).toList(), ttl, clock, journal, feedback);
     names =
         new ForwardRecords(
             Stream.concat(scope.zones().stream(), former).distinct().map(zoneClients).toList(),
-            ttl,
-            clock,
-            journal,
-            feedback,
+            scope.zones(),
+            context,
             reverse,
-            pinReplication,
-            freshness);
+            pinReplication);
     names.queues().stream()
         .filter(queue -> scope.zones().contains(queue.zone.base))
         .forEach(
@@ -118,6 +119,13 @@ public final class Publisher implements RecordSink {
       } else if (entry instanceof WriteAheadEntry.OrphanMarker orphan) {
         Optional.ofNullable(orphanSweeps.get(names.queueOf(orphan.name())))
             .ifPresentOrElse(sweep -> sweep.restore(orphan), () -> journal.remove(orphan));
+      } else if (entry instanceof WriteAheadEntry.LearntGuardStyle learnt) {
+        names.restore(learnt);
+      }
+    }
+    for (WriteAheadEntry entry : entries) {
+      if (entry instanceof WriteAheadEntry.ServerGuard guard) {
+        names.restore(guard);
       }
     }
   }
@@ -162,6 +170,11 @@ public final class Publisher implements RecordSink {
     wake();
   }
 
+  @Override
+  public Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
+    return names.outcomeOf(name, address);
+  }
+
   /** What is wrong with the servers now. Any thread may ask. */
   public List<String> problems() {
     return healthByServer.values().stream().flatMap(ServerHealth::problems).sorted().toList();
@@ -182,8 +195,9 @@ public final class Publisher implements RecordSink {
       // While names pour in, each subnet's PTRs wait until they are worth a message.
       boolean busy =
           names.queues().stream().anyMatch(queue -> ready.contains(queue) && queue.isFull());
+      Set<ZoneQueue<?>> mayWait = busy ? Set.copyOf(reverse.queues()) : Set.of();
       for (ZoneQueue<?> queue : ready) {
-        if (!busy || queue.isFull() || !reverse.queues().contains(queue)) {
+        if (queue.isFull() || !mayWait.contains(queue)) {
           queue.step();
           takeChanges();
         }

@@ -1,14 +1,10 @@
 package rollcall.publish;
 
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -17,14 +13,13 @@ import org.slf4j.LoggerFactory;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
-import org.xbill.DNS.Type;
 import rollcall.base.CompactMap;
 import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
-import rollcall.net.ReverseName;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
 import rollcall.records.WriteAheadEntry;
@@ -34,54 +29,48 @@ import rollcall.records.WriteAheadJournal;
  * Keeps the PTR records. They have no marker of their own: one is ours if the journal says so or,
  * when the journal is lost, if the marker of the name that it leads to covers its address.
  */
-final class ReverseRecords {
+final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
-  private static final int CONFLICTS_ALLOWED = 5;
 
-  private final long ttl;
+  /**
+   * A PTR that keeps differing from what was read is tried at once this often, then at each poll.
+   */
+  private static final int QUICK_RETRIES = 5;
+
+  private final PublisherContext context;
   private final WriteAheadJournal journal;
   private final PtrReader reader;
-  private final AgentFreshness freshness;
-
-  private final Function<Name, ZoneClient> zoneClients;
-  private final LongSupplier clock;
+  private final Function<Name, ServerHealth> servers;
   private final Supplier<ForwardRecords> names;
-  private final List<IpPrefix> narrowZones;
+  private final List<ReverseSubnet> listedZones;
   private final Map<IpPrefix, ZoneQueue<PtrState>> queues = new LinkedHashMap<>();
+
+  /** For the targets of CNAMEs, by the name that they lie below. */
+  private final Map<Name, ZoneQueue<PtrState>> aliasQueues = new LinkedHashMap<>();
+
   private final Map<IpAddress, PtrState> jobs = new CompactMap<>();
 
   ReverseRecords(
-      long ttl,
-      WriteAheadJournal journal,
-      ServersByZone servers,
-      Function<Name, ZoneClient> zoneClients,
-      LongSupplier clock,
-      Supplier<ForwardRecords> names,
-      AgentFreshness freshness) {
-    this.freshness = freshness;
-    this.ttl = ttl;
-    this.journal = journal;
-
-    this.zoneClients = zoneClients;
-    this.clock = clock;
+      PublisherContext context,
+      List<ReverseSubnet> listedZones,
+      Function<Name, ServerHealth> servers,
+      Supplier<ForwardRecords> names) {
+    this.context = context;
+    this.journal = context.journal();
+    this.listedZones = listedZones;
+    this.servers = servers;
     this.names = names;
-    reader = new PtrReader(names, journal);
-    narrowZones =
-        servers.zones().keySet().stream()
-            .map(ReverseName::prefix)
-            .flatMap(Optional::stream)
-            .filter(prefix -> prefix.length() > 64)
-            .sorted(Comparator.comparingInt(IpPrefix::length).reversed())
-            .toList();
+    reader = new PtrReader(names, journal, this::aliasQueue);
   }
 
-  Collection<ZoneQueue<PtrState>> queues() {
-    return queues.values();
+  List<ZoneQueue<PtrState>> queues() {
+    return Stream.concat(queues.values().stream(), aliasQueues.values().stream()).toList();
   }
 
   void restore(WriteAheadEntry.PtrSeen entry) {
     PtrState job = job(entry.address());
     job.setJournaled(Lists.with(job.journaled(), entry));
+    job.queue.zone.onRecordsRestored();
     job.queue.add(job, false);
   }
 
@@ -108,14 +97,17 @@ final class ReverseRecords {
   void onNameInSync(NameRecords entry) {
     for (IpAddress address : entry.pointers()) {
       PtrState job = job(address);
-      if (!job.inSync || !job.read) {
+      if (job.isWithheld() && job.journaled().isEmpty()) {
+        job.inSync = false;
+      } else if (!job.inSync || !job.read) {
         job.queue.add(job, !job.inSync);
       }
     }
   }
 
   /**
-   * A marked AAAA is going, and with it any PTR that leads to its name and is not known foreign.
+   * A marked A or AAAA is going, and with it any PTR that leads to its name and is not known
+   * foreign.
    */
   void adopt(IpAddress address, Name name) {
     if (!address.isLinkLocal()) {
@@ -147,37 +139,62 @@ final class ReverseRecords {
   }
 
   private PtrState job(IpAddress address) {
-    return jobs.computeIfAbsent(
-        address,
-        same -> {
-          IpPrefix subnet =
-              narrowZones.stream()
-                  .filter(zone -> zone.contains(address))
-                  .findFirst()
-                  .orElse(new IpPrefix(address, 64));
-          return new PtrState(
+    PtrState job = jobs.get(address);
+    if (job == null) {
+      job =
+          new PtrState(
               address,
               queues.computeIfAbsent(
-                  subnet,
-                  base ->
-                      new ZoneQueue<>(
-                          zoneClients.apply(ReverseName.of(base)), clock, this::process)));
-        });
+                  ReverseSubnet.prefixOf(address, listedZones),
+                  prefix -> newQueue(ReverseSubnet.of(address, listedZones))));
+      jobs.put(address, job);
+      job.queue.register(job);
+    }
+    return job;
+  }
+
+  private ZoneQueue<PtrState> aliasQueue(Name target, IpAddress address) {
+    return aliasQueues.computeIfAbsent(
+        new Name(target, 1),
+        base -> newQueue(new ReverseSubnet(ReverseSubnet.prefixOf(address, listedZones), base)));
+  }
+
+  private ZoneQueue<PtrState> newQueue(ReverseSubnet subnet) {
+    return new ZoneQueue<>(
+        new ZoneClient(subnet.base(), servers.apply(subnet.base()), subnet.prefix()),
+        context.clock(),
+        this);
   }
 
   private void dropIfIdle(PtrState job) {
     if (job.wanted == null && !job.readRequested && job.journaled().isEmpty()) {
       jobs.remove(job.address);
-      job.queue.forget(job);
+      endFault(job);
+      job.leaveQueues();
     }
   }
 
-  private void process(ZoneQueue<PtrState> queue, List<PtrState> all) throws RetryLaterException {
+  @Override
+  public boolean needsZone(PtrState job) {
+    return job.wanted != null && job.wanted.inSync && !job.isWithheld();
+  }
+
+  @Override
+  public void run(ZoneQueue<PtrState> queue, List<PtrState> all) throws RetryLaterException {
     List<PtrState> batch =
-        all.stream().filter(job -> job.wanted == null || job.wanted.inSync).toList();
+        all.stream()
+            .filter(
+                job ->
+                    job.wanted == null
+                        || (job.wanted.inSync && !(job.isWithheld() && job.journaled().isEmpty())))
+            .toList();
     List<MarkedName> found = new ArrayList<>();
-    Map<PtrState, List<Record>> present =
-        reader.read(queue.zone, batch.stream().filter(job -> !job.knownEmpty).toList(), found);
+    Map<PtrState, PtrOnServer> present =
+        reader.read(
+            queue.zone,
+            batch.stream().filter(job -> !job.knownEmpty).toList(),
+            job -> queue,
+            found);
     if (!names.get().reportMarkers(found).isEmpty()) {
       batch.forEach(job -> queue.add(job, true));
       return;
@@ -185,100 +202,87 @@ final class ReverseRecords {
     UpdateBatch likely = new UpdateBatch(queue.zone);
     UpdateBatch mayConflict = new UpdateBatch(queue.zone);
     for (PtrState job : batch) {
+      if (job.alias != null && queue.equals(job.queue)) {
+        job.alias.queue().add(job, !job.inSync);
+        continue;
+      }
       job.readRequested = false;
-      plan(
-          job,
-          present.getOrDefault(job, List.of()),
-          !present.containsKey(job),
-          likely,
-          mayConflict);
       job.knownEmpty = false;
+      PtrOnServer seen = present.get(job);
+      Name owner = job.ownerIn(queue);
+      PtrUpdatePlan plan =
+          new PtrUpdatePlan(
+              job, owner, seen == null ? PtrOnServer.EMPTY : seen, seen == null, context.ttl());
+      job.ttlChecked = true;
+      if (mustWait(job, plan) || (seen != null && isStale(queue.zone, job, seen, plan, owner))) {
+        queue.postpone(job);
+      } else if (!plan.update.changesAnything()) {
+        if (seen != null && seen.hidden() && job.wanted != null && !job.inSync) {
+          LOG.info("{} gets no PTR, as a DNAME or a delegation would hide it", job.address);
+        }
+        markInSync(job, plan.kept, plan.foreign);
+      } else {
+        // Should the reply be lost, a PTR made by hand must not pass for ours.
+        if (plan.added != null && !plan.foreign.contains(plan.added)) {
+          job.claim(plan.added, journal);
+        }
+        (plan.contested ? mayConflict : likely)
+            .add(plan.update, seen == null, result -> onResult(queue, job, plan, result));
+      }
     }
     likely.send(journal);
     mayConflict.send(journal);
   }
 
-  private void plan(
-      PtrState job,
-      List<Record> present,
-      boolean unread,
-      UpdateBatch likely,
-      UpdateBatch mayConflict) {
-    Name wanted = job.wanted == null ? null : job.wanted.name;
-    Name owner = ReverseName.of(job.address);
-    List<Record> ours =
-        present.stream()
-            .filter(
-                record -> record instanceof PTRRecord && job.has(PtrReader.targetOf(record), true))
-            .toList();
-    List<Name> foreign =
-        present.stream().filter(record -> !ours.contains(record)).map(PtrReader::targetOf).toList();
-    boolean fixTtl =
-        !job.ttlChecked
-            && foreign.isEmpty()
-            && ours.stream().anyMatch(record -> record.getTTL() != ttl);
-    job.ttlChecked = true;
-    // What answers may be a wildcard, and only an update's prerequisite can tell.
-    boolean contested =
-        ours.isEmpty()
-            && !foreign.isEmpty()
-            && !foreign.stream().allMatch(name -> job.has(name, false));
-    boolean there = ours.stream().anyMatch(record -> PtrReader.targetOf(record).equals(wanted));
-    boolean write = wanted != null && (there ? fixTtl : foreign.isEmpty() || contested);
-    if (freshness.isShared() && (write || ours.size() > (there ? 1 : 0))) {
-      job.differsSince = Math.min(job.differsSince, clock.getAsLong());
-      if (!freshness.allow(job.address, !job.inSync, job.differsSince)) {
-        job.queue.postpone(job);
-        return;
-      }
+  /** Whether another Resolver may know better, until the address's Agent has been heard. */
+  private boolean mustWait(PtrState job, PtrUpdatePlan plan) {
+    if (!context.freshness().isShared() || !plan.update.changesAnything()) {
+      return false;
     }
-    NameUpdate update = new NameUpdate();
-    ours.stream()
-        .filter(record -> fixTtl || !PtrReader.targetOf(record).equals(wanted))
-        .forEach(update::delete);
-    if (wanted != null && write) {
-      addPrerequisites(update, owner, ours, unread);
-      update.add(new PTRRecord(owner, DClass.IN, ttl, wanted));
-      // Should the reply be lost, a PTR made by hand must not pass for ours.
-      if (!foreign.contains(wanted)) {
-        job.claim(wanted, journal);
-      }
-    }
-    Name kept = write || there ? wanted : null;
-    if (!update.changesAnything()) {
-      markInSync(job, kept, foreign);
-      return;
-    }
-    (contested ? mayConflict : likely)
-        .add(
-            update,
-            unread,
-            result -> {
-              if (result == UpdateBatch.Result.DONE) {
-                markInSync(job, kept, contested ? List.of() : foreign);
-              } else if (contested && result == UpdateBatch.Result.CONFLICT) {
-                if (!foreign.contains(wanted)) {
-                  LOG.info("{} has a PTR that rollcall did not write, which stays", job.address);
-                }
-                markInSync(job, null, foreign);
-              } else if (result != UpdateBatch.Result.REFUSED
-                  && job.conflicts++ < CONFLICTS_ALLOWED) {
-                job.queue.add(job, true);
-              }
-            });
+    job.differsSince = Math.min(job.differsSince, context.clock().getAsLong());
+    return !context.freshness().allow(job.address, !job.inSync, job.differsSince);
   }
 
-  private static void addPrerequisites(
-      NameUpdate update, Name owner, List<Record> ours, boolean unread) {
-    if (unread) {
-      update.requireUnused(owner);
-      return;
+  /** Whether the primary has a PTR of ours that the read lacks, and that the plan would give up. */
+  private static boolean isStale(
+      ZoneClient zone, PtrState job, PtrOnServer seen, PtrUpdatePlan plan, Name owner)
+      throws RetryLaterException {
+    for (Name target : seen.hidden() ? List.<Name>of() : job.claimedTargets()) {
+      Record ours = new PTRRecord(owner, DClass.IN, 0, target);
+      if (!seen.records().contains(ours) && (plan.contested || !target.equals(plan.added))) {
+        NameUpdate prerequisite = new NameUpdate();
+        prerequisite.requireExactly(List.of(ours));
+        if (zone.test(List.of(prerequisite)) == Rcode.NOERROR) {
+          return true;
+        }
+      }
     }
-    update.requireNo(owner, Type.CNAME);
-    if (ours.isEmpty()) {
-      update.requireNo(owner, Type.PTR);
+    return false;
+  }
+
+  private void onResult(
+      ZoneQueue<PtrState> queue, PtrState job, PtrUpdatePlan plan, UpdateBatch.Result result) {
+    if (result == UpdateBatch.Result.DONE) {
+      markInSync(job, plan.kept, plan.contested ? List.of() : plan.foreign);
+    } else if (plan.contested && result == UpdateBatch.Result.CONFLICT) {
+      if (!plan.foreign.contains(plan.added)) {
+        LOG.info("{} has a PTR that rollcall did not write, which stays", job.address);
+      }
+      markInSync(job, null, plan.foreign);
+    } else if (result == UpdateBatch.Result.REFUSED) {
+      queue.zone.failNameAsRefused(job.ownerIn(queue));
+    } else if (job.conflicts++ < QUICK_RETRIES) {
+      queue.add(job, true);
+    } else {
+      queue.postpone(job);
     }
-    update.requireExactly(ours);
+  }
+
+  private static void endFault(PtrState job) {
+    ZoneQueue<PtrState> queue = job.alias == null ? job.queue : job.alias.queue();
+    if (queue.zone.health.hasDutyFaults()) {
+      queue.zone.endNameFault(job.ownerIn(queue));
+    }
   }
 
   private void markInSync(PtrState job, @Nullable Name ours, List<Name> foreign) {
@@ -294,8 +298,9 @@ final class ReverseRecords {
     job.journaled().stream().filter(entry -> !kept.contains(entry)).forEach(journal::remove);
     kept.stream().filter(entry -> !job.journaled().contains(entry)).forEach(journal::add);
     job.setJournaled(kept);
-    job.inSync = true;
+    job.inSync = !job.isWithheld();
     job.conflicts = 0;
+    endFault(job);
     job.differsSince = Timeline.NEVER;
     dropIfIdle(job);
   }

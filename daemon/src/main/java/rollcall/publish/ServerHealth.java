@@ -1,18 +1,34 @@
 package rollcall.publish;
 
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
 import rollcall.loop.FaultState;
 
-/** A server with its key, and whether it can be reached. Zones that share one share its faults. */
+/**
+ * A server with its key, and its faults. Each belongs to the smallest thing that has it: the
+ * server, the key, or one duty such as updating a zone or a name.
+ */
 final class ServerHealth {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
+  /** Any more faults of single duties are only counted, as each name can have one. */
+  private static final int DUTY_FAULTS_LISTED = 50;
+
+  /** A fault in one duty, which lasts while any of those who met it still has work that does. */
+  private record DutyFault(FaultState state, Set<Object> holders, long order) {}
 
   final DnsServer server;
   final UpdateCounters counters;
@@ -21,8 +37,15 @@ final class ServerHealth {
   /** Ends the sentence that says that the server cannot be reached. */
   private final String whenUnreachable;
 
-  private final FaultState fault = new FaultState(LOG);
-  private final Map<String, FaultState> refusals = new ConcurrentHashMap<>();
+  private final FaultState serverFault = new FaultState(LOG);
+  private final FaultState keyFault = new FaultState(LOG);
+  private final Map<String, DutyFault> dutyFaults = new ConcurrentHashMap<>();
+  private long nextOrder;
+
+  /** Zones in which the key has worked, the forward ones first. */
+  private final Set<Name> keyAcceptedIn = new LinkedHashSet<>();
+
+  private String keyRefusal = "";
 
   /** How many faults it has come back from, after each of which the zones may be different. */
   private int recoveries;
@@ -43,42 +66,130 @@ final class ServerHealth {
     this.clock = clock;
   }
 
-  <T> T call(Call<T> call) throws RetryLaterException {
-    if (clock.getAsLong() < fault.retryAt()) {
-      throw new RetryLaterException(fault.retryAt());
+  /** Makes a request; nothing if the server says BADKEY, which the caller must then judge. */
+  <T> Optional<T> call(Call<T> call) throws RetryLaterException {
+    if (clock.getAsLong() < serverFault.retryAt()) {
+      throw new RetryLaterException(serverFault.retryAt());
     }
+    Optional<T> result = Optional.empty();
     try {
-      T result = call.make(server);
-      recoveries += fault.end("the DNS server " + server.address() + " answers again") ? 1 : 0;
-      return result;
+      result = Optional.of(call.make(server));
     } catch (DnsServerException e) {
-      String advice = e.kind().equals(DnsServerException.UNREACHABLE) ? "; " + whenUnreachable : "";
-      fault.fail(clock.getAsLong(), e.kind(), e.getMessage() + advice);
-      throw new RetryLaterException(fault.retryAt());
+      if (!e.kind().equals(DnsServerException.KEY_REFUSED)) {
+        String advice =
+            e.kind().equals(DnsServerException.UNREACHABLE) ? "; " + whenUnreachable : "";
+        serverFault.fail(clock.getAsLong(), e.kind(), e.getMessage() + advice);
+        throw new RetryLaterException(serverFault.retryAt());
+      }
+      keyRefusal = String.valueOf(e.getMessage());
     }
+    recoveries += serverFault.end(about("answers again")) ? 1 : 0;
+    return result;
+  }
+
+  void onKeyAccepted(Name apex) {
+    keyAcceptedIn.add(apex);
+    recoveries += keyFault.end(about("answers again")) ? 1 : 0;
+  }
+
+  /** Whether the key still works in a zone other than the one that holds this name. */
+  boolean isKeyAcceptedOutside(Name name) throws RetryLaterException {
+    Optional<Name> other =
+        keyAcceptedIn.stream()
+            .filter(
+                apex ->
+                    !name.subdomain(apex)
+                        || keyAcceptedIn.stream()
+                            .anyMatch(
+                                closer ->
+                                    closer.labels() > apex.labels() && name.subdomain(closer)))
+            .findFirst();
+    if (other.isEmpty()) {
+      return false;
+    }
+    boolean accepted =
+        call(same -> same.exchange(List.of(ZoneClient.question(other.get(), Type.SOA))))
+            .isPresent();
+    if (!accepted) {
+      keyAcceptedIn.remove(other.get());
+    }
+    return accepted;
+  }
+
+  /** Records that the key works nowhere. Each zone goes on trying for itself. */
+  RetryLaterException failKey() {
+    keyFault.fail(clock.getAsLong(), DnsServerException.KEY_REFUSED, keyRefusal);
+    return new RetryLaterException(keyFault.retryAt());
   }
 
   /** What is wrong now. Any thread may ask. */
   Stream<String> problems() {
-    return Stream.concat(Stream.of(fault), refusals.values().stream())
-        .flatMap(each -> each.problem().stream());
+    List<String> duties =
+        dutyFaults.values().stream()
+            .sorted(Comparator.comparingLong(DutyFault::order))
+            .flatMap(fault -> fault.state().problem().stream())
+            .toList();
+    int unlisted = duties.size() - DUTY_FAULTS_LISTED;
+    return Stream.of(
+            serverFault.problem().stream(),
+            keyFault.problem().stream(),
+            duties.stream().limit(DUTY_FAULTS_LISTED),
+            Stream.of(about("has " + unlisted + " more faults; see the log"))
+                .filter(line -> unlisted > 0))
+        .flatMap(lines -> lines);
+  }
+
+  /**
+   * The fault of the server or the key, or else of the first of these duties. Any thread may ask.
+   */
+  Optional<String> problem(List<String> duties) {
+    return serverFault
+        .problem()
+        .or(keyFault::problem)
+        .or(
+            () ->
+                duties.stream()
+                    .flatMap(duty -> Stream.ofNullable(dutyFaults.get(duty)))
+                    .flatMap(fault -> fault.state().problem().stream())
+                    .findFirst());
   }
 
   int recoveries() {
     return recoveries;
   }
 
-  /** Records that the server can be reached but fails in one duty, such as updating a zone. */
-  RetryLaterException fail(String operation, String kind, String problem) {
-    FaultState refusal = refusals.computeIfAbsent(operation, same -> new FaultState(LOG));
-    refusal.fail(clock.getAsLong(), kind, "the DNS server " + server.address() + " " + problem);
-    return new RetryLaterException(refusal.retryAt());
+  /** Whether any duty has a fault. */
+  boolean hasDutyFaults() {
+    return !dutyFaults.isEmpty();
   }
 
-  void succeed(String operation, String message) {
-    FaultState refusal = refusals.remove(operation);
-    if (refusal != null) {
-      refusal.end("the DNS server " + server.address() + " " + message);
+  /** Records that the server can be reached but fails in one duty. */
+  RetryLaterException fail(Object holder, String duty, String kind, String problem) {
+    DutyFault fault =
+        dutyFaults.computeIfAbsent(
+            duty, same -> new DutyFault(new FaultState(LOG), new HashSet<>(), nextOrder++));
+    fault.holders().add(holder);
+    fault.state().fail(clock.getAsLong(), kind, about(problem));
+    return new RetryLaterException(fault.state().retryAt());
+  }
+
+  /** Ends a duty's fault, as its cause is gone. */
+  void succeed(String duty, String message) {
+    DutyFault fault = dutyFaults.remove(duty);
+    if (fault != null) {
+      fault.state().end(about(message));
     }
+  }
+
+  /** One who met a duty's fault has no such work left. The fault ends with the last of them. */
+  void release(Object holder, String duty, String message) {
+    DutyFault fault = dutyFaults.get(duty);
+    if (fault != null && fault.holders().remove(holder) && fault.holders().isEmpty()) {
+      succeed(duty, message);
+    }
+  }
+
+  private String about(String predicate) {
+    return "the DNS server " + server.address() + " " + predicate;
   }
 }

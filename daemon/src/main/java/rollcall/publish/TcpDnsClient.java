@@ -223,7 +223,7 @@ public final class TcpDnsClient implements DnsServer, AutoCloseable {
     }
     if (error == Rcode.BADKEY) {
       throw new DnsServerException(
-          "key",
+          DnsServerException.KEY_REFUSED,
           server
               + " says BADKEY: it does not know the key \""
               + key

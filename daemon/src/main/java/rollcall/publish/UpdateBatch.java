@@ -1,8 +1,9 @@
 package rollcall.publish;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.Set;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Update;
 import rollcall.records.WriteAheadJournal;
@@ -28,25 +29,48 @@ final class UpdateBatch {
     /** It was sent unread, with others, and someone's prerequisites failed. */
     UNSURE,
     /** The server takes other edits, but not this one. */
-    REFUSED
+    REFUSED,
+    /** It is to be planned anew, as the zone has turned out to bar a kind of record. */
+    KIND_BARRED
   }
 
-  private record Item(NameUpdate edit, boolean unread, Consumer<Result> onResult) {}
+  /** Takes what became of an edit. */
+  interface Callback {
+    void accept(Result result) throws RetryLaterException;
+  }
+
+  /** Finds out whether a zone that takes updates bars some kind of record. */
+  interface KindCheck {
+    boolean findsBarred(Set<RecordKind> kinds) throws RetryLaterException;
+  }
+
+  private record Item(NameUpdate edit, boolean unread, Callback onResult) {}
 
   private final ZoneClient zone;
+  private final KindCheck kindCheck;
   private final List<Item> items = new ArrayList<>();
   private final List<Item> refused = new ArrayList<>();
   private int refusal;
-  private boolean anyAccepted;
+  private boolean policyTried;
+
+  /** Whether the zone has taken an edit, or has said that it would. */
+  private boolean zoneTakesUpdates;
+
+  private boolean kindBarred;
 
   UpdateBatch(ZoneClient zone) {
+    this(zone, kinds -> false);
+  }
+
+  UpdateBatch(ZoneClient zone, KindCheck kindCheck) {
     this.zone = zone;
+    this.kindCheck = kindCheck;
   }
 
   /**
    * Adds an edit, which is {@code unread} if it rests on a guess about the zone and not on a read.
    */
-  void add(NameUpdate update, boolean unread, Consumer<Result> onResult) {
+  void add(NameUpdate update, boolean unread, Callback onResult) {
     items.add(new Item(update, unread, onResult));
   }
 
@@ -67,17 +91,17 @@ final class UpdateBatch {
       bytes += size;
     }
     send(items.subList(from, items.size()));
-    if (anyAccepted) {
-      zone.accepted();
-      refused.forEach(item -> item.onResult().accept(Result.REFUSED));
+    if (zoneTakesUpdates) {
+      zone.onUpdateAccepted();
+      report(refused, Result.REFUSED);
     } else if (!refused.isEmpty()) {
-      throw zone.refused(refusal);
+      throw zone.refused(refusal, kinds());
     }
   }
 
   private void send(List<Item> some) throws RetryLaterException {
-    if (!anyAccepted && refused.size() >= REFUSALS_TO_GIVE_UP) {
-      throw zone.refused(refusal);
+    if (!zoneTakesUpdates && refused.size() >= REFUSALS_TO_GIVE_UP) {
+      throw zone.refused(refusal, kinds());
     }
     if (trySend(some)) {
       return;
@@ -87,26 +111,50 @@ final class UpdateBatch {
   }
 
   private boolean trySend(List<Item> some) throws RetryLaterException {
+    if (kindBarred) {
+      report(some, Result.KIND_BARRED);
+      return true;
+    }
     Update update = new Update(zone.apex());
     some.forEach(item -> item.edit().writeTo(update));
     int rcode = zone.update(update);
     boolean conflict = ZoneClient.isConflict(rcode);
-    if (rcode == Rcode.NOTAUTH || rcode == Rcode.NOTIMP) {
-      throw zone.refused(rcode);
+    if (rcode == Rcode.NOTIMP) {
+      throw zone.refused(rcode, kinds());
     }
-    if (rcode == Rcode.NOERROR) {
-      anyAccepted = true;
-      some.forEach(item -> item.onResult().accept(Result.DONE));
+    if (ZoneClient.isPolicyRefusal(rcode) && !policyTried) {
+      policyTried = true;
+      boolean open = zone.takesUpdates();
+      zoneTakesUpdates |= open;
+      kindBarred = open && kindCheck.findsBarred(kinds());
+    }
+    if (kindBarred) {
+      report(some, Result.KIND_BARRED);
+    } else if (rcode == Rcode.NOERROR) {
+      zoneTakesUpdates = true;
+      report(some, Result.DONE);
     } else if (conflict && some.stream().anyMatch(Item::unread)) {
-      some.forEach(item -> item.onResult().accept(Result.UNSURE));
+      report(some, Result.UNSURE);
     } else if (some.size() > 1) {
       return false;
     } else if (conflict) {
-      some.get(0).onResult().accept(Result.CONFLICT);
+      report(some, Result.CONFLICT);
     } else {
       refusal = rcode;
       refused.add(some.get(0));
     }
     return true;
+  }
+
+  private Set<RecordKind> kinds() {
+    Set<RecordKind> kinds = EnumSet.noneOf(RecordKind.class);
+    items.forEach(item -> kinds.addAll(item.edit().kinds()));
+    return kinds;
+  }
+
+  private static void report(List<Item> some, Result result) throws RetryLaterException {
+    for (Item item : some) {
+      item.onResult().accept(result);
+    }
   }
 }

@@ -1,51 +1,85 @@
 package rollcall.publish;
 
+import java.util.EnumSet;
+import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
-import org.xbill.DNS.AAAARecord;
-import org.xbill.DNS.DClass;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Rcode;
-import org.xbill.DNS.TXTRecord;
-import org.xbill.DNS.Update;
-import rollcall.net.DhcpIdentity;
-import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
-import rollcall.net.ReverseName;
 
 /** Finds out whether a server would take rollcall's updates, without changing anything on it. */
 public final class UpdatePermissionCheck {
-  private static final HostLabel LABEL = new HostLabel("rollcall-check");
+  private final ServersByZone servers;
+  private final Set<RecordKind> kinds;
+  private final @Nullable IpPrefix subnet;
+  private ZoneClient zone;
 
-  private final ZoneClient zone;
+  private UpdatePermissionCheck(
+      ServersByZone servers, Name base, @Nullable IpPrefix subnet, Set<RecordKind> kinds) {
+    this.servers = servers;
+    this.subnet = subnet;
+    this.kinds = kinds;
+    zone = client(servers, base, subnet);
+  }
 
-  /** A check of a forward zone, or of the reverse names under a base. */
-  public UpdatePermissionCheck(ServersByZone servers, Name base) {
-    zone =
-        new ZoneClient(
-            base,
-            new ServerHealth(
-                servers.of(base),
-                () -> 0,
-                new UpdateCounters(),
-                "start it, or correct the server in [resolver.update]"));
+  /** A check of a forward zone, for all the records that these settings write there. */
+  public static UpdatePermissionCheck forward(
+      ServersByZone servers, Name zone, UpdateSettings settings, boolean ipv4) {
+    Set<RecordKind> kinds = settings.hostRecordKinds(ipv4);
+    kinds.add(RecordKind.MARKER);
+    return new UpdatePermissionCheck(servers, zone, null, kinds);
+  }
+
+  /** A check of the PTRs of a prefix of either IP version, by its first host address. */
+  public static UpdatePermissionCheck reverse(ServersByZone servers, IpPrefix prefix) {
+
+    return new UpdatePermissionCheck(
+        servers,
+        ReverseSubnet.of(firstHostIn(prefix), ReverseSubnet.listedIn(servers)).base(),
+        prefix,
+        Set.of(RecordKind.PTR));
+  }
+
+  private static IpAddress firstHostIn(IpPrefix prefix) {
+    IpAddress base = prefix.base();
+    return prefix.hostBits() == 0 ? base : new IpAddress(base.high(), base.low() + 1);
+  }
+
+  private static ZoneClient client(ServersByZone servers, Name base, @Nullable IpPrefix subnet) {
+    return new ZoneClient(
+        base,
+        new ServerHealth(
+            servers.of(base),
+            () -> 0,
+            new UpdateCounters(),
+            "start it, or correct the server in [resolver.update]"),
+        subnet);
   }
 
   /** The zone that holds the names, if the server has one and takes updates to it. */
   public Optional<Name> run() {
     try {
-      if (zone.locate().isEmpty()) {
+      if (!locate()) {
         return Optional.empty();
       }
-      // A server checks its policy for a deletion even when there is nothing to delete.
-      Update update = new Update(zone.apex());
-      records().forEach(update::delete);
-      int rcode = zone.update(update);
+      Name name = zone.anyName();
+      if (subnet != null && subnet.base().isV4()) {
+        name = ReverseSubnet.ownerIn(zone.base, firstHostIn(subnet));
+        Name target = PtrOnServer.read(zone, List.of(name)).get(0).aliasTarget();
+        if (target != null) {
+          name = target;
+          zone = client(servers, new Name(target, 1), subnet);
+          if (!locate()) {
+            return Optional.empty();
+          }
+        }
+      }
+      int rcode = zone.tryPolicy(name, kinds);
       if (rcode != Rcode.NOERROR) {
-        throw zone.refused(rcode);
+        throw zone.refused(rcode, barredAt(name));
       }
       return Optional.of(zone.apex());
     } catch (RetryLaterException e) {
@@ -53,21 +87,25 @@ public final class UpdatePermissionCheck {
     }
   }
 
+  private boolean locate() throws RetryLaterException {
+    if (zone.locate().isEmpty() && !zone.isMissingReverseZone()) {
+      throw zone.reportAbsence();
+    }
+    return zone.isFound();
+  }
+
+  private Set<RecordKind> barredAt(Name name) throws RetryLaterException {
+    Set<RecordKind> barred = EnumSet.noneOf(RecordKind.class);
+    for (RecordKind kind : kinds) {
+      if (!zone.allows(name, kind)) {
+        barred.add(kind);
+      }
+    }
+    return barred.isEmpty() ? kinds : barred;
+  }
+
   /** Why {@link #run} gave nothing; empty if there is merely no reverse zone. */
   public Optional<String> problem() {
     return zone.health.problems().findFirst();
-  }
-
-  private Stream<org.xbill.DNS.Record> records() {
-    Optional<IpPrefix> reverse = ReverseName.prefix(zone.base);
-    if (reverse.isPresent()) {
-      return Stream.of(
-          new PTRRecord(ReverseName.of(reverse.get().base()), DClass.IN, 0, LABEL.in(Name.root)));
-    }
-    Name name = LABEL.in(zone.base);
-    return Stream.of(
-        new AAAARecord(name, DClass.IN, 0, IpAddress.UNSPECIFIED.toBytes()),
-        Dhcid.of(DhcpIdentity.of(new Mac(0)), name).toRecord(name, 0),
-        new TXTRecord(OwnershipMarker.nameFor(name), DClass.IN, 0, "check"));
   }
 }

@@ -2,15 +2,13 @@ package rollcall.publish;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.xbill.DNS.DClass;
-import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
@@ -19,33 +17,57 @@ import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import org.xbill.DNS.Update;
+import rollcall.loop.Timeline;
+import rollcall.net.HostLabel;
 import rollcall.net.IpPrefix;
-import rollcall.net.ReverseName;
 
-/** A forward zone of ours, or the reverse names of one /64, on its server. */
+/** A forward zone of ours, or the reverse names of one subnet, on its server. */
 final class ZoneClient {
-  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+  /** A label that no host is expected to have, for trying what the zone allows at large. */
+  static final HostLabel CHECK_LABEL = new HostLabel("rollcall-check");
 
   private static final int NAMES_PER_MESSAGE = 500;
 
   final Name base;
   final ServerHealth health;
-  private @Nullable Name apex;
-  private boolean absenceLogged;
 
+  /** Whose PTRs these are; null in a forward zone. */
+  private final @Nullable IpPrefix subnet;
+
+  private volatile @Nullable Name apex;
+
+  /** What the server said when it had no zone to write these names in. */
+  private @Nullable ZoneLocation absence;
+
+  private boolean updatedBefore;
+
+  /** A forward zone. */
   ZoneClient(Name base, ServerHealth health) {
+    this(base, health, null);
+  }
+
+  ZoneClient(Name base, ServerHealth health, @Nullable IpPrefix subnet) {
     this.base = base;
     this.health = health;
+    this.subnet = subnet;
   }
 
   /** Whether the server has been seen to have a zone for these names. */
   boolean isFound() {
-    return apex != null;
+    return apex != null && absence == null;
   }
 
   /** Whether the server has been seen to have none. */
   boolean isAbsent() {
-    return absenceLogged;
+    return absence != null;
+  }
+
+  /** Whether it has none, and that only leaves some addresses without a PTR. */
+  boolean isMissingReverseZone() {
+    return subnet != null
+        && absence != null
+        && absence.dname() == null
+        && absence.rcode() != Rcode.SERVFAIL;
   }
 
   /** The zone on the server that holds these names. */
@@ -54,56 +76,62 @@ final class ZoneClient {
   }
 
   /**
-   * Looks the zone up by its SOA; nothing if there is no reverse zone. Returns the serial less our
-   * own updates, which on a server that counts in ones moves only when someone else changes the
-   * zone.
+   * Looks the zone up by its SOA; nothing if there is none. Returns the serial less our own
+   * updates, which on a server that counts in ones moves only when someone else changes the zone.
    */
   OptionalLong locate() throws RetryLaterException {
-    Message reply = exchange(List.of(question(base, Type.SOA))).get(0);
-    Optional<SOARecord> soa =
-        Stream.concat(
-                reply.getSection(Section.ANSWER).stream(),
-                reply.getSection(Section.AUTHORITY).stream())
-            .filter(SOARecord.class::isInstance)
-            .map(SOARecord.class::cast)
-            .filter(
-                found ->
-                    reply.getHeader().getFlag(Flags.AA)
-                        && base.subdomain(found.getName())
-                        && !isPlaceholder(found))
-            .findFirst();
-    if (soa.isPresent()) {
-      apex = soa.get().getName();
-      if (absenceLogged) {
-        LOG.info(
-            "the DNS server {} now has the reverse zone {}",
-            health.server.address(),
-            apex.toString(true));
-      }
-      absenceLogged = false;
-      health.succeed("serve " + base, "serves " + base.toString(true) + " again");
-      return OptionalLong.of(
-          (soa.get().getSerial() - health.applied.getOrDefault(apex, 0L)) & 0xffffffffL);
+    ZoneLocation location = ZoneLocation.find(this);
+    SOARecord soa = location.soa();
+    if (soa == null) {
+      absence = location;
+      onNothingRefused();
+      return OptionalLong.empty();
     }
-    Optional<IpPrefix> reverse = ReverseName.prefix(base);
-    if (reverse.isEmpty() || apex != null || reply.getRcode() == Rcode.SERVFAIL) {
-      throw notServed(reply);
+    if (!soa.getName().equals(apex)) {
+      onNothingRefused();
+      apex = soa.getName();
     }
-    if (!absenceLogged) {
-      LOG.warn(
-          "the DNS server {} has no reverse zone for {}, so those addresses get no PTR; add the"
-              + " zone {} or one above it",
-          health.server.address(),
-          reverse.get(),
-          base.toString(true));
-    }
-    absenceLogged = true;
-    return OptionalLong.empty();
+    health.onKeyAccepted(apex());
+    health.succeed(
+        serving(),
+        isMissingReverseZone()
+            ? "now has the reverse zone " + apex().toString(true)
+            : "serves " + base.toString(true) + " again");
+    absence = null;
+    return OptionalLong.of((soa.getSerial() - health.applied.getOrDefault(apex, 0L)) & 0xffffffffL);
   }
 
-  /** BIND answers for private and documentation prefixes from built-in empty zones (RFC 6303). */
-  private static boolean isPlaceholder(SOARecord soa) {
-    return soa.getSerial() == 0 && soa.getAdmin().equals(Name.root);
+  /** Makes the zone's absence a fault, as there are records to write in it. */
+  RetryLaterException reportAbsence() {
+    ZoneLocation location = requireNonNull(absence);
+    Name dname = location.dname();
+    if (dname != null) {
+      return health.fail(
+          this,
+          serving(),
+          "DNAME",
+          "has a DNAME at "
+              + dname.toString(true)
+              + ", which would hide the "
+              + (subnet == null ? "names in " + base.toString(true) : "PTRs of " + subnet)
+              + ", so none is written; remove the DNAME");
+    }
+    return isMissingReverseZone()
+        ? health.fail(
+            this,
+            serving(),
+            "no zone",
+            "has no reverse zone for "
+                + subnet
+                + ", so those addresses get no PTR; add the zone "
+                + base.toString(true)
+                + " or one above it")
+        : notServed(location.rcode());
+  }
+
+  /** No record is wanted in the zone, so it does not matter whether it is served. */
+  void onNotNeeded() {
+    health.release(this, serving(), "need not serve " + base.toString(true) + " any more");
   }
 
   static Message question(Name name, int type) {
@@ -118,8 +146,12 @@ final class ZoneClient {
     for (Message reply : replies) {
       boolean alias = !reply.getSection(Section.ANSWER).isEmpty();
       if (reply.getRcode() != Rcode.NOERROR && reply.getRcode() != Rcode.NXDOMAIN && !alias) {
-        throw notServed(reply);
+        // If the zone has gone, whether that is a fault depends on what is wanted in it.
+        throw locate().isEmpty() ? new RetryLaterException(Timeline.LONG_AGO) : unreadable(reply);
       }
+    }
+    if (!questions.isEmpty() && health.hasDutyFaults()) {
+      health.release(this, reading(), "answers for " + base.toString(true) + " again");
     }
     return replies;
   }
@@ -133,12 +165,18 @@ final class ZoneClient {
         .toList();
   }
 
+  /** Passes on every record of the zone; false if the server does not allow that. */
+  boolean transfer(Consumer<Record> records) throws RetryLaterException {
+    return health.call(server -> server.transfer(apex(), records)).orElse(false);
+  }
+
   /** Sends an update, and returns the reply's code. */
   int update(Message update) throws RetryLaterException {
     UpdateCounters.Outcome outcome = UpdateCounters.Outcome.FAILED;
     try {
-      int rcode = exchange(List.of(update)).get(0).getRcode();
+      int rcode = send(update);
       health.applied.merge(apex(), rcode == Rcode.NOERROR ? 1L : 0, Long::sum);
+      updatedBefore |= rcode == Rcode.NOERROR;
       outcome =
           rcode == Rcode.NOERROR
               ? UpdateCounters.Outcome.APPLIED
@@ -152,19 +190,54 @@ final class ZoneClient {
   }
 
   /**
+   * Sends prerequisites alone, and returns the reply's code. The primary judges them, so they see
+   * what a question to a secondary does not yet, and no wildcard answers for them.
+   */
+  int test(List<NameUpdate> prerequisites) throws RetryLaterException {
+    Update update = new Update(apex());
+    prerequisites.forEach(each -> each.writeTo(update));
+    return send(update);
+  }
+
+  /** Whether the primary says that these prerequisites do not hold. */
+  boolean contradicts(NameUpdate prerequisites) throws RetryLaterException {
+    return isConflict(test(List.of(prerequisites)));
+  }
+
+  /**
    * Whether all these names are unused. An update with prerequisites alone asks that of hundreds at
    * the cost of one question; a server that will not have it just says no.
    */
   boolean areUnused(List<Name> names) throws RetryLaterException {
-
     for (int from = 0; from < names.size(); from += NAMES_PER_MESSAGE) {
       Update update = new Update(apex());
       names.subList(from, Math.min(names.size(), from + NAMES_PER_MESSAGE)).forEach(update::absent);
-      if (exchange(List.of(update)).get(0).getRcode() != Rcode.NOERROR) {
+      if (send(update) != Rcode.NOERROR) {
         return false;
       }
     }
     return true;
+  }
+
+  /** Tries whether the key may change these records at a name, and changes nothing. */
+  int tryPolicy(Name name, Collection<RecordKind> kinds) throws RetryLaterException {
+    Update update = new Update(apex());
+    kinds.forEach(kind -> update.delete(kind.unusedRecord(name)));
+    return send(update);
+  }
+
+  boolean allows(Name name, RecordKind kind) throws RetryLaterException {
+    return tryPolicy(name, List.of(kind)) == Rcode.NOERROR;
+  }
+
+  /** A name that stands for any in the zone when its policy is tried. */
+  Name anyName() {
+    return subnet == null ? CHECK_LABEL.in(base) : ReverseSubnet.ownerIn(base, subnet.base());
+  }
+
+  /** Whether the zone takes updates at all, which a frozen one does not. */
+  boolean takesUpdates() throws RetryLaterException {
+    return allows(anyName(), subnet == null ? RecordKind.MARKER : RecordKind.PTR);
   }
 
   static boolean isConflict(int rcode) {
@@ -174,39 +247,151 @@ final class ZoneClient {
         || rcode == Rcode.NXDOMAIN;
   }
 
-  private List<Message> exchange(List<Message> requests) throws RetryLaterException {
-    return health.call(server -> server.exchange(requests));
+  /** What a policy bars, BIND answers with REFUSED and Knot with NOTAUTH. */
+  static boolean isPolicyRefusal(int rcode) {
+    return rcode == Rcode.REFUSED || rcode == Rcode.NOTAUTH;
   }
 
-  void accepted() {
-    health.succeed("update " + apex(), "takes updates to " + apex().toString(true) + " again");
+  private int send(Message update) throws RetryLaterException {
+    Optional<List<Message>> replies = health.call(server -> server.exchange(List.of(update)));
+    if (replies.isPresent()) {
+      return replies.get().get(0).getRcode();
+    }
+    // If the key is good for a question, BADKEY is Knot's word for an update that its ACL bars.
+    exchange(List.of(question(apex(), Type.SOA)));
+    return Rcode.NOTAUTH;
   }
 
-  RetryLaterException refused(int rcode) {
-    String types = base.subdomain(ReverseName.IP6_ARPA) ? "PTR" : "AAAA, DHCID and TXT";
-    String advice =
-        rcode == Rcode.SERVFAIL
-            ? "its log says why, often a folder that it cannot write its journal to"
-            : "allow the key to update " + types + " records there";
+  List<Message> exchange(List<Message> questions) throws RetryLaterException {
+    Optional<List<Message>> replies = health.call(server -> server.exchange(questions));
+    if (replies.isPresent()) {
+      return replies.get();
+    }
+    throw health.isKeyAcceptedOutside(base)
+        ? health.fail(
+            this,
+            serving(),
+            DnsServerException.KEY_REFUSED,
+            "says BADKEY for "
+                + base.toString(true)
+                + " alone; give the key an ACL in that zone too")
+        : health.failKey();
+  }
+
+  /** An earlier run has written in the zone. */
+  void onRecordsRestored() {
+    updatedBefore = true;
+  }
+
+  void onUpdateAccepted() {
+    if (health.hasDutyFaults()) {
+      health.succeed(updating(), "takes updates to " + apex().toString(true) + " again");
+    }
+  }
+
+  /** No update that the zone has refused is still to be made. */
+  void onNothingRefused() {
+    if (apex != null && health.hasDutyFaults()) {
+      health.release(
+          this, updating(), "has no refused update to " + apex().toString(true) + " left");
+      health.release(this, reading(), "has no failed question in " + base.toString(true) + " left");
+    }
+  }
+
+  /** Records that the whole zone refuses updates, of which these kinds are wanted. */
+  RetryLaterException refused(int rcode, Collection<RecordKind> kinds) throws RetryLaterException {
+    String zone = apex().toString(true);
+    String grant = "allow the key to update " + RecordKind.list(kinds) + " records there";
+    String advice = grant;
+    if (rcode == Rcode.SERVFAIL) {
+      advice = "its log says why, often a folder that it cannot write its journal to";
+    } else if (rcode == Rcode.REFUSED && test(List.of()) == Rcode.REFUSED) {
+      // An update-policy has nothing to say against an empty update, but a frozen zone has.
+      advice =
+          updatedBefore
+              ? "it took them before, so the zone may be frozen, and changes wait for rndc thaw;"
+                    + " else its log says why"
+              : grant + ", or run rndc thaw if the zone is frozen";
+    }
     return health.fail(
-        "update " + apex(),
+        this,
+        updating(),
         Rcode.string(rcode),
-        "answers "
-            + Rcode.string(rcode)
-            + " to updates of "
-            + apex().toString(true)
-            + "; "
-            + advice);
+        "answers " + Rcode.string(rcode) + " to updates of " + zone + "; " + advice);
   }
 
-  private RetryLaterException notServed(Message reply) {
+  /** Records a fault that one name has alone. */
+  void failName(Name name, String problem) {
+    health.fail(this, updating(name), problem, problem);
+  }
+
+  void failNameAsRefused(Name name) {
+    failName(
+        name,
+        "takes other updates, but none to "
+            + name.toString(true)
+            + "; its log says why, and rollcall tries again from time to time");
+  }
+
+  void failNameAsStale(Name name) {
+    failName(
+        name,
+        "keeps answering for "
+            + name.toString(true)
+            + " with what its updates contradict; if it is a secondary, make it follow its"
+            + " primary");
+  }
+
+  void endNameFault(Name name) {
+    if (health.hasDutyFaults()) {
+      health.succeed(updating(name), "has no failed update to " + name.toString(true) + " left");
+    }
+  }
+
+  /** The fault that keeps the zone from being read, if any. Any thread may ask. */
+  Optional<String> readProblem() {
+    return health.problem(List.of(serving(), reading()));
+  }
+
+  /** The fault that keeps a name from being read or written, if any. Any thread may ask. */
+  Optional<String> problem(Name name) {
+    return health.problem(List.of(serving(), reading(), updating(), updating(name)));
+  }
+
+  private String serving() {
+    return "serve " + base;
+  }
+
+  private String reading() {
+    return "read " + base;
+  }
+
+  private String updating() {
+    return "update zone " + apex;
+  }
+
+  private static String updating(Name name) {
+    return "update name " + name;
+  }
+
+  private RetryLaterException unreadable(Message reply) {
+    String rcode = Rcode.string(reply.getRcode());
     return health.fail(
-        "serve " + base,
+        this,
+        reading(),
+        rcode,
+        "answers " + rcode + " to questions in " + base.toString(true) + "; its log says why");
+  }
+
+  private RetryLaterException notServed(int rcode) {
+    return health.fail(
+        this,
+        serving(),
         "not served",
         "does not serve "
             + base.toString(true)
             + " to this key ("
-            + Rcode.string(reply.getRcode())
+            + Rcode.string(rcode)
             + "); make it the primary for that zone");
   }
 }

@@ -1,7 +1,10 @@
 package rollcall.publish;
 
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongSupplier;
@@ -28,18 +31,41 @@ final class ZoneQueue<J> {
   /** An audit waits this many times as long as the last one took; ten times more with no cause. */
   private static final int AUDIT_PAUSE_FACTOR = 10;
 
-  /** Does some jobs. It may queue them again. */
-  interface Processor<J> {
+  /** What is done with the jobs. */
+  interface Worker<J> {
+    /** Does some jobs. It may queue them again. */
     void run(ZoneQueue<J> queue, List<J> jobs) throws RetryLaterException;
+
+    /** Whether the zone is to be watched even with no job in it. */
+    default boolean isAlwaysNeeded() {
+      return false;
+    }
+
+    /** Whether a job has a record to write, and not only to delete. */
+    default boolean needsZone(J job) {
+      return true;
+    }
+
+    /** The zone has been found again, as it is every few seconds. */
+    default void onPoll() throws RetryLaterException {}
   }
 
   final ZoneClient zone;
   private final LongSupplier clock;
-  private final Processor<J> processor;
+  private final Worker<J> worker;
   private final Set<J> all = CompactMap.newSet();
   private final Set<J> urgent = CompactMap.newSet();
   private final Set<J> audits = CompactMap.newSet();
   private final Set<J> postponed = new LinkedHashSet<>();
+
+  /** When each of these is due, the earliest first. */
+  private final Map<J, Long> delayed = new LinkedHashMap<>();
+
+  /** Whether the last changes failed, so that an audit has its turn before they are tried again. */
+  private boolean changesFailed;
+
+  private long locateAt = Timeline.LONG_AGO;
+  private long pauseWhenAbsent = POLL;
   private long retryAt = Timeline.LONG_AGO;
   private long pollAt = Timeline.LONG_AGO;
   private long auditedSerial = -1;
@@ -47,10 +73,10 @@ final class ZoneQueue<J> {
   private long auditEnd = Timeline.LONG_AGO;
   private long auditCost;
 
-  ZoneQueue(ZoneClient zone, LongSupplier clock, Processor<J> processor) {
+  ZoneQueue(ZoneClient zone, LongSupplier clock, Worker<J> worker) {
     this.zone = zone;
     this.clock = clock;
-    this.processor = processor;
+    this.worker = worker;
   }
 
   void add(J job, boolean now) {
@@ -61,6 +87,33 @@ final class ZoneQueue<J> {
     } else if (!urgent.contains(job)) {
       audits.add(job);
     }
+  }
+
+  /** Makes a job part of each audit, with nothing to do for it now. */
+  void register(J job) {
+    all.add(job);
+  }
+
+  Collection<J> jobs() {
+    return all;
+  }
+
+  void auditAll() {
+    all.forEach(job -> add(job, false));
+  }
+
+  /** Has a job done again at a moment that is no earlier than any given before. */
+  void delay(J job, long until) {
+    delayed.remove(job);
+    delayed.put(job, until);
+  }
+
+  boolean isDelayed(J job) {
+    return delayed.containsKey(job);
+  }
+
+  private long nextDelayEnd() {
+    return delayed.isEmpty() ? Timeline.NEVER : delayed.values().iterator().next();
   }
 
   /** Has a job tried again after the next look at the zone. */
@@ -79,7 +132,7 @@ final class ZoneQueue<J> {
   }
 
   int backlog() {
-    return zone.isAbsent() ? 0 : urgent.size() + postponed.size();
+    return zone.isAbsent() ? 0 : urgent.size() + postponed.size() + delayed.size();
   }
 
   void forget(J job) {
@@ -87,15 +140,27 @@ final class ZoneQueue<J> {
     postponed.remove(job);
     urgent.remove(job);
     audits.remove(job);
+    delayed.remove(job);
+    if (isIdle()) {
+      zone.onNotNeeded();
+      zone.onNothingRefused();
+    }
+  }
+
+  private boolean isIdle() {
+    return all.isEmpty() && !worker.isAlwaysNeeded();
   }
 
   /** When it next has something to do, counting only changes if {@code changesOnly}. */
   long due(boolean changesOnly) {
-    if (changesOnly && urgent.isEmpty()) {
+    if (isIdle()) {
       return Timeline.NEVER;
     }
+    if (changesOnly && urgent.isEmpty()) {
+      return Math.max(retryAt, nextDelayEnd());
+    }
     boolean work = zone.isFound() && !(urgent.isEmpty() && audits.isEmpty());
-    return Math.max(retryAt, work ? Timeline.LONG_AGO : pollAt);
+    return Math.max(retryAt, work ? Timeline.LONG_AGO : Math.min(pollAt, nextDelayEnd()));
   }
 
   /** Makes sure that the zone is known, and says whether it can be worked on now. */
@@ -115,18 +180,28 @@ final class ZoneQueue<J> {
   }
 
   void step() {
+    while (nextDelayEnd() <= clock.getAsLong()) {
+      J job = delayed.keySet().iterator().next();
+      delayed.remove(job);
+      add(job, true);
+    }
     if (!prepare()) {
       return;
     }
-    boolean changes = !urgent.isEmpty();
+    boolean changes = !urgent.isEmpty() && !(changesFailed && !audits.isEmpty());
     Set<J> source = changes ? urgent : audits;
     List<J> jobs = source.stream().limit(changes ? CHANGES_PER_BATCH : READS_PER_BATCH).toList();
     jobs.forEach(source::remove);
     long start = clock.getAsLong();
+    changesFailed = false;
     try {
-      processor.run(this, jobs);
+      worker.run(this, jobs);
+      if (urgent.isEmpty() && audits.isEmpty()) {
+        zone.onNothingRefused();
+      }
     } catch (RetryLaterException e) {
       backOff(e);
+      changesFailed = changes;
       // To the back, in case it is these that the server refuses.
       jobs.stream().filter(all::contains).forEach(job -> add(job, changes));
     }
@@ -137,14 +212,18 @@ final class ZoneQueue<J> {
   }
 
   private void poll() throws RetryLaterException {
-    OptionalLong serial = zone.locate();
+    boolean wasAbsent = zone.isAbsent();
+    OptionalLong serial =
+        wasAbsent && clock.getAsLong() < locateAt ? OptionalLong.empty() : zone.locate();
     long now = clock.getAsLong();
-    pollAt = now + (serial.isPresent() ? POLL : POLL_WHEN_ABSENT);
     if (serial.isEmpty()) {
+      onAbsent(now);
       return;
     }
+    pollAt = now + POLL;
+    pauseWhenAbsent = POLL;
     boolean first = auditedSerial < 0;
-    boolean returned = auditedRecoveries != zone.health.recoveries();
+    boolean returned = wasAbsent || auditedRecoveries != zone.health.recoveries();
     long pause =
         serial.getAsLong() == auditedSerial
             ? Math.max(AUDIT_ANYWAY, 10 * AUDIT_PAUSE_FACTOR * auditCost)
@@ -154,8 +233,27 @@ final class ZoneQueue<J> {
       auditedRecoveries = zone.health.recoveries();
       auditCost = 0;
       auditEnd = now;
-      all.forEach(job -> add(job, false));
+      auditAll();
     }
     resume(false);
+    worker.onPoll();
+  }
+
+  /** A missing zone is a fault only while some record is wanted in it. */
+  private void onAbsent(long now) throws RetryLaterException {
+    if (!worker.isAlwaysNeeded() && all.stream().noneMatch(worker::needsZone)) {
+      zone.onNotNeeded();
+    } else {
+      RetryLaterException fault = zone.reportAbsence();
+      if (!zone.isMissingReverseZone()) {
+        locateAt = Timeline.LONG_AGO;
+        throw fault;
+      }
+    }
+    pollAt = now + POLL;
+    if (now >= locateAt) {
+      locateAt = now + pauseWhenAbsent;
+      pauseWhenAbsent = Math.min(POLL_WHEN_ABSENT, 2 * pauseWhenAbsent);
+    }
   }
 }

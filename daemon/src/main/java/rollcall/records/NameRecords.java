@@ -1,8 +1,10 @@
 package rollcall.records;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.net.DhcpIdentities;
+import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -14,6 +16,8 @@ import rollcall.net.NameSource;
  * @param addresses those that get an AAAA or an A
  * @param pointers those that get a PTR
  * @param leased the IPv4 addresses that a DHCP server gave, and may write an A for itself
+ * @param claimed the host's name in the letter case in which a DHCP server would get it
+ * @param wanted the label that the host would have in place of this numbered one
  */
 public record NameRecords(
     Name name,
@@ -22,8 +26,10 @@ public record NameRecords(
     List<IpAddress> addresses,
     List<IpAddress> pointers,
     DhcpIdentities dhcp,
-    List<IpAddress> leased) {
-  /** One with no leased IPv4 address. */
+    List<IpAddress> leased,
+    @Nullable String claimed,
+    @Nullable HostLabel wanted) {
+  /** One with no leased IPv4 address and no other name. */
   public NameRecords(
       Name name,
       List<Mac> owners,
@@ -31,7 +37,17 @@ public record NameRecords(
       List<IpAddress> addresses,
       List<IpAddress> pointers,
       DhcpIdentities dhcp) {
-    this(name, owners, source, addresses, pointers, dhcp, List.of());
+    this(name, owners, source, addresses, pointers, dhcp, List.of(), null, null);
+  }
+
+  /** This, with other A and AAAA records. */
+  public NameRecords withAddresses(List<IpAddress> others) {
+    return new NameRecords(name, owners, source, others, pointers, dhcp, leased, claimed, wanted);
+  }
+
+  /** This, under another name. */
+  public NameRecords withName(Name other) {
+    return new NameRecords(other, owners, source, addresses, pointers, dhcp, leased, claimed, null);
   }
 
   /** Whether the admin chose the name. */

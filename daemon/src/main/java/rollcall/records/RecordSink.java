@@ -1,6 +1,7 @@
 package rollcall.records;
 
 import java.util.List;
+import java.util.Optional;
 import org.xbill.DNS.Name;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
@@ -26,4 +27,9 @@ public interface RecordSink {
 
   /** The admin has decided about a host, and other Resolvers must follow. */
   default void onAdminChange(WriteAheadEntry.AdminChange change) {}
+
+  /** Why an address may not be in DNS as the table says; nothing if no cause is known. */
+  default Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
+    return Optional.empty();
+  }
 }

@@ -1,5 +1,6 @@
 package rollcall.records;
 
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.net.HostLabel;
@@ -16,6 +17,19 @@ public sealed interface WriteAheadEntry {
 
   /** The name has had a marker of no known host for this many milliseconds of running time. */
   record OrphanMarker(Name name, MacDigest owner, long waited) implements WriteAheadEntry {}
+
+  /**
+   * The name has a guard that a DHCP server wrote or relies on.
+   *
+   * @param digest of the guard's data
+   * @param styles those that would give this guard; empty if that says nothing of the server
+   * @param withA whether the server's A stands beside it
+   */
+  record ServerGuard(Name name, int digest, Set<DhcpGuardStyle> styles, boolean withA)
+      implements WriteAheadEntry {}
+
+  /** The DHCP server that updates the zone has been seen to guard its names in this style. */
+  record LearntGuardStyle(Name zone, DhcpGuardStyle style) implements WriteAheadEntry {}
 
   /**
    * The admin's last word on a host, which Resolvers that share a zone pass to each other through

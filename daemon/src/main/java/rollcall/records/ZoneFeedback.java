@@ -15,6 +15,9 @@ public interface ZoneFeedback {
   /** Takes entries whose names were made by hand or are other hosts'. */
   void onNamesTaken(List<NameRecords> entries);
 
+  /** Takes what an audit has found at the names that numbered hosts want. */
+  void onWantedNamesChecked(List<WantedName> names);
+
   /** Takes another Resolver's pin, unpin or forget; false if it cannot be followed yet. */
   boolean onAdminChange(WriteAheadEntry.AdminChange change);
 }

@@ -28,7 +28,7 @@ public final class AdminOperations {
 
   /** Every host, in no particular order. */
   public List<HostView> hosts() {
-    return table.hosts().stream().map(this::view).toList();
+    return table.hosts().stream().map(this::viewWithDns).toList();
   }
 
   /** The host with this MAC, if there is one. */
@@ -72,7 +72,7 @@ public final class AdminOperations {
 
   /** The host with this name, MAC or address. */
   public HostView show(String key) {
-    return view(find(key).get(0));
+    return viewWithDns(find(key).get(0));
   }
 
   /** Gives a MAC a name for good, whether or not it has been seen. */
@@ -232,6 +232,21 @@ public final class AdminOperations {
   }
 
   private HostView view(Host host) {
-    return HostView.of(host, table.rules.decisionsFor(host), table.policy, timeline);
+    return HostView.of(
+        host,
+        table.rules.decisionsFor(host),
+        table.policy,
+        timeline,
+        (name, address) -> Optional.empty());
+  }
+
+  /** With what is known of DNS now, which no observer hears of when it changes. */
+  private HostView viewWithDns(Host host) {
+    return HostView.of(
+        host,
+        table.rules.decisionsFor(host),
+        table.policy,
+        timeline,
+        table.allocator.emitter()::outcomeOf);
   }
 }

@@ -5,12 +5,14 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
+import rollcall.records.DnsOutcome;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AddressKind;
 
@@ -43,7 +45,11 @@ public record HostView(
   }
 
   static HostView of(
-      Host host, List<AddressDecision> decisions, ResolverPolicy policy, Timeline timeline) {
+      Host host,
+      List<AddressDecision> decisions,
+      ResolverPolicy policy,
+      Timeline timeline,
+      BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     NameAssignment assignment = mainAssignment(host).orElse(null);
     String claimed =
         assignment != null && assignment.requested().claimed() != null
@@ -62,17 +68,25 @@ public record HostView(
         MomentOrDate.date(host.lastSeen(), timeline),
         assignment == null ? whyNameless(host, policy) : why(assignment),
         decisions.stream()
-            .map(decision -> view(host, decision))
+            .map(decision -> view(host, decision, inDns))
             .sorted(Comparator.comparing(AddressView::address))
             .toList());
   }
 
-  private static AddressView view(Host host, AddressDecision decision) {
+  private static AddressView view(
+      Host host,
+      AddressDecision decision,
+      BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     Optional<NameAssignment> assignment =
         Optional.ofNullable(decision.assignmentIn(host)).filter(found -> decision.forward());
+    Optional<DnsOutcome> dns =
+        assignment.flatMap(found -> inDns.apply(found.name(), decision.address()));
     String outcome =
         assignment
-            .map(found -> "published as " + found.name().toString(true))
+            .map(
+                found ->
+                    dns.map(DnsOutcome::text)
+                        .orElseGet(() -> "published as " + found.name().toString(true)))
             .orElse(
                 "not published: "
                     + (decision.forward() ? "the host has no name" : decision.whyNoForward()));
@@ -80,7 +94,10 @@ public record HostView(
     return new AddressView(
         decision.address(),
         evidence.kind(),
-        assignment.map(NameAssignment::name).orElse(null),
+        assignment
+            .filter(found -> dns.map(DnsOutcome::published).orElse(true))
+            .map(NameAssignment::name)
+            .orElse(null),
         decision.presence().linkId,
         evidence.reason() + "; " + outcome);
   }

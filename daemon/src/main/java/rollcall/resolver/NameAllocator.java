@@ -197,8 +197,16 @@ final class NameAllocator {
     String reason = "the name that it wants is taken in DNS";
     for (NameAssignment assignment : holders(name)) {
       namesIn(assignment.zone).release(assignment, reason);
-      assignment.onTakenInDns();
+      assignment.onTakenInDns(assignment.label());
       namesIn(assignment.zone).assign(assignment, null, reason);
+    }
+  }
+
+  /** Gives a numbered host the name that it requests, if DNS alone kept it from that. */
+  void onFreeInDns(NameAssignment assignment) {
+    if (assignment.isTakenInDns(assignment.requested().label()) || !assignment.seenWithHolder()) {
+      assignment.onFreeInDns();
+      namesIn(assignment.zone).moveToRequested(assignment);
     }
   }
 

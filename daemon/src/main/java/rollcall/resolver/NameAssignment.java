@@ -139,11 +139,15 @@ final class NameAssignment {
     seenWithHolder = true;
   }
 
-  /** The name that it holds has turned out to be someone else's. */
-  void onTakenInDns() {
+  /** A name that it holds or requests has turned out to be someone else's. */
+  void onTakenInDns(HostLabel name) {
     takenInDns =
-        Stream.concat(takenInDns.stream(), Stream.of(label))
-            .collect(Collectors.toUnmodifiableSet());
+        Stream.concat(takenInDns.stream(), Stream.of(name)).collect(Collectors.toUnmodifiableSet());
+  }
+
+  /** The name that it requests is free in DNS, or has proved to be this host's. */
+  void onFreeInDns() {
+    takenInDns = Set.of();
   }
 
   /** The names that were taken may now prove to be this host's. */

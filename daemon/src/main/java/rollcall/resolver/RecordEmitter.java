@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -18,10 +19,12 @@ import rollcall.net.DomainNames;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
+import rollcall.records.DnsOutcome;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressKind;
+import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 
 /**
@@ -63,6 +66,11 @@ final class RecordEmitter {
 
   Stream<NameRecords> entries() {
     return emitted.values().stream();
+  }
+
+  /** What a sink knows against an address's being in DNS under its name. */
+  Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
+    return sinks.stream().flatMap(sink -> sink.outcomeOf(name, address).stream()).findFirst();
   }
 
   /** Hands out what has changed, and says whether that was anything. */
@@ -148,7 +156,9 @@ final class RecordEmitter {
           first.addresses(),
           first.pointers(),
           first.host.dhcp(),
-          first.leased());
+          first.leased(),
+          claimOf(first),
+          wantedBy(first));
     }
     return new NameRecords(
         name,
@@ -166,7 +176,18 @@ final class RecordEmitter {
         assignments.stream()
             .flatMap(assignment -> assignment.leased().stream())
             .distinct()
-            .toList());
+            .toList(),
+        claimOf(first),
+        wantedBy(first));
+  }
+
+  private static @Nullable String claimOf(NameAssignment assignment) {
+    String sent = assignment.host.claims().get(ClaimSource.DHCP4);
+    return sent == null ? assignment.requested().claimed() : sent;
+  }
+
+  private static @Nullable HostLabel wantedBy(NameAssignment assignment) {
+    return assignment.isWaiting() ? assignment.requested().label() : null;
   }
 
   private static void log(

@@ -13,6 +13,7 @@ import org.xbill.DNS.Name;
 import rollcall.net.HostLabel;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WantedName;
 import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
 import rollcall.report.AddressEvidence;
@@ -57,6 +58,25 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
             entry.name().toString(true),
             entry.owners().get(0));
         table.allocator.onTakenInDns(entry.name());
+      }
+    }
+    table.commit();
+  }
+
+  @Override
+  public void onWantedNamesChecked(List<WantedName> names) {
+    for (WantedName name : names) {
+      NameRecords entry = name.entry();
+      for (NameAssignment assignment : List.copyOf(table.allocator.holders(entry.name()))) {
+        HostLabel wanted = assignment.requested().label();
+        if (!entry.owners().contains(assignment.host.mac) || !wanted.equals(entry.wanted())) {
+          continue;
+        }
+        if (name.free()) {
+          table.allocator.onFreeInDns(assignment);
+        } else {
+          assignment.onTakenInDns(wanted);
+        }
       }
     }
     table.commit();
@@ -114,7 +134,10 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
                           && !address.isLinkLocal()
                           && table.rules.isOnLink(presence.linkId, address)
                           && table.addressOwners.owner(address) == null)
-              .map(address -> new ConfirmedAddress(address, AddressEvidence.NONE))
+              .map(
+                  address ->
+                      new ConfirmedAddress(
+                          address, address.isV4() ? AddressEvidence.STATIC : AddressEvidence.NONE))
               .toList();
       if (!missing.isEmpty()) {
         presence.onAddressesChanged(

@@ -129,6 +129,17 @@ final class ZoneNameHolders {
     }
   }
 
+  /** Gives a numbered assignment its requested name if it may have it, and passes its own on. */
+  void moveToRequested(NameAssignment assignment) {
+    HostLabel held = assignment.label();
+    HostLabel wanted = assignment.requested().label();
+    if (mayTake(assignment, wanted)) {
+      release(assignment, wanted + " became free in DNS");
+      take(assignment, wanted, wanted + " became free in DNS");
+      offer(held, ReleaseCause.FREED);
+    }
+  }
+
   /**
    * The holder has been heard, so those who are online and wait for its name are other machines.
    */

@@ -18,6 +18,7 @@ import rollcall.net.Endpoint;
 import rollcall.publish.Publisher;
 import rollcall.publish.PublisherThread;
 import rollcall.publish.UpdateCounters;
+import rollcall.publish.UpdateSettings;
 import rollcall.records.AgentStatus;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
@@ -66,7 +67,11 @@ final class ResolverService implements AutoCloseable {
         publishing == null
             ? null
             : new Publisher(
-                new Publisher.Scope(policy.zones(), policy.ttl(), policy.lifetimes().nameHold()),
+                new Publisher.Scope(
+                    policy.zones(),
+                    policy.ttl(),
+                    policy.lifetimes().nameHold(),
+                    settings.updates().flatMap(UpdateSettings::dhcpGuard)),
                 publishing.servers(),
                 store,
                 saved.journal(),

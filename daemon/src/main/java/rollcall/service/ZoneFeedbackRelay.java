@@ -9,6 +9,7 @@ import org.xbill.DNS.Name;
 import rollcall.loop.EventLoop;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WantedName;
 import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
 import rollcall.report.LocalCommandQueue;
@@ -44,6 +45,11 @@ final class ZoneFeedbackRelay implements ZoneFeedback {
   @Override
   public void onNamesTaken(List<NameRecords> entries) {
     loop.run(() -> requireNonNull(resolver).onNamesTaken(entries));
+  }
+
+  @Override
+  public void onWantedNamesChecked(List<WantedName> names) {
+    loop.run(() -> requireNonNull(resolver).onWantedNamesChecked(names));
   }
 
   @Override

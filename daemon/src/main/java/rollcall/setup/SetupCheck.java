@@ -23,11 +23,9 @@ import rollcall.config.Settings;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
-import rollcall.net.ReverseName;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
 import rollcall.publish.PublisherThread;
-import rollcall.publish.ServersByZone;
 import rollcall.publish.UpdatePermissionCheck;
 import rollcall.setup.CheckResults.Result;
 import rollcall.wire.TsigKey;
@@ -183,25 +181,29 @@ public final class SetupCheck {
     }
     keys.forEach((file, key) -> results.requireReadable("key " + key, file, "read from " + file));
     if (settings.updates().isPresent()) {
+      boolean ipv4 = settings.links().stream().anyMatch(LinkSettings::ipv4);
       try (PublisherThread publishing = new PublisherThread(settings.updates().get(), keys)) {
         settings
             .resolver()
             .orElseThrow()
             .zones()
-            .forEach(zone -> zone("zone " + zone.toString(true), zone, publishing.servers()));
+            .forEach(
+                zone ->
+                    zone(
+                        "zone " + zone.toString(true),
+                        UpdatePermissionCheck.forward(
+                            publishing.servers(), zone, settings.updates().get(), ipv4)));
         SitePrefixes.of(settings, devices)
             .forEach(
                 prefix ->
                     zone(
                         "PTRs in " + prefix,
-                        ReverseName.of(new IpPrefix(prefix.base(), Math.max(64, prefix.length()))),
-                        publishing.servers()));
+                        UpdatePermissionCheck.reverse(publishing.servers(), prefix)));
       }
     }
   }
 
-  private void zone(String subject, Name base, ServersByZone servers) {
-    UpdatePermissionCheck permission = new UpdatePermissionCheck(servers, base);
+  private void zone(String subject, UpdatePermissionCheck permission) {
     Optional<Name> apex = permission.run();
     if (apex.isPresent()) {
       results.add(subject, Result.OK, "the key may update " + apex.get().toString(true));

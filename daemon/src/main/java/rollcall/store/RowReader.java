@@ -10,7 +10,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.base.Text;
@@ -24,6 +27,7 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
+import rollcall.records.DhcpGuardStyle;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
@@ -106,7 +110,28 @@ final class RowReader {
                     row.getString("pin") == null ? null : label(row, "pin"),
                     row.getBoolean("keep"),
                     row.getBoolean("forgotten"))));
+    database.query(
+        "SELECT * FROM server_guard",
+        row ->
+            entries.add(
+                new WriteAheadEntry.ServerGuard(
+                    name(row, "name"),
+                    row.getInt("digest"),
+                    styles(row.getString("styles")),
+                    row.getBoolean("with_a"))));
+    database.query(
+        "SELECT * FROM guard_style",
+        row ->
+            entries.add(
+                new WriteAheadEntry.LearntGuardStyle(
+                    name(row, "zone"), constant(row, "style", DhcpGuardStyle.class))));
     return entries;
+  }
+
+  private static Set<DhcpGuardStyle> styles(String words) {
+    return Stream.of(words.split(" ", -1))
+        .flatMap(word -> Text.constant(DhcpGuardStyle.class, word).stream())
+        .collect(Collectors.toUnmodifiableSet());
   }
 
   private Map<Mac, Optional<SavedHost>> hosts() throws SQLException {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Text;
 import rollcall.loop.Timeline;
@@ -188,6 +189,23 @@ final class RowWriter {
           orphan.name().canonicalize(),
           orphan.owner(),
           orphan.waited());
+    } else if (entry instanceof WriteAheadEntry.ServerGuard guard) {
+      database.update(
+          kept
+              ? "REPLACE INTO server_guard VALUES (?, ?, ?, ?)"
+              : "DELETE FROM server_guard WHERE name = ? AND digest = ? AND styles = ? AND with_a ="
+                    + " ?",
+          guard.name().canonicalize(),
+          (long) guard.digest(),
+          guard.styles().stream().sorted().map(Text::spelling).collect(Collectors.joining(" ")),
+          guard.withA());
+    } else if (entry instanceof WriteAheadEntry.LearntGuardStyle learnt) {
+      database.update(
+          kept
+              ? "REPLACE INTO guard_style VALUES (?, ?)"
+              : "DELETE FROM guard_style WHERE zone = ? AND style = ?",
+          learnt.zone().canonicalize(),
+          Text.spelling(learnt.style()));
     }
   }
 

@@ -10,6 +10,14 @@ final class Schema {
   /** "rcal" in ASCII, in the file's header. */
   static final int APPLICATION_ID = 0x7263616c;
 
+  /** What the Publisher has learnt of DHCP servers that update DNS. Part of step 2. */
+  private static final String DHCP_GUARD_TABLES =
+      """
+      CREATE TABLE server_guard (name TEXT PRIMARY KEY, digest INTEGER NOT NULL, styles TEXT NOT NULL,
+        with_a INTEGER NOT NULL) WITHOUT ROWID;
+      CREATE TABLE guard_style (zone TEXT PRIMARY KEY, style TEXT NOT NULL) WITHOUT ROWID;
+      """;
+
   private static final List<String> STEPS =
       List.of(
           """
@@ -36,7 +44,8 @@ final class Schema {
             keep INTEGER NOT NULL, forgotten INTEGER NOT NULL) WITHOUT ROWID;
           CREATE TABLE stray (name TEXT PRIMARY KEY, owner TEXT NOT NULL,
             waited INTEGER NOT NULL) WITHOUT ROWID;
-          """);
+          """,
+          DHCP_GUARD_TABLES);
 
   static final int VERSION = STEPS.size();
 

@@ -9,7 +9,8 @@ import rollcall.sim.TestPackets;
 
 class DhcidTest {
   private static String dhcid(DhcpIdentity identity, String name) {
-    return Base64.getEncoder().encodeToString(Dhcid.of(identity, TestPackets.name(name)).data());
+    return Base64.getEncoder()
+        .encodeToString(DhcpGuard.dhcid(identity, TestPackets.name(name)).data());
   }
 
   @Test

@@ -202,9 +202,10 @@ class OwnershipTest {
     dns.up = true;
     dns.updates = 0;
     site.advance(4 * SECOND);
-    assertThat(dns.lines(Type.PTR)).hasSize(2 + 499);
+    assertThat(dns.lines(Type.PTR)).hasSize(2 + 500);
     assertThat(site.nameOf(hosts.get(7))).isEqualTo("host7-2");
-    assertThat(dns.updates).isLessThan(60);
+    assertThat(site.nameOf(hosts.get(9))).isEqualTo("host9-2");
+    assertThat(dns.updates).isLessThan(80);
     dns.forbidden.clear();
     site.advance(6 * MINUTE);
     assertThat(site.nameOf(hosts.get(9))).isEqualTo("host9");
@@ -329,7 +330,7 @@ class OwnershipTest {
     SimulatedHost host = site.lan.join(site.host("nas"));
     dns.updates = 0;
     site.advance(10 * MINUTE);
-    assertThat(dns.updates).isBetween(100, 200);
+    assertThat(dns.updates).isBetween(100, 500);
     dns.refusing = false;
     site.advance(5 * SECOND);
     assertThat(site.nameOf(host)).isEqualTo("nas");

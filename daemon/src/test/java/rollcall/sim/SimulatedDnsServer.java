@@ -18,7 +18,9 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.DNAMERecord;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
@@ -38,7 +40,7 @@ import rollcall.publish.DnsServerException;
 public final class SimulatedDnsServer implements DnsServer {
   public final Set<Name> zones =
       new HashSet<>(
-          Stream.of("home.arpa", "guest.home.arpa", BindServer.REVERSE_ZONE)
+          Stream.of("home.arpa", "guest.home.arpa", BindServer.REVERSE_ZONE, "2.0.192.in-addr.arpa")
               .map(TestPackets::name)
               .toList());
   public final Set<Record> manualRecords = new HashSet<>();
@@ -52,17 +54,41 @@ public final class SimulatedDnsServer implements DnsServer {
   public boolean allowsTransfer = true;
   public int updates;
 
+  /** Changes that the policy bars, beside those at {@link #forbidden} names. */
+  public Predicate<Record> barred = record -> false;
+
+  /** Whether it says BADKEY of what its ACLs bar, as Knot does. */
+  public boolean knot;
+
+  public final Set<Name> zonesWithoutAcl = new HashSet<>();
+
   /** Runs between an update and its reply. */
   public Callable<Void> afterUpdate = () -> null;
 
   private final Map<Name, Set<Record>> records = new TreeMap<>();
   private long serial = 1;
 
+  /** What questions are answered from while it is a secondary that is behind. */
+  private Map<Name, Set<Record>> transferred;
+
+  private long transferredSerial;
+
+  /** From now on it answers questions as the zones are now, and forwards updates. */
+  public void fallBehind() {
+    transferred = new TreeMap<>();
+    records.forEach((name, set) -> transferred.put(name, Set.copyOf(set)));
+    transferredSerial = serial;
+  }
+
+  public void catchUp() {
+    transferred = null;
+  }
+
   public static Record parse(String line) {
     String[] words = line.split(" ", 3);
     try {
       Name owner =
-          IpAddress.parseV6(words[0])
+          IpAddress.parse(words[0])
               .map(ReverseName::of)
               .orElseGet(() -> TestPackets.name(words[0]));
       return Record.fromString(owner, Type.value(words[1]), DClass.IN, 300, words[2], Name.root);
@@ -93,6 +119,18 @@ public final class SimulatedDnsServer implements DnsServer {
     serial++;
     Set<Record> set = records.computeIfAbsent(record.getName(), name -> new LinkedHashSet<>());
     set.remove(record);
+    // RFC 2181, section 5.2.
+    List<Record> joined = set.stream().filter(record::sameRRset).toList();
+    joined.forEach(set::remove);
+    joined.forEach(
+        old ->
+            set.add(
+                Record.newRecord(
+                    old.getName(),
+                    old.getType(),
+                    DClass.IN,
+                    record.getTTL(),
+                    old.rdataToWireCanonical())));
     set.add(record);
   }
 
@@ -113,6 +151,25 @@ public final class SimulatedDnsServer implements DnsServer {
         .map(SimulatedDnsServer::show)
         .sorted()
         .toList();
+  }
+
+  /** The type and data of each record at a name. */
+  public List<String> at(String name) {
+    return at(TestPackets.name(name), Type.ANY).stream()
+        .map(record -> show(record).split(" ", 2)[1])
+        .sorted()
+        .toList();
+  }
+
+  /** The A, AAAA and PTR records whose lines have this in them. */
+  public List<String> addressLines(String text) {
+    return lines(Type.A, Type.AAAA, Type.PTR).stream().filter(line -> line.contains(text)).toList();
+  }
+
+  /** Deletes a record as the admin would. */
+  public void deleteManualRecord(String line) {
+    manualRecords.remove(parse(line));
+    erase(parse(line)::equals);
   }
 
   @Override
@@ -136,8 +193,14 @@ public final class SimulatedDnsServer implements DnsServer {
     for (Message request : requests) {
       assertThat(request.toWire().length).isLessThan(65_000);
       Message reply = new Message(0);
+      if (zonesWithoutAcl.contains(zoneOf(request.getQuestion().getName()))) {
+        throw new DnsServerException(DnsServerException.KEY_REFUSED, "the model says BADKEY");
+      }
       if (request.getHeader().getOpcode() == Opcode.UPDATE) {
         reply.getHeader().setRcode(update(request));
+        if (knot && reply.getRcode() == Rcode.REFUSED) {
+          throw new DnsServerException(DnsServerException.KEY_REFUSED, "the model says BADKEY");
+        }
         finishUpdate();
       } else {
         query(request.getQuestion(), reply);
@@ -171,6 +234,10 @@ public final class SimulatedDnsServer implements DnsServer {
   }
 
   private Set<Record> at(Name name, int type) {
+    return at(records, name, type);
+  }
+
+  private static Set<Record> at(Map<Name, Set<Record>> records, Name name, int type) {
     return records.getOrDefault(name, Set.of()).stream()
         .filter(record -> type == Type.ANY || record.getType() == type)
         .collect(Collectors.toSet());
@@ -184,19 +251,46 @@ public final class SimulatedDnsServer implements DnsServer {
       return;
     }
     reply.getHeader().setFlag(Flags.AA);
+    Map<Name, Set<Record>> known = transferred == null ? records : transferred;
+    for (int up = 1; up <= name.labels() - zone.labels(); up++) {
+      for (Record dname : at(known, new Name(name, up), Type.DNAME)) {
+        reply.addRecord(dname, Section.ANSWER);
+        reply.addRecord(
+            new CNAMERecord(
+                name,
+                DClass.IN,
+                0,
+                Name.fromConstantString(
+                    name.relativize(dname.getName()) + "." + ((DNAMERecord) dname).getTarget())),
+            Section.ANSWER);
+        return;
+      }
+    }
     Name source =
-        records.containsKey(name) || name.equals(zone)
+        known.containsKey(name) || name.equals(zone)
             ? name
             : name.wild(name.labels() - zone.labels());
-    Stream.concat(at(source, question.getType()).stream(), at(source, Type.CNAME).stream())
+    Stream.concat(
+            at(known, source, question.getType()).stream(), at(known, source, Type.CNAME).stream())
         .forEach(record -> reply.addRecord(record.withName(name), Section.ANSWER));
     if (reply.getSection(Section.ANSWER).isEmpty()) {
       reply
           .getHeader()
           .setRcode(
-              records.containsKey(source) || name.equals(zone) ? Rcode.NOERROR : Rcode.NXDOMAIN);
+              known.containsKey(source) || name.equals(zone) ? Rcode.NOERROR : Rcode.NXDOMAIN);
       reply.addRecord(
-          new SOARecord(zone, DClass.IN, 5, zone, zone, serial, 1, 1, 1, 1), Section.AUTHORITY);
+          new SOARecord(
+              zone,
+              DClass.IN,
+              5,
+              zone,
+              zone,
+              transferred == null ? serial : transferredSerial,
+              1,
+              1,
+              1,
+              1),
+          Section.AUTHORITY);
     }
   }
 
@@ -210,7 +304,9 @@ public final class SimulatedDnsServer implements DnsServer {
     if (changes.stream().anyMatch(record -> !zone.equals(zoneOf(record.getName())))) {
       return Rcode.NOTZONE;
     }
-    if (refusing || changes.stream().anyMatch(record -> forbidden.contains(record.getName()))) {
+    if (refusing
+        || changes.stream()
+            .anyMatch(record -> forbidden.contains(record.getName()) || barred.test(record))) {
       return Rcode.REFUSED;
     }
     int rcode = check(request.getSection(Section.PREREQ));
@@ -230,7 +326,10 @@ public final class SimulatedDnsServer implements DnsServer {
       if (wanted.getDClass() == DClass.NONE && !present.isEmpty()) {
         return wanted.getType() == Type.ANY ? Rcode.YXDOMAIN : Rcode.YXRRSET;
       }
-      if (wanted.getDClass() != DClass.NONE
+      if (wanted.getDClass() == DClass.ANY && present.isEmpty()) {
+        return wanted.getType() == Type.ANY ? Rcode.NXDOMAIN : Rcode.NXRRSET;
+      }
+      if (wanted.getDClass() == DClass.IN
           && !present.equals(
               prerequisites.stream().filter(wanted::sameRRset).collect(Collectors.toSet()))) {
         return Rcode.NXRRSET;

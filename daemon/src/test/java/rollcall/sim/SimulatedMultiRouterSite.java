@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
@@ -132,7 +133,13 @@ final class SimulatedMultiRouterSite {
     void start() {
       publisher =
           SimulatedSite.publisher(
-              policy, dns, disk, () -> resolver.zoneFeedback(), () -> {}, clock::now);
+              policy,
+              Optional.empty(),
+              dns,
+              disk,
+              () -> resolver.zoneFeedback(),
+              () -> {},
+              clock::now);
       resolver = new Resolver(policy, clock, List.of(publisher), disk, disk.rows());
       publisher.takeChanges();
     }

@@ -3,13 +3,16 @@ package rollcall.sim;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.agent.Agent;
@@ -24,10 +27,13 @@ import rollcall.net.NameSource;
 import rollcall.publish.Publisher;
 import rollcall.publish.ServersByZone;
 import rollcall.publish.UpdateCounters;
+import rollcall.publish.UpdateSettings;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WantedName;
 import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
+import rollcall.report.AgentReport;
 import rollcall.report.LocalCommandQueue;
 import rollcall.resolver.AdminOperations;
 import rollcall.resolver.AgentSession;
@@ -52,6 +58,8 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   private final Timeline virtualTime = new Timeline();
   private RunningDaemon daemon;
   private int macs;
+  private AgentSession session;
+  private final Map<Object, AgentReport> reports = new LinkedHashMap<>();
 
   /** Thrown from inside the Publisher's work to end the daemon at that very point. */
   public static final class Crash extends RuntimeException {
@@ -100,6 +108,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
     Publisher publisher =
         publisher(
             policy,
+            parsed.updates(),
             dns,
             disk,
             () -> daemon.resolver().zoneFeedback(),
@@ -120,7 +129,8 @@ public final class SimulatedSite implements SimulatedLink.Environment {
                 distributor
                     .agent()
                     .watch(link, (link.name().equals(lan.name) ? lan : secondLan)::probe));
-    AgentSession session = daemon.resolver().connect(LinkId.LOCAL, commandQueue);
+    session = daemon.resolver().connect(LinkId.LOCAL, commandQueue);
+    reports.values().forEach(session::report);
     ReportDistributor.ResolverConnection connection =
         distributor.connect(LinkId.LOCAL, session::report, session::onCurrent);
     commandQueue.deliverTo(connection::onCommand);
@@ -131,6 +141,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
 
   static Publisher publisher(
       ResolverPolicy policy,
+      Optional<UpdateSettings> updates,
       SimulatedDnsServer dns,
       SimulatedStateStore disk,
       Supplier<ZoneFeedback> resolver,
@@ -151,13 +162,26 @@ public final class SimulatedSite implements SimulatedLink.Environment {
           }
 
           @Override
+          public void onWantedNamesChecked(List<WantedName> names) {
+            resolver.get().onWantedNamesChecked(names);
+          }
+
+          @Override
           public boolean onAdminChange(WriteAheadEntry.AdminChange change) {
             return resolver.get().onAdminChange(change);
           }
         };
     return new Publisher(
-        new Publisher.Scope(policy.zones(), policy.ttl(), policy.lifetimes().nameHold()),
-        new ServersByZone(dns, Map.of()),
+        new Publisher.Scope(
+            policy.zones(),
+            policy.ttl(),
+            policy.lifetimes().nameHold(),
+            updates.flatMap(UpdateSettings::dhcpGuard)),
+        new ServersByZone(
+            dns,
+            updates.stream()
+                .flatMap(present -> present.zones().keySet().stream())
+                .collect(Collectors.toMap(zone -> zone, zone -> dns))),
         disk,
         disk.journalEntries(),
         feedback,
@@ -202,6 +226,19 @@ public final class SimulatedSite implements SimulatedLink.Environment {
 
   public AdminOperations admin() {
     return daemon.resolver().admin();
+  }
+
+  /** What {@code status} lists of the DNS server. */
+  public List<String> problems() {
+    return daemon.publisher().problems();
+  }
+
+  /** Speaks for the Agent about a link that it does not watch, now and after each start. */
+  public void report(Object subject, AgentReport report) {
+    reports.put(subject, report);
+    if (daemon != null) {
+      session.report(report);
+    }
   }
 
   public HostView view(SimulatedHost host) {

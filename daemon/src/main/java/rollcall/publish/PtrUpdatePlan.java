@@ -1,0 +1,80 @@
+package rollcall.publish;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Type;
+
+/**
+ * Works out the one edit that takes an address's PTRs from what the server holds to what is wanted.
+ */
+final class PtrUpdatePlan {
+  final NameUpdate update = new NameUpdate();
+
+  /** Where the PTRs lead that are not ours, or the CNAME in their place. */
+  final List<Name> foreign;
+
+  /** Whether what answered may be a wildcard, which only an update's prerequisite can tell. */
+  final boolean contested;
+
+  /** Where the PTR that the edit adds leads; null if it adds none. */
+  final @Nullable Name added;
+
+  /** Where our PTR leads after the edit; null if we then have none. */
+  final @Nullable Name kept;
+
+  /** A plan from a read, or from an earlier one that found nothing if {@code unread}. */
+  PtrUpdatePlan(PtrState job, Name owner, PtrOnServer seen, boolean unread, long ttl) {
+    Name wanted = job.wanted == null || seen.hidden() ? null : job.wanted.name;
+    List<Record> ours =
+        seen.hidden()
+            ? job.claimedTargets().stream()
+                .<Record>map(target -> new PTRRecord(owner, DClass.IN, ttl, target))
+                .toList()
+            : seen.records().stream()
+                .filter(
+                    record ->
+                        record instanceof PTRRecord && job.has(PtrOnServer.targetOf(record), true))
+                .toList();
+    foreign =
+        seen.records().stream()
+            .filter(record -> !ours.contains(record))
+            .map(PtrOnServer::targetOf)
+            .toList();
+    boolean fixTtl =
+        !job.ttlChecked
+            && !job.isWithheld()
+            && foreign.isEmpty()
+            && ours.stream().anyMatch(record -> record.getTTL() != ttl);
+    contested =
+        ours.isEmpty()
+            && !foreign.isEmpty()
+            && !foreign.stream().allMatch(name -> job.has(name, false));
+    boolean there = ours.stream().anyMatch(record -> PtrOnServer.targetOf(record).equals(wanted));
+    boolean write = there ? fixTtl : !job.isWithheld() && (foreign.isEmpty() || contested);
+    added = write ? wanted : null;
+    kept = write || there ? wanted : null;
+    ours.stream()
+        .filter(record -> fixTtl || !PtrOnServer.targetOf(record).equals(wanted))
+        .forEach(update::delete);
+    if (added != null) {
+      addPrerequisites(owner, ours, unread);
+      update.add(new PTRRecord(owner, DClass.IN, ttl, added));
+    }
+  }
+
+  private void addPrerequisites(Name owner, List<Record> ours, boolean unread) {
+    if (unread) {
+      update.requireUnused(owner);
+      return;
+    }
+    update.requireNo(owner, Type.CNAME);
+    if (ours.isEmpty()) {
+      update.requireNo(owner, Type.PTR);
+    }
+    update.requireExactly(ours);
+  }
+}
