@@ -55,8 +55,18 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
       text(
           "one label of letters, digits and hyphens, such as \"nas\"",
           text -> HostLabel.typed(text, List.of()));
+
+  /** A classless reverse zone may have a slash in its first label (RFC 2317, section 4). */
   static final ValueType<Name> DOMAIN_NAME =
-      text("a domain name such as \"home.arpa\"", ValueType::domain);
+      text(
+          "a domain name such as \"home.arpa\"",
+          text ->
+              domain(text)
+                  .or(
+                      () ->
+                          domain(text.replaceFirst("^(\\d+)/(\\d+\\.)", "$1-$2"))
+                              .flatMap(plain -> DomainNames.parse(text))));
+
   public static final ValueType<Name> ZONE =
       text(
           "a domain name of at most 179 characters, such as \"home.arpa\"",

@@ -23,7 +23,6 @@ import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 import rollcall.base.Sha256;
 import rollcall.net.DhcpIdentity;
-import rollcall.net.HostLabel;
 import rollcall.records.DhcpGuardStyle;
 import rollcall.records.NameRecords;
 
@@ -113,7 +112,7 @@ record DhcpGuard(RecordKind kind, String hex) {
   private static String labelAsSent(NameRecords entry) {
     String label = entry.name().getLabelString(0);
     String claimed = entry.claimed();
-    String sent = claimed == null ? label : HostLabel.firstLabel(claimed);
+    String sent = claimed == null ? label : claimed.split("\\.", -1)[0];
     return sent.equalsIgnoreCase(label) ? sent : label;
   }
 

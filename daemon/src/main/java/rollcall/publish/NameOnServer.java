@@ -195,6 +195,8 @@ record NameOnServer(
 
   private Optional<MarkedName> asMarked() {
     return Optional.ofNullable(marker)
-        .map(found -> new MarkedName(name, found.owner(), found.source(), marked()));
+        .map(
+            found ->
+                new MarkedName(name, found.owner(), found.source(), marked(), found.otherCards()));
   }
 }

@@ -9,6 +9,7 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
@@ -21,7 +22,7 @@ public record HostView(
     @Nullable Name name,
     @Nullable String claimed,
     @Nullable NameSource source,
-    Mac mac,
+    HostId id,
     boolean online,
     Instant firstSeen,
     Instant lastSeen,
@@ -36,6 +37,11 @@ public record HostView(
   public record AddressView(
       IpAddress address, AddressKind kind, @Nullable Name name, LinkId linkId, String reason) {}
 
+  /** Its MAC, which further machines share with the first. */
+  public Mac mac() {
+    return id.mac();
+  }
+
   static Optional<NameAssignment> mainAssignment(Host host) {
     return host.assignments().stream()
         .min(
@@ -48,6 +54,7 @@ public record HostView(
       Host host,
       List<AddressDecision> decisions,
       ResolverPolicy policy,
+      NameAllocator allocator,
       Timeline timeline,
       BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     NameAssignment assignment = mainAssignment(host).orElse(null);
@@ -62,11 +69,13 @@ public record HostView(
         assignment == null ? null : assignment.name(),
         claimed,
         assignment == null ? null : assignment.requested().source(),
-        host.mac,
+        host.id,
         host.isOnline(),
         MomentOrDate.date(host.firstSeen, timeline),
         MomentOrDate.date(host.lastSeen(), timeline),
-        assignment == null ? whyNameless(host, policy) : why(assignment),
+        assignment == null
+            ? NameReasons.whyNameless(host, policy, allocator)
+            : NameReasons.why(assignment, allocator),
         decisions.stream()
             .map(decision -> view(host, decision, inDns))
             .sorted(Comparator.comparing(AddressView::address))
@@ -100,38 +109,5 @@ public record HostView(
             .orElse(null),
         decision.presence().linkId,
         evidence.reason() + "; " + outcome);
-  }
-
-  private static String whyNameless(Host host, ResolverPolicy policy) {
-    if (policy.pinnedOnly()) {
-      return "it has no pin, and pinned_only is on";
-    }
-    return host.nameDiscoveryDone()
-        ? "it gave no usable name, and nameless is \"skip\""
-        : "it is still being asked for its name";
-  }
-
-  private static String why(NameAssignment assignment) {
-    String origin =
-        switch (assignment.requested().source()) {
-          case PINNED -> "pinned by the admin";
-          case DHCP -> "the name that it gave to DHCP";
-          case NODE_INFO -> "its answer to a Node Information query";
-          case MDNS -> "the name that it uses in mDNS";
-          case LLMNR -> "the name that it uses in LLMNR";
-          case SELF -> "this machine's host name";
-          case DNS -> "taken back from the zone";
-          case GENERATED ->
-              assignment.host.claims().isEmpty() ? "it gave no name" : "it gave no usable name";
-        };
-    if (!assignment.isWaiting()) {
-      return origin;
-    }
-    return origin
-        + "; "
-        + assignment.requested().label()
-        + (assignment.isTakenInDns(assignment.requested().label())
-            ? " is taken in DNS"
-            : " went to another host");
   }
 }

@@ -10,12 +10,14 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Text;
 import rollcall.loop.Timeline;
+import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.LinkId;
+import rollcall.resolver.LostName;
 import rollcall.resolver.Pin;
 import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
@@ -27,11 +29,11 @@ final class RowWriter {
 
   /** The tables that grow with the hosts. */
   private enum Table {
-    HOST(9),
+    HOST(12),
     CLAIM(3),
     PRESENCE(5),
     ADDRESS(5),
-    SEAT(8),
+    SEAT(9),
     MARKER(2),
     POINTER(3);
 
@@ -50,13 +52,13 @@ final class RowWriter {
     if (pending.runningTime >= 0) {
       database.update("REPLACE INTO clock VALUES (1, ?)", pending.runningTime);
     }
-    List<String> macs = pending.hosts.keySet().stream().map(Mac::toString).toList();
+    List<String> macs = pending.hosts.keySet().stream().map(HostId::toString).toList();
     if (delete(Table.HOST, macs) > 0) {
       for (Table table : List.of(Table.CLAIM, Table.PRESENCE, Table.ADDRESS, Table.SEAT)) {
         delete(table, macs);
       }
     }
-    for (Map.Entry<Mac, Optional<SavedHost>> host : pending.hosts.entrySet()) {
+    for (Map.Entry<HostId, Optional<SavedHost>> host : pending.hosts.entrySet()) {
       if (host.getValue().isPresent()) {
         host(host.getKey().toString(), host.getValue().get());
       }
@@ -113,6 +115,7 @@ final class RowWriter {
 
   private void host(String mac, SavedHost host) throws SQLException {
     RecoveredName recovered = host.recovered();
+    LostName lost = host.lostName();
     add(
         Table.HOST,
         mac,
@@ -123,7 +126,10 @@ final class RowWriter {
         host.dhcp().v4(),
         host.dhcp().v6(),
         recovered == null ? null : recovered.label(),
-        recovered == null ? null : Text.spelling(recovered.source()));
+        recovered == null ? null : Text.spelling(recovered.source()),
+        lost == null ? null : lost.name(),
+        lost == null ? null : lost.heir(),
+        host.firstCard());
     for (Map.Entry<ClaimSource, String> claim : host.claims().entrySet()) {
       add(Table.CLAIM, mac, Text.spelling(claim.getKey()), claim.getValue());
     }
@@ -150,7 +156,8 @@ final class RowWriter {
           assignment.label(),
           assignment.requestOrder(),
           assignment.seenWithHolder(),
-          moment(assignment.idleSince()));
+          moment(assignment.idleSince()),
+          assignment.inheritedFrom());
     }
   }
 
@@ -194,7 +201,7 @@ final class RowWriter {
           kept
               ? "REPLACE INTO server_guard VALUES (?, ?, ?, ?)"
               : "DELETE FROM server_guard WHERE name = ? AND digest = ? AND styles = ? AND with_a ="
-                    + " ?",
+                  + " ?",
           guard.name().canonicalize(),
           (long) guard.digest(),
           guard.styles().stream().sorted().map(Text::spelling).collect(Collectors.joining(" ")),

@@ -45,7 +45,14 @@ final class Schema {
           CREATE TABLE stray (name TEXT PRIMARY KEY, owner TEXT NOT NULL,
             waited INTEGER NOT NULL) WITHOUT ROWID;
           """,
-          DHCP_GUARD_TABLES);
+          // From here on, the column mac of a host's tables holds a HostId.
+          """
+          ALTER TABLE host ADD COLUMN lost_name TEXT;
+          ALTER TABLE host ADD COLUMN heir TEXT;
+          ALTER TABLE host ADD COLUMN first_card TEXT;
+          ALTER TABLE seat ADD COLUMN inherited_from TEXT;
+          """
+              + DHCP_GUARD_TABLES);
 
   static final int VERSION = STEPS.size();
 

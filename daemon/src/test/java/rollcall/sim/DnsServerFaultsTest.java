@@ -157,7 +157,7 @@ class DnsServerFaultsTest {
     site.advance(20 * SECOND);
     dns.catchUp();
     site.advance(10 * SECOND);
-    assertThat(site.everPublished("-2")).isFalse();
+    assertThat(site.everPublished("-2.")).isFalse();
     assertThat(dns.addressLines("2001:db8:3:"))
         .containsExactly(V6 + " PTR nas.home.arpa", "nas.home.arpa AAAA " + V6);
     assertThat(site.problems()).isEmpty();

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,17 +20,20 @@ import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
+import rollcall.records.DhcpGuardStyle;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.LinkId;
+import rollcall.resolver.LostName;
 import rollcall.resolver.Pin;
 import rollcall.resolver.RecoveredName;
 import rollcall.resolver.SavedHost;
@@ -43,7 +47,7 @@ class StateStoreTest {
   private static final Name NAME = TestPackets.name("nas-2.home.arpa");
   private static final SavedHost HOST =
       new SavedHost(
-          MAC,
+          HostId.of(MAC),
           Instant.ofEpochSecond(1_800_000_000),
           Instant.ofEpochSecond(1_800_000_060),
           Map.of(ClaimSource.DHCP4, "nas'); DROP TABLE host; --", ClaimSource.MDNS, "Büro.local"),
@@ -65,14 +69,17 @@ class StateStoreTest {
                   new HostLabel("nas-2"),
                   7,
                   true,
-                  40)));
+                  40,
+                  null)),
+          null,
+          null);
 
   /** What every stored sample holds. */
   private static final StateStore.Saved SAMPLE =
       new StateStore.Saved(
           new StateStorage.Rows(
               86_400_000,
-              Map.of(MAC, Optional.of(HOST)),
+              Map.of(HOST.id(), Optional.of(HOST)),
               Map.of(
                   new Mac(2),
                   Optional.of(
@@ -127,7 +134,7 @@ class StateStoreTest {
       store.save(
           new StateStorage.Rows(
               1,
-              Map.of(MAC, Optional.empty()),
+              Map.of(HOST.id(), Optional.empty()),
               Map.of(new Mac(2), Optional.empty()),
               Map.of(LINK, List.of())));
       SAMPLE.journal().forEach(store::remove);
@@ -136,6 +143,59 @@ class StateStoreTest {
         .isEqualTo(
             new StateStore.Saved(
                 new StateStorage.Rows(1, Map.of(), Map.of(), Map.of()), List.of()));
+  }
+
+  @Test
+  void aFurtherMachineAndAHandoverComeBack() throws IOException {
+    SavedHost.SavedAssignment inherited =
+        new SavedHost.SavedAssignment(
+            TestPackets.name("home.arpa"),
+            null,
+            new HostLabel("tv"),
+            new HostLabel("tv"),
+            1,
+            false,
+            Timeline.NEVER,
+            new Mac(6));
+    SavedHost further =
+        new SavedHost(
+            HostId.of(MAC, 77),
+            HOST.firstSeen(),
+            HOST.lastSeen(),
+            Map.of(ClaimSource.LEASE4, "tv"),
+            new DhcpIdentities(new DhcpIdentity(2, "0004", 9), null),
+            true,
+            null,
+            5,
+            HOST.presences(),
+            List.of(inherited),
+            new LostName(NAME, new Mac(4)),
+            new MacDigest(3));
+    Map<HostId, Optional<SavedHost>> both =
+        Map.of(HOST.id(), Optional.of(HOST), further.id(), Optional.of(further));
+    try (StateStore store = StateStore.open(folder)) {
+      store.save(new StateStorage.Rows(1, both, Map.of(), Map.of()));
+    }
+    assertThat(read().rows().hosts()).isEqualTo(both);
+  }
+
+  @Test
+  void whatIsLearntOfADhcpServerComesBack() throws Exception {
+    List<WriteAheadEntry> learnt =
+        List.of(
+            new WriteAheadEntry.ServerGuard(
+                NAME, -5, Set.of(DhcpGuardStyle.DHCID, DhcpGuardStyle.DHCID_AS_SENT), true),
+            new WriteAheadEntry.ServerGuard(TestPackets.name("tv.home.arpa"), 7, Set.of(), false),
+            new WriteAheadEntry.LearntGuardStyle(
+                TestPackets.name("home.arpa"), DhcpGuardStyle.TXT));
+    try (StateStore store = StateStore.open(folder)) {
+      learnt.forEach(store::add);
+    }
+    assertThat(read().journal()).isEqualTo(learnt);
+    try (StateStore store = StateStore.open(folder)) {
+      learnt.forEach(store::remove);
+    }
+    assertThat(read().journal()).isEmpty();
   }
 
   @Test
