@@ -29,7 +29,7 @@ public final class AdminOperations {
 
   /** Every host, in no particular order. */
   public List<HostView> hosts() {
-    return table.hosts().stream().map(this::view).toList();
+    return table.hosts().stream().map(this::viewWithDns).toList();
   }
 
   /** The host with this id, if there is one. */
@@ -73,7 +73,7 @@ public final class AdminOperations {
 
   /** The host with this name, MAC or address. */
   public HostView show(String key) {
-    return view(find(key).get(0));
+    return viewWithDns(find(key).get(0));
   }
 
   /** What the commands on pins need to know. */
@@ -250,6 +250,22 @@ public final class AdminOperations {
 
   HostView view(Host host) {
     return HostView.of(
-        host, table.rules.decisionsFor(host), table.policy, table.allocator, timeline);
+        host,
+        table.rules.decisionsFor(host),
+        table.policy,
+        table.allocator,
+        timeline,
+        (name, address) -> Optional.empty());
+  }
+
+  /** With what is known of DNS now, which no observer hears of when it changes. */
+  private HostView viewWithDns(Host host) {
+    return HostView.of(
+        host,
+        table.rules.decisionsFor(host),
+        table.policy,
+        table.allocator,
+        timeline,
+        table.allocator.emitter()::outcomeOf);
   }
 }

@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -18,10 +19,12 @@ import rollcall.net.DomainNames;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
+import rollcall.records.DnsOutcome;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressKind;
+import rollcall.report.ClaimSource;
 import rollcall.report.ConfirmedAddress;
 
 /**
@@ -63,6 +66,11 @@ final class RecordEmitter {
 
   Stream<NameRecords> entries() {
     return emitted.values().stream();
+  }
+
+  /** What a sink knows against an address's being in DNS under its name. */
+  Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
+    return sinks.stream().flatMap(sink -> sink.outcomeOf(name, address).stream()).findFirst();
   }
 
   /** Hands out what has changed, and says whether that was anything. */
@@ -149,6 +157,8 @@ final class RecordEmitter {
           first.pointers(),
           first.host.dhcp(),
           first.leased(),
+          claimOf(first),
+          wantedBy(first),
           first.linkLocalPointers());
     }
     return new NameRecords(
@@ -168,10 +178,21 @@ final class RecordEmitter {
             .flatMap(assignment -> assignment.leased().stream())
             .distinct()
             .toList(),
+        claimOf(first),
+        wantedBy(first),
         assignments.stream()
             .flatMap(assignment -> assignment.linkLocalPointers().stream())
             .distinct()
             .toList());
+  }
+
+  private static @Nullable String claimOf(NameAssignment assignment) {
+    String sent = assignment.host.claims().get(ClaimSource.DHCP4);
+    return sent == null ? assignment.requested().claimed() : sent;
+  }
+
+  private static @Nullable HostLabel wantedBy(NameAssignment assignment) {
+    return assignment.isWaiting() ? assignment.requested().label() : null;
   }
 
   private static void log(

@@ -17,6 +17,7 @@ import rollcall.net.HostLabel;
 import rollcall.net.MacDigest;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
+import rollcall.records.WantedName;
 import rollcall.records.WriteAheadEntry;
 import rollcall.records.ZoneFeedback;
 import rollcall.report.AddressEvidence;
@@ -103,6 +104,25 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
     table.commit();
   }
 
+  @Override
+  public void onWantedNamesChecked(List<WantedName> names) {
+    for (WantedName name : names) {
+      NameRecords entry = name.entry();
+      for (NameAssignment assignment : List.copyOf(table.allocator.holders(entry.name()))) {
+        HostLabel wanted = assignment.requested().label();
+        if (!entry.owners().contains(assignment.host.mac()) || !wanted.equals(entry.wanted())) {
+          continue;
+        }
+        if (name.free()) {
+          table.allocator.onFreeInDns(assignment);
+        } else {
+          assignment.onTakenInDns(wanted);
+        }
+      }
+    }
+    table.commit();
+  }
+
   /**
    * Another Resolver may remember another of the host's names, and then the zone judges: of the
    * claims that an Agent stands by, the one found there goes first, and a claim that none does
@@ -160,7 +180,10 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
                           && table.addressOwners.owner(address) == null
                           && presence.addresses().stream()
                               .noneMatch(seen -> seen.address().equals(address)))
-              .map(address -> new ConfirmedAddress(address, AddressEvidence.NONE))
+              .map(
+                  address ->
+                      new ConfirmedAddress(
+                          address, address.isV4() ? AddressEvidence.STATIC : AddressEvidence.NONE))
               .toList();
       if (!missing.isEmpty()) {
         presence.onAddressesChanged(

@@ -27,11 +27,9 @@ import rollcall.hostsfile.HostsFileWriter;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
-import rollcall.net.ReverseName;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
 import rollcall.publish.PublisherThread;
-import rollcall.publish.ServersByZone;
 import rollcall.publish.UpdatePermissionCheck;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.ResolverPolicy;
@@ -273,25 +271,29 @@ public final class SetupCheck {
         (file, key) ->
             results.requireReadable("key " + key, KeyFile.locate(file), "read from " + file));
     if (settings.updates().isPresent()) {
+      boolean ipv4 = SitePrefixes.hasIpv4(settings);
       try (PublisherThread publishing = new PublisherThread(settings.updates().get(), keys)) {
         settings
             .resolver()
             .orElseThrow()
             .zones()
-            .forEach(zone -> zone("zone " + zone.toString(true), zone, publishing.servers()));
-        for (IpPrefix prefix : SitePrefixes.of(settings, devices)) {
-          int oneZone = Math.max(prefix.base().isV4() ? 24 : 64, prefix.length());
-          zone(
-              "PTRs in " + prefix,
-              ReverseName.of(new IpPrefix(prefix.base(), oneZone)),
-              publishing.servers());
-        }
+            .forEach(
+                zone ->
+                    zone(
+                        "zone " + zone.toString(true),
+                        UpdatePermissionCheck.forward(
+                            publishing.servers(), zone, settings.updates().get(), ipv4)));
+        SitePrefixes.of(settings, devices)
+            .forEach(
+                prefix ->
+                    zone(
+                        "PTRs in " + prefix,
+                        UpdatePermissionCheck.reverse(publishing.servers(), prefix)));
       }
     }
   }
 
-  private void zone(String subject, Name base, ServersByZone servers) {
-    UpdatePermissionCheck permission = new UpdatePermissionCheck(servers, base);
+  private void zone(String subject, UpdatePermissionCheck permission) {
     Optional<Name> apex = permission.run();
     if (apex.isPresent()) {
       results.add(subject, Result.OK, "the key may update " + apex.get().toString(true));

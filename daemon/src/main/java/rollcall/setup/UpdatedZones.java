@@ -5,7 +5,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.SecureRandom;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -44,9 +43,12 @@ final class UpdatedZones {
                     new ConfigException(
                         "the configuration has no [resolver.update]; add it, with server and"
                             + " key_file, and run this again."));
-    if (!this.folder.toString().matches("[^\"\\\\%\\p{Cntrl}]*")) {
+    if (this.folder
+        .toString()
+        .chars()
+        .anyMatch(symbol -> symbol < ' ' || "\"\\%".indexOf(symbol) >= 0)) {
       throw new ConfigException(
-          "--zone-dir must have no quote, backslash, % or control character.");
+          "--zone-dir must have no quote, backslash, percent sign or control character.");
     }
   }
 
@@ -73,11 +75,7 @@ final class UpdatedZones {
 
   /** The types that it writes at a host's name. */
   List<String> hostTypes() {
-    List<String> types = new ArrayList<>(List.of("AAAA", "DHCID"));
-    if (SitePrefixes.hasIpv4(settings)) {
-      types.add(0, "A");
-    }
-    return types;
+    return updates.hostRecordTypes(SitePrefixes.hasIpv4(settings));
   }
 
   UpdateSettings.Server serverOf(Name zone) {

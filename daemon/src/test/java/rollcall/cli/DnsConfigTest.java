@@ -72,6 +72,13 @@ class DnsConfigTest {
   }
 
   @Test
+  void onlyTheGuardOfDhcpdsInterimStyleGetsTxtAtHostNames() throws IOException {
+    assertThat(run(LINK + UPDATE + "dhcp_guard = 'txt'", "bind-config").orFail())
+        .contains("*.home.arpa. A AAAA DHCID TXT;");
+    assertThat(run(LINK + UPDATE, "bind-config").orFail()).contains("*.home.arpa. A AAAA DHCID;");
+  }
+
+  @Test
   void aForwarderGetsEachWholeNibbleAndTheLoopbackForAWildcard() throws IOException {
     assertThat(run(LINK + "[dns]\nlisten = '[::]:5300'", "dns-config", "dnsmasq").orFail().lines())
         .contains(

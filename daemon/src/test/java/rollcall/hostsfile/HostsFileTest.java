@@ -39,6 +39,8 @@ class HostsFileTest {
         addresses(pointers),
         DhcpIdentities.UNKNOWN,
         addresses(leased),
+        null,
+        null,
         addresses(linkLocal));
   }
 

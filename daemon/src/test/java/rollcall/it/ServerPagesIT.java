@@ -16,6 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import rollcall.lab.BindServer;
 import rollcall.lab.LabHost;
+import rollcall.lab.LabLan;
 
 /** Each DNS server's page, run as written from the .deb under real systemd. */
 @Tag("slow")
@@ -174,6 +175,28 @@ class ServerPagesIT {
     debian.follow(page, "rollcall.conf\nsudo systemctl restart");
     expectBothWays(NEW_PREFIX);
     debian.sh("systemctl restart rollcall; rollcall check --via ::1");
+    addASecondInterface(page);
+  }
+
+  private void addASecondInterface(String serverPage) throws IOException {
+    String page = "docs/second-interface.md";
+    LabHost camera =
+        new LabLan(net.lab, net.router, 2)
+            .host("a", "02:00:5e:10:00:09", LabHost.Addressing.EUI64)
+            .join();
+    String interfaces = RealNetwork.fromManual(page, "interfaces =");
+    debian.configure(
+        (RealNetwork.fromManual(serverPage, "[agent]")
+                    .replaceFirst("\\[agent]\ninterfaces.*\n", interfaces)
+                + RealNetwork.fromManual(page, "[[resolver.subnet]]"))
+            .replace("br0", "br1")
+            .replace("iot0", "br2"));
+    debian.follow(serverPage, "rollcall.conf\nsudo systemctl restart");
+    debian.follow(page, "check --via");
+    camera.dhcp4("camera");
+    RealNetwork.eventually(
+        () ->
+            assertThat(dig("-x 2001:db8:2::5eff:fe10:9")).containsExactly("camera.iot.home.arpa."));
   }
 
   @Test

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,6 +27,7 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
+import rollcall.records.DhcpGuardStyle;
 import rollcall.records.WriteAheadEntry;
 import rollcall.report.AddressEvidence;
 import rollcall.report.ClaimSource;
@@ -175,6 +177,25 @@ class StateStoreTest {
       store.save(new StateStorage.Rows(1, both, Map.of(), Map.of()));
     }
     assertThat(read().rows().hosts()).isEqualTo(both);
+  }
+
+  @Test
+  void whatIsLearntOfADhcpServerComesBack() throws Exception {
+    List<WriteAheadEntry> learnt =
+        List.of(
+            new WriteAheadEntry.ServerGuard(
+                NAME, -5, Set.of(DhcpGuardStyle.DHCID, DhcpGuardStyle.DHCID_AS_SENT), true),
+            new WriteAheadEntry.ServerGuard(TestPackets.name("tv.home.arpa"), 7, Set.of(), false),
+            new WriteAheadEntry.LearntGuardStyle(
+                TestPackets.name("home.arpa"), DhcpGuardStyle.TXT));
+    try (StateStore store = StateStore.open(folder)) {
+      learnt.forEach(store::add);
+    }
+    assertThat(read().journal()).isEqualTo(learnt);
+    try (StateStore store = StateStore.open(folder)) {
+      learnt.forEach(store::remove);
+    }
+    assertThat(read().journal()).isEmpty();
   }
 
   @Test
