@@ -6,7 +6,7 @@
 
   <groupId>rollcall</groupId>
   <artifactId>rollcall-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>Gives every IPv6 host a name in DNS, with nothing installed on the host.</description>
 

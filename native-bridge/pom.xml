@@ -7,7 +7,7 @@
   <parent>
     <groupId>rollcall</groupId>
     <artifactId>rollcall-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>rollcall-native-bridge</artifactId>

@@ -31,7 +31,7 @@ class PackageIT {
 
   @BeforeAll
   static void buildThePackagesAndANewerOne() {
-    Stream.of("0.1.0", "9.9.9")
+    Stream.of("0.2.0", "9.9.9")
         .forEach(version -> DebianContainer.buildPackages(version, packages));
   }
 
@@ -68,7 +68,7 @@ class PackageIT {
 
   @Test
   void theLinksInTheInstalledManualWork(@TempDir Path tree) throws IOException {
-    CommandRunner.run(List.of("dpkg", "-x", packages + "/rollcall_0.1.0_all.deb", tree.toString()))
+    CommandRunner.run(List.of("dpkg", "-x", packages + "/rollcall_0.2.0_all.deb", tree.toString()))
         .orFail();
     ManualLinksTest.assertLinksWork(tree.resolve("usr/share/doc/rollcall"));
   }
@@ -77,7 +77,7 @@ class PackageIT {
   void lintianFindsNoError() {
     assertThat(
             CommandRunner.run(
-                    List.of("lintian", "--fail-on", "error", packages + "/rollcall_0.1.0_all.deb"))
+                    List.of("lintian", "--fail-on", "error", packages + "/rollcall_0.2.0_all.deb"))
                 .orFail())
         .doesNotContain("E: ");
   }
@@ -167,7 +167,7 @@ class PackageIT {
     LabMachine machine = net.addNeighbour("branch", 2).machine();
     LabLan lan = new LabLan(net.lab, machine, 2);
     DebianContainer branch = new DebianContainer(machine, packages);
-    branch.sh("apt install ./rollcall_0.1.0_all.deb");
+    branch.sh("apt install ./rollcall_0.2.0_all.deb");
     String identity = RealNetwork.fromManual(page, "rollcall identity");
     hub.configure(
         RealNetwork.fromManual(page, "[[resolver.agent]]")
@@ -198,7 +198,7 @@ class PackageIT {
         .configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]").replace("n1.", "n2."))
         .start();
     medium.chain(0, 1);
-    debian.sh("apt install ./rollcall_0.1.0_all.deb iproute2");
+    debian.sh("apt install ./rollcall_0.2.0_all.deb iproute2");
     debian.configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]"));
     assertThat(debian.run("rollcall check").out().replaceAll("\\s+", " "))
         .contains("CAP_NET_ADMIN, CAP_NET_BIND_SERVICE missing");
@@ -238,7 +238,7 @@ class PackageIT {
         for top in etc usr var; do
           mkdir $top $top.work; mount -t overlay overlay -o lowerdir=/$top,upperdir=$top,workdir=$top.work /$top
         done
-        dpkg -x %s/rollcall_0.1.0_all.deb deb; cp -r deb/etc deb/usr /; cp %s/usr/bin/jsvc /usr/bin
+        dpkg -x %s/rollcall_0.2.0_all.deb deb; cp -r deb/etc deb/usr /; cp %s/usr/bin/jsvc /usr/bin
         useradd --system --user-group rollcall
         install -o rollcall ../tsig.key /etc/rollcall
         """
@@ -286,13 +286,13 @@ class PackageIT {
     net.router.sh(
         "tar -xf "
             + packages
-            + "/rollcall-0.1.0.tar.gz; git -c safe.directory='*' clone -q file://"
+            + "/rollcall-0.2.0.tar.gz; git -c safe.directory='*' clone -q file://"
             + RealNetwork.ROOT
             + " clone");
     // The clone's first run builds it, here from what Maven has already fetched.
     net.router.sh(
         "echo -o > clone/.mvn/maven.config; JAVA_HOME=" + jdk + " clone/bin/rollcall --version");
-    for (String folder : List.of("rollcall-0.1.0", "clone")) {
+    for (String folder : List.of("rollcall-0.2.0", "clone")) {
       net.rollcall =
           new LabDaemon(net.router, List.of("env", "JAVA_HOME=" + jdk, folder + "/bin/rollcall"));
       net.startDaemon("[metrics]\nlisten = '[::1]'");
