@@ -7,10 +7,10 @@ import rollcall.lab.CommandRunner;
 import rollcall.lab.LabMachine;
 
 /** A clean Debian, booted under its own systemd in a machine's network. */
-final class DebianContainer {
+public final class DebianContainer {
   private final LabMachine machine;
 
-  DebianContainer(LabMachine machine, Path packages) {
+  public DebianContainer(LabMachine machine, Path packages) {
     this.machine = machine;
     machine.sh(
         "mkdir tree; mount -t tmpfs tmpfs tree; tar -C tree -xf "
@@ -29,7 +29,7 @@ final class DebianContainer {
   }
 
   /** Runs a script as root, in the folder that has the packages. */
-  CommandRunner.Result run(String script) {
+  public CommandRunner.Result run(String script) {
     return machine.run(
         "sh",
         "-c",
@@ -40,24 +40,24 @@ final class DebianContainer {
             + script);
   }
 
-  String sh(String script) {
+  public String sh(String script) {
     return run("trap '[ $? = 0 ] || journalctl -u rollcall -n 20 -o cat >&2' EXIT\n" + script)
         .orFail();
   }
 
   /** Builds the .deb and the tarball of a version into a folder. */
-  static void buildPackages(String version, Path folder) {
+  public static void buildPackages(String version, Path folder) {
     CommandRunner.run(List.of(RealNetwork.ROOT + "/packaging/build.sh", version, folder.toString()))
         .orFail();
   }
 
   /** Runs the one block of a page of the manual that has these words. */
-  String follow(String page, String words) throws IOException {
+  public String follow(String page, String words) throws IOException {
     return sh(RealNetwork.fromManual(page, words));
   }
 
   /** Writes a page's configuration, for the lab's first LAN. */
-  void configureAs(String page) throws IOException {
+  public void configureAs(String page) throws IOException {
     configure(RealNetwork.fromManual(page, "[agent]").replace("br0", "br1"));
   }
 
