@@ -5,7 +5,7 @@
 # Required-Stop:     $remote_fs $network $syslog
 # Default-Start:     2 3 4 5
 # Default-Stop:      0 1 6
-# Short-Description: DNS names for IPv6 hosts
+# Short-Description: DNS names for the hosts on a LAN
 # Description:       Runs rollcall under jsvc, for routers without systemd.
 ### END INIT INFO
 
@@ -60,6 +60,7 @@ start() {
   java=$(readlink -f "$(command -v "${JAVA_HOME:+$JAVA_HOME/bin/}java")")
   home=$prefix/share/rollcall
   install -d -o rollcall -g rollcall -m 700 "$run" /var/lib/rollcall /var/cache/rollcall
+  install -d -o rollcall -g rollcall -m 755 /var/lib/rollcall-hosts
   as_service rm -f "$pidfile" "$run/control.sock" "$run/jsvc.out"
   # It gets a session of its own, as jsvc signals its whole process group when a start fails.
   # shellcheck disable=SC2046,SC2086 # One word for each option.

@@ -1,9 +1,11 @@
 package rollcall.cli;
 
 import java.io.IOException;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import rollcall.control.CommandFailure;
 import rollcall.lab.Demo;
+import rollcall.lab.DemoPrograms;
 
 /** {@code rollcall demo}. */
 @Command(
@@ -12,6 +14,10 @@ import rollcall.lab.Demo;
 final class DemoCommand extends Subcommand {
   @Override
   void run(Main rollcall) throws CommandFailure, IOException {
+    Optional<String> problem = DemoPrograms.problem();
+    if (problem.isPresent()) {
+      throw new CommandFailure(CommandFailure.FAILED, problem.get());
+    }
     if (!Demo.run(rollcall.out())) {
       throw new CommandFailure(
           CommandFailure.FAILED, "some hosts were not named in time; the daemon's log is above.");

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -18,12 +19,22 @@ import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.publish.UpdateSettings;
+import rollcall.records.DhcpGuardStyle;
+import rollcall.resolver.LinkId;
 import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
 
 /** Reads the {@code [resolver]} table and those below it. */
 final class ResolverSettingsReader {
   private static final ValueType<Duration> HOLD = ValueType.duration("0s", "36500d");
+
+  private static final ValueType<LinkId> LINK =
+      ValueType.text(
+          "an interface such as \"iot0\", or a listed Agent's such as \"branch/iot0\"",
+          ResolverSettingsReader::link);
+
+  private static final ValueType<Optional<DhcpGuardStyle>> DHCP_GUARD =
+      ValueType.choiceOrAuto(List.of(DhcpGuardStyle.values()));
 
   private ResolverSettingsReader() {}
 
@@ -61,12 +72,15 @@ final class ResolverSettingsReader {
         ChannelSettingsReader.agents(resolver),
         resolver
             .optional("handover", ValueType.choice(List.of(ResolverPolicy.Handover.values())))
-            .orElse(usual.handover()));
+            .orElse(usual.handover()),
+        resolver.optional("link_local_ptr", ValueType.BOOLEAN).orElse(usual.linkLocalPtr()));
   }
 
   static Optional<UpdateSettings> updates(SettingsTable update, ValueType<Path> path) {
     Optional<Endpoint> server = update.required("server", ValueType.endpoint(53));
     Optional<Path> keyFile = update.required("key_file", path);
+    Optional<DhcpGuardStyle> guard =
+        update.optional("dhcp_guard", DHCP_GUARD).flatMap(style -> style);
     Map<Name, UpdateSettings.Server> zones = new LinkedHashMap<>();
     Set<Name> seen = new HashSet<>();
     for (SettingsTable zone : update.tables("zone")) {
@@ -77,7 +91,7 @@ final class ResolverSettingsReader {
               zone.optional("key_file", path).or(() -> keyFile));
       name.ifPresent(present -> own.ifPresent(found -> zones.put(present, found)));
     }
-    return server(server, keyFile).map(usual -> new UpdateSettings(usual, zones));
+    return server(server, keyFile).map(usual -> new UpdateSettings(usual, zones, guard));
   }
 
   private static Optional<UpdateSettings.Server> server(
@@ -87,18 +101,35 @@ final class ResolverSettingsReader {
 
   private static List<ResolverPolicy.Subnet> subnets(SettingsTable resolver) {
     List<ResolverPolicy.Subnet> subnets = new ArrayList<>();
-    Set<IpPrefix> seen = new HashSet<>();
+    Set<Object> seen = new HashSet<>();
     for (SettingsTable subnet : resolver.tables("subnet")) {
       Optional<IpPrefix> prefix =
-          subnet.unique("prefix", subnet.required("prefix", ValueType.PREFIX), seen);
+          subnet.unique("prefix", subnet.optional("prefix", ValueType.PREFIX), seen);
+      Optional<LinkId> link = subnet.optional("link", LINK);
+      subnet.unique("link", link.map(LinkId::spelling), seen);
+      if (subnet.has("prefix") && subnet.has("link")) {
+        subnet.reject("link", "is in place of prefix; keep one of the two");
+      } else if (!subnet.has("prefix") && !subnet.has("link")) {
+        subnet.reject("prefix", "is missing; give link = \"iot0\" or prefix = \"2001:db8:9::/64\"");
+      }
       subnet
           .required("zone", ValueType.ZONE)
           .ifPresent(
               zone ->
-                  prefix.ifPresent(
-                      present -> subnets.add(new ResolverPolicy.Subnet(present, zone))));
+                  subnets.add(
+                      new ResolverPolicy.Subnet(prefix.orElse(null), link.orElse(null), zone)));
     }
     return subnets;
+  }
+
+  private static Optional<LinkId> link(String text) {
+    int slash = text.indexOf('/');
+    String agent = slash < 0 ? LinkId.LOCAL : text.substring(0, slash).toLowerCase(Locale.ROOT);
+    return ValueType.INTERFACE
+        .parser()
+        .apply(text.substring(slash + 1))
+        .filter(name -> agent.matches("[a-z0-9._-]+"))
+        .map(name -> new LinkId(agent, name));
   }
 
   /** Tables with the same name are one pin. */

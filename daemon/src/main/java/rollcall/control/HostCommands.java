@@ -1,13 +1,17 @@
 package rollcall.control;
 
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import org.xbill.DNS.Record;
 import rollcall.loop.EventLoop;
+import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.Mac;
 import rollcall.resolver.AdminCommandException;
 import rollcall.resolver.AdminOperations;
+import rollcall.resolver.HostSelector;
+import rollcall.resolver.PinQueries;
 import rollcall.resolver.ResolverPolicy;
 import rollcall.store.StateStore;
 
@@ -37,8 +41,13 @@ public final class HostCommands {
         case "hosts" -> CommandJson.hosts("hosts", loop.call(admin::hosts));
         case "show" -> CommandJson.host(loop.call(() -> admin.show(request.argument(0))));
 
-        case "pin" -> pin(mac(request), request.argument(1), request.argument(2).equals("keep"));
-        case "unpin" -> unpin(mac(request));
+        case "pin" ->
+            pin(
+                mac(request, PinQueries::cardOf),
+                request.argument(1),
+                request.argument(2).equals("keep"));
+        case "unpin" -> unpin(mac(request, PinQueries::pinnedCardOf));
+        case "pins" -> PinJson.list(loop.call(() -> admin.pinQueries().all()));
         case "forget" ->
             durably(() -> CommandJson.hosts("forgotten", admin.forget(request.argument(0))));
         default -> throw new IllegalArgumentException(request.command());
@@ -64,14 +73,17 @@ public final class HostCommands {
                             + "."));
     return durably(
         () -> {
+          List<HostId> holders = admin.pinQueries().holders(label);
           admin.pin(mac, label, keep);
-          return json ->
-              json.name("mac")
-                  .value(mac.toString())
-                  .name("name")
-                  .value(label.text())
-                  .name("keep")
-                  .value(keep);
+          List<HostId> remaining = admin.pinQueries().holders(label);
+          return PinJson.pinned(
+              mac,
+              label,
+              keep,
+              holders.stream()
+                  .filter(host -> !remaining.contains(host))
+                  .flatMap(host -> admin.host(host).stream())
+                  .toList());
         });
   }
 
@@ -95,15 +107,22 @@ public final class HostCommands {
     return result;
   }
 
-  private static Mac mac(ControlRequest request) throws CommandFailure {
-    return Mac.parse(request.argument(0))
+  /** The MAC that was typed, or the one that a name or an address stands for. */
+  private Mac mac(ControlRequest request, BiFunction<PinQueries, String, Mac> finder)
+      throws CommandFailure {
+    String key = request.argument(0);
+    HostSelector selector = HostSelector.parse(key);
+    if (selector.address().isPresent()
+        || (selector.mac().isEmpty() && !key.isEmpty() && !key.contains(":"))) {
+      return loop.call(() -> finder.apply(admin.pinQueries(), key));
+    }
+    return selector
+        .mac()
         .filter(Mac::isUnicast)
         .orElseThrow(
             () ->
                 new CommandFailure(
                     CommandFailure.USAGE,
-                    "\""
-                        + request.argument(0)
-                        + "\" is not a card's MAC; write it like 02:00:5e:10:00:01."));
+                    "\"" + key + "\" is not a card's MAC; write it like 02:00:5e:10:00:01."));
   }
 }

@@ -12,6 +12,11 @@ import java.util.regex.Pattern;
  */
 public record IpPrefix(IpAddress base, int length) {
   public static final IpPrefix ALL_V6 = new IpPrefix(IpAddress.UNSPECIFIED, 0);
+
+  /** The part of fe80::/10 that hosts use (RFC 4291, section 2.5.6). */
+  public static final IpPrefix LINK_LOCAL_64 =
+      new IpPrefix(new IpAddress(IpAddress.LINK_LOCAL_HIGH, 0), 64);
+
   private static final Pattern SPELLING = Pattern.compile("(.+)/(\\d{1,3})");
 
   public IpPrefix {

@@ -11,6 +11,7 @@ import rollcall.report.ConfirmedAddress;
  * Where one of a host's addresses belongs, and which records it may have.
  *
  * @param pin set if the address has a pin of its own
+ * @param linkLocalPointer whether the listener and the hosts file name it, though no server does
  * @param whyNoForward why it gets no AAAA; empty if it does
  */
 record AddressDecision(
@@ -19,6 +20,7 @@ record AddressDecision(
     Name zone,
     @Nullable Pin pin,
     boolean pointer,
+    boolean linkLocalPointer,
     String whyNoForward) {
   IpAddress address() {
     return confirmed.address();

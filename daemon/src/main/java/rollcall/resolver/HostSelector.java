@@ -9,16 +9,23 @@ import rollcall.net.DomainNames;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
-/** What an admin typed to name a host: a MAC, an address, or a name with or without its zone. */
-public record HostSelector(Optional<Mac> mac, Optional<IpAddress> address, Optional<Name> name) {
+/**
+ * What an admin typed to name a host: a MAC, an address, or a name with or without its zone. An
+ * address may have its link after a %.
+ */
+public record HostSelector(
+    Optional<Mac> mac, Optional<IpAddress> address, Optional<Name> name, Optional<String> link) {
   /** Reads one. Text that is none of the three matches no host. */
   public static HostSelector parse(String text) {
     Optional<Mac> mac = Mac.parse(text);
-    Optional<IpAddress> address = IpAddress.parse(text);
+    int percent = text.indexOf('%');
+    Optional<IpAddress> address =
+        percent < 0 ? IpAddress.parse(text) : IpAddress.parseV6(text.substring(0, percent));
     return new HostSelector(
         mac,
         address,
-        mac.isPresent() || address.isPresent() ? Optional.empty() : DomainNames.parseTyped(text));
+        mac.isPresent() || address.isPresent() ? Optional.empty() : DomainNames.parseTyped(text),
+        address.filter(found -> percent >= 0).map(found -> text.substring(percent + 1)));
   }
 
   /** The full names that it may mean: as typed, and then in each of the zones. */
@@ -34,7 +41,12 @@ public record HostSelector(Optional<Mac> mac, Optional<IpAddress> address, Optio
     return mac.equals(Optional.of(host.mac()))
         || isName(host.name())
         || host.addresses().stream()
-            .anyMatch(own -> address.equals(Optional.of(own.address())) || isName(own.name()));
+            .anyMatch(own -> isAddress(own.address(), own.linkId()) || isName(own.name()));
+  }
+
+  boolean isAddress(IpAddress own, LinkId on) {
+    return address.equals(Optional.of(own))
+        && link.map(typed -> typed.equals(on.link()) || typed.equals(on.spelling())).orElse(true);
   }
 
   private boolean isName(@Nullable Name full) {

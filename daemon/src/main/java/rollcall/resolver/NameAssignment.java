@@ -42,6 +42,7 @@ final class NameAssignment {
   private List<IpAddress> addresses = List.of();
   private List<IpAddress> pointers = List.of();
   private List<IpAddress> leased = List.of();
+  private List<IpAddress> linkLocalPointers = List.of();
 
   NameAssignment(
       Host host,
@@ -102,6 +103,10 @@ final class NameAssignment {
     return leased;
   }
 
+  List<IpAddress> linkLocalPointers() {
+    return linkLocalPointers;
+  }
+
   Name name() {
     return label.in(zone);
   }
@@ -154,11 +159,15 @@ final class NameAssignment {
     seenWithHolder = true;
   }
 
-  /** The name that it holds has turned out to be someone else's. */
-  void onTakenInDns() {
+  /** A name that it holds or requests has turned out to be someone else's. */
+  void onTakenInDns(HostLabel name) {
     takenInDns =
-        Stream.concat(takenInDns.stream(), Stream.of(label))
-            .collect(Collectors.toUnmodifiableSet());
+        Stream.concat(takenInDns.stream(), Stream.of(name)).collect(Collectors.toUnmodifiableSet());
+  }
+
+  /** The name that it requests is free in DNS, or has proved to be this host's. */
+  void onFreeInDns() {
+    takenInDns = Set.of();
   }
 
   /** The names that were taken may now prove to be this host's. */
@@ -172,7 +181,11 @@ final class NameAssignment {
   }
 
   void onAddressesDecided(
-      List<IpAddress> forward, List<IpAddress> reverse, List<IpAddress> fromDhcp) {
+      List<IpAddress> forward,
+      List<IpAddress> reverse,
+      List<IpAddress> fromDhcp,
+      List<IpAddress> linkLocal) {
+    linkLocalPointers = linkLocal;
     leased = fromDhcp;
     // Equal lists are shared, as most hosts' are.
     addresses = forward.equals(host.registeredAddresses()) ? host.registeredAddresses() : forward;

@@ -61,9 +61,11 @@ final class PublicationRules {
     IpAddress address = confirmed.address();
     Pin pin = confirmed.evidence() == AddressEvidence.PROXIED ? null : pins.of(address);
     boolean onLink = isOnLink(presence.linkId, address);
-    Name zone = onLink && !address.isLinkLocal() ? policy.zoneOf(address) : zoneOf(presence);
+    Name zone =
+        onLink && !address.isLinkLocal() ? zoneOf(presence.linkId, address) : zoneOf(presence);
     String whyNoForward = "";
     boolean pointer = false;
+    boolean linkLocalPointer = false;
     if (presence.isGone()) {
       whyNoForward = "the host has left";
     } else if (!onLink) {
@@ -71,7 +73,11 @@ final class PublicationRules {
     } else if (!confirmed.evidence().isOwn() && pin == null) {
       whyNoForward = "it may be another machine's";
     } else if (address.isLinkLocal()) {
-      whyNoForward = policy.linkLocal() ? "" : "link_local is off";
+      linkLocalPointer = policy.linkLocalPtr();
+      whyNoForward =
+          policy.linkLocal()
+              ? ""
+              : linkLocalPointer ? "link-local addresses get only a PTR" : "link_local is off";
     } else if (owners.owner(address) != null && !host.equals(owners.owner(address))) {
       whyNoForward = "another host had it first";
     } else if (confirmed.evidence() == AddressEvidence.UNDECIDED
@@ -88,7 +94,21 @@ final class PublicationRules {
     } else {
       pointer = true;
     }
-    return new AddressDecision(presence, confirmed, zone, pin, pointer, whyNoForward);
+    return new AddressDecision(
+        presence, confirmed, zone, pin, pointer, linkLocalPointer, whyNoForward);
+  }
+
+  private Name zoneOf(LinkId linkId, IpAddress address) {
+    if (policy.subnets().isEmpty()) {
+      return policy.zone();
+    }
+    int length =
+        prefixes.getOrDefault(linkId, List.of()).stream()
+            .filter(prefix -> prefix.contains(address))
+            .mapToInt(IpPrefix::length)
+            .max()
+            .orElse(0);
+    return policy.zoneOf(address, linkId, length);
   }
 
   /**
@@ -108,7 +128,7 @@ final class PublicationRules {
     return Stream.concat(others, bases)
         .filter(address -> !address.isLinkLocal())
         .findFirst()
-        .map(policy::zoneOf)
-        .orElse(policy.zone());
+        .map(address -> zoneOf(presence.linkId, address))
+        .orElseGet(() -> policy.zoneOf(IpAddress.ALL_NODES, presence.linkId, 128));
   }
 }

@@ -34,6 +34,11 @@ public final class Resolver {
     return new AdminOperations(table, timeline);
   }
 
+  /** The present faults of the subnets, as the log has them. */
+  public List<String> problems() {
+    return table.subnetFaults.problems();
+  }
+
   /** Takes what the Publisher finds in the zone. */
   public ZoneFeedback zoneFeedback() {
     return new ZoneFeedbackHandler(table, admin());
@@ -47,6 +52,7 @@ public final class Resolver {
   /** Saves what is otherwise saved only from time to time, and does nothing after that. */
   public void stop() {
     sessions.stop();
+
     table.stop();
   }
 

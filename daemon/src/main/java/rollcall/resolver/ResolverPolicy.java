@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
@@ -30,7 +31,8 @@ public record ResolverPolicy(
     List<Subnet> subnets,
     List<Pin> pins,
     List<AllowedAgent> agents,
-    Handover handover) {
+    Handover handover,
+    boolean linkLocalPtr) {
 
   public static final ResolverPolicy DEFAULT =
       new ResolverPolicy(
@@ -48,7 +50,8 @@ public record ResolverPolicy(
           List.of(),
           List.of(),
           List.of(),
-          Handover.RANDOM_MAC);
+          Handover.RANDOM_MAC,
+          false);
 
   /** What becomes of a claimed name that is not a host label. */
   public enum InvalidNames {
@@ -78,23 +81,30 @@ public record ResolverPolicy(
   /** How long a silent host keeps its addresses, and then its name. */
   public record Lifetimes(Duration offlineAfter, Duration nameHold, Duration randomMacHold) {}
 
-  /** Addresses in the prefix are named in the zone. */
-  public record Subnet(IpPrefix prefix, Name zone) {}
+  /** Addresses in the prefix, or else on the link, are named in the zone. It has one of the two. */
+  public record Subnet(@Nullable IpPrefix prefix, @Nullable LinkId link, Name zone) {}
 
   /** Every forward zone, the main one first. */
   public List<Name> zones() {
     return Stream.concat(Stream.of(zone), subnets.stream().map(Subnet::zone)).distinct().toList();
   }
 
-  /** The zone of the longest subnet that contains the address. */
-  Name zoneOf(IpAddress address) {
-    Subnet best = null;
+  /**
+   * The zone of the narrowest subnet that has the address. A link is a little wider than its
+   * prefix, which has this length.
+   */
+  Name zoneOf(IpAddress address, LinkId link, int linkPrefixLength) {
+    Name best = zone;
+    int bestRank = Integer.MIN_VALUE;
     for (Subnet subnet : subnets) {
-      if (subnet.prefix().contains(address)
-          && (best == null || subnet.prefix().length() > best.prefix().length())) {
-        best = subnet;
+      IpPrefix prefix = subnet.prefix();
+      int rank = prefix == null ? 2 * linkPrefixLength - 1 : 2 * prefix.length();
+      if (rank > bestRank
+          && (prefix == null ? link.equals(subnet.link()) : prefix.contains(address))) {
+        best = subnet.zone();
+        bestRank = rank;
       }
     }
-    return best == null ? zone : best.zone();
+    return best;
   }
 }

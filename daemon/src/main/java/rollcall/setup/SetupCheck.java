@@ -1,6 +1,9 @@
 package rollcall.setup;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -20,15 +23,16 @@ import rollcall.channel.TlsIdentity;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.Settings;
+import rollcall.hostsfile.HostsFileWriter;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
 import rollcall.net.IpPrefix;
-import rollcall.net.ReverseName;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
 import rollcall.publish.PublisherThread;
-import rollcall.publish.ServersByZone;
 import rollcall.publish.UpdatePermissionCheck;
+import rollcall.resolver.LinkId;
+import rollcall.resolver.ResolverPolicy;
 import rollcall.setup.CheckResults.Result;
 import rollcall.wire.TsigKey;
 
@@ -60,7 +64,12 @@ public final class SetupCheck {
     check.results.add("configuration", Result.OK, "valid");
     check.state();
     settings.links().forEach(link -> check.link(link, devices));
+    settings
+        .resolver()
+        .ifPresent(
+            policy -> policy.subnets().forEach(subnet -> check.subnet(subnet, policy, devices)));
     settings.leaseFiles().forEach(check::leases);
+    settings.hostsFile().ifPresent(check::hostsFile);
     otherChecks.accept(check.results, devices);
     check.ports();
     check.resolvers();
@@ -69,12 +78,7 @@ public final class SetupCheck {
   }
 
   private void state() {
-    Path nearest =
-        Stream.iterate(settings.stateDir().toAbsolutePath(), Objects::nonNull, Path::getParent)
-            .filter(Files::exists)
-            .findFirst()
-            .orElseThrow();
-    boolean fit = Files.isDirectory(nearest) && Files.isWritable(nearest);
+    boolean fit = canBeMade(settings.stateDir());
     results.add(
         "state",
         fit ? Result.OK : Result.FAILED,
@@ -82,6 +86,36 @@ public final class SetupCheck {
             + (fit
                 ? " can be written"
                 : " cannot be written; run this with sudo, or set state_dir"));
+  }
+
+  private static boolean canBeMade(Path folder) {
+    Path nearest =
+        Stream.iterate(folder.toAbsolutePath(), Objects::nonNull, Path::getParent)
+            .filter(Files::exists)
+            .findFirst()
+            .orElseThrow();
+    return Files.isDirectory(nearest) && Files.isWritable(nearest);
+  }
+
+  private void hostsFile(Path file) {
+    String subject = "hosts file";
+    Path folder = requireNonNull(file.getParent());
+    if (!canBeMade(folder)) {
+      results.add(
+          subject,
+          Result.FAILED,
+          folder + " cannot be written; run this with sudo, or correct resolver.hosts_file.path");
+    } else if (results.isOpenToService(subject, user -> user.toReplacing(file))) {
+      results.attempt(
+          subject, () -> HostsFileWriter.requireReplaceable(file), file + " can be written", "");
+    }
+    if (settings.leaseFiles().isEmpty() && settings.links().stream().anyMatch(LinkSettings::ipv4)) {
+      results.add(
+          subject,
+          Result.WARNING,
+          "if dnsmasq is the DHCP server, list its lease file in agent.lease_files, or it may"
+              + " refuse a lease its name");
+    }
   }
 
   private void link(LinkSettings link, List<Device> devices) {
@@ -104,7 +138,8 @@ public final class SetupCheck {
         results.add(
             subject,
             Result.WARNING,
-            "it has no IPv6 prefix, so nothing on it is published; give it an address, or set"
+            (link.ipv4() ? "it has no prefix" : "it has no IPv6 prefix")
+                + ", so nothing on it is published; give it an address, or set"
                 + " prefixes in an [[agent.link]]");
       } else {
         results.add(
@@ -120,22 +155,68 @@ public final class SetupCheck {
     }
   }
 
+  private void subnet(ResolverPolicy.Subnet subnet, ResolverPolicy policy, List<Device> devices) {
+    String subject = "subnet " + subnet.zone().toString(true);
+    LinkId link = subnet.link();
+    IpPrefix prefix = subnet.prefix();
+    if (link != null && link.agent().equals(LinkId.LOCAL)) {
+      results.require(
+          subject,
+          Optional.of(
+                  link.link()
+                      + " is not watched; add it to agent.interfaces, or write a remote link as"
+                      + " AGENT/"
+                      + link.link())
+              .filter(
+                  problem ->
+                      settings.links().stream().noneMatch(own -> own.name().equals(link.link()))),
+          "the hosts on " + link.link());
+    } else if (link != null) {
+      results.require(
+          subject,
+          Optional.of("no [[resolver.agent]] is named " + link.agent())
+              .filter(
+                  problem ->
+                      policy.agents().stream()
+                          .noneMatch(agent -> agent.name().equals(link.agent()))),
+          "the hosts on " + link.spelling());
+    } else if (prefix != null
+        && policy.agents().isEmpty()
+        && settings.links().stream()
+            .flatMap(own -> SitePrefixes.of(own, devices).stream())
+            .noneMatch(own -> own.covers(prefix) || prefix.covers(own))) {
+      results.add(
+          subject,
+          Result.WARNING,
+          "no watched link has "
+              + prefix
+              + "; with link in place of prefix, a subnet outlasts renumbering");
+    }
+  }
+
   private void leases(Path file) {
     try {
       int count = LeaseFileWatcher.read(file).size();
-      results.requireReadable("leases", file, count + " leases in " + file);
+      if (LeaseFileWatcher.olderFiles(file).stream()
+          .filter(Files::exists)
+          .allMatch(older -> results.isOpenToService("leases", user -> user.toReading(older)))) {
+        results.requireReadable("leases", file, count + " leases in " + file);
+      }
     } catch (IOException e) {
       results.add(
           "leases",
-          Result.WARNING,
-          "cannot read " + file + ": " + Text.cause(e) + "; correct agent.lease_files");
+          Result.FAILED,
+          "cannot read "
+              + file
+              + ": "
+              + Text.cause(e)
+              + (e instanceof AccessDeniedException
+                  ? "; run this with sudo"
+                  : "; correct agent.lease_files, or start the DHCP server"));
     }
   }
 
   private void ports() {
-    if (results.isDaemonRunning()) {
-      return;
-    }
     Map.of(
             "dns.listen",
             settings.dnsListen(),
@@ -151,11 +232,16 @@ public final class SetupCheck {
   }
 
   private void port(String setting, Endpoint endpoint) {
-    results.attempt(
-        setting,
-        () -> endpoint.requireFree("for " + setting.replaceFirst("\\..*", ""), setting),
-        endpoint + " is free",
-        "");
+    if (!endpoint.isOnThisMachine()) {
+      results.add(setting, Result.FAILED, endpoint.notOnThisMachine(setting));
+    } else if (results.isOpenToService(setting, user -> user.toListening(endpoint))
+        && !results.isDaemonRunning()) {
+      results.attempt(
+          setting,
+          () -> endpoint.requireFree("for " + setting.replaceFirst("\\..*", ""), setting),
+          endpoint + " is free",
+          "");
+    }
   }
 
   private void resolvers() {
@@ -181,27 +267,33 @@ public final class SetupCheck {
       results.add("key", Result.FAILED, String.valueOf(e.getMessage()));
       return;
     }
-    keys.forEach((file, key) -> results.requireReadable("key " + key, file, "read from " + file));
+    keys.forEach(
+        (file, key) ->
+            results.requireReadable("key " + key, KeyFile.locate(file), "read from " + file));
     if (settings.updates().isPresent()) {
+      boolean ipv4 = SitePrefixes.hasIpv4(settings);
       try (PublisherThread publishing = new PublisherThread(settings.updates().get(), keys)) {
         settings
             .resolver()
             .orElseThrow()
             .zones()
-            .forEach(zone -> zone("zone " + zone.toString(true), zone, publishing.servers()));
+            .forEach(
+                zone ->
+                    zone(
+                        "zone " + zone.toString(true),
+                        UpdatePermissionCheck.forward(
+                            publishing.servers(), zone, settings.updates().get(), ipv4)));
         SitePrefixes.of(settings, devices)
             .forEach(
                 prefix ->
                     zone(
                         "PTRs in " + prefix,
-                        ReverseName.of(new IpPrefix(prefix.base(), Math.max(64, prefix.length()))),
-                        publishing.servers()));
+                        UpdatePermissionCheck.reverse(publishing.servers(), prefix)));
       }
     }
   }
 
-  private void zone(String subject, Name base, ServersByZone servers) {
-    UpdatePermissionCheck permission = new UpdatePermissionCheck(servers, base);
+  private void zone(String subject, UpdatePermissionCheck permission) {
     Optional<Name> apex = permission.run();
     if (apex.isPresent()) {
       results.add(subject, Result.OK, "the key may update " + apex.get().toString(true));
@@ -211,7 +303,7 @@ public final class SetupCheck {
       results.add(
           subject,
           Result.WARNING,
-          "the DNS server has no reverse zone for it, so there will be none; rollcall bind-config"
+          "the DNS server has no reverse zone for it, so there will be none; rollcall dns-config"
               + " prints one");
     }
   }

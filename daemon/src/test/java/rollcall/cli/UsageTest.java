@@ -13,12 +13,18 @@ class UsageTest {
     assertThat(InProcessCli.run("--help").orFail())
         .contains("run", "demo", "replay", "hosts", "export");
     assertThat(InProcessCli.run("pin", "--help").orFail()).contains("--keep", "--config");
+    assertThat(InProcessCli.run("help", "pin").orFail())
+        .isEqualTo(InProcessCli.run("pin", "--help").out());
     assertThat(InProcessCli.run("--version").orFail()).startsWith("rollcall ");
   }
 
   @ParameterizedTest
   @CsvSource({
     "host, 2, hosts",
+    "stauts, 2, did you mean status?",
+    "help pni, 2, did you mean pin?",
+    "dns-config pihole, 2, dnsmasq",
+    "check --via a/b, 2, --via",
     "pin 00:00:5e:00:53:01, 2, NAME",
     "export --format xml, 2, xml",
     "hosts -c absent.toml, 2, absent.toml",

@@ -58,6 +58,13 @@ class CommandsIT {
             assertThat(net.bind.dig("-p 5354 vault.home.arpa AAAA"))
                 .isEqualTo(second.addresses(false)));
 
+    assertThat(net.rollcall.run("pin", "vault", "nas").orFail())
+        .endsWith("displaced " + first.mac() + ", which is now nas-2.home.arpa\n");
+    assertThat(net.rollcall.run("pins").orFail())
+        .containsPattern("nas +" + second.mac() + " +no +command +online");
+    net.rollcall.run("pin", "nas", "vault").orFail();
+    net.rollcall.run("pin", first.mac(), "nas").orFail();
+    net.rollcall.run("unpin", "nas").orFail();
     net.rollcall.run("unpin", second.mac()).orFail();
     net.expect("nas-2", second);
     first.leave();

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import rollcall.ManualLinksTest;
 import rollcall.lab.CommandRunner;
 import rollcall.lab.LabDaemon;
 import rollcall.lab.LabHost;
@@ -30,43 +31,60 @@ class PackageIT {
 
   @BeforeAll
   static void buildThePackagesAndANewerOne() {
-    Stream.of("0.1.0", "9.9.9")
-        .forEach(
-            version ->
-                CommandRunner.run(
-                        List.of(
-                            RealNetwork.ROOT + "/packaging/build.sh", version, packages.toString()))
-                    .orFail());
+    Stream.of("0.2.0", "9.9.9")
+        .forEach(version -> DebianContainer.buildPackages(version, packages));
   }
 
-  private DebianContainer followTheReadme() throws IOException {
+  private DebianContainer followTheManual() throws IOException {
     DebianContainer debian = new DebianContainer(net.router, packages);
-    debian.sh("apt install ./rollcall_0.1.0_all.deb");
+    debian.sh(
+        RealNetwork.fromManual("README.md", "apt install")
+            .replaceFirst("(?s).*\nmvn [^\n]*\n", "")
+            .replace("packaging/target/", ""));
     assertThat(debian.run("systemctl is-enabled rollcall; systemctl is-active rollcall").out())
         .isEqualTo("disabled\n");
     assertThat(debian.run("rollcall check").err()).contains("rollcall.toml:", "names no interface");
-    debian.sh(
-        RealNetwork.fromManual("README.md", "apt install")
-            .replaceFirst("mvn .*\n", "")
-            .replace("packaging/target/", ""));
-    debian.configure(
-        RealNetwork.fromManual("README.md", "[resolver.update]").replace("br0", "br1"));
-    debian.sh(RealNetwork.fromManual("README.md", "bind-config"));
+    followThePageForBind(debian);
     return debian;
+  }
+
+  private static void followThePageForBind(DebianContainer debian) throws IOException {
+    debian.configureAs("docs/bind.md");
+    debian.follow("docs/bind.md", "named.conf.local");
+    debian.follow("docs/bind.md", "enable --now");
+  }
+
+  private static Stream<String> completions(DebianContainer debian, String typed) {
+    return debian
+        .sh(
+            """
+            . /usr/share/bash-completion/completions/rollcall; set +e
+            COMP_LINE='rollcall %s'; COMP_WORDS=($COMP_LINE); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+            _rollcall 2>/dev/null; printf '%%s\\n' "${COMPREPLY[@]}"
+            """
+                .formatted(typed))
+        .lines();
+  }
+
+  @Test
+  void theLinksInTheInstalledManualWork(@TempDir Path tree) throws IOException {
+    CommandRunner.run(List.of("dpkg", "-x", packages + "/rollcall_0.2.0_all.deb", tree.toString()))
+        .orFail();
+    ManualLinksTest.assertLinksWork(tree.resolve("usr/share/doc/rollcall"));
   }
 
   @Test
   void lintianFindsNoError() {
     assertThat(
             CommandRunner.run(
-                    List.of("lintian", "--fail-on", "error", packages + "/rollcall_0.1.0_all.deb"))
+                    List.of("lintian", "--fail-on", "error", packages + "/rollcall_0.2.0_all.deb"))
                 .orFail())
         .doesNotContain("E: ");
   }
 
   @Test
   void theDebIsInstalledReloadedRestartedUpgradedAndPurged() throws IOException {
-    DebianContainer debian = followTheReadme();
+    DebianContainer debian = followTheManual();
     LabHost host = net.join("nas");
     net.expect("nas", host);
     assertThat(debian.sh("journalctl -u rollcall -p info..info -o cat"))
@@ -83,12 +101,12 @@ class PackageIT {
         () ->
             assertThat(debian.sh("systemctl show -P StatusText rollcall"))
                 .isEqualTo("2 hosts online, 0 offline; 1 of 1 links up\n"));
-    assertThat(
-            debian.sh(
-                ". /usr/share/bash-completion/completions/rollcall; set +e; COMP_WORDS=(rollcall"
-                    + " bi); COMP_CWORD=1; COMP_LINE='rollcall bi'; _complete_rollcall 2>/dev/null;"
-                    + " echo $COMPREPLY"))
-        .isEqualTo("bind-config\n");
+    assertThat(completions(debian, "bi")).containsExactly("bind-config");
+    assertThat(completions(debian, "run -i b")).containsExactly("br1");
+    assertThat(completions(debian, "show --json n")).containsExactly("nas.home.arpa");
+    assertThat(completions(debian, "dns-config u")).containsExactly("unbound");
+    assertThat(completions(debian, "pin --k")).containsExactly("--keep");
+    assertThat(debian.run("rollcall demo").err()).contains("radvd, dnsmasq, busybox");
 
     debian.sh(
         "echo 'oops = 1' >> /etc/rollcall/rollcall.toml; ! systemctl reload rollcall; systemctl"
@@ -145,17 +163,17 @@ class PackageIT {
   @Test
   void theManualTakesOneRouterToTwo() throws IOException {
     String page = "docs/several-routers.md";
-    DebianContainer hub = followTheReadme();
+    DebianContainer hub = followTheManual();
     LabMachine machine = net.addNeighbour("branch", 2).machine();
     LabLan lan = new LabLan(net.lab, machine, 2);
     DebianContainer branch = new DebianContainer(machine, packages);
-    branch.sh("apt install ./rollcall_0.1.0_all.deb");
+    branch.sh("apt install ./rollcall_0.2.0_all.deb");
     String identity = RealNetwork.fromManual(page, "rollcall identity");
     hub.configure(
         RealNetwork.fromManual(page, "[[resolver.agent]]")
             .replace("br0", "br1")
             .replace("sha256:BRANCH", branch.sh(identity).strip()));
-    hub.sh(RealNetwork.fromManual(page, "bind-config"));
+    hub.sh(RealNetwork.fromManual(page, "dns-config"));
     branch.configure(
         RealNetwork.fromManual(page, "[[agent.resolver]]")
             .replace("br0", "br2")
@@ -180,7 +198,7 @@ class PackageIT {
         .configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]").replace("n1.", "n2."))
         .start();
     medium.chain(0, 1);
-    debian.sh("apt install ./rollcall_0.1.0_all.deb iproute2");
+    debian.sh("apt install ./rollcall_0.2.0_all.deb iproute2");
     debian.configure(RealNetwork.fromManual("docs/aodv.md", "[aodv]"));
     assertThat(debian.run("rollcall check").out().replaceAll("\\s+", " "))
         .contains("CAP_NET_ADMIN, CAP_NET_BIND_SERVICE missing");
@@ -207,9 +225,7 @@ class PackageIT {
     debian.sh(
         "apt install default-jre-headless libpcap0.8 bind9\n"
             + RealNetwork.fromManual("docs/install.md", "useradd"));
-    debian.configure(
-        RealNetwork.fromManual("README.md", "[resolver.update]").replace("br0", "br1"));
-    debian.sh(RealNetwork.fromManual("README.md", "bind-config"));
+    followThePageForBind(debian);
     net.expect("nas", net.join("nas"));
   }
 
@@ -222,7 +238,7 @@ class PackageIT {
         for top in etc usr var; do
           mkdir $top $top.work; mount -t overlay overlay -o lowerdir=/$top,upperdir=$top,workdir=$top.work /$top
         done
-        dpkg -x %s/rollcall_0.1.0_all.deb deb; cp -r deb/etc deb/usr /; cp %s/usr/bin/jsvc /usr/bin
+        dpkg -x %s/rollcall_0.2.0_all.deb deb; cp -r deb/etc deb/usr /; cp %s/usr/bin/jsvc /usr/bin
         useradd --system --user-group rollcall
         install -o rollcall ../tsig.key /etc/rollcall
         """
@@ -270,13 +286,13 @@ class PackageIT {
     net.router.sh(
         "tar -xf "
             + packages
-            + "/rollcall-0.1.0.tar.gz; git -c safe.directory='*' clone -q file://"
+            + "/rollcall-0.2.0.tar.gz; git -c safe.directory='*' clone -q file://"
             + RealNetwork.ROOT
             + " clone");
     // The clone's first run builds it, here from what Maven has already fetched.
     net.router.sh(
         "echo -o > clone/.mvn/maven.config; JAVA_HOME=" + jdk + " clone/bin/rollcall --version");
-    for (String folder : List.of("rollcall-0.1.0", "clone")) {
+    for (String folder : List.of("rollcall-0.2.0", "clone")) {
       net.rollcall =
           new LabDaemon(net.router, List.of("env", "JAVA_HOME=" + jdk, folder + "/bin/rollcall"));
       net.startDaemon("[metrics]\nlisten = '[::1]'");

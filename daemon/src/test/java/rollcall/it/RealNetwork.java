@@ -223,7 +223,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
   /** The one code block in a page of the manual that has these words. */
   public static String fromManual(String page, String words) throws IOException {
     List<String> blocks =
-        Pattern.compile("(?ms)^```\\w*\n(.*?)^```")
+        Pattern.compile("(?ms)^ *```\\w*\n(.*?)^ *```")
             .matcher(Files.readString(ROOT.resolve(page)))
             .results()
             .map(block -> block.group(1))
