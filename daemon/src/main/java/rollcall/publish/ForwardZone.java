@@ -9,6 +9,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
@@ -20,6 +22,8 @@ import rollcall.records.WantedName;
 
 /** Reads and updates the names of one forward zone, a batch at a time. */
 final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
   /**
    * A name that keeps differing from what was read is tried at once this often, then at each poll.
    */
@@ -311,12 +315,21 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       ForwardNameState job, NameOnServer state, ForwardUpdatePlan plan, List<NameRecords> taken)
       throws RetryLaterException {
     NameRecords entry = job.entry;
+    // A marker that was written and is not seen may only be missing from a stale read.
+    boolean unpublished =
+        !plan.addresses.added.isEmpty()
+            && state.marked().isEmpty()
+            && (job.written() == null || !state.markerSet().isEmpty())
+            && plan.addresses.added.containsAll(plan.addresses.own);
     if (entry != null
-        && state.markerSet().isEmpty()
-        && !job.known
+        && unpublished
         && (entry.wanted() == null
             || NumberedName.of(job.name.getLabelString(0)).number() < LAST_NUMBER_AFTER_REFUSAL)
         && barred.isWholeNameBarred(job.name)) {
+      LOG.info(
+          "the DNS server {} bars the name {}",
+          zone.health.server.address(),
+          job.name.toString(true));
       taken.add(entry);
     } else if (barred.findAt(job, plan.update.kinds()) || job.conflicts == 0) {
       // Even with no cause found, a zone that was frozen may have been thawed since.

@@ -159,6 +159,9 @@ final class PtrReader {
                       queue.equals(names.get().queueOf(name))
                           && HostLabel.firstOf(name).isPresent())
               .toList();
+      if (inZone.isEmpty() || (!queue.zone.isFound() && queue.zone.locate().isEmpty())) {
+        continue;
+      }
       List<NameOnServer> states = NameOnServer.read(queue.zone, inZone);
       for (int i = 0; i < inZone.size(); i++) {
         Name name = inZone.get(i);

@@ -27,6 +27,8 @@ final class ServerHealth {
   /** Any more faults of single duties are only counted, as each name can have one. */
   private static final int DUTY_FAULTS_LISTED = 50;
 
+  private static final long SHORT_PAUSE = 1000;
+
   /** A fault in one duty, which lasts while any of those who met it still has work that does. */
   private record DutyFault(FaultState state, Set<Object> holders, long order) {}
 
@@ -94,16 +96,10 @@ final class ServerHealth {
 
   /** Whether the key still works in a zone other than the one that holds this name. */
   boolean isKeyAcceptedOutside(Name name) throws RetryLaterException {
+    Optional<Name> own =
+        keyAcceptedIn.stream().filter(name::subdomain).max(Comparator.comparingInt(Name::labels));
     Optional<Name> other =
-        keyAcceptedIn.stream()
-            .filter(
-                apex ->
-                    !name.subdomain(apex)
-                        || keyAcceptedIn.stream()
-                            .anyMatch(
-                                closer ->
-                                    closer.labels() > apex.labels() && name.subdomain(closer)))
-            .findFirst();
+        keyAcceptedIn.stream().filter(apex -> !own.equals(Optional.of(apex))).findFirst();
     if (other.isEmpty()) {
       return false;
     }
@@ -114,6 +110,11 @@ final class ServerHealth {
       keyAcceptedIn.remove(other.get());
     }
     return accepted;
+  }
+
+  /** For work that has met no fault, but cannot go on now. */
+  RetryLaterException retrySoon() {
+    return new RetryLaterException(clock.getAsLong() + SHORT_PAUSE);
   }
 
   /** Records that the key works nowhere. Each zone goes on trying for itself. */

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.net.MacDigest;
 import rollcall.records.NameRecords;
@@ -48,8 +49,7 @@ final class WantedNameAudit {
               && entry.owners().stream().map(MacDigest::of).anyMatch(marker.owner()::equals))) {
         boolean free =
             (audit.isTheHosts(seen, entry)
-                    || ((!seen.exists() || NameOnServer.exists(anyName))
-                        && audit.isUnused(seen.name())))
+                    || ((!seen.exists() || NameOnServer.exists(anyName)) && audit.isUnused(seen)))
                 && !audit.isRefused(seen.name());
         verdicts.add(new WantedName(each.getKey(), free));
       }
@@ -79,11 +79,13 @@ final class WantedNameAudit {
   }
 
   /** A read cannot tell that where there is a wildcard, nor on a secondary that is behind. */
-  private boolean isUnused(Name name) throws RetryLaterException {
+  private boolean isUnused(NameOnServer seen) throws RetryLaterException {
+    Name name = seen.name();
     if (!unused.containsKey(name)) {
       NameUpdate update = NameOnServer.absent(name).markerAsRead();
       update.requireUnused(name);
-      unused.put(name, !zone.contradicts(update));
+      int rcode = zone.test(List.of(update));
+      unused.put(name, rcode == Rcode.NOERROR || (!seen.exists() && !ZoneClient.isConflict(rcode)));
     }
     return unused.getOrDefault(name, false);
   }

@@ -17,7 +17,6 @@ import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import org.xbill.DNS.Update;
-import rollcall.loop.Timeline;
 import rollcall.net.HostLabel;
 import rollcall.net.IpPrefix;
 
@@ -147,7 +146,7 @@ final class ZoneClient {
       boolean alias = !reply.getSection(Section.ANSWER).isEmpty();
       if (reply.getRcode() != Rcode.NOERROR && reply.getRcode() != Rcode.NXDOMAIN && !alias) {
         // If the zone has gone, whether that is a fault depends on what is wanted in it.
-        throw locate().isEmpty() ? new RetryLaterException(Timeline.LONG_AGO) : unreadable(reply);
+        throw locate().isEmpty() ? health.retrySoon() : unreadable(reply);
       }
     }
     if (!questions.isEmpty() && health.hasDutyFaults()) {
@@ -310,7 +309,7 @@ final class ZoneClient {
       advice =
           updatedBefore
               ? "it took them before, so the zone may be frozen, and changes wait for rndc thaw;"
-                    + " else its log says why"
+                  + " else its log says why"
               : grant + ", or run rndc thaw if the zone is frozen";
     }
     return health.fail(

@@ -34,6 +34,11 @@ public final class KeaServers {
 
   /** Renewals come every two seconds. */
   static LabProcess startDhcp(LabMachine router, int version) {
+    return startDhcp(router, version, "");
+  }
+
+  /** With further global settings, each ending in a comma. */
+  static LabProcess startDhcp(LabMachine router, int version, String settings) {
     router.sh("ip address replace 192.0.2.1/24 dev br1");
     return start(
         router,
@@ -49,7 +54,7 @@ public final class KeaServers {
                 version,
                 version == 6
                     ? "\"server-id\": {\"type\": \"LL\", \"persist\": false},"
-                    : "\"ddns-update-on-renew\": true,",
+                    : "\"ddns-update-on-renew\": true," + settings,
                 router.path("leases" + version + ".csv"),
                 version == 4 ? "192.0.2.0/24" : "2001:db8:1::/64",
                 version == 4 ? "192.0.2.100-192.0.2.199" : "2001:db8:1::1000-2001:db8:1::1fff"));

@@ -22,36 +22,6 @@ class OtherServersIT {
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  private void startKnot() {
-    net.router.sh("keymgr -t rollcall hmac-sha256 > tsig.key");
-    net.router.write(
-        "knot.conf",
-        """
-        server:
-          rundir: /run
-          listen: ::1@53
-        database:
-          storage: /run
-        include: tsig.key
-        acl:
-          - id: rollcall
-            key: rollcall
-            action: [update, transfer]
-            update-type: [AAAA, DHCID, TXT, PTR]
-        template:
-          - id: default
-            storage: %s
-            acl: rollcall
-        zone:
-          - domain: home.arpa
-          - domain: %s
-        """
-            .formatted(net.router.path("."), BindServer.REVERSE_ZONE));
-    net.router
-        .start("knot", "knotd", "-c", "knot.conf")
-        .awaitReady(() -> !net.bind.dig("home.arpa SOA").isEmpty());
-  }
-
   private void startPowerDns() {
     net.router.sh(
         """
@@ -87,7 +57,11 @@ class OtherServersIT {
             + ReverseName.of(TestPackets.address("2001:db8:1::1"))
             + " PTR gateway.example.\n");
     switch (server) {
-      case "Knot" -> startKnot();
+      case "Knot" ->
+          KnotServer.start(
+              net,
+              "AAAA, DHCID, TXT, PTR",
+              Map.of("home.arpa", true, BindServer.REVERSE_ZONE, true));
       case "PowerDNS" -> startPowerDns();
       default -> net.bind.start();
     }

@@ -3,6 +3,7 @@ package rollcall.it;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import java.io.IOException;
@@ -253,5 +254,16 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
         .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
         .findFirst()
         .orElseThrow();
+  }
+
+  /** The faults that {@code status} lists. */
+  public List<String> problems() {
+    return JsonParser.parseString(rollcall.run("status", "--json").out())
+        .getAsJsonObject()
+        .getAsJsonArray("problems")
+        .asList()
+        .stream()
+        .map(JsonElement::getAsString)
+        .toList();
   }
 }

@@ -77,6 +77,17 @@ class DnsServerFaultsTest {
   }
 
   @Test
+  void aDeniedNameThatAnEarlierRunTriedIsTakenToo() {
+    dns.refusing = true;
+    nas.has(V6);
+    site.restart();
+    dns.refusing = false;
+    dns.forbidden.add(TestPackets.name("nas.home.arpa"));
+    site.advance(10 * SECOND);
+    assertThat(dns.addressLines("nas-2")).hasSize(2);
+  }
+
+  @Test
   void aRefusalRenamesNoPublishedHostAndStopsNoRepair() {
     nas.has(V6);
     ReportedHost mail = new ReportedHost(site, "mail").has("2001:db8:3::25");
