@@ -132,10 +132,12 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
   static <E extends Enum<E>> ValueType<Optional<E>> choiceOrAuto(List<E> choices) {
     return text(
         "one of \"auto\", " + quoted(choices),
-        text ->
-            text.equalsIgnoreCase("auto")
-                ? Optional.of(Optional.<E>empty())
-                : spelt(choices, text).map(Optional::of));
+        text -> {
+          Optional<E> choice = spelt(choices, text);
+          return choice.isPresent() || text.equalsIgnoreCase("auto")
+              ? Optional.of(choice)
+              : Optional.empty();
+        });
   }
 
   private static String quoted(List<? extends Enum<?>> choices) {

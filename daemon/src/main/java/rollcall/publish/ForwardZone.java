@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
 import rollcall.net.HostLabel;
@@ -240,9 +241,13 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       }
       case TAKEN -> {
         job.inSync = false;
-        if (zone.contradicts(groundsForTaken(job, state))) {
+        int rcode = zone.test(List.of(groundsForTaken(job, state)));
+        if (ZoneClient.isConflict(rcode)) {
           job.inUse = false;
           retry(job);
+        } else if (rcode != Rcode.NOERROR && !zone.takesUpdates()) {
+          // The host could not be published under another name either.
+          queue.postpone(job);
         } else {
           taken.add(requireNonNull(job.entry));
         }
@@ -265,7 +270,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     if (job.inUse) {
       grounds.requireInUse(job.name);
       IntStream.of(Type.DHCID, Type.TXT)
-          .filter(type -> !state.alias() && state.set(type).isEmpty())
+          .filter(type -> state.set(type).isEmpty())
           .forEach(type -> grounds.requireNo(job.name, type));
     }
     return grounds;

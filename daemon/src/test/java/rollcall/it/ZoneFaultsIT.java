@@ -59,6 +59,12 @@ class ZoneFaultsIT {
     net.expect("nas", nas);
     expectNoProblem();
     assertThat(net.log("WARN")).hasSize(1);
+
+    KnotServer.configure(net, TYPES, Map.of("home.arpa", true));
+    knot.signal("HUP");
+    expectProblem("ip6.arpa");
+    net.router.sh("ip address del 2001:db8:1::1/64 dev br1");
+    expectNoProblem();
   }
 
   @Test
