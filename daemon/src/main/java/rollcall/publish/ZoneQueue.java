@@ -82,6 +82,8 @@ final class ZoneQueue<J> {
   void add(J job, boolean now) {
     all.add(job);
     if (now) {
+      // Whether a missing zone is a fault may have changed.
+      pollAt = zone.isAbsent() ? Timeline.LONG_AGO : pollAt;
       audits.remove(job);
       urgent.add(job);
     } else if (!urgent.contains(job)) {
