@@ -85,13 +85,19 @@ final class ServerHealth {
       }
       keyRefusal = String.valueOf(e.getMessage());
     }
-    recoveries += serverFault.end(about("answers again")) ? 1 : 0;
+    end(serverFault);
     return result;
   }
 
   void onKeyAccepted(Name apex) {
     keyAcceptedIn.add(apex);
-    recoveries += keyFault.end(about("answers again")) ? 1 : 0;
+    end(keyFault);
+  }
+
+  private void end(FaultState fault) {
+    if (fault.problem().isPresent() && fault.end(about("answers again"))) {
+      recoveries++;
+    }
   }
 
   /** Whether the key still works in a zone other than the one that holds this name. */

@@ -35,8 +35,8 @@ final class ZoneClient {
 
   private volatile @Nullable Name apex;
 
-  /** What the server said when it had no zone to write these names in. */
-  private @Nullable ZoneLocation absence;
+  /** What the server last said of the zone; null if it has not been asked. */
+  private @Nullable ZoneLocation location;
 
   private boolean updatedBefore;
 
@@ -53,20 +53,21 @@ final class ZoneClient {
 
   /** Whether the server has been seen to have a zone for these names. */
   boolean isFound() {
-    return apex != null && absence == null;
+    return location != null && location.soa() != null;
   }
 
   /** Whether the server has been seen to have none. */
   boolean isAbsent() {
-    return absence != null;
+    return location != null && location.soa() == null;
   }
 
   /** Whether it has none, and that only leaves some addresses without a PTR. */
   boolean isMissingReverseZone() {
     return subnet != null
-        && absence != null
-        && absence.dname() == null
-        && absence.rcode() != Rcode.SERVFAIL;
+        && location != null
+        && location.soa() == null
+        && location.dname() == null
+        && location.rcode() != Rcode.SERVFAIL;
   }
 
   /** The zone on the server that holds these names. */
@@ -79,10 +80,11 @@ final class ZoneClient {
    * updates, which on a server that counts in ones moves only when someone else changes the zone.
    */
   OptionalLong locate() throws RetryLaterException {
-    ZoneLocation location = ZoneLocation.find(this);
+    boolean wasMissing = isMissingReverseZone();
+    location = ZoneLocation.find(this, location);
     SOARecord soa = location.soa();
     if (soa == null) {
-      absence = location;
+
       onNothingRefused();
       return OptionalLong.empty();
     }
@@ -91,19 +93,21 @@ final class ZoneClient {
       apex = soa.getName();
     }
     health.onKeyAccepted(apex());
-    health.succeed(
-        serving(),
-        isMissingReverseZone()
-            ? "now has the reverse zone " + apex().toString(true)
-            : "serves " + base.toString(true) + " again");
-    absence = null;
+    if (health.hasDutyFaults()) {
+      health.succeed(
+          serving(),
+          wasMissing
+              ? "now has the reverse zone " + apex().toString(true)
+              : "serves " + base.toString(true) + " again");
+    }
+
     return OptionalLong.of((soa.getSerial() - health.applied.getOrDefault(apex, 0L)) & 0xffffffffL);
   }
 
   /** Makes the zone's absence a fault, as there are records to write in it. */
   RetryLaterException reportAbsence() {
-    ZoneLocation location = requireNonNull(absence);
-    Name dname = location.dname();
+    ZoneLocation absence = requireNonNull(location);
+    Name dname = absence.dname();
     if (dname != null) {
       return health.fail(
           this,
@@ -125,7 +129,7 @@ final class ZoneClient {
                 + ", so those addresses get no PTR; add the zone "
                 + base.toString(true)
                 + " or one above it")
-        : notServed(location.rcode());
+        : notServed(absence.rcode());
   }
 
   /** No record is wanted in the zone, so it does not matter whether it is served. */

@@ -1,7 +1,6 @@
 package rollcall.publish;
 
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.CNAMERecord;
@@ -20,31 +19,43 @@ import org.xbill.DNS.Type;
  * @param dname the owner of a DNAME that hides all those names; null if there is none
  */
 record ZoneLocation(@Nullable SOARecord soa, @Nullable Name dname, int rcode) {
-  /** Looks for the zone that holds the names below the client's base. */
-  static ZoneLocation find(ZoneClient zone) throws RetryLaterException {
-    List<Message> replies =
-        zone.exchange(
-            List.of(
-                ZoneClient.question(zone.base, Type.SOA),
-                ZoneClient.question(zone.base, Type.DNAME)));
-    Optional<Name> dname =
-        replies.stream()
-            .flatMap(reply -> reply.getSection(Section.ANSWER).stream())
-            .filter(
-                record -> record.getType() == Type.DNAME && zone.base.subdomain(record.getName()))
-            .map(Record::getName)
-            .findFirst();
-    Message reply = replies.get(0);
-    if (dname.isPresent()) {
-      return new ZoneLocation(null, dname.get(), reply.getRcode());
-    }
+  /**
+   * Looks for the zone that holds the names below the client's base.
+   *
+   * @param last what was found before, which holds for as long as its SOA
+   */
+  static ZoneLocation find(ZoneClient zone, @Nullable ZoneLocation last)
+      throws RetryLaterException {
+    Message reply = ask(zone, zone.base, Type.SOA);
     // A wildcard CNAME answers for a subdomain that has no names yet, with no SOA or its target's.
     Name name = zone.base;
-    while (name.labels() > 1 && !ZoneClient.answers(reply, name, CNAMERecord.class).isEmpty()) {
+    Name dname = dnameIn(reply, name);
+    while (dname == null
+        && name.labels() > 1
+        && !ZoneClient.answers(reply, name, CNAMERecord.class).isEmpty()) {
       name = new Name(name, 1);
-      reply = zone.exchange(List.of(ZoneClient.question(name, Type.SOA))).get(0);
+      reply = ask(zone, name, Type.SOA);
     }
-    return new ZoneLocation(soaOf(reply, name), null, reply.getRcode());
+    SOARecord soa = soaOf(reply, name);
+    if (dname == null
+        && soa != null
+        && (last == null || last.soa == null || last.soa.getSerial() != soa.getSerial())) {
+      dname = dnameIn(ask(zone, zone.base, Type.DNAME), zone.base);
+    }
+    return new ZoneLocation(dname == null ? soa : null, dname, reply.getRcode());
+  }
+
+  private static Message ask(ZoneClient zone, Name name, int type) throws RetryLaterException {
+    return zone.exchange(List.of(ZoneClient.question(name, type))).get(0);
+  }
+
+  private static @Nullable Name dnameIn(Message reply, Name name) {
+    for (Record record : reply.getSection(Section.ANSWER)) {
+      if (record.getType() == Type.DNAME && name.subdomain(record.getName())) {
+        return record.getName();
+      }
+    }
+    return null;
   }
 
   private static @Nullable SOARecord soaOf(Message reply, Name name) {
