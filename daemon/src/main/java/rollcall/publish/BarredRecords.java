@@ -79,12 +79,12 @@ final class BarredRecords {
     }
     Set<RecordKind> barred = barredAt(job.name, kinds);
     if (barred.isEmpty() || !zone.takesUpdates()) {
-      zone.failNameAsRefused(job.name);
+      zone.faults.failNameAsRefused(job.name);
       return false;
     }
     byName.computeIfAbsent(job, same -> EnumSet.noneOf(RecordKind.class)).addAll(barred);
     heldUp.add(job);
-    zone.failName(
+    zone.faults.failName(
         job.name,
         "takes other updates, but none to "
             + job.name.toString(true)
@@ -125,7 +125,7 @@ final class BarredRecords {
   void onNotHeldUp(ForwardNameState job) {
     byName.remove(job);
     heldUp.remove(job);
-    zone.endNameFault(job.name);
+    zone.faults.endNameFault(job.name);
   }
 
   /** The fault of a kind that is barred in the whole zone, if there is one. Any thread may ask. */

@@ -78,24 +78,45 @@ final class DhcpServerGuards {
     }
   }
 
-  /** Takes a name as it was read, with the marker that it has or has lost. */
-  void observe(NameRecords entry, NameOnServer seen, @Nullable OwnershipMarker marker) {
+  /**
+   * What a name shows of the DHCP server.
+   *
+   * @param guard its guard for the name's host, if it has one there
+   * @param withA whether it has a guard and an A there, for whichever host
+   */
+  record Observation(Name name, WriteAheadEntry.@Nullable ServerGuard guard, boolean withA) {}
+
+  /**
+   * What a name shows, with the marker that it has or has lost; nothing if that is known already.
+   */
+  Optional<Observation> newsAt(
+      NameRecords entry, NameOnServer seen, @Nullable OwnershipMarker marker) {
     WriteAheadEntry.ServerGuard before = guards.get(seen.name());
-    WriteAheadEntry.ServerGuard now = null;
+    Observation now = new Observation(seen.name(), null, false);
     for (DhcpGuard guard : seen.guards()) {
       boolean known = before != null && before.digest() == guard.digest();
-      now = now == null ? judge(entry, seen, marker, guard, known ? before : null) : now;
+      now = now.guard() == null ? judge(entry, seen, marker, guard, known ? before : null) : now;
     }
-    if (!Objects.equals(before, now)) {
-      forget(seen.name());
-      if (now != null) {
-        restore(now);
-        journal.add(now);
-      }
+    return Optional.of(now)
+        .filter(found -> !Objects.equals(before, found.guard()) || (found.withA() && !serverSeen));
+  }
+
+  void accept(Observation news) {
+    if (news.withA() && !serverSeen) {
+      serverSeen = true;
+      LOG.info(
+          "a DHCP server writes A records in {}, so those of leased addresses are left to it",
+          zone.toString(true));
+    }
+    forget(news.name());
+    WriteAheadEntry.ServerGuard guard = news.guard();
+    if (guard != null) {
+      restore(guard);
+      journal.add(guard);
     }
   }
 
-  private WriteAheadEntry.@Nullable ServerGuard judge(
+  private Observation judge(
       NameRecords entry,
       NameOnServer seen,
       @Nullable OwnershipMarker marker,
@@ -107,7 +128,7 @@ final class DhcpServerGuards {
             .filter(address -> address.isV4() && (marker == null || !marker.lists(address)))
             .toList();
     if (listed && foreignA.isEmpty() && before == null) {
-      return null;
+      return new Observation(seen.name(), null, false);
     }
     boolean matches = guard.matches(entry);
     // The admin may have put an A beside a guard of ours, but hardly the one that is leased.
@@ -116,20 +137,17 @@ final class DhcpServerGuards {
             && ((before != null && before.withA())
                 || !Collections.disjoint(foreignA, listed ? entry.leased() : entry.addresses())
                 || (!listed && !(matches && entry.addresses().stream().anyMatch(IpAddress::isV4))));
-    if (withA && !serverSeen && !entry.leased().isEmpty()) {
-      LOG.info(
-          "a DHCP server writes A records in {}, so leased addresses there are left to it",
-          zone.toString(true));
-    }
-    serverSeen |= withA;
     if (!matches && before == null) {
-      return null;
+      return new Observation(seen.name(), null, withA);
     }
     Set<DhcpGuardStyle> styles = sharedSets.computeIfAbsent(guard.styles(entry), same -> same);
-    return new WriteAheadEntry.ServerGuard(
+    return new Observation(
         seen.name(),
-        guard.digest(),
-        styles.isEmpty() && before != null ? before.styles() : styles,
+        new WriteAheadEntry.ServerGuard(
+            seen.name(),
+            guard.digest(),
+            styles.isEmpty() && before != null ? before.styles() : styles,
+            withA),
         withA);
   }
 

@@ -79,7 +79,7 @@ final class ForwardRecords {
     job.assumedAbsent = false;
     job.known = true;
     ForwardZone zone = zoneOf(job);
-    zone.queue.zone.onRecordsRestored();
+    zone.queue.zone.faults.onWritten();
     zone.queue.add(job, false);
   }
 
@@ -149,6 +149,7 @@ final class ForwardRecords {
     if (job != null && job.confirmed.contains(address)) {
       return zone.queue
           .zone
+          .faults
           .readProblem()
           .map(
               problem ->
@@ -157,6 +158,7 @@ final class ForwardRecords {
     }
     return zone.queue
         .zone
+        .faults
         .problem(name)
         .or(() -> job != null && job.barred ? zone.barred.problem() : Optional.empty())
         .map(problem -> new DnsOutcome(false, "not confirmed in DNS: " + problem));

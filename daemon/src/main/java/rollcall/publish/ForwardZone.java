@@ -205,14 +205,20 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     return !names.reportMarkers(NameOnServer.markedAmong(zone, unknown)).isEmpty();
   }
 
-  private void learnGuards(Map<ForwardNameState, NameOnServer> states) {
+  private void learnGuards(Map<ForwardNameState, NameOnServer> states) throws RetryLaterException {
+    Map<NameOnServer, DhcpServerGuards.Observation> news = new LinkedHashMap<>();
     states.forEach(
         (job, state) -> {
           // A marker of another version does not say which records are rollcall's.
           if (job.entry != null && (state.marker() != null || state.markerSet().isEmpty())) {
-            guards.observe(job.entry, state, job.markerIn(state, rulesFor(job)));
+            guards
+                .newsAt(job.entry, state, job.markerIn(state, rulesFor(job)))
+                .ifPresent(found -> news.put(state, found));
           }
         });
+    // Another Resolver's A must not pass for a DHCP server's.
+    NameOnServer.confirmed(zone, List.copyOf(news.keySet()))
+        .forEach(state -> guards.accept(requireNonNull(news.get(state))));
     if (guards.learn()) {
       queue.jobs().forEach(job -> job.guardCorrected = false);
       queue.auditAll();
@@ -349,7 +355,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     }
     queue.postpone(job);
     if (job.conflicts > RETRIES_BEFORE_FAULT) {
-      zone.failNameAsStale(job.name);
+      zone.faults.failNameAsStale(job.name);
     }
   }
 

@@ -99,19 +99,29 @@ record NameOnServer(
     return reply.getRcode() != Rcode.NXDOMAIN || !reply.getSection(Section.ANSWER).isEmpty();
   }
 
-  /** The marked ones of these names, less those whose marker the primary has changed since. */
+  /** The marked ones of these names, less those whose marker has changed since. */
   static List<MarkedName> markedAmong(ZoneClient zone, List<NameOnServer> states)
       throws RetryLaterException {
-    List<NameOnServer> marked = states.stream().filter(state -> state.marker != null).toList();
-    List<MarkedName> confirmed = new ArrayList<>();
-    for (int from = 0; from < marked.size(); from += MARKERS_PER_MESSAGE) {
+    return confirmed(zone, states.stream().filter(state -> state.marker != null).toList()).stream()
+        .flatMap(state -> state.asMarked().stream())
+        .toList();
+  }
+
+  /**
+   * Those whose marker is still as it was read, on the primary. In any other, the records may be
+   * older or newer than the marker, as each is a question of its own.
+   */
+  static List<NameOnServer> confirmed(ZoneClient zone, List<NameOnServer> states)
+      throws RetryLaterException {
+    List<NameOnServer> confirmed = new ArrayList<>();
+    for (int from = 0; from < states.size(); from += MARKERS_PER_MESSAGE) {
       List<NameOnServer> some =
-          marked.subList(from, Math.min(marked.size(), from + MARKERS_PER_MESSAGE));
+          states.subList(from, Math.min(states.size(), from + MARKERS_PER_MESSAGE));
       boolean anyStale =
           ZoneClient.isConflict(zone.test(some.stream().map(NameOnServer::markerAsRead).toList()));
       for (NameOnServer state : some) {
         if (!anyStale || !zone.contradicts(state.markerAsRead())) {
-          state.asMarked().ifPresent(confirmed::add);
+          confirmed.add(state);
         }
       }
     }

@@ -17,7 +17,7 @@ import rollcall.wire.TsigKey;
 public final class PublisherThread implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PublisherThread.class);
 
-  private final Map<UpdateSettings.Server, TcpDnsClient> connections = new HashMap<>();
+  private final Map<UpdateSettings.Server, FailFastDnsServer> connections = new HashMap<>();
   private final Map<Path, TsigKey> keys;
   private final ServersByZone servers;
   private @Nullable Thread thread;
@@ -29,10 +29,11 @@ public final class PublisherThread implements AutoCloseable {
     servers = new ServersByZone(connection(updates.defaultServer()), zones);
   }
 
-  private TcpDnsClient connection(UpdateSettings.Server server) {
+  private FailFastDnsServer connection(UpdateSettings.Server server) {
     return connections.computeIfAbsent(
         server,
-        same -> new TcpDnsClient(server.endpoint(), requireNonNull(keys.get(server.keyFile()))));
+        same ->
+            new FailFastDnsServer(server.endpoint(), requireNonNull(keys.get(server.keyFile()))));
   }
 
   public ServersByZone servers() {
@@ -63,7 +64,7 @@ public final class PublisherThread implements AutoCloseable {
   /** An update in flight is not waited for: the journal covers either outcome. */
   @Override
   public void close() {
-    connections.values().forEach(TcpDnsClient::close);
+    connections.values().forEach(FailFastDnsServer::close);
     if (thread != null) {
       thread.interrupt();
       Threads.await(thread);

@@ -70,7 +70,7 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
   void restore(WriteAheadEntry.PtrSeen entry) {
     PtrState job = job(entry.address());
     job.setJournaled(Lists.with(job.journaled(), entry));
-    job.queue.zone.onRecordsRestored();
+    job.queue.zone.faults.onWritten();
     job.queue.add(job, false);
   }
 
@@ -270,7 +270,7 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
       }
       markInSync(job, null, plan.foreign);
     } else if (result == UpdateBatch.Result.REFUSED) {
-      queue.zone.failNameAsRefused(job.ownerIn(queue));
+      queue.zone.faults.failNameAsRefused(job.ownerIn(queue));
     } else if (job.conflicts++ < QUICK_RETRIES) {
       queue.add(job, true);
     } else {
@@ -281,7 +281,7 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
   private static void endFault(PtrState job) {
     ZoneQueue<PtrState> queue = job.alias == null ? job.queue : job.alias.queue();
     if (queue.zone.health.hasDutyFaults()) {
-      queue.zone.endNameFault(job.ownerIn(queue));
+      queue.zone.faults.endNameFault(job.ownerIn(queue));
     }
   }
 

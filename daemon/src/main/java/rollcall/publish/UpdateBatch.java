@@ -92,16 +92,16 @@ final class UpdateBatch {
     }
     send(items.subList(from, items.size()));
     if (zoneTakesUpdates) {
-      zone.onUpdateAccepted();
+      zone.faults.onUpdateAccepted();
       report(refused, Result.REFUSED);
     } else if (!refused.isEmpty()) {
-      throw zone.refused(refusal, kinds());
+      throw zone.faults.refused(refusal, kinds());
     }
   }
 
   private void send(List<Item> some) throws RetryLaterException {
     if (!zoneTakesUpdates && refused.size() >= REFUSALS_TO_GIVE_UP) {
-      throw zone.refused(refusal, kinds());
+      throw zone.faults.refused(refusal, kinds());
     }
     if (trySend(some)) {
       return;
@@ -120,7 +120,7 @@ final class UpdateBatch {
     int rcode = zone.update(update);
     boolean conflict = ZoneClient.isConflict(rcode);
     if (rcode == Rcode.NOTIMP) {
-      throw zone.refused(rcode, kinds());
+      throw zone.faults.refused(rcode, kinds());
     }
     if (ZoneClient.isPolicyRefusal(rcode) && !policyTried) {
       policyTried = true;

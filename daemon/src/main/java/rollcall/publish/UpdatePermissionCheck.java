@@ -79,7 +79,7 @@ public final class UpdatePermissionCheck {
       }
       int rcode = zone.tryPolicy(name, kinds);
       if (rcode != Rcode.NOERROR) {
-        throw zone.refused(rcode, barredAt(name));
+        throw zone.faults.refused(rcode, barredAt(name));
       }
       return Optional.of(zone.apex());
     } catch (RetryLaterException e) {
@@ -89,7 +89,7 @@ public final class UpdatePermissionCheck {
 
   private boolean locate() throws RetryLaterException {
     if (zone.locate().isEmpty() && !zone.isMissingReverseZone()) {
-      throw zone.reportAbsence();
+      throw zone.faults.reportAbsence();
     }
     return zone.isFound();
   }

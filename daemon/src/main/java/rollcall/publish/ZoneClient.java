@@ -29,6 +29,7 @@ final class ZoneClient {
 
   final Name base;
   final ServerHealth health;
+  final ZoneFaults faults;
 
   /** Whose PTRs these are; null in a forward zone. */
   private final @Nullable IpPrefix subnet;
@@ -37,8 +38,6 @@ final class ZoneClient {
 
   /** What the server last said of the zone; null if it has not been asked. */
   private @Nullable ZoneLocation location;
-
-  private boolean updatedBefore;
 
   /** A forward zone. */
   ZoneClient(Name base, ServerHealth health) {
@@ -49,6 +48,7 @@ final class ZoneClient {
     this.base = base;
     this.health = health;
     this.subnet = subnet;
+    faults = new ZoneFaults(this, subnet);
   }
 
   /** Whether the server has been seen to have a zone for these names. */
@@ -70,6 +70,16 @@ final class ZoneClient {
         && location.rcode() != Rcode.SERVFAIL;
   }
 
+  /** What the server last said of the zone. */
+  ZoneLocation location() {
+    return requireNonNull(location);
+  }
+
+  /** The last {@link #apex}; null if it has never had one. Any thread may ask. */
+  @Nullable Name knownApex() {
+    return apex;
+  }
+
   /** The zone on the server that holds these names. */
   Name apex() {
     return requireNonNull(apex);
@@ -85,56 +95,17 @@ final class ZoneClient {
     SOARecord soa = location.soa();
     if (soa == null) {
 
-      onNothingRefused();
+      faults.onNothingRefused();
       return OptionalLong.empty();
     }
     if (!soa.getName().equals(apex)) {
-      onNothingRefused();
+      faults.onNothingRefused();
       apex = soa.getName();
     }
     health.onKeyAccepted(apex());
-    if (health.hasDutyFaults()) {
-      health.succeed(
-          serving(),
-          wasMissing
-              ? "now has the reverse zone " + apex().toString(true)
-              : "serves " + base.toString(true) + " again");
-    }
+    faults.onServed(wasMissing);
 
     return OptionalLong.of((soa.getSerial() - health.applied.getOrDefault(apex, 0L)) & 0xffffffffL);
-  }
-
-  /** Makes the zone's absence a fault, as there are records to write in it. */
-  RetryLaterException reportAbsence() {
-    ZoneLocation absence = requireNonNull(location);
-    Name dname = absence.dname();
-    if (dname != null) {
-      return health.fail(
-          this,
-          serving(),
-          "DNAME",
-          "has a DNAME at "
-              + dname.toString(true)
-              + ", which would hide the "
-              + (subnet == null ? "names in " + base.toString(true) : "PTRs of " + subnet)
-              + ", so none is written; remove the DNAME");
-    }
-    return isMissingReverseZone()
-        ? health.fail(
-            this,
-            serving(),
-            "no zone",
-            "has no reverse zone for "
-                + subnet
-                + ", so those addresses get no PTR; add the zone "
-                + base.toString(true)
-                + " or one above it")
-        : notServed(absence.rcode());
-  }
-
-  /** No record is wanted in the zone, so it does not matter whether it is served. */
-  void onNotNeeded() {
-    health.release(this, serving(), "need not serve " + base.toString(true) + " any more");
   }
 
   static Message question(Name name, int type) {
@@ -150,11 +121,11 @@ final class ZoneClient {
       boolean alias = !reply.getSection(Section.ANSWER).isEmpty();
       if (reply.getRcode() != Rcode.NOERROR && reply.getRcode() != Rcode.NXDOMAIN && !alias) {
         // If the zone has gone, whether that is a fault depends on what is wanted in it.
-        throw locate().isEmpty() ? health.retrySoon() : unreadable(reply);
+        throw locate().isEmpty() ? health.retrySoon() : faults.unreadable(reply);
       }
     }
-    if (!questions.isEmpty() && health.hasDutyFaults()) {
-      health.release(this, reading(), "answers for " + base.toString(true) + " again");
+    if (!questions.isEmpty()) {
+      faults.onRead();
     }
     return replies;
   }
@@ -179,7 +150,9 @@ final class ZoneClient {
     try {
       int rcode = send(update);
       health.applied.merge(apex(), rcode == Rcode.NOERROR ? 1L : 0, Long::sum);
-      updatedBefore |= rcode == Rcode.NOERROR;
+      if (rcode == Rcode.NOERROR) {
+        faults.onWritten();
+      }
       outcome =
           rcode == Rcode.NOERROR
               ? UpdateCounters.Outcome.APPLIED
@@ -270,131 +243,6 @@ final class ZoneClient {
     if (replies.isPresent()) {
       return replies.get();
     }
-    throw health.isKeyAcceptedOutside(base)
-        ? health.fail(
-            this,
-            serving(),
-            DnsServerException.KEY_REFUSED,
-            "says BADKEY for "
-                + base.toString(true)
-                + " alone; give the key an ACL in that zone too")
-        : health.failKey();
-  }
-
-  /** An earlier run has written in the zone. */
-  void onRecordsRestored() {
-    updatedBefore = true;
-  }
-
-  void onUpdateAccepted() {
-    if (health.hasDutyFaults()) {
-      health.succeed(updating(), "takes updates to " + apex().toString(true) + " again");
-    }
-  }
-
-  /** No update that the zone has refused is still to be made. */
-  void onNothingRefused() {
-    if (apex != null && health.hasDutyFaults()) {
-      health.release(
-          this, updating(), "has no refused update to " + apex().toString(true) + " left");
-      health.release(this, reading(), "has no failed question in " + base.toString(true) + " left");
-    }
-  }
-
-  /** Records that the whole zone refuses updates, of which these kinds are wanted. */
-  RetryLaterException refused(int rcode, Collection<RecordKind> kinds) throws RetryLaterException {
-    String zone = apex().toString(true);
-    String grant = "allow the key to update " + RecordKind.list(kinds) + " records there";
-    String advice = grant;
-    if (rcode == Rcode.SERVFAIL) {
-      advice = "its log says why, often a folder that it cannot write its journal to";
-    } else if (rcode == Rcode.REFUSED && test(List.of()) == Rcode.REFUSED) {
-      // An update-policy has nothing to say against an empty update, but a frozen zone has.
-      advice =
-          updatedBefore
-              ? "it took them before, so the zone may be frozen, and changes wait for rndc thaw;"
-                  + " else its log says why"
-              : grant + ", or run rndc thaw if the zone is frozen";
-    }
-    return health.fail(
-        this,
-        updating(),
-        Rcode.string(rcode),
-        "answers " + Rcode.string(rcode) + " to updates of " + zone + "; " + advice);
-  }
-
-  /** Records a fault that one name has alone. */
-  void failName(Name name, String problem) {
-    health.fail(this, updating(name), problem, problem);
-  }
-
-  void failNameAsRefused(Name name) {
-    failName(
-        name,
-        "takes other updates, but none to "
-            + name.toString(true)
-            + "; its log says why, and rollcall tries again from time to time");
-  }
-
-  void failNameAsStale(Name name) {
-    failName(
-        name,
-        "keeps answering for "
-            + name.toString(true)
-            + " with what its updates contradict; if it is a secondary, make it follow its"
-            + " primary");
-  }
-
-  void endNameFault(Name name) {
-    if (health.hasDutyFaults()) {
-      health.succeed(updating(name), "has no failed update to " + name.toString(true) + " left");
-    }
-  }
-
-  /** The fault that keeps the zone from being read, if any. Any thread may ask. */
-  Optional<String> readProblem() {
-    return health.problem(List.of(serving(), reading()));
-  }
-
-  /** The fault that keeps a name from being read or written, if any. Any thread may ask. */
-  Optional<String> problem(Name name) {
-    return health.problem(List.of(serving(), reading(), updating(), updating(name)));
-  }
-
-  private String serving() {
-    return "serve " + base;
-  }
-
-  private String reading() {
-    return "read " + base;
-  }
-
-  private String updating() {
-    return "update zone " + apex;
-  }
-
-  private static String updating(Name name) {
-    return "update name " + name;
-  }
-
-  private RetryLaterException unreadable(Message reply) {
-    String rcode = Rcode.string(reply.getRcode());
-    return health.fail(
-        this,
-        reading(),
-        rcode,
-        "answers " + rcode + " to questions in " + base.toString(true) + "; its log says why");
-  }
-
-  private RetryLaterException notServed(int rcode) {
-    return health.fail(
-        this,
-        serving(),
-        "not served",
-        "does not serve "
-            + base.toString(true)
-            + " to this key ("
-            + Rcode.string(rcode)
-            + "); make it the primary for that zone");
+    throw faults.keyRefused();
   }
 }

@@ -144,8 +144,8 @@ final class ZoneQueue<J> {
     audits.remove(job);
     delayed.remove(job);
     if (isIdle()) {
-      zone.onNotNeeded();
-      zone.onNothingRefused();
+      zone.faults.onNotNeeded();
+      zone.faults.onNothingRefused();
     }
   }
 
@@ -199,7 +199,7 @@ final class ZoneQueue<J> {
     try {
       worker.run(this, jobs);
       if (urgent.isEmpty() && audits.isEmpty()) {
-        zone.onNothingRefused();
+        zone.faults.onNothingRefused();
       }
     } catch (RetryLaterException e) {
       backOff(e);
@@ -244,9 +244,9 @@ final class ZoneQueue<J> {
   /** A missing zone is a fault only while some record is wanted in it. */
   private void onAbsent(long now) throws RetryLaterException {
     if (!worker.isAlwaysNeeded() && all.stream().noneMatch(worker::needsZone)) {
-      zone.onNotNeeded();
+      zone.faults.onNotNeeded();
     } else {
-      RetryLaterException fault = zone.reportAbsence();
+      RetryLaterException fault = zone.faults.reportAbsence();
       if (!zone.isMissingReverseZone()) {
         locateAt = Timeline.LONG_AGO;
         throw fault;

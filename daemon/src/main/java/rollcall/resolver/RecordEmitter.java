@@ -182,7 +182,11 @@ final class RecordEmitter {
   }
 
   private static @Nullable String claimOf(NameAssignment assignment) {
-    String sent = assignment.host.claims().get(ClaimSource.DHCP4);
+    Map<ClaimSource, String> claims = assignment.host.claims();
+    String sent =
+        claims.containsKey(ClaimSource.LEASE4)
+            ? claims.get(ClaimSource.LEASE4)
+            : claims.get(ClaimSource.DHCP4);
     return sent == null ? assignment.requested().claimed() : sent;
   }
 

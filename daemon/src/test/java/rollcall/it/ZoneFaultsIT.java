@@ -2,13 +2,16 @@ package rollcall.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.lab.BindServer;
+import rollcall.lab.CommandRunner;
 import rollcall.lab.LabHost;
+import rollcall.lab.LabMachine;
 import rollcall.lab.LabProcess;
 
 /** Real servers with zones and policies that are not as the manual sets them up. */
@@ -39,6 +42,12 @@ class ZoneFaultsIT {
   private void expectProblem(String words) {
     RealNetwork.eventually(
         () -> assertThat(net.problems()).singleElement().asString().contains(words));
+  }
+
+  private String threadNames() {
+    return CommandRunner.run(
+            List.of("sh", "-c", "cat /proc/" + net.rollcall.daemon().pid() + "/task/*/comm"))
+        .out();
   }
 
   private void expectNoProblem() {
@@ -139,6 +148,30 @@ class ZoneFaultsIT {
     expectProblem("no reverse zone for 2001:db8:1::/64");
     net.router.sh("ip address del 2001:db8:1::1/64 dev br1");
     expectNoProblem();
+  }
+
+  @Test
+  void aReverseServerThatHangsIsWaitedForOnAnotherThread() {
+    LabMachine far = net.lab.machine("far");
+    net.router.addVethPair("wan", far, "eth0");
+    net.router.sh("ip address add 2001:db8:ff::1/64 dev wan nodad; ip link set wan up");
+    far.sh("ip address add 2001:db8:ff::54/64 dev eth0 nodad; ip link set eth0 up");
+    BindServer reverse = new BindServer(far).start();
+    reverse.program().signal("STOP");
+    net.start(
+        "[[resolver.update.zone]]\nname = '%s'\nserver = '[2001:db8:ff::54]'\nkey_file = '%s'"
+            .formatted(BindServer.REVERSE_ZONE, reverse.keyFile()));
+    expectProblem("no answer in time");
+    LabHost nas = net.join("nas");
+    expectAaaa("nas.home.arpa", nas);
+    RealNetwork.eventually(() -> assertThat(threadNames()).contains("dns-probe"));
+    reverse.program().signal("CONT");
+    RealNetwork.eventually(
+        () ->
+            assertThat(reverse.dig("-x " + nas.addresses(false).iterator().next()))
+                .containsExactly("nas.home.arpa."));
+    expectNoProblem();
+    assertThat(net.log("WARN")).hasSize(1);
   }
 
   @Test

@@ -6,13 +6,26 @@ import static rollcall.sim.SimulatedSite.MINUTE;
 import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Type;
 import rollcall.base.Sha256;
+import rollcall.config.ConfigException;
+import rollcall.net.DhcpIdentities;
+import rollcall.net.HostId;
+import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
+import rollcall.report.AddressEvidence;
+import rollcall.report.AgentReport;
+import rollcall.report.ClaimSource;
+import rollcall.report.ConfirmedAddress;
 
 /** A records and their PTRs in a zone that rollcall updates. */
 class Ipv4RecordsTest {
@@ -140,6 +153,63 @@ class Ipv4RecordsTest {
     assertThat(dns.addressLines("192."))
         .containsExactly("192.0.2.7 PTR files.example", "nas.home.arpa A 192.0.2.7");
     assertThat(dns.addressLines(V6)).isEmpty();
+  }
+
+  @Test
+  void anotherResolversAInTheMiddleOfAReadIsNoDhcpServers() {
+    nas.has(V6, "192.0.2.107");
+    dns.beforeQuestion =
+        question -> {
+          if (SimulatedDnsServer.parse("nas.home.arpa A 192.0.2.107").sameRRset(question)) {
+            dns.beforeQuestion = any -> {};
+            String marker = "nas._rollcall.home.arpa " + dns.at("nas._rollcall.home.arpa").get(0);
+            dns.erase(SimulatedDnsServer.parse(marker)::equals);
+            dns.put(
+                SimulatedDnsServer.parse(
+                    marker.replace(
+                        " aaaa=",
+                        " a="
+                            + HexFormat.of()
+                                .formatHex(Sha256.of(TestPackets.bytes("c000026b")), 0, 4)
+                            + " aaaa=")));
+            dns.put(SimulatedDnsServer.parse("nas.home.arpa A 192.0.2.107"));
+          }
+        };
+    site.advance(10 * SECOND);
+    assertThat(site.everPublished(" A ")).isFalse();
+    new ReportedHost(site, "tv").has("192.0.2.108");
+    site.advance(3 * SECOND);
+    assertThat(dns.addressLines("192.")).hasSize(4);
+  }
+
+  @Test
+  void twoResolversWriteOneAAndEitherRemovesIt() throws ConfigException {
+    SimulatedMultiRouterSite campus = new SimulatedMultiRouterSite("", new Random(1));
+    IpAddress address = IpAddress.parse("192.0.2.107").orElseThrow();
+    Consumer<AgentReport> agent =
+        report ->
+            campus.channels.stream()
+                .filter(
+                    channel -> channel.router == campus.routers.get(0) && channel.session != null)
+                .forEach(channel -> channel.session.report(report));
+    agent.accept(new AgentReport.LinkState("br9", List.of(new IpPrefix(address, 24))));
+    agent.accept(
+        new AgentReport.HostState(
+            "br9",
+            nas.mac,
+            List.of(new ConfirmedAddress(address, AddressEvidence.LEASED)),
+            Map.of(ClaimSource.DHCP4, "nas"),
+            DhcpIdentities.UNKNOWN,
+            true));
+    campus.advance(3500);
+    assertThat(campus.dns.addressLines("nas")).hasSize(2);
+    campus.advance(10 * MINUTE);
+    assertThat(campus.dns.journal).filteredOn(line -> line.contains("192.0.2.107")).hasSize(2);
+    campus.servers.get(0).kill();
+    campus.advance(10 * SECOND);
+    agent.accept(AgentReport.HostState.absent("br9", HostId.of(nas.mac)));
+    campus.advance(SECOND);
+    assertThat(campus.dns.addressLines("nas")).isEmpty();
   }
 
   @Test

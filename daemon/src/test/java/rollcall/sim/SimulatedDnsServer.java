@@ -62,6 +62,9 @@ public final class SimulatedDnsServer implements DnsServer {
 
   public final Set<Name> zonesWithoutAcl = new HashSet<>();
 
+  /** Is told of each question before it is answered. */
+  public Consumer<Record> beforeQuestion = question -> {};
+
   /** Runs between an update and its reply. */
   public Callable<Void> afterUpdate = () -> null;
 
@@ -203,6 +206,7 @@ public final class SimulatedDnsServer implements DnsServer {
         }
         finishUpdate();
       } else {
+        beforeQuestion.accept(request.getQuestion());
         query(request.getQuestion(), reply);
       }
       replies.add(reply);

@@ -48,7 +48,7 @@ final class SimulatedMultiRouterSite {
                 "[resolver]\nlisten = '[::]'\n"
                     + settings
                     + "\n"
-                    + agent.formatted(1)
+                    + agent.formatted(1).replace("/64'", "/64', '192.0.2.0/24'")
                     + agent.formatted(2),
                 Path.of("campus.toml"),
                 CommandLineOverrides.NONE)
