@@ -90,7 +90,7 @@ final class AddressChanges {
   }
 
   boolean hasForeign(boolean v4) {
-    return foreign.stream().anyMatch(address -> address.isV4() == v4);
+    return !foreign.isEmpty() && foreign.stream().anyMatch(address -> address.isV4() == v4);
   }
 
   private void withhold(IpAddress address, @Nullable WithheldReason reason) {

@@ -215,9 +215,12 @@ final class ForwardUpdatePlan {
       correctsGuard = true;
       deleteGuard(present);
     }
-    boolean joinsSet =
-        !own.isEmpty() && preferred.type() == Type.TXT && !seen.set(Type.TXT).isEmpty();
-    update.add(preferred.toRecord(name, joinsSet ? ttlOf(Type.TXT) : rules.ttl()));
+    update.add(
+        preferred.toRecord(
+            name,
+            present != null && present.type() == preferred.type()
+                ? rules.ttl()
+                : ttlOf(preferred.type())));
     return preferred;
   }
 
@@ -270,7 +273,9 @@ final class ForwardUpdatePlan {
 
   /** A server gives a whole set the TTL of the record that joins it (RFC 2181, section 5.2). */
   private long ttlOf(int type) {
-    return seen.set(type).get(0).getTTL();
+    return seen.records().isEmpty()
+        ? rules.ttl()
+        : seen.set(type).stream().mapToLong(Record::getTTL).findFirst().orElse(rules.ttl());
   }
 
   /** A name that we hold may have been given other records meanwhile, such as an SSHFP. */

@@ -165,6 +165,9 @@ record NameOnServer(
 
   /** The guard that the marker lists, or else one that was made for the entry's host. */
   @Nullable DhcpGuard guardOf(@Nullable OwnershipMarker listing, @Nullable NameRecords entry) {
+    if (records.isEmpty()) {
+      return null;
+    }
     List<DhcpGuard> guards = guards();
     return guards.stream()
         .filter(guard -> listing != null && listing.lists(guard))
@@ -189,7 +192,8 @@ record NameOnServer(
    * known to be another client's, as the address may have passed on.
    */
   boolean hasAOf(NameRecords entry) {
-    return addresses().stream()
+    return !records.isEmpty()
+        && addresses().stream()
             .anyMatch(
                 address ->
                     address.isV4()

@@ -67,6 +67,28 @@ class SettingsFileTest {
   }
 
   @Test
+  void theGuardDecidesWhatTheKeyNeedsAndAWrongOneListsTheChoices() throws Exception {
+    String update = SAMPLE + "[resolver.update]\nserver = '::1'\nkey_file = 'k'\ndhcp_guard = '%s'";
+    assertThat(
+            read(update.formatted("auto").getBytes(UTF_8))
+                .updates()
+                .orElseThrow()
+                .hostRecordTypes(false))
+        .containsExactly("AAAA", "DHCID");
+    assertThat(
+            read(update.formatted("TXT").getBytes(UTF_8))
+                .updates()
+                .orElseThrow()
+                .hostRecordTypes(true))
+        .containsExactly("A", "AAAA", "DHCID", "TXT");
+    assertThatThrownBy(() -> read(update.formatted("interim").getBytes(UTF_8)))
+        .hasMessageContainingAll(
+            "dhcp_guard",
+            "\"auto\", \"dhcid\", \"dhcid-mac\", \"dhcid-as-sent\", \"txt\"",
+            "interim");
+  }
+
+  @Test
   void everyProblemIsReportedAtOnceWithItsLine() {
     assertThatThrownBy(
             () ->
