@@ -181,6 +181,9 @@ class PublisherChurnTest {
 
   private static void expect(Set<String> lines, String name, IpAddress address) {
     lines.add(name + (address.isV4() ? " A " : " AAAA ") + address);
-    lines.add(address + " PTR " + name);
+    // The DHCP server's PTR, which is expected first, stays even if we call the host otherwise.
+    if (lines.stream().noneMatch(line -> line.startsWith(address + " PTR "))) {
+      lines.add(address + " PTR " + name);
+    }
   }
 }
