@@ -112,7 +112,7 @@ final class AddressVerifier {
   /** A proxied address may have become the host's own. */
   void reconsider(TrackedAddress tracked) {
     tracked.onProxyInDoubt();
-    if (!tracked.isConfirmed() && tracked.probe() == null) {
+    if (!tracked.isConfirmed() && (tracked.probe() == null || tracked.isProbedFor(Reason.LEASE))) {
       tracked.startProbe(Reason.SIGN, timeline.now());
     }
   }
@@ -144,6 +144,18 @@ final class AddressVerifier {
       AddressClassifier.prove(tracked, AddressEvidence.DHCP6);
       tracked.onHolding(TrackedAddress.Holding.LIKELY);
       host.wakeBy(timeline.now());
+    }
+  }
+
+  /** The same for a DHCPv4 server, whose word is enough where nothing may be sent. */
+  void onIpv4Leased(LinkHost host, IpAddress address) {
+    TrackedAddress tracked = findOrAdd(host, address);
+    tracked.onProxyInDoubt();
+    tracked.onHolding(TrackedAddress.Holding.LIKELY);
+    if (settings.probe()) {
+      tracked.startProbe(Reason.LEASE, timeline.now());
+    } else {
+      accept(tracked);
     }
   }
 

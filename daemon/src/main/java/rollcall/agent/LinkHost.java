@@ -181,15 +181,26 @@ final class LinkHost implements Runnable {
     return shared == null ? find(address) : shared.find(address);
   }
 
-  /** The confirmed address to send queries to: the link-local one if there is one. */
+  /** The confirmed IPv6 address to send queries to: the link-local one if there is one. */
   @Nullable IpAddress queryAddress() {
     IpAddress best = null;
     for (TrackedAddress tracked : addresses) {
-      if (tracked.isConfirmed() && (best == null || tracked.address.isLinkLocal())) {
+      if (tracked.isConfirmed()
+          && !tracked.address.isV4()
+          && (best == null || tracked.address.isLinkLocal())) {
         best = tracked.address;
       }
     }
     return best;
+  }
+
+  /** Its confirmed IPv4 addresses, oldest first. */
+  List<TrackedAddress> ipv4Addresses() {
+    List<TrackedAddress> found = List.of();
+    for (TrackedAddress tracked : addresses) {
+      found = tracked.address.isV4() && tracked.isConfirmed() ? Lists.with(found, tracked) : found;
+    }
+    return found;
   }
 
   /**

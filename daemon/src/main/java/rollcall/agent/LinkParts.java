@@ -11,6 +11,7 @@ import rollcall.report.AddressEvidence;
 final class LinkParts {
   final LocalLinkEnd local;
   final DhcpNameCache dhcpNames;
+  final Ipv4Leases leases;
   final ProbeSender prober;
   final SweepScheduler sweeps;
   final ChangeReporter reporter;
@@ -23,6 +24,7 @@ final class LinkParts {
       LocalLinkEnd local,
       Timeline timeline,
       DhcpNameCache dhcpNames,
+      Ipv4Leases leases,
       ProbeSender prober,
       SweepScheduler sweeps,
       ChangeReporter reporter,
@@ -32,6 +34,7 @@ final class LinkParts {
     this.local = local;
     this.timeline = timeline;
     this.dhcpNames = dhcpNames;
+    this.leases = leases;
     this.prober = prober;
     this.sweeps = sweeps;
     this.reporter = reporter;
@@ -64,10 +67,7 @@ final class LinkParts {
   /** Follows up a sign of an address. What may have been routed counts only inside the prefixes. */
   @Nullable TrackedAddress onSign(Mac mac, IpAddress address, AddressSign sign) {
     boolean plausible =
-        address.isAssignable()
-            && !isAnycast(address)
-            && (sign.isFirsthand() || (isProbing() && local.prefixes.contains(address)))
-            && !local.isOwn(address);
+        address.isV4() ? isPlausibleIpv4(mac, address, sign) : isPlausibleIpv6(address, sign);
     LinkHost host =
         plausible && (sign.suggestsMove() || hosts.owner(address) == null)
             ? hosts.findOrAdd(mac)
@@ -79,6 +79,29 @@ final class LinkParts {
         ? verifier.onSign(
             sorter.holderFor(host, address, sign == AddressSign.OWN_FRAME), address, sign)
         : host.findOnMac(address);
+  }
+
+  private boolean isPlausibleIpv6(IpAddress address, AddressSign sign) {
+    return address.isAssignable()
+        && !isAnycast(address)
+        && !local.isOwn(address)
+        && (sign.isFirsthand() || (isProbing() && local.prefixes.contains(address)));
+  }
+
+  private boolean isPlausibleIpv4(Mac mac, IpAddress address, AddressSign sign) {
+    if (!local.isOtherHostsIpv4(address)
+        || leases.isGivenUp(address, mac)
+        || (sign != AddressSign.LISTING && leases.isTaken(address, mac))) {
+      return false;
+    }
+    if (isProbing() || sign == AddressSign.OWN_FRAME) {
+      return true;
+    }
+    // With no probe to tell, a second address may be a proxy's, or another card's.
+    LinkHost host = hosts.find(mac);
+    return sign.isFirsthand()
+        && (host == null
+            || host.ipv4Addresses().stream().allMatch(own -> own.address.equals(address)));
   }
 
   /** Every router answers for this one (RFC 4291, section 2.6.1). */
@@ -95,7 +118,7 @@ final class LinkParts {
 
   /** Records proof that an address, if it is tracked, is stable. */
   void prove(@Nullable TrackedAddress tracked, AddressEvidence proof) {
-    if (tracked != null && !tracked.address.isLinkLocal()) {
+    if (tracked != null && !tracked.address.isLinkLocal() && !tracked.address.isV4()) {
       AddressClassifier.prove(tracked, proof);
       tracked.host().wakeBy(now());
     }

@@ -10,7 +10,8 @@ import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 
 /**
- * The subnets in which a link's hosts make their addresses. A prefix shorter than /64 has several.
+ * The IPv6 subnets in which a link's hosts make their addresses. A prefix shorter than /64 has
+ * several.
  */
 final class LinkSubnets {
   private static final int SEEN_LIMIT = 8;
@@ -27,7 +28,8 @@ final class LinkSubnets {
    * forgotten.
    */
   void onAddress(IpAddress address) {
-    if (prefixes.routable().stream()
+    if (!address.isV4()
+        && prefixes.routable().stream()
             .anyMatch(prefix -> prefix.length() < 64 && prefix.contains(address))
         && seen.add(new IpPrefix(address, 64))
         && seen.size() > SEEN_LIMIT) {
@@ -39,12 +41,15 @@ final class LinkSubnets {
   List<IpPrefix> all(InterfaceState state) {
     List<IpPrefix> subnets = new ArrayList<>();
     for (IpPrefix prefix : prefixes.routable()) {
+      if (prefix.base().isV4()) {
+        continue;
+      }
       List<IpPrefix> inUse =
           prefix.length() >= 64
               ? List.of(prefix)
               : Stream.concat(
                       state.addresses().stream()
-                          .filter(own -> !own.address().isLinkLocal())
+                          .filter(own -> !own.address().isLinkLocal() && !own.address().isV4())
                           .map(own -> new IpPrefix(own.address(), 64)),
                       seen.stream())
                   .filter(prefix::covers)

@@ -293,6 +293,21 @@ final class MachineSorter {
     return true;
   }
 
+  /** A confirmed IPv4 address is leased to a client that may not be its present machine's. */
+  void onLeasedTo(TrackedAddress tracked, HostClaims client) {
+    SharedMac shared = tracked.host().shared();
+    if (shared == null
+        || client.labels().isEmpty()
+        || !(shared.isInDoubt() || !shared.clients.isEmpty())) {
+      return;
+    }
+    if (!tracked.host().isUnplaced()) {
+      hosts.move(tracked, shared.unplaced);
+      shared.startAsking(timeline.now());
+    }
+    shared.onName(tracked.address, client.dhcp4());
+  }
+
   /** A message shows that two addresses are on one machine. */
   void onSameMachine(LinkHost host, IpAddress one, IpAddress other) {
     SharedMac shared = host.shared();
@@ -345,7 +360,11 @@ final class MachineSorter {
         if (!tracked.isConfirmed()) {
           continue;
         }
-        if (member.isUnplaced() || tracked.address.isLinkLocal() || member.linkLocals().isEmpty()) {
+        if (tracked.address.isV4()) {
+          verifier.check(tracked, timeline.now());
+        } else if (member.isUnplaced()
+            || tracked.address.isLinkLocal()
+            || member.linkLocals().isEmpty()) {
           verifier.check(tracked, timeline.now());
           prober.queryMachine(mac, tracked.address);
         }

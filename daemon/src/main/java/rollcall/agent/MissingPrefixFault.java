@@ -1,10 +1,13 @@
 package rollcall.agent;
 
+import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.FaultState;
 import rollcall.loop.Timeline;
+import rollcall.net.IpPrefix;
 
 /** The fault of a link that has hosts and no prefix, so that nothing on it can be published. */
 final class MissingPrefixFault {
@@ -17,9 +20,19 @@ final class MissingPrefixFault {
   private final Timeline.Timer timer;
   private final FaultState fault = new FaultState(LOG);
 
+  /** The latest routable IPv6 address that a host was seen with. */
+  private @Nullable TrackedAddress routable;
+
   MissingPrefixFault(LinkParts link, Timeline timeline) {
     this.link = link;
     timer = timeline.timer(this::update);
+  }
+
+  void onConfirmed(TrackedAddress tracked) {
+    if (!tracked.address.isV4() && !tracked.address.isLinkLocal()) {
+      routable = tracked;
+    }
+    onChange();
   }
 
   /** The link's prefixes or hosts have changed. */
@@ -32,10 +45,14 @@ final class MissingPrefixFault {
     return fault.problem();
   }
 
+  /** A LAN with only IPv4 is in order, until one of its hosts has an IPv6 address to publish. */
   private boolean holds() {
+    List<IpPrefix> prefixes =
+        link.local.prefixes.routable().stream().filter(prefix -> prefix.hostBits() > 0).toList();
     return link.local.isRunning()
         && link.hosts.size() > 0
-        && link.local.prefixes.routable().stream().allMatch(prefix -> prefix.hostBits() == 0);
+        && prefixes.stream().allMatch(prefix -> prefix.base().isV4())
+        && (prefixes.isEmpty() || (routable != null && routable.isTracked()));
   }
 
   private void update() {
@@ -45,7 +62,7 @@ final class MissingPrefixFault {
           link.now(),
           "prefix",
           name
-              + " has hosts but no IPv6 prefix, so none of them is published; give it an address in"
+              + " has hosts but no IPv6 prefix, so they get no AAAA; give it an address in"
               + " their prefix, or set prefixes in an [[agent.link]]");
     } else {
       fault.end(name + " no longer has hosts without a prefix");

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -17,8 +18,8 @@ import rollcall.wire.Frame;
 import rollcall.wire.Payload;
 
 /**
- * Takes the names, and the lists of addresses, in a host's own Node Information, mDNS and LLMNR
- * messages.
+ * Takes the names, and the lists of addresses, in a host's own Node Information, mDNS, LLMNR and
+ * NetBIOS messages.
  */
 final class NameHandler {
   private final LinkParts link;
@@ -35,7 +36,7 @@ final class NameHandler {
       onListed(host, reply.addresses(), source)
           .forEach(tracked -> link.prove(tracked, AddressEvidence.NODE_INFO));
     } else if (payload instanceof Payload.NameBindings message) {
-      onNameBindings(host, source, message);
+      onNameBindings(host, source, message, frame.source());
     }
   }
 
@@ -74,18 +75,38 @@ final class NameHandler {
 
   /** A name is the sender's only if tied to an address of its own; reflectors repeat others'. */
   private void onNameBindings(
-      LinkHost host, @Nullable TrackedAddress source, Payload.NameBindings message) {
+      LinkHost host,
+      @Nullable TrackedAddress source,
+      Payload.NameBindings message,
+      IpAddress from) {
     List<Payload.Binding> own =
         message.bindings().stream().filter(binding -> isOwn(host, binding)).toList();
-    if (own.isEmpty()) {
-      return;
+    if (!own.isEmpty()) {
+      onOwnBindings(host, source, message, own, from);
     }
+    if (message.protocol() == NameSource.MDNS
+        && !message.tentative()
+        && !host.isUnplaced()
+        && (own.isEmpty() || !message.services().isEmpty() || host.nameDiscovery() != null)) {
+      host.openNameDiscovery()
+          .services()
+          .onMessage(message, own.stream().map(Payload.Binding::name).collect(Collectors.toSet()));
+    }
+    host.wakeBy(link.now());
+  }
+
+  private void onOwnBindings(
+      LinkHost host,
+      @Nullable TrackedAddress source,
+      Payload.NameBindings message,
+      List<Payload.Binding> own,
+      IpAddress from) {
     if (message.protocol() == NameSource.MDNS && !host.isUnplaced()) {
       host.openNameDiscovery().onMdnsMessage(own, message.tentative());
     }
     Set<Name> accepted = new LinkedHashSet<>();
     for (Payload.Binding binding : own) {
-      if (message.tentative() || accept(host, source, message.protocol(), binding)) {
+      if (message.tentative() || accept(host, source, message.protocol(), binding, from)) {
         accepted.add(binding.name());
       }
     }
@@ -93,19 +114,40 @@ final class NameHandler {
         message.bindings().stream()
             .filter(binding -> accepted.contains(binding.name()))
             .flatMap(binding -> Stream.ofNullable(binding.address()))
+            .filter(
+                address ->
+                    !address.isV4()
+                        || link.isProbing()
+                        || address.equals(from)
+                        || hasOneIpv4(message))
             .toList();
     onListed(host, listed, source).stream()
         .filter(tracked -> !message.tentative())
         .forEach(TrackedAddress::onTiedToName);
-    host.wakeBy(link.now());
+  }
+
+  /** With no probe to tell, one of several may be another card's. */
+  private static boolean hasOneIpv4(Payload.NameBindings message) {
+    return message.bindings().stream()
+            .flatMap(binding -> Stream.ofNullable(binding.address()))
+            .filter(IpAddress::isV4)
+            .distinct()
+            .count()
+        == 1;
   }
 
   private boolean accept(
       LinkHost host,
       @Nullable TrackedAddress source,
       NameSource protocol,
-      Payload.Binding binding) {
-    ClaimSource claimSource = protocol == NameSource.MDNS ? ClaimSource.MDNS : ClaimSource.LLMNR;
+      Payload.Binding binding,
+      IpAddress from) {
+    ClaimSource claimSource =
+        switch (protocol) {
+          case MDNS -> ClaimSource.MDNS;
+          case NETBIOS -> ClaimSource.NETBIOS;
+          default -> ClaimSource.LLMNR;
+        };
     TrackedAddress bound = binding.address() == null ? source : host.findOnMac(binding.address());
     // WebRTC hides a host's address behind a new UUID for each call.
     if (!binding.reverse() && WeakNames.isUuid(binding.text())) {
@@ -122,9 +164,13 @@ final class NameHandler {
       source.onTiedToName();
     }
     if (link.isProbing()
+        && protocol != NameSource.NETBIOS
         && binding.reverse()
         && host.openNameDiscovery().isFirstAnswer(claimSource)) {
-      link.prober.queryName(host.mac, protocol, Type.AAAA, List.of(binding.name()));
+      link.prober.queryName(host.mac, from, protocol, Type.AAAA, List.of(binding.name()));
+      if (link.local.settings.ipv4() && host.ipv4Addresses().isEmpty()) {
+        link.prober.queryName(host.mac, from, protocol, Type.A, List.of(binding.name()));
+      }
     }
     return true;
   }

@@ -1,9 +1,11 @@
 package rollcall.agent;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.xbill.DNS.Name;
+import rollcall.loop.ExpiringMap;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.IpAddress;
@@ -17,6 +19,7 @@ import rollcall.wire.Payload;
 final class ProbeSender {
   private static final Mac ALL_NODES = FrameBuilder.groupMac(IpAddress.ALL_NODES);
   private static final long FLOOD_ECHO_PACE = 2000;
+  private static final long CONFLICT_DETECTION = 7000;
 
   private final Timeline timeline;
   private final RandomGenerator random;
@@ -28,6 +31,11 @@ final class ProbeSender {
 
   private InterfaceState status = InterfaceState.DOWN;
   private IpAddress linkLocal = IpAddress.UNSPECIFIED;
+  private List<InterfaceState.OwnAddress> ownIpv4 = List.of();
+
+  /** The IPv4 addresses that a host may be checking before it takes them (RFC 5227). */
+  private final ExpiringMap<IpAddress, Boolean> beingChecked;
+
   private long nonce;
   private long formerNonce;
   private long budgetEmptyAt = Timeline.LONG_AGO;
@@ -39,10 +47,12 @@ final class ProbeSender {
     this.frames = frames;
     nonce = random.nextLong();
     formerNonce = nonce;
+    beingChecked = new ExpiringMap<>(4096, timeline::now);
   }
 
   void update(InterfaceState status) {
     this.status = status;
+    ownIpv4 = status.addresses().stream().filter(own -> own.address().isV4()).toList();
     linkLocal =
         status.addresses().stream()
             .map(InterfaceState.OwnAddress::address)
@@ -86,13 +96,50 @@ final class ProbeSender {
     budget.refund(probes);
   }
 
+  /** Asks a MAC for an address, by a solicitation or by ARP. */
   void solicit(Mac mac, IpAddress target) {
-    send(to(mac).solicitation(target));
+    if (!target.isV4()) {
+      send(to(mac).solicitation(target));
+      return;
+    }
+    // With no address of our own in its subnet, it is a probe from 0.0.0.0, which a host that is
+    // checking the address would take for a conflict.
+    IpAddress source =
+        ownIpv4Beside(target)
+            .map(InterfaceState.OwnAddress::address)
+            .orElse(IpAddress.UNSPECIFIED_V4);
+    if (!source.equals(IpAddress.UNSPECIFIED_V4) || beingChecked.get(target) == null) {
+      send(new FrameBuilder(status.mac(), source, mac).arpRequest(target));
+    }
+  }
+
+  void onConflictDetection(IpAddress address) {
+    beingChecked.put(address, true, CONFLICT_DETECTION);
+  }
+
+  void onAddressInUse(IpAddress address) {
+    beingChecked.remove(address);
+  }
+
+  private Optional<InterfaceState.OwnAddress> ownIpv4Beside(IpAddress address) {
+    return ownIpv4.stream().filter(own -> own.prefix().contains(address)).findFirst();
+  }
+
+  /**
+   * Frames to a host, from this machine's address of the same version, if it has one. {@code peer}
+   * may be unspecified.
+   */
+  private Optional<FrameBuilder> to(Mac mac, IpAddress peer) {
+    return !peer.isV4()
+        ? Optional.of(to(mac))
+        : ownIpv4Beside(peer)
+            .or(() -> ownIpv4.stream().findFirst())
+            .map(own -> new FrameBuilder(status.mac(), own.address(), mac));
   }
 
   /** Asks the whole link who has an address. */
   void solicitByMulticast(IpAddress target) {
-    solicit(FrameBuilder.groupMac(target.solicitedNode()), target);
+    solicit(target.isV4() ? Mac.BROADCAST : FrameBuilder.groupMac(target.solicitedNode()), target);
   }
 
   /** Asks every host to speak, from the link-local address and from each of these. */
@@ -109,7 +156,7 @@ final class ProbeSender {
   }
 
   void testHolder(Mac mac, IpAddress target) {
-    send(to(mac).echo(target, EchoPurpose.HOLDER, (int) nonce));
+    to(mac, target).ifPresent(probes -> send(probes.echo(target, EchoPurpose.HOLDER, (int) nonce)));
   }
 
   /** Has the machine with an address answer from its link-local one. */
@@ -141,8 +188,23 @@ final class ProbeSender {
     send(to(mac).nodeAddresses(subject, nonce));
   }
 
-  void queryName(Mac mac, NameSource protocol, int type, List<Name> names) {
-    send(to(mac).nameQuery(protocol, (int) nonce, type, names));
+  /** Asks in the IP version of the host's address, which may be unspecified. */
+  void queryName(Mac mac, IpAddress peer, NameSource protocol, int type, List<Name> names) {
+    to(mac, peer).ifPresent(probes -> send(probes.nameQuery(protocol, (int) nonce, type, names)));
+  }
+
+  /**
+   * Asks for a host's NetBIOS names. With its address unspecified, the subnet's broadcast address
+   * stands in.
+   */
+  void queryNodeStatus(Mac mac, IpAddress peer) {
+    to(mac, peer)
+        .ifPresent(
+            probes ->
+                send(
+                    probes.nodeStatus(
+                        peer.isHostAddress() ? peer : ownIpv4.get(0).prefix().last(),
+                        (int) nonce)));
   }
 
   private FrameBuilder to(Mac mac) {

@@ -18,6 +18,7 @@ final class PublishablePrefixes {
   private static final long RETENTION = 300_000;
 
   private final List<IpPrefix> configured;
+  private final boolean ipv4;
   private final Timeline timeline;
   private final Timeline.Timer expiry;
   private final Runnable onChange;
@@ -25,8 +26,9 @@ final class PublishablePrefixes {
   private List<IpPrefix> live = List.of();
   private List<IpPrefix> all = List.of();
 
-  PublishablePrefixes(List<IpPrefix> configured, Timeline timeline, Runnable onChange) {
-    this.configured = configured;
+  PublishablePrefixes(LinkSettings settings, Timeline timeline, Runnable onChange) {
+    configured = settings.prefixes();
+    ipv4 = settings.ipv4();
     this.timeline = timeline;
     this.onChange = onChange;
     this.expiry = timeline.timer(this::recompute);
@@ -55,7 +57,10 @@ final class PublishablePrefixes {
         status.running()
             ? Stream.concat(
                     Stream.of(LINK_LOCAL),
-                    configured.isEmpty() ? inUse(status.addresses()) : configured.stream())
+                    Stream.concat(
+                        configured.stream(),
+                        inUse(status.addresses()).filter(prefix -> !isConfigured(prefix))))
+                .filter(this::isWatched)
                 .distinct()
                 .toList()
             : List.of();
@@ -63,13 +68,24 @@ final class PublishablePrefixes {
   }
 
   void retain(List<IpPrefix> prefixes) {
-    prefixes.forEach(prefix -> retained.putIfAbsent(prefix, timeline.now() + RETENTION));
+    prefixes.stream()
+        .filter(this::isWatched)
+        .forEach(prefix -> retained.putIfAbsent(prefix, timeline.now() + RETENTION));
     recompute();
+  }
+
+  private boolean isWatched(IpPrefix prefix) {
+    return ipv4 || !prefix.base().isV4();
+  }
+
+  /** Whether the settings give the prefixes of this one's IP version. */
+  private boolean isConfigured(IpPrefix prefix) {
+    return configured.stream().anyMatch(given -> given.base().isV4() == prefix.base().isV4());
   }
 
   private static Stream<IpPrefix> inUse(List<InterfaceState.OwnAddress> addresses) {
     return addresses.stream()
-        .filter(own -> !own.address().isLinkLocal())
+        .filter(own -> own.address().isHostAddress() && !own.address().isLinkLocal())
         .filter(
             own ->
                 !own.deprecated()
@@ -81,7 +97,9 @@ final class PublishablePrefixes {
   }
 
   private static boolean sameScope(IpAddress one, IpAddress other) {
-    return one.isLinkLocal() == other.isLinkLocal() && one.isUniqueLocal() == other.isUniqueLocal();
+    return one.isV4() == other.isV4()
+        && one.isLinkLocal() == other.isLinkLocal()
+        && one.isUniqueLocal() == other.isUniqueLocal();
   }
 
   private void recompute() {
@@ -98,6 +116,6 @@ final class PublishablePrefixes {
 
   private boolean isReplaced(IpPrefix old) {
     return live.stream()
-        .anyMatch(prefix -> !configured.isEmpty() || sameScope(prefix.base(), old.base()));
+        .anyMatch(prefix -> isConfigured(old) || sameScope(prefix.base(), old.base()));
   }
 }

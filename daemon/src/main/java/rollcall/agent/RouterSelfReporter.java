@@ -71,7 +71,11 @@ final class RouterSelfReporter {
         addresses.stream()
             .filter(old -> prefixes.isRetained(old.address()) && !lastRunning.owns(old.address()));
     addresses =
-        Stream.concat(lastRunning.addresses().stream().map(RouterSelfReporter::confirmed), kept)
+        Stream.concat(
+                lastRunning.addresses().stream()
+                    .filter(own -> !own.address().isV4() || prefixes.contains(own.address()))
+                    .map(RouterSelfReporter::confirmed),
+                kept)
             .limit(LinkHostTable.ADDRESS_LIMIT)
             .toList();
     AgentReport.HostState state =
@@ -89,6 +93,9 @@ final class RouterSelfReporter {
   }
 
   private static ConfirmedAddress confirmed(InterfaceState.OwnAddress own) {
+    if (own.address().isV4()) {
+      return new ConfirmedAddress(own.address(), AddressEvidence.STATIC);
+    }
     if (own.address().isLinkLocal()) {
       return new ConfirmedAddress(own.address(), AddressEvidence.LINK_LOCAL);
     }

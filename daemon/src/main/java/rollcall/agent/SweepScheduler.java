@@ -13,8 +13,8 @@ final class SweepScheduler {
   /** The first query is repeated once, for hosts that missed it or had to look us up first. */
   private static final long FIRST_REPEAT = 2000;
 
-  /** Multicast look-ups of leased addresses go at this pace, in milliseconds. */
-  private static final long LOOKUP_PACE = 100;
+  /** Look-ups go at this pace, in milliseconds, as each one reaches the whole link. */
+  private static final long LOOKUP_PACE = 40;
 
   private static final int LOOKUP_LIMIT = 65_536;
   private static final int GROUP_SIZE = 16;

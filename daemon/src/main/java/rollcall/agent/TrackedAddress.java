@@ -37,6 +37,7 @@ final class TrackedAddress {
   private AddressEvidence evidence = AddressEvidence.NONE;
   private long lastSeen;
   private long lastDad = Timeline.LONG_AGO;
+  private long leaseEnd = Timeline.NEVER;
   private boolean reported;
   private boolean restored;
 
@@ -79,6 +80,7 @@ final class TrackedAddress {
     this.address = address;
     this.firstSeen = now;
     this.lastSeen = now;
+    evidence = address.isV4() ? AddressEvidence.STATIC : AddressEvidence.NONE;
   }
 
   LinkHost host() {
@@ -253,6 +255,16 @@ final class TrackedAddress {
   void onDadInPrefix() {
     chosenAsSource = false;
     openedConnection = false;
+  }
+
+  /** When its IPv4 lease ends or ended; {@link Timeline#NEVER} if that is not known. */
+  long leaseEnd() {
+    return leaseEnd;
+  }
+
+  void onLeased(long end) {
+    evidence = AddressEvidence.LEASED;
+    leaseEnd = end;
   }
 
   long lastDad() {

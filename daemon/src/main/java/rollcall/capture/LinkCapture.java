@@ -22,10 +22,17 @@ import rollcall.wire.MalformedException;
 public final class LinkCapture {
   private static final Logger LOG = LoggerFactory.getLogger(LinkCapture.class);
 
-  /** ICMPv6, also behind MLD's hop-by-hop header; mDNS, LLMNR and DHCP. Routed data stays out. */
+  /**
+   * ICMPv6, also behind MLD's hop-by-hop header; mDNS, LLMNR, NetBIOS and DHCP. Routed data stays
+   * out.
+   */
   private static final String FILTER =
       "(ip6 and (ip6[6] = 58 or ip6[6] = 0)) or (udp and (port 5353 or port 5355 or port 546 or"
-          + " port 547 or dst port 67))";
+          + " port 547 or port 67 or port 137 or dst port 138))";
+
+  /** ARP, and the answers to echoes with rollcall's mark. */
+  private static final String IPV4 =
+      " or arp or (icmp and (icmp[0] = 11 or (icmp[0] = 0 and icmp[8:4] = 0x726f6c6c)))";
 
   /** The first packet of a connection shows which source a host picks. */
   private static final String OPENINGS = " or (ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02)";
@@ -91,7 +98,7 @@ public final class LinkCapture {
 
   void open(Device device) throws IOException {
     close();
-    String filter = "(" + FILTER + OPENINGS + ") and ";
+    String filter = "(" + FILTER + OPENINGS + (settings.ipv4() ? IPV4 : "") + ") and ";
     Capture longFrames = capture(device, filter + "len > " + SHORT);
     Pair opened;
     try {

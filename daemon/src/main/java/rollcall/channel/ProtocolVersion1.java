@@ -8,6 +8,8 @@ import org.jspecify.annotations.Nullable;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.DhcpIdentity;
 import rollcall.net.IpPrefix;
+import rollcall.net.NameSource;
+import rollcall.net.WeakNames;
 import rollcall.report.AboutHost;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AgentCommand;
@@ -72,21 +74,23 @@ final class ProtocolVersion1 {
   /** The hosts of one page of the table. */
   static List<HostView> hosts(List<HostView> hosts) {
     return hosts.stream()
-        .filter(host -> host.id().isFirst())
+        .filter(
+            host ->
+                host.id().isFirst()
+                    && host.addresses().stream().anyMatch(seen -> !seen.address().isV4()))
         .map(
             host ->
                 new HostView(
                     host.name(),
                     host.claimed(),
-                    host.source(),
+                    host.source() == NameSource.NETBIOS ? NameSource.LLMNR : host.source(),
                     host.id(),
                     host.online(),
                     host.firstSeen(),
                     host.lastSeen(),
                     host.reason(),
-                    host.addresses().stream()
-                        .filter(address -> !address.address().isV4())
-                        .toList()))
+                    host.addresses().stream().filter(address -> !address.address().isV4()).toList(),
+                    null))
         .toList();
   }
 
@@ -114,6 +118,7 @@ final class ProtocolVersion1 {
     Map<ClaimSource, String> older = new EnumMap<>(ClaimSource.class);
     // In the order of their rank, so that the best one of those that fall together stays.
     claims.entrySet().stream()
+        .filter(claim -> claim.getKey().isHostName())
         .sorted(Map.Entry.comparingByKey())
         .forEach(
             claim ->
@@ -121,9 +126,14 @@ final class ProtocolVersion1 {
                     switch (claim.getKey()) {
                       case LEASE4 -> ClaimSource.DHCP4;
                       case LEASE6 -> ClaimSource.DHCP6;
+                      case NETBIOS -> ClaimSource.LLMNR;
                       default -> claim.getKey();
                     },
                     claim.getValue()));
+    String friendly = claims.get(ClaimSource.FRIENDLY_NAME);
+    if (friendly != null && older.values().stream().allMatch(WeakNames::isWeak)) {
+      older.put(ClaimSource.MDNS, friendly);
+    }
     return older;
   }
 

@@ -150,7 +150,7 @@ public final class CommandJson {
     json.endArray();
   }
 
-  /** Every AAAA and PTR, by name, and then further records. */
+  /** Every AAAA, A and PTR, by name, and then further records. */
   public static JsonOutput records(List<NameRecords> entries, Duration ttl, List<Record> further) {
     return json -> {
       json.name("records").beginArray();
@@ -158,7 +158,7 @@ public final class CommandJson {
           entries.stream().sorted(Comparator.comparing(NameRecords::name)).toList();
       for (NameRecords entry : sorted) {
         for (IpAddress address : entry.addresses()) {
-          record(json, entry.name(), ttl, "AAAA", address.toString());
+          record(json, entry.name(), ttl, address.isV4() ? "A" : "AAAA", address.toString());
         }
       }
       for (NameRecords entry : sorted) {
@@ -210,14 +210,25 @@ public final class CommandJson {
     json.name("source").value(host.source() == null ? null : Text.spelling(host.source()));
     json.name("mac").value(host.mac().toString());
     json.name("vendor").value(vendors.of(host.mac()));
+    json.name("model").value(host.model());
     json.name("state").value(host.online() ? "online" : "offline");
     json.name("first_seen").value(host.firstSeen().toString());
     json.name("last_seen").value(host.lastSeen().toString());
     if (reasons) {
       json.name("reason").value(host.reason());
     }
-    json.name("addresses").beginArray();
-    for (HostView.AddressView address : host.addresses()) {
+    for (boolean v4 : new boolean[] {false, true}) {
+      addresses(
+          json.name(v4 ? "ipv4_addresses" : "addresses"),
+          host.addresses().stream().filter(view -> view.address().isV4() == v4).toList(),
+          reasons);
+    }
+  }
+
+  private static void addresses(
+      JsonWriter json, List<HostView.AddressView> addresses, boolean reasons) throws IOException {
+    json.beginArray();
+    for (HostView.AddressView address : addresses) {
       json.beginObject()
           .name("address")
           .value(address.address().toString())

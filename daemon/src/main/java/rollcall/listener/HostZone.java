@@ -13,7 +13,6 @@ import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
-import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.NSRecord;
 import org.xbill.DNS.Name;
@@ -100,7 +99,7 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
 
   @Override
   public DnsAnswer answer(Name name, int type) {
-    if (name.subdomain(ReverseName.IP6_ARPA)) {
+    if (ReverseName.isReverse(name)) {
       return reverse(name, type);
     }
     for (Name apex : zones) {
@@ -116,7 +115,7 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
     List<Record> records = new ArrayList<>();
     if (entry != null) {
       for (IpAddress address : entry.addresses()) {
-        records.add(new AAAARecord(name, DClass.IN, ttl, address.toBytes()));
+        records.add(address.recordAt(name, ttl));
       }
     }
     boolean hasNamesBelow =
@@ -125,9 +124,11 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
   }
 
   private DnsAnswer reverse(Name name, int type) {
-    // A prefix that ends inside a nibble is served as the zones of the next whole nibble.
+    // A prefix that ends inside a label is served as the zones of the next whole label.
     for (IpPrefix served : prefixes) {
-      int apexLabels = (served.length() + 3) / 4 + ReverseName.IP6_ARPA.labels();
+      int labelBits = served.base().isV4() ? 8 : 4;
+      int apexLabels =
+          (served.length() + labelBits - 1) / labelBits + ReverseName.IP6_ARPA.labels();
       Name apex = name.labels() < apexLabels ? null : new Name(name, name.labels() - apexLabels);
       if (apex != null
           && ReverseName.prefix(apex)
@@ -136,7 +137,7 @@ public final class HostZone implements RecordSink, ResolverHostRecords {
         Optional<IpPrefix> asked = ReverseName.prefix(name);
         Name target =
             asked
-                .filter(prefix -> prefix.length() == 128)
+                .filter(prefix -> prefix.hostBits() == 0)
                 .map(prefix -> pointers.get(prefix.base()))
                 .orElse(null);
         List<Record> records =

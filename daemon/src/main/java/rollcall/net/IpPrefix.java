@@ -54,6 +54,12 @@ public record IpPrefix(IpAddress base, int length) {
     return bitsOf(base) - length;
   }
 
+  /** Its highest address, which in IPv4 is that of broadcasts. */
+  public IpAddress last() {
+    int mapped = 128 - hostBits();
+    return new IpAddress(base.high() | ~mask(mapped), base.low() | ~mask(mapped - 64));
+  }
+
   /** Whether the address is of this prefix's version and begins with it. */
   public boolean contains(IpAddress address) {
     int mapped = 128 - hostBits();

@@ -8,6 +8,7 @@ import rollcall.base.CompactMap;
 
 /** A 48-bit hardware address. */
 public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
+  public static final Mac BROADCAST = new Mac(0xffff_ffff_ffffL);
   private static final Pattern SPELLING =
       Pattern.compile("\\p{XDigit}{2}([:-]\\p{XDigit}{2}){5}|\\p{XDigit}{4}(\\.\\p{XDigit}{4}){2}");
 

@@ -61,8 +61,14 @@ public final class ReverseName {
     }
   }
 
-  /** The prefix that a name stands for, if it is made of nibbles under ip6.arpa. */
+  /**
+   * The prefix that a name stands for, if it is made of nibbles under ip6.arpa or of octets under
+   * in-addr.arpa.
+   */
   public static Optional<IpPrefix> prefix(Name name) {
+    if (name.subdomain(IN_ADDR_ARPA)) {
+      return ipv4Prefix(name);
+    }
     int nibbles = name.labels() - IP6_ARPA.labels();
     if (nibbles > 32 || !name.subdomain(IP6_ARPA)) {
       return Optional.empty();
@@ -82,13 +88,21 @@ public final class ReverseName {
         .map(base -> new IpPrefix(base, nibbles * 4));
   }
 
+  private static Optional<IpPrefix> ipv4Prefix(Name name) {
+    int octets = name.labels() - IN_ADDR_ARPA.labels();
+    String dotted =
+        String.join(
+            ".",
+            IntStream.range(0, 4)
+                .mapToObj(i -> i < octets ? name.getLabelString(octets - 1 - i) : "0")
+                .toList());
+    return IpAddress.parse(dotted)
+        .filter(base -> octets <= 4 && base.isV4())
+        .map(base -> new IpPrefix(base, 8 * octets));
+  }
+
   /** The address whose PTR has this name. */
   public static Optional<IpAddress> address(Name name) {
-    if (name.labels() == IN_ADDR_ARPA.labels() + 4 && name.subdomain(IN_ADDR_ARPA)) {
-      return IpAddress.parse(
-              String.join(".", IntStream.of(3, 2, 1, 0).mapToObj(name::getLabelString).toList()))
-          .filter(IpAddress::isV4);
-    }
-    return prefix(name).filter(prefix -> prefix.length() == 128).map(IpPrefix::base);
+    return prefix(name).filter(prefix -> prefix.hostBits() == 0).map(IpPrefix::base);
   }
 }

@@ -9,7 +9,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
 import rollcall.net.HostLabel;
@@ -20,6 +23,8 @@ import rollcall.records.WantedName;
 
 /** Reads and updates the names of one forward zone, a batch at a time. */
 final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
   /**
    * A name that keeps differing from what was read is tried at once this often, then at each poll.
    */
@@ -200,14 +205,20 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     return !names.reportMarkers(NameOnServer.markedAmong(zone, unknown)).isEmpty();
   }
 
-  private void learnGuards(Map<ForwardNameState, NameOnServer> states) {
+  private void learnGuards(Map<ForwardNameState, NameOnServer> states) throws RetryLaterException {
+    Map<NameOnServer, DhcpServerGuards.Observation> news = new LinkedHashMap<>();
     states.forEach(
         (job, state) -> {
           // A marker of another version does not say which records are rollcall's.
           if (job.entry != null && (state.marker() != null || state.markerSet().isEmpty())) {
-            guards.observe(job.entry, state, job.markerIn(state, rulesFor(job)));
+            guards
+                .newsAt(job.entry, state, job.markerIn(state, rulesFor(job)))
+                .ifPresent(found -> news.put(state, found));
           }
         });
+    // Another Resolver's A must not pass for a DHCP server's.
+    NameOnServer.confirmed(zone, List.copyOf(news.keySet()))
+        .forEach(state -> guards.accept(requireNonNull(news.get(state))));
     if (guards.learn()) {
       queue.jobs().forEach(job -> job.guardCorrected = false);
       queue.auditAll();
@@ -236,9 +247,13 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       }
       case TAKEN -> {
         job.inSync = false;
-        if (zone.contradicts(groundsForTaken(job, state))) {
+        int rcode = zone.test(List.of(groundsForTaken(job, state)));
+        if (ZoneClient.isConflict(rcode)) {
           job.inUse = false;
           retry(job);
+        } else if (rcode != Rcode.NOERROR && !zone.takesUpdates()) {
+          // The host could not be published under another name either.
+          queue.postpone(job);
         } else {
           taken.add(requireNonNull(job.entry));
         }
@@ -261,7 +276,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     if (job.inUse) {
       grounds.requireInUse(job.name);
       IntStream.of(Type.DHCID, Type.TXT)
-          .filter(type -> !state.alias() && state.set(type).isEmpty())
+          .filter(type -> state.set(type).isEmpty())
           .forEach(type -> grounds.requireNo(job.name, type));
     }
     return grounds;
@@ -311,12 +326,21 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       ForwardNameState job, NameOnServer state, ForwardUpdatePlan plan, List<NameRecords> taken)
       throws RetryLaterException {
     NameRecords entry = job.entry;
+    // A marker that was written and is not seen may only be missing from a stale read.
+    boolean unpublished =
+        !plan.addresses.added.isEmpty()
+            && state.marked().isEmpty()
+            && (job.written() == null || !state.markerSet().isEmpty())
+            && plan.addresses.added.containsAll(plan.addresses.own);
     if (entry != null
-        && state.markerSet().isEmpty()
-        && !job.known
+        && unpublished
         && (entry.wanted() == null
             || NumberedName.of(job.name.getLabelString(0)).number() < LAST_NUMBER_AFTER_REFUSAL)
         && barred.isWholeNameBarred(job.name)) {
+      LOG.info(
+          "the DNS server {} bars the name {}",
+          zone.health.server.address(),
+          job.name.toString(true));
       taken.add(entry);
     } else if (barred.findAt(job, plan.update.kinds()) || job.conflicts == 0) {
       // Even with no cause found, a zone that was frozen may have been thawed since.
@@ -331,7 +355,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     }
     queue.postpone(job);
     if (job.conflicts > RETRIES_BEFORE_FAULT) {
-      zone.failNameAsStale(job.name);
+      zone.faults.failNameAsStale(job.name);
     }
   }
 

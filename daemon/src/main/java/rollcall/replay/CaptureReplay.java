@@ -14,6 +14,7 @@ import rollcall.agent.InterfaceState;
 import rollcall.agent.LinkSettings;
 import rollcall.base.Text;
 import rollcall.loop.Timeline;
+import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.resolver.HostView;
@@ -35,6 +36,7 @@ public final class CaptureReplay {
   private final Agent agent;
   private final Map<Integer, String> links = new HashMap<>();
   private final PacketDecoder decoder = new PacketDecoder();
+  private final boolean ipv4;
   private long frames;
 
   private long lastDate = -1;
@@ -42,7 +44,8 @@ public final class CaptureReplay {
   /** The hosts, and anything that the user should know about the file. */
   public record Result(List<HostView> hosts, List<String> warnings) {}
 
-  private CaptureReplay(ResolverPolicy policy) {
+  private CaptureReplay(ResolverPolicy policy, boolean ipv4) {
+    this.ipv4 = ipv4;
     resolver =
         new Resolver(policy, timeline, List.of(), StateStorage.NONE, StateStorage.Rows.EMPTY);
     agent =
@@ -57,8 +60,9 @@ public final class CaptureReplay {
    *
    * @throws IOException if it is no capture at all, or none of its frames can be used
    */
-  public static Result of(InputStream capture, ResolverPolicy policy) throws IOException {
-    return new CaptureReplay(policy).run(new PcapReader(capture));
+  public static Result of(InputStream capture, ResolverPolicy policy, boolean ipv4)
+      throws IOException {
+    return new CaptureReplay(policy, ipv4).run(new PcapReader(capture));
   }
 
   private Result run(PcapReader file) throws IOException {
@@ -94,7 +98,13 @@ public final class CaptureReplay {
   private String watch(int vlan) {
     String name = vlan == 0 ? "capture" : "vlan" + vlan;
     agent.watch(
-        new LinkSettings(name, List.of(IpPrefix.ALL_V6), false, NO_SWEEPS, false),
+        new LinkSettings(
+            name,
+            List.of(IpPrefix.ALL_V6, new IpPrefix(IpAddress.UNSPECIFIED_V4, 0)),
+            false,
+            NO_SWEEPS,
+            ipv4,
+            true),
         frame -> {
           throw new IllegalStateException("a replay sends nothing");
         });

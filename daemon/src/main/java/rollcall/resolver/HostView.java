@@ -16,6 +16,7 @@ import rollcall.net.NameSource;
 import rollcall.records.DnsOutcome;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AddressKind;
+import rollcall.report.ClaimSource;
 
 /** A host as commands show it. Its name is that of its main assignment; null if it has none. */
 public record HostView(
@@ -27,12 +28,13 @@ public record HostView(
     Instant firstSeen,
     Instant lastSeen,
     String reason,
-    List<AddressView> addresses) {
+    List<AddressView> addresses,
+    @Nullable String model) {
 
   /**
    * One of its addresses.
    *
-   * @param name the name that has its AAAA, or null if it is not published
+   * @param name the name that has its AAAA or A, or null if it is not published
    */
   public record AddressView(
       IpAddress address, AddressKind kind, @Nullable Name name, LinkId linkId, String reason) {}
@@ -62,6 +64,7 @@ public record HostView(
         assignment != null && assignment.requested().claimed() != null
             ? assignment.requested().claimed()
             : host.claims().entrySet().stream()
+                .filter(claim -> claim.getKey() != ClaimSource.MODEL)
                 .min(Map.Entry.comparingByKey())
                 .map(Map.Entry::getValue)
                 .orElse(null);
@@ -79,7 +82,8 @@ public record HostView(
         decisions.stream()
             .map(decision -> view(host, decision, inDns))
             .sorted(Comparator.comparing(AddressView::address))
-            .toList());
+            .toList(),
+        host.claims().get(ClaimSource.MODEL));
   }
 
   private static AddressView view(

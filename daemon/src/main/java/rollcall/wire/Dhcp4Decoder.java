@@ -6,16 +6,29 @@ import java.util.HashMap;
 import java.util.Map;
 import rollcall.base.Text;
 import rollcall.net.DhcpIdentity;
+import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
-/** Reads a DHCPv4 client's name and identity (RFC 2131, 2132, 3396 and 4702). */
+/**
+ * Reads a DHCPv4 client's name and identity, and what becomes of its lease (RFC 2131, 2132, 3396
+ * and 4702).
+ */
 final class Dhcp4Decoder {
   private static final int BOOTREQUEST = 1;
+  private static final int BOOTREPLY = 2;
+  private static final int REQUEST = 3;
+  private static final int DECLINE = 4;
+  private static final int ACK = 5;
+  private static final int RELEASE = 7;
+  private static final long INFINITE = 0xffff_ffffL;
   private static final int ETHERNET_WITH_SIX_OCTETS = 0x0106;
   private static final long MAGIC_COOKIE = 0x63825363L;
   private static final int PAD = 0;
   private static final int HOST_NAME = 12;
+  private static final int REQUESTED_ADDRESS = 50;
+  private static final int LEASE_TIME = 51;
   private static final int OVERLOAD = 52;
+  private static final int MESSAGE_TYPE = 53;
   private static final int CLIENT_ID = 61;
   private static final int CLIENT_FQDN = 81;
   private static final int END = 255;
@@ -27,10 +40,17 @@ final class Dhcp4Decoder {
   private Dhcp4Decoder() {}
 
   static Payload decode(ByteReader in) throws MalformedException {
-    if (in.u8() != BOOTREQUEST || in.u16() != ETHERNET_WITH_SIX_OCTETS) {
+    int operation = in.u8();
+    if ((operation != BOOTREQUEST && operation != BOOTREPLY)
+        || in.u16() != ETHERNET_WITH_SIX_OCTETS) {
       return FrameDecoder.PLAIN;
     }
-    in.skip(21);
+    in.skip(1);
+    long transaction = in.u32();
+    in.skip(4);
+    IpAddress held = in.ipv4Address();
+    IpAddress granted = in.ipv4Address();
+    in.skip(4);
     boolean relayed = in.u32() != 0;
     Mac client = in.take(16).mac();
     ByteReader serverName = in.take(64);
@@ -50,12 +70,38 @@ final class Dhcp4Decoder {
     if ((overload & 2) != 0) {
       collect(serverName, options);
     }
+    byte[] typeOption = options.getOrDefault(MESSAGE_TYPE, ABSENT);
+    int type = typeOption.length == 0 ? 0 : typeOption[0];
+    if (operation == BOOTREPLY) {
+      byte[] time = options.getOrDefault(LEASE_TIME, ABSENT);
+      return type == ACK && granted.isHostAddress()
+          ? new Payload.Dhcp4Ack(
+              client,
+              transaction,
+              granted,
+              time.length == 4 ? new ByteReader(time).u32() : INFINITE)
+          : FrameDecoder.PLAIN;
+    }
+    byte[] requested = options.getOrDefault(REQUESTED_ADDRESS, ABSENT);
+    IpAddress address = type == DECLINE && requested.length == 4 ? IpAddress.of(requested) : held;
     byte[] clientId = options.getOrDefault(CLIENT_ID, ABSENT);
     return new Payload.Dhcp4Request(
         client,
         relayed,
         name(options),
-        clientId.length == 0 ? DhcpIdentity.of(client) : DhcpIdentity.ofClientId(clientId));
+        clientId.length == 0 ? DhcpIdentity.of(client) : DhcpIdentity.ofClientId(clientId),
+        transaction,
+        address.isHostAddress() ? step(type) : Payload.LeaseStep.NONE,
+        address);
+  }
+
+  private static Payload.LeaseStep step(int type) {
+    return switch (type) {
+      case REQUEST -> Payload.LeaseStep.RENEW;
+      case RELEASE -> Payload.LeaseStep.RELEASE;
+      case DECLINE -> Payload.LeaseStep.DECLINE;
+      default -> Payload.LeaseStep.NONE;
+    };
   }
 
   /**
@@ -77,7 +123,10 @@ final class Dhcp4Decoder {
         return;
       }
       ByteReader value = in.take(length);
-      if (code == HOST_NAME || code == OVERLOAD || code == CLIENT_ID || code == CLIENT_FQDN) {
+      if (code == HOST_NAME
+          || (code >= REQUESTED_ADDRESS && code <= MESSAGE_TYPE)
+          || code == CLIENT_ID
+          || code == CLIENT_FQDN) {
         byte[] before = options.getOrDefault(code, ABSENT);
         if (before.length + value.remaining() > MAX_OPTION) {
           continue;

@@ -2,7 +2,6 @@ package rollcall.wire;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.DNSInput;
@@ -13,8 +12,9 @@ import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
 
 /**
- * Reads the address records of mDNS (RFC 6762) and LLMNR (RFC 4795). It walks the message itself,
- * so that an odd service record, of which mDNS has many, does not cost the records beside it.
+ * Reads the address and service records of mDNS (RFC 6762) and LLMNR (RFC 4795). It walks the
+ * message itself, so that an odd service record, of which mDNS has many, does not cost the records
+ * beside it.
  */
 final class MdnsLlmnrDecoder {
   static final int MDNS_PORT = 5353;
@@ -28,18 +28,19 @@ final class MdnsLlmnrDecoder {
 
   private final NameSource protocol;
   private final DNSInput in;
-  private final byte[] sender;
+  private final IpAddress sender;
+  private final ServiceRecords services = new ServiceRecords();
   private boolean response;
   private final List<Payload.Binding> bindings = new ArrayList<>();
 
-  private MdnsLlmnrDecoder(NameSource protocol, byte[] message, byte[] sender) {
+  private MdnsLlmnrDecoder(NameSource protocol, byte[] message, IpAddress sender) {
     this.protocol = protocol;
     this.in = new DNSInput(message);
     this.sender = sender;
   }
 
   /** Reads a message that came from the given IPv4 or IPv6 address. */
-  static Payload decode(NameSource protocol, ByteReader message, byte[] sender)
+  static Payload decode(NameSource protocol, ByteReader message, IpAddress sender, boolean unrouted)
       throws MalformedException {
     MdnsLlmnrDecoder decoder = new MdnsLlmnrDecoder(protocol, message.rest(), sender);
     try {
@@ -47,10 +48,15 @@ final class MdnsLlmnrDecoder {
     } catch (IOException | IllegalArgumentException e) {
       throw new MalformedException("not a DNS message");
     }
-    return decoder.bindings.isEmpty()
+    List<Payload.Service> services = decoder.services.all();
+    return decoder.bindings.isEmpty() && services.isEmpty()
         ? FrameDecoder.PLAIN
         : new Payload.NameBindings(
-            protocol, decoder.bindings, protocol == NameSource.MDNS && !decoder.response);
+            protocol,
+            decoder.bindings,
+            protocol == NameSource.MDNS && !decoder.response,
+            services,
+            unrouted);
   }
 
   private void read() throws IOException {
@@ -96,27 +102,38 @@ final class MdnsLlmnrDecoder {
       if (in.current() != end) {
         throw new IOException("a PTR of the wrong length");
       }
-      ReverseName.address(owner).ifPresent(address -> bind(target, address.toBytes(), true));
+      ReverseName.address(owner).ifPresent(address -> bind(target, address, true));
+      return;
+    }
+    boolean service = wanted && response && protocol == NameSource.MDNS;
+    if (service && type == Type.SRV && length > 6 && length <= in.remaining()) {
+      int end = in.current() + length;
+      in.readByteArray(6);
+      Name target = new Name(in);
+      if (in.current() <= end && isHostName(target)) {
+        services.onTarget(owner, target);
+      }
+      in.readByteArray(Math.max(0, end - in.current()));
       return;
     }
     byte[] data = in.readByteArray(length);
+    if (service && type == Type.TXT) {
+      services.onText(owner, data);
+    }
     if (wanted && ((type == Type.AAAA && length == 16) || (type == Type.A && length == 4))) {
-      bind(owner, data, false);
+      bind(owner, IpAddress.of(data), false);
     }
   }
 
-  private void bind(Name name, byte[] address, boolean reverse) {
-    boolean hostName =
-        protocol == NameSource.MDNS
-            ? name.labels() > LOCAL.labels() && name.subdomain(LOCAL)
-            : name.labels() > 1
-                && !name.subdomain(ReverseName.IP6_ARPA)
-                && !name.subdomain(ReverseName.IN_ADDR_ARPA);
-    boolean ofSender = Arrays.equals(address, sender);
-    if (hostName && (ofSender || address.length == 16)) {
-      bindings.add(
-          new Payload.Binding(
-              name, address.length == 16 ? IpAddress.of(address) : null, ofSender, reverse));
+  private void bind(Name name, IpAddress address, boolean reverse) {
+    if (isHostName(name)) {
+      bindings.add(new Payload.Binding(name, address, address.equals(sender), reverse));
     }
+  }
+
+  private boolean isHostName(Name name) {
+    return protocol == NameSource.MDNS
+        ? name.labels() > LOCAL.labels() && name.subdomain(LOCAL)
+        : name.labels() > 1 && !ReverseName.isReverse(name);
   }
 }

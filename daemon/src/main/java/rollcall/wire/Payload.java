@@ -2,6 +2,7 @@ package rollcall.wire;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -57,8 +58,37 @@ public sealed interface Payload {
   /** A successful Node Information reply to an address query. */
   record NodeAddresses(long nonce, List<IpAddress> addresses) implements Payload {}
 
-  /** A DHCPv4 client's request, straight from it or through a relay; the name may be empty. */
-  record Dhcp4Request(Mac client, boolean relayed, String name, DhcpIdentity identity)
+  /**
+   * An ARP message whose sender is the frame's own. A request from 0.0.0.0 is a probe (RFC 5227).
+   */
+  record Arp(boolean reply) implements Payload {}
+
+  /** What a DHCPv4 client's message says of an address. */
+  enum LeaseStep {
+    NONE,
+    RENEW,
+    RELEASE,
+    DECLINE
+  }
+
+  /**
+   * A DHCPv4 client's message, straight from it or through a relay.
+   *
+   * @param name may be empty
+   * @param address the one that the step is about
+   */
+  record Dhcp4Request(
+      Mac client,
+      boolean relayed,
+      String name,
+      DhcpIdentity identity,
+      long transaction,
+      LeaseStep step,
+      IpAddress address)
+      implements Payload {}
+
+  /** A DHCPv4 server's grant of an address. */
+  record Dhcp4Ack(Mac client, long transaction, IpAddress address, long seconds)
       implements Payload {}
 
   /** A DHCPv6 client's own message, with the addresses that it says it has leased. */
@@ -72,17 +102,32 @@ public sealed interface Payload {
   record Registration(IpAddress address, boolean valid, String name) implements Payload {}
 
   /**
-   * What an mDNS or LLMNR message asserts, without the questions and hearsay in it.
+   * What an mDNS, LLMNR or NetBIOS message asserts, without the questions and hearsay in it.
    *
    * @param tentative whether it is an mDNS probe, for a name that the sender may yet lose
+   * @param unrouted whether its TTL is one that hosts start with, so that no router seems to have
+   *     passed it on
    */
-  record NameBindings(NameSource protocol, List<Binding> bindings, boolean tentative)
+  record NameBindings(
+      NameSource protocol,
+      List<Binding> bindings,
+      boolean tentative,
+      List<Service> services,
+      boolean unrouted)
       implements Payload {}
+
+  /**
+   * A DNS-SD instance (RFC 6763).
+   *
+   * @param target that of its SRV record; null if the message has none
+   * @param attributes the few keys of its TXT record that tell of the device
+   */
+  record Service(Name instance, @Nullable Name target, Map<String, String> attributes) {}
 
   /**
    * One record that ties a name to an address.
    *
-   * @param address null where the record is about the sender's IPv4 address or has none
+   * @param address null for the target of an SRV record
    * @param ofSender whether it is about the address that the message came from
    * @param reverse whether it is a PTR, which gives the one true name where aliases are many
    */

@@ -58,7 +58,7 @@ import rollcall.wire.MalformedException;
 public enum FuzzTarget {
   FRAME(bytes -> FrameDecoder.decode(LinkType.ETHERNET, bytes), frames()),
   CAPTURE(
-      bytes -> CaptureReplay.of(new ByteArrayInputStream(bytes), ResolverPolicy.DEFAULT),
+      bytes -> CaptureReplay.of(new ByteArrayInputStream(bytes), ResolverPolicy.DEFAULT, true),
       TestPackets.pcap(1, frames()),
       TestPackets.bytes(
           "0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffffffffffff 0000001c",

@@ -59,9 +59,9 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   private final Timeline virtualTime = new Timeline();
   private RunningDaemon daemon;
   private int macs;
-  private List<DhcpLease> leases;
   private AgentSession session;
   private final Map<Object, AgentReport> reports = new LinkedHashMap<>();
+  private List<DhcpLease> leases;
 
   /** Thrown from inside the Publisher's work to end the daemon at that very point. */
   public static final class Crash extends RuntimeException {

@@ -13,7 +13,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import rollcall.os.NetlinkSocket.Message;
 
-/** Reads the kernel's interfaces, addresses and IPv6 neighbours, as in rtnetlink(7). */
+/** Reads the kernel's interfaces, addresses and neighbours, as in rtnetlink(7). */
 public final class KernelTables {
   static final int RTM_NEWNEIGH = 28;
   static final int RTM_DELNEIGH = 29;
@@ -62,11 +62,11 @@ public final class KernelTables {
     return devices;
   }
 
-  /** Every IPv6 neighbour whose MAC is known. */
+  /** Every neighbour whose MAC is known. */
   public static List<Neighbour> neighbours() throws IOException {
     List<Neighbour> neighbours = new ArrayList<>();
     try (NetlinkSocket socket = new NetlinkSocket(0)) {
-      socket.dump(RTM_GETNEIGH, Libc.AF_INET6, row -> neighbour(row).ifPresent(neighbours::add));
+      socket.dump(RTM_GETNEIGH, AF_UNSPEC, row -> neighbour(row).ifPresent(neighbours::add));
     }
     return neighbours;
   }
@@ -89,6 +89,10 @@ public final class KernelTables {
         own.stream().filter(KernelTables::isMapped).toList());
   }
 
+  private static long mapped(ByteBuffer ipv4) {
+    return 0xffffL << 32 | Integer.toUnsignedLong(ipv4.order(ByteOrder.BIG_ENDIAN).getInt(0));
+  }
+
   private static boolean isMapped(Device.Assigned address) {
     return address.high() == 0 && address.low() >>> 32 == 0xffff;
   }
@@ -98,9 +102,9 @@ public final class KernelTables {
     ByteBuffer address = attributes.getOrDefault(IFA_LOCAL, attributes.get(IFA_ADDRESS));
     int flags = row.body().get(2);
     if (address != null && row.body().get(0) == Libc.AF_INET) {
-      long bits = Integer.toUnsignedLong(address.order(ByteOrder.BIG_ENDIAN).getInt(0));
+
       return Optional.of(
-          new Device.Assigned(0, 0xffffL << 32 | bits, 96 + row.body().get(1), false, false));
+          new Device.Assigned(0, mapped(address), 96 + row.body().get(1), false, false));
     }
     if (row.body().get(0) != Libc.AF_INET6
         || address == null
@@ -118,7 +122,9 @@ public final class KernelTables {
   }
 
   static Optional<Neighbour> neighbour(Message row) {
-    if (row.body().get(0) != Libc.AF_INET6 || (row.body().getShort(8) & NUD_RESOLVED) == 0) {
+    boolean v4 = row.body().get(0) == Libc.AF_INET;
+    if ((!v4 && row.body().get(0) != Libc.AF_INET6)
+        || (row.body().getShort(8) & NUD_RESOLVED) == 0) {
       return Optional.empty();
     }
     Map<Integer, ByteBuffer> attributes = row.attributes(12);
@@ -129,7 +135,11 @@ public final class KernelTables {
     }
     address.order(ByteOrder.BIG_ENDIAN);
     return Optional.of(
-        new Neighbour(row.body().getInt(4), address.getLong(0), address.getLong(8), mac));
+        new Neighbour(
+            row.body().getInt(4),
+            v4 ? 0 : address.getLong(0),
+            v4 ? mapped(address) : address.getLong(8),
+            mac));
   }
 
   private static long mac(@Nullable ByteBuffer bytes) {
