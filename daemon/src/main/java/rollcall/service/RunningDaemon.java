@@ -184,7 +184,12 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         Optional.of(next.leaseFiles()),
         () ->
             new LeaseFeed(
-                next.leaseFiles(), rows -> loop.post(() -> distributor.agent().onLeases(rows))));
+                next.leaseFiles(),
+                rows ->
+                    loop.post(
+                        next.leaseFiles().isEmpty()
+                            ? distributor.agent()::onNoLeaseFiles
+                            : () -> distributor.agent().onLeases(rows))));
     resolver.update(
         next.resolver()
             .map(
@@ -359,6 +364,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                 Optional.of(
                     Stream.of(listeners, metrics, overlayAddress).flatMap(ListenSockets::problems)),
                 leases.get().map(LeaseFeed::problems),
+                Optional.of(distributor.agent().problems()),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
                 resolver.get().map(ResolverService::problems),
