@@ -41,11 +41,6 @@ public final class LeaseFileWatcher {
     return files.stream().flatMap(file -> file.problem().stream()).toList();
   }
 
-  /** The files beside a lease file in which Kea may keep its older rows. */
-  public static List<Path> olderFiles(Path file) {
-    return LeaseFile.olderKeaFiles(file);
-  }
-
   /** The leases in force in one file, oldest first. */
   public static List<DhcpLease> read(Path file) throws IOException {
     return LeaseRow.inForce(LeaseFile.read(file, false).rows().stream(), Instant.now());
