@@ -33,7 +33,9 @@ final class ForwarderConfig {
 
   String unbound() throws ConfigException {
     Map<Name, Target> targets = targets();
-    StringBuilder text = new StringBuilder("server:\n\tdo-not-query-localhost: no\n");
+    // Without probing, Unbound would not ask again for a quarter of an hour after an outage.
+    StringBuilder text =
+        new StringBuilder("server:\n\tdo-not-query-localhost: no\n\tinfra-keep-probing: yes\n");
     for (Name zone : targets.keySet()) {
       // Unbound's built-in zones for home.arpa and private addresses would hide the forwarding.
       text.append(

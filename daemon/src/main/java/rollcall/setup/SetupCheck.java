@@ -198,7 +198,6 @@ public final class SetupCheck {
     try {
       int count = LeaseFileWatcher.read(file).size();
       if (LeaseFileWatcher.olderFiles(file).stream()
-          .filter(Files::exists)
           .allMatch(older -> results.isOpenToService("leases", user -> user.toReading(older)))) {
         results.requireReadable("leases", file, count + " leases in " + file);
       }

@@ -3,12 +3,14 @@ package rollcall.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonObject;
+import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.lab.LabDaemon;
 import rollcall.lab.LabHost;
 
 /** What the daemon waits for, and what {@code status} says meanwhile. */
@@ -118,6 +120,26 @@ class WaitingAndFaultsIT {
     expectProblems();
     assertThat(net.router.sh("cat small/hosts")).contains("vault").doesNotContain("nas");
     assertThat(net.bind.dig("-x " + linkLocal)).containsExactly("vault.home.arpa.");
+  }
+
+  @Test
+  void aMachineThatIsOnlyAHostOnTheLinkNamesTheOthers() throws IOException {
+    net.lan.serveDhcp();
+    LabDaemon neighbour = net.addNeighbour("server", 2);
+    neighbour.machine().sh("ip address add 192.0.2.2/24 dev wan");
+    String page = "docs/not-the-router.md";
+    neighbour
+        .configure(
+            (RealNetwork.fromManual(page, "ipv4 = true")
+                    + RealNetwork.fromManual(page, "[[agent.link]]"))
+                .replace("eth0", "wan"))
+        .start();
+    net.join("nas");
+    RealNetwork.eventually(
+        () ->
+            assertThat(neighbour.run("export").orFail())
+                .contains("fe10:1\tnas.home.arpa")
+                .containsPattern("192.0.2.1\\d\\d\tnas.home.arpa"));
   }
 
   @Test
