@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -202,9 +203,10 @@ public final class SetupCheck {
         results.requireReadable("leases", file, count + " leases in " + file);
       }
     } catch (IOException e) {
+      // A DHCP server makes its file when it first starts.
       results.add(
           "leases",
-          Result.FAILED,
+          e instanceof NoSuchFileException ? Result.WARNING : Result.FAILED,
           "cannot read "
               + file
               + ": "

@@ -58,7 +58,7 @@ final class StateFile implements AutoCloseable {
               + folder
               + ": "
               + Text.cause(e)
-              + "; run as root, or set state_dir to a folder that can be written.",
+              + "; run this with sudo, or set state_dir to a folder that can be written.",
           e);
     }
     try {

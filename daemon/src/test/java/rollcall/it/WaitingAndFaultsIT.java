@@ -74,7 +74,9 @@ class WaitingAndFaultsIT {
     String settings = AGENT + "lease_files = ['leases']\n";
     net.rollcall.configure(settings).start();
     expectProblems("cannot read the lease file");
-    assertThat(net.rollcall.run("check").status()).isEqualTo(1);
+    assertThat(net.rollcall.run("check").out()).containsPattern("warning +leases: cannot read");
+    net.router.write("leases", "not a lease\n");
+    assertThat(net.rollcall.run("check").out()).containsPattern("FAILED +leases: cannot read");
     net.router.write("leases", "");
     expectProblems();
 

@@ -40,7 +40,7 @@ final class SequenceNumberFile {
               + file
               + ": "
               + Text.cause(e)
-              + "; run as root, or set state_dir to a folder that can be written.",
+              + "; run this with sudo, or set state_dir to a folder that can be written.",
           e);
     }
     return new OwnSequenceNumber(saved, number -> save(file, number));
