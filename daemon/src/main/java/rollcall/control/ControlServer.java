@@ -116,7 +116,7 @@ public final class ControlServer implements AutoCloseable {
             + path
             + ": "
             + Text.cause(cause)
-            + "; run as root, or set control_socket to another path.",
+            + "; run this with sudo, or set control_socket to another path.",
         cause);
   }
 

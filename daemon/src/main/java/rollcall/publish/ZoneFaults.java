@@ -81,7 +81,7 @@ final class ZoneFaults {
                 + subnet
                 + ", so those addresses get no PTR; add the zone "
                 + base.toString(true)
-                + " or one above it")
+                + " or one above it, as rollcall dns-config prints when it is run again")
         : notServed(absence.rcode());
   }
 
