@@ -360,11 +360,11 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         serverless.messageCounts(),
         Stream.of(
                 interfaces.get().map(CaptureSupervisor::problems),
+                Optional.of(distributor.agent().problems()),
                 Optional.of(reloadFaults.problems()),
                 Optional.of(
                     Stream.of(listeners, metrics, overlayAddress).flatMap(ListenSockets::problems)),
                 leases.get().map(LeaseFeed::problems),
-                Optional.of(distributor.agent().problems()),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
                 resolver.get().map(ResolverService::problems),
