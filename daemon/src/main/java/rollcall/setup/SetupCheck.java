@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -198,14 +199,14 @@ public final class SetupCheck {
     try {
       int count = LeaseFileWatcher.read(file).size();
       if (LeaseFileWatcher.olderFiles(file).stream()
-          .filter(Files::exists)
           .allMatch(older -> results.isOpenToService("leases", user -> user.toReading(older)))) {
         results.requireReadable("leases", file, count + " leases in " + file);
       }
     } catch (IOException e) {
+      // A DHCP server makes its file when it first starts.
       results.add(
           "leases",
-          Result.FAILED,
+          e instanceof NoSuchFileException ? Result.WARNING : Result.FAILED,
           "cannot read "
               + file
               + ": "
