@@ -5,6 +5,7 @@ import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** A router, BIND and six kinds of host, to show the whole job from DAD to {@code dig}. */
 public final class Demo {
@@ -35,6 +36,7 @@ public final class Demo {
         """
         [agent]
         interfaces = ["br1"]
+        ipv4 = true
 
         [resolver.update]
         server = "[::1]:53"
@@ -60,8 +62,12 @@ public final class Demo {
     print("\n$ rollcall hosts\n" + rollcall.run("hosts").orFail());
     for (DemoHost demoHost : demoHosts) {
       dig(bind, demoHost.name() + ".home.arpa AAAA");
+      if (demoHost.host().ipv4Address().isPresent()) {
+        dig(bind, demoHost.name() + ".home.arpa A");
+      }
     }
     dig(bind, "-x " + demoHosts.get(0).host().addresses(false).iterator().next());
+    dig(bind, "-x " + demoHosts.get(0).host().awaitIpv4());
     print(
         named
             ? "\nBIND has every host's stable addresses and their PTRs, and no temporary address."
@@ -73,7 +79,7 @@ public final class Demo {
   private static List<DemoHost> join(LabLan lan) {
     LabHost laptop = lan.host("laptop", "02:00:5e:10:00:02", LabHost.Addressing.PRIVATE);
     LabHost desktop = lan.host("desktop", "02:00:5e:10:00:03", LabHost.Addressing.PRIVATE);
-    laptop.startAvahi();
+    laptop.withIpv4("192.0.2.20").startAvahi();
     desktop.startResolved();
     return List.of(
         new DemoHost(
@@ -83,7 +89,8 @@ public final class Demo {
                 .join()
                 .dhcp4("PRINTER"),
             1),
-        new DemoHost("laptop", "private addresses; runs Avahi", laptop.join(), 1),
+        new DemoHost(
+            "laptop", "private addresses and a fixed IPv4 one; runs Avahi", laptop.join(), 1),
         new DemoHost(
             "desktop",
             "private addresses; runs systemd-resolved, which speaks LLMNR",
@@ -110,8 +117,10 @@ public final class Demo {
 
   private static boolean isNamed(DemoHost demoHost, BindServer bind) {
     Set<String> stable = demoHost.host().addresses(false);
+    Set<String> ipv4 = demoHost.host().ipv4Address().map(Set::of).orElse(Set.of());
     return bind.dig(demoHost.name() + ".home.arpa AAAA").equals(stable)
-        && stable.stream()
+        && bind.dig(demoHost.name() + ".home.arpa A").equals(ipv4)
+        && Stream.concat(stable.stream(), ipv4.stream())
             .allMatch(
                 address ->
                     bind.dig("-x " + address).equals(Set.of(demoHost.name() + ".home.arpa.")));

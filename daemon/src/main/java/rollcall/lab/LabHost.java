@@ -1,10 +1,12 @@
 package rollcall.lab;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HexFormat;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
@@ -15,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** A Linux host on a {@link LabLan}, running real client software. */
 public final class LabHost {
   private static final Pattern ADDRESS_LINE = Pattern.compile("inet6 (\\S+)/\\d+ scope global(.*)");
+  private static final Pattern IPV4_LINE = Pattern.compile("inet (\\S+)/");
 
   /** How a host makes its SLAAC addresses. */
   public enum Addressing {
@@ -78,12 +81,35 @@ public final class LabHost {
     machine.sh("ip link set eth0 down");
   }
 
+  /** Has it use IPv4 alone. */
+  public LabHost withoutIpv6() {
+    machine.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6");
+    return this;
+  }
+
+  /** Gives it a fixed IPv4 address in a /24, in place of any other, and announces nothing. */
+  public LabHost withIpv4(String address) {
+    machine.sh("ip -4 address flush dev eth0; ip address add " + address + "/24 dev eth0");
+    return this;
+  }
+
   /** Gets a DHCPv4 lease with busybox, sending a name and any further options. */
   public LabHost dhcp4(String claimed, String... options) {
+    return dhcp4UntilReleased(
+        claimed, Stream.concat(Stream.of("-q"), Stream.of(options)).toArray(String[]::new));
+  }
+
+  /** The same, with a client that stays to renew the lease or to {@link #release} it. */
+  public LabHost dhcp4UntilReleased(String claimed, String... options) {
     Path script =
         machine.write(
             "udhcpc.sh",
-            "#!/bin/sh\n[ \"$1\" != bound ] || ip address replace \"$ip/24\" dev \"$interface\"\n");
+            """
+            #!/bin/sh
+            [ "$1" = bound ] || exit 0
+            ip -4 address show dev "$interface" | grep -qF " $ip/" || ip -4 address flush dev "$interface"
+            ip address replace "$ip/24" dev "$interface"
+            """);
     machine.sh("chmod +x " + script);
     stopDhcp4();
     udhcpc =
@@ -94,7 +120,6 @@ public final class LabHost {
                         "busybox",
                         "udhcpc",
                         "-f",
-                        "-q",
                         "-i",
                         "eth0",
                         "-T",
@@ -109,6 +134,11 @@ public final class LabHost {
                     Stream.of(options))
                 .toArray(String[]::new));
     return this;
+  }
+
+  /** Sends a DHCPRELEASE. The address stays on its interface. */
+  public void release() {
+    requireNonNull(udhcpc).signal("USR2");
   }
 
   /** Stops a DHCPv4 client that is still asking. */
@@ -144,12 +174,14 @@ public final class LabHost {
     return this;
   }
 
-  /** Starts Avahi. */
-  public LabProcess startAvahi() {
+  /** Starts Avahi, with any further lines for its {@code [server]} section. */
+  public LabProcess startAvahi(String... server) {
     Path settings =
         machine.write(
             "avahi.conf",
-            "[server]\nenable-dbus=no\n[publish]\npublish-workstation=no\npublish-hinfo=no\n");
+            "[server]\nenable-dbus=no\n"
+                + String.join("\n", server)
+                + "\n[publish]\npublish-workstation=no\npublish-hinfo=no\n");
     LabProcess avahi =
         machine.start(
             "avahi",
@@ -196,5 +228,22 @@ public final class LabHost {
       throw CommandRunner.failure(name + " got no address: " + machine.sh("ip address"));
     }
     return addresses(false);
+  }
+
+  /** Waits until it has an IPv4 address, and returns it. */
+  public String awaitIpv4() {
+    if (!CommandRunner.eventually(Duration.ofSeconds(30), () -> ipv4Address().isPresent())) {
+      throw CommandRunner.failure(name + " got no IPv4 address: " + machine.sh("ip address"));
+    }
+    return ipv4Address().orElseThrow();
+  }
+
+  /** Its first IPv4 address. */
+  public Optional<String> ipv4Address() {
+    return IPV4_LINE
+        .matcher(machine.sh("ip -4 address show dev eth0"))
+        .results()
+        .map(line -> line.group(1))
+        .findFirst();
   }
 }

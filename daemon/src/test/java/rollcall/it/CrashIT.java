@@ -38,8 +38,12 @@ class CrashIT {
     net.router.sh(
         "cp named.conf open.conf; sed -i 's/allow-transfer { key rollcall; }/allow-transfer { none;"
             + " }/' named.conf");
-    net.start("sweep_interval = '1s'");
-    net.nsupdate("add crowd-3.home.arpa 300 TXT mine", "add www.home.arpa 300 AAAA 2001:db8::80");
+    net.router.sh("ip address add 192.0.2.1/24 dev br1");
+    net.start("ipv4 = true\nsweep_interval = '1s'");
+    net.nsupdate(
+        "add crowd-3.home.arpa 300 TXT mine",
+        "add www.home.arpa 300 AAAA 2001:db8::80",
+        "add www.home.arpa 300 A 192.0.2.80");
     LabHost first = net.join("pi");
     net.expect("pi", first);
     LabHost second = net.join("pi");
@@ -67,34 +71,37 @@ class CrashIT {
     net.router.sh("cp open.conf named.conf");
     net.bind.start();
 
-    Map<String, String> truth =
+    Map<String, List<String>> truth =
         new HashMap<>(
             Map.of(
-                "pi",
-                "2001:db8:1::5eff:fe10:1",
-                "pi-2",
-                "2001:db8:1::5eff:fe10:2",
-                "router",
-                "2001:db8:1::1"));
+                "pi", List.of("2001:db8:1::5eff:fe10:1"),
+                "pi-2", List.of("2001:db8:1::5eff:fe10:2"),
+                "router", List.of("2001:db8:1::1", "192.0.2.1")));
     simulator
         .log()
         .lines()
         .filter(line -> line.startsWith("final"))
         .map(line -> line.split(" "))
-        .forEach(words -> truth.put(words[1].equals("crowd-3") ? "crowd-3-2" : words[1], words[2]));
+        .forEach(
+            words ->
+                truth.put(
+                    words[1].equals("crowd-3") ? "crowd-3-2" : words[1],
+                    List.of(words[2], words[3])));
     List<String> expected =
-        new ArrayList<>(List.of("crowd-3.home.arpa. TXT", "www.home.arpa. AAAA 2001:db8::80"));
+        new ArrayList<>(
+            List.of(
+                "crowd-3.home.arpa. TXT",
+                "www.home.arpa. AAAA 2001:db8::80",
+                "www.home.arpa. A 192.0.2.80"));
     truth.forEach(
-        (name, address) ->
-            expected.addAll(
-                List.of(
-                    name + ".home.arpa. AAAA " + address,
-                    name + ".home.arpa. DHCID",
-                    name + "._rollcall.home.arpa. TXT",
-                    ReverseName.of(TestPackets.address(address))
-                        + " PTR "
-                        + name
-                        + ".home.arpa.")));
+        (name, addresses) -> {
+          String owner = name + ".home.arpa.";
+          expected.addAll(List.of(owner + " DHCID", name + "._rollcall.home.arpa. TXT"));
+          for (String address : addresses) {
+            expected.add(owner + (address.contains(":") ? " AAAA " : " A ") + address);
+            expected.add(ReverseName.of(TestPackets.address(address)) + " PTR " + owner);
+          }
+        });
     assertThat(truth).hasSize(43);
     Duration took =
         RealNetwork.eventually(

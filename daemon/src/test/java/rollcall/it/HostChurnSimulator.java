@@ -4,9 +4,14 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -21,21 +26,29 @@ import rollcall.os.Capture;
 import rollcall.sim.SimulatedHost;
 import rollcall.sim.TestPackets;
 
-/** Simulated hosts behind eth0, which do DAD and answer solicitations and Node Information. */
+/**
+ * Simulated hosts behind eth0, which do DAD and answer solicitations, Node Information and ARP.
+ * Their IPv4 addresses pass from one to another.
+ */
 public final class HostChurnSimulator {
   private static final long PREFIX = 0x2001_0db8_0001_0000L;
 
+  private static final IpAddress ROUTER = TestPackets.address("192.0.2.1");
+
   private final Capture capture;
+  private final Map<Mac, IpAddress> ipv4 = new HashMap<>();
+  private final Deque<IpAddress> freeIpv4 = new ArrayDeque<>();
   private final Map<Mac, SimulatedHost> hosts = new LinkedHashMap<>();
   private final ScheduledExecutorService scheduler = Executors.newSingleThreadScheduledExecutor();
 
   private HostChurnSimulator(Capture capture) {
     this.capture = capture;
+    IntStream.range(100, 160).forEach(n -> freeIpv4.add(TestPackets.address("192.0.2." + n)));
   }
 
   /** Takes how many hosts join, and changes them at random until a file named "calm" appears. */
   public static void main(String[] arguments) throws IOException {
-    HostChurnSimulator simulator = new HostChurnSimulator(Capture.open("eth0", "icmp6"));
+    HostChurnSimulator simulator = new HostChurnSimulator(Capture.open("eth0", "icmp6 or arp"));
     Threads.start("answer", simulator::answer);
     List<SimulatedHost> all =
         IntStream.range(0, Integer.parseInt(arguments[0]))
@@ -59,7 +72,15 @@ public final class HostChurnSimulator {
         host ->
             host.addresses.stream()
                 .filter(address -> !address.isLinkLocal())
-                .forEach(address -> System.out.println("final " + host.name + " " + address)));
+                .forEach(
+                    address ->
+                        System.out.println(
+                            "final "
+                                + host.name
+                                + " "
+                                + address
+                                + " "
+                                + simulator.ipv4.get(host.mac))));
     System.out.println("calm");
   }
 
@@ -69,6 +90,10 @@ public final class HostChurnSimulator {
     host.addresses.clear();
     send(TestPackets.dad(host.mac, host.linkLocal));
     send(TestPackets.dad(host.mac, address));
+    if (variant == 0) {
+      Optional.ofNullable(ipv4.put(host.mac, freeIpv4.remove())).ifPresent(freeIpv4::add);
+    }
+    sendArp(1, host.mac, Mac.BROADCAST, ROUTER);
     scheduler.schedule(
         () -> {
           synchronized (this) {
@@ -87,7 +112,38 @@ public final class HostChurnSimulator {
     }
   }
 
+  private void sendArp(int operation, Mac from, Mac to, IpAddress target) {
+    send(
+        TestPackets.bytes(
+            to,
+            from,
+            "0806 0001 0800 0604",
+            TestPackets.u16(operation),
+            from,
+            ipv4.get(from),
+            to,
+            target));
+  }
+
+  private void answerArp(byte[] request) {
+    IpAddress asker = IpAddress.of(Arrays.copyOfRange(request, 28, 32));
+    IpAddress target = IpAddress.of(Arrays.copyOfRange(request, 38, 42));
+    Mac receiver = SimulatedHost.macAt(request, 0);
+    ipv4.forEach(
+        (mac, address) -> {
+          if (address.equals(target) && (receiver.equals(mac) || receiver.equals(Mac.BROADCAST))) {
+            sendArp(2, mac, SimulatedHost.macAt(request, 6), asker);
+          }
+        });
+  }
+
   private synchronized void receive(byte[] frame) {
+    if (frame[12] == 8 && frame[13] == 6) {
+      if (frame[21] == 1) {
+        answerArp(frame);
+      }
+      return;
+    }
     Stream<SimulatedHost> receivers =
         (frame[0] & 1) != 0
             ? hosts.values().stream()

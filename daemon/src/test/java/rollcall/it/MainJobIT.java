@@ -181,7 +181,9 @@ class MainJobIT {
   void theDemoShowsItAll() {
     CommandRunner.Result demo = net.router.run(RealNetwork.LAUNCHER.get(0), "demo");
     assertThat(demo.orFail())
-        .containsPattern("dig \\+short alices-ipad.home.arpa AAAA\n2001:db8:1:");
+        .containsPattern("dig \\+short alices-ipad.home.arpa AAAA\n2001:db8:1:")
+        .containsPattern("dig \\+short alices-ipad.home.arpa A\n192\\.0\\.2\\.1")
+        .contains("dig +short laptop.home.arpa A\n192.0.2.20");
     assertThat(net.router.sh("cat /proc/[0-9]*/comm")).doesNotContain("named", "avahi");
   }
 

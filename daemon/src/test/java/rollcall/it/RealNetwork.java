@@ -184,7 +184,7 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
         .sh(
             "dig @::1 +noall +answer +nosplit -k tsig.key home.arpa AXFR "
                 + BindServer.REVERSE_ZONE
-                + " AXFR")
+                + " AXFR 2.0.192.in-addr.arpa AXFR")
         .lines()
         .map(line -> line.split("\\s+", 5))
         .filter(fields -> fields.length == 5 && !List.of("SOA", "NS", "TSIG").contains(fields[3]))

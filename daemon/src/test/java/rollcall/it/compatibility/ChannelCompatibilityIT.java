@@ -9,7 +9,9 @@ import java.util.Base64;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.it.NmbdServer;
 import rollcall.it.RealNetwork;
 import rollcall.lab.LabDaemon;
 import rollcall.lab.LabHost;
@@ -18,6 +20,7 @@ import rollcall.lab.LabLan;
 /** An Agent and a Resolver work together when one is a release and the other the current build. */
 class ChannelCompatibilityIT {
   private static final String CLIENT_ID = "0102005e1000aa";
+  private static final String PLUG_MAC = "02:00:5e:20:00:01";
 
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
@@ -48,6 +51,71 @@ class ChannelCompatibilityIT {
     expectSameTable(resolver, agent);
   }
 
+  @ForEachRelease
+  @Tag("slow")
+  void aReleasedResolverIsSparedTheAgentsIpv4(Release release) {
+    start(Build.CURRENT, "ipv4 = true", release.build(), "");
+    LabHost files = joinIpv4Hosts(agent, lan);
+    net.expect("files", files);
+    expectOnlyTheIpv6Host(resolver, files);
+    assertThat(net.zone()).noneMatch(line -> line.contains("192.0.2.") || line.contains("plug"));
+
+    // The same Agent then gives a new Resolver all that it held back.
+    assertThat(resolver.daemon().stop("TERM")).isZero();
+    net.router.sh("sed -i \"s|^prefixes = .|&'192.0.2.0/24', |\" rollcall.toml");
+    resolver = Build.CURRENT.on(net.router).start();
+    expectIpv4InDns(files);
+  }
+
+  @ForEachRelease
+  @Tag("slow")
+  void aReleasedAgentIsSparedTheResolversIpv4(Release release) {
+    start(release.build(), "", Build.CURRENT, "[agent]\ninterfaces = ['br1']\nipv4 = true\n");
+    LabHost files = joinIpv4Hosts(resolver, net.lan);
+    expectIpv4InDns(files);
+    expectOnlyTheIpv6Host(agent, files);
+  }
+
+  /** Joins a host with IPv4 alone and one whose only name is NetBIOS's, and returns the latter. */
+  private LabHost joinIpv4Hosts(LabDaemon watcher, LabLan on) {
+    watcher.machine().sh("ip address add 192.0.2.1/24 dev " + on.bridge());
+    LabHost.awaitAvahi(
+        on.host("plug", PLUG_MAC, LabHost.Addressing.EUI64)
+            .withoutIpv6()
+            .withIpv4("192.0.2.9")
+            .join()
+            .startAvahi());
+    LabHost files =
+        on.host("files", "02:00:5e:20:00:02", LabHost.Addressing.EUI64)
+            .withIpv4("192.0.2.30")
+            .join();
+    NmbdServer.start(files);
+    return files;
+  }
+
+  private void expectIpv4InDns(LabHost files) {
+    net.expect("files", files);
+    RealNetwork.eventually(
+        () ->
+            assertThat(net.zone())
+                .contains("files.home.arpa. A 192.0.2.30", "plug.home.arpa. A 192.0.2.9"));
+    assertThat(table(resolver)).containsEntry(files.mac() + " source", "\"netbios\"");
+  }
+
+  /** A release hangs up on a value that it does not know, so a later host shows that it has not. */
+  private void expectOnlyTheIpv6Host(LabDaemon released, LabHost files) {
+    LabHost late = plugIn("late", LabHost.Addressing.EUI64).dhcp4("late");
+    net.expect("late", late);
+    RealNetwork.eventually(
+        () ->
+            assertThat(table(released))
+                .containsEntry(late.mac() + " name", "\"late\"")
+                .containsEntry(files.mac() + " name", "\"files\"")
+                .containsEntry(files.mac() + " source", "\"llmnr\"")
+                .doesNotContainKey(PLUG_MAC + " name"));
+    assertThat(agent.daemon().log() + resolver.daemon().log()).doesNotContain("WARN", "ERROR");
+  }
+
   /** One of each kind of host that the channel describes. Further kinds go here. */
   private void joinHosts() {
     plugIn("printer", LabHost.Addressing.EUI64).dhcp4("printer", "-C", "-x", "61:" + CLIENT_ID);
@@ -63,6 +131,12 @@ class ChannelCompatibilityIT {
   }
 
   private void start(Build agentBuild, Build resolverBuild) {
+    start(agentBuild, "", resolverBuild, "");
+  }
+
+  /** With further lines for the Agent's [agent], and further tables for the Resolver. */
+  private void start(
+      Build agentBuild, String agentLines, Build resolverBuild, String resolverTables) {
     net.bind.start();
     resolver = resolverBuild.on(net.router).configure("");
     agent = agentBuild.on(net.addNeighbour("branch", 2).machine());
@@ -80,6 +154,7 @@ class ChannelCompatibilityIT {
             prefixes = ['2001:db8:2::/64']
             """
                     .formatted(agentFingerprint)
+                + resolverTables
                 + RealNetwork.TO_BIND)
         .start();
     agent
@@ -87,11 +162,12 @@ class ChannelCompatibilityIT {
             """
             [agent]
             interfaces = ['br2']
+            %s
             [[agent.resolver]]
             address = '[2001:db8:1::1]'
             fingerprint = '%s'
             """
-                .formatted(resolverFingerprint))
+                .formatted(agentLines, resolverFingerprint))
         .start();
     agent.run("check").orFail();
   }
