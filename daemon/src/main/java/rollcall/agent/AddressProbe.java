@@ -49,6 +49,10 @@ final class AddressProbe {
     return attempts > 0;
   }
 
+  boolean isFirstRepeat() {
+    return attempts == 1;
+  }
+
   boolean isExhausted() {
     return attempts == reason.waits.length;
   }

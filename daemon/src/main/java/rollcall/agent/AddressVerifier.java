@@ -207,7 +207,8 @@ final class AddressVerifier {
       prober.refund(probe == null ? 0 : probe.releaseTokens());
       boolean inDoubt =
           tracked.isConfirmed()
-              ? !fromItself && HolderTest.isNeeded(tracked, false)
+              ? (!fromItself && HolderTest.isNeeded(tracked, false))
+                  || HolderTest.isDueAgain(tracked)
               : HolderTest.isNeeded(tracked, hosts.owner(tracked.address) != null);
       if (inDoubt && settings.probe()) {
         tracked.startProbe(Reason.HOLDER, timeline.now());
@@ -244,7 +245,9 @@ final class AddressVerifier {
     if (HolderTest.showsProxy(tracked, probe.start)) {
       onProxied(tracked);
     } else {
-      tracked.onHolding(TrackedAddress.Holding.LIKELY);
+      if (!tracked.address.isV4()) {
+        tracked.onHolding(TrackedAddress.Holding.LIKELY);
+      }
       accept(tracked);
     }
   }
@@ -270,6 +273,9 @@ final class AddressVerifier {
       onHolderTestUnanswered(tracked, probe);
     } else if (probe.reason == Reason.HOLDER) {
       HolderTest.send(tracked, prober);
+      if (tracked.address.isV4() && probe.isFirstRepeat()) {
+        HolderTest.askForName(tracked, prober);
+      }
       probe.onAttempt(timeline.now(), Timeline.NEVER, false);
     } else if (probe.isExhausted()) {
       onNoAnswer(tracked, probe);

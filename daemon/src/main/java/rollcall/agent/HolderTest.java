@@ -1,6 +1,12 @@
 package rollcall.agent;
 
+import java.util.List;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
 import rollcall.net.IpAddress;
+import rollcall.net.NameSource;
+import rollcall.net.ReverseName;
+import rollcall.report.AddressEvidence;
 
 /**
  * Tells an address that a host holds from one that it answers for as a proxy. An echo with a hop
@@ -39,6 +45,27 @@ final class HolderTest {
     if (known != null && !tracked.address.isV4() && !known.equals(tracked.address)) {
       prober.testHolder(tracked.host().mac, known);
     }
+  }
+
+  /** An IPv4 host that ignores echoes may still say that the address is its own. */
+  static void askForName(TrackedAddress tracked, ProbeSender prober) {
+    List<Name> names = List.of(ReverseName.of(tracked.address));
+    for (NameSource protocol : List.of(NameSource.MDNS, NameSource.LLMNR)) {
+      prober.queryName(tracked.host().mac, tracked.address, protocol, Type.PTR, names);
+    }
+  }
+
+  /**
+   * Whether an IPv4 address was accepted only for being its MAC's sole one, and the host has since
+   * shown that it holds another.
+   */
+  static boolean isDueAgain(TrackedAddress tracked) {
+    return tracked.address.isV4()
+        && tracked.evidence() == AddressEvidence.STATIC
+        && tracked.holding() == TrackedAddress.Holding.UNKNOWN
+        && !tracked.isRestored()
+        && tracked.host().ipv4Addresses().stream()
+            .anyMatch(other -> other.holding() == TrackedAddress.Holding.SHOWN);
   }
 
   /** Whether the silence of a test that began then shows a proxy, and not just a firewall. */
