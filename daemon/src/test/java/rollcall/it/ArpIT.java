@@ -25,11 +25,11 @@ class ArpIT {
     return host;
   }
 
-  /** A Linux router that answers ARP for a guest, which has the ten addresses from the first on. */
-  private LabMachine guestBehind(LabHost box, int first) {
+  /** A Linux router that answers ARP for a guest, which has a range of addresses. */
+  private LabMachine guestBehind(LabHost box, int first, int last) {
     LabMachine guest = net.lab.machine("guest");
     box.machine().addVethPair("inside", guest, "eth0");
-    String each = "for n in $(seq %d %d); do ".formatted(first, first + 9);
+    String each = "for n in $(seq %d %d); do ".formatted(first, last);
     box.machine()
         .sh(
             "cd /proc/sys/net/ipv4; for f in ip_forward conf/all/proxy_arp; do echo 1 > $f; done;"
@@ -38,6 +38,14 @@ class ArpIT {
                 + "ip route add 192.0.2.$n dev inside; done");
     guest.sh(each + "ip address add 192.0.2.$n/24 dev eth0; done; ip link set eth0 up");
     return guest;
+  }
+
+  private static LabHost withoutIcmp(LabHost host) {
+    host.machine()
+        .sh(
+            "nft 'add table ip f; add chain ip f out { type filter hook output priority 0; }; add"
+                + " rule ip f out ip protocol icmp drop'");
+    return host;
   }
 
   private LabProcess captureRoutersArp() {
@@ -82,14 +90,10 @@ class ArpIT {
     net.router.sh("ip address add 192.0.2.1/24 dev br1");
     fixed("nas", "192.0.2.7");
     LabHost forger = fixed("forger", "192.0.2.8");
-    LabMachine guest = guestBehind(fixed("box", "192.0.2.40"), 20);
-    LabHost firewalled = fixed("firewalled", "192.0.2.70");
-    guestBehind(firewalled, 50);
-    firewalled
-        .machine()
-        .sh(
-            "nft 'add table ip f; add chain ip f out { type filter hook output priority 0; }; add"
-                + " rule ip f out ip protocol icmp drop'");
+    LabMachine guest = guestBehind(fixed("box", "192.0.2.40"), 20, 29);
+    guestBehind(withoutIcmp(fixed("firewalled", "192.0.2.70")), 50, 59);
+    // Until the pass reaches this box's own address, nothing tells its one guest from a host.
+    guestBehind(withoutIcmp(fixed("far", "192.0.2.170")), 100, 100);
     fixed("last", "192.0.2.254");
     LabProcess dumpcap = captureRoutersArp();
     net.start("ipv4 = true\nsweep_interval = '5s'");
@@ -107,7 +111,11 @@ class ArpIT {
     expectA("last", "192.0.2.254");
     Threads.pause(7000);
 
+    expectA("far", "192.0.2.170");
+    RealNetwork.eventually(
+        () -> assertThat(net.zone()).noneMatch(line -> line.endsWith(" 192.0.2.100")));
     assertThat(journal())
+        .filteredOn(change -> !change.matches(".*\\.(100|170)"))
         .containsExactlyInAnyOrder(
             "add router 192.0.2.1",
             "add nas 192.0.2.7",
