@@ -41,6 +41,10 @@ final class NameDiscovery {
   private Payload.@Nullable Binding probedEarly;
 
   private @Nullable ServiceClaims services;
+
+  /** Where it cannot be asked, what it last probed for. That is its name if no other follows. */
+  private Payload.@Nullable Binding lastProbe;
+
   private int round;
   private int rounds;
 
@@ -79,6 +83,10 @@ final class NameDiscovery {
   /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
   void step(long now, @Nullable ProbeSender prober) {
     if (round == rounds) {
+      if (lastProbe != null && !host.claims().names().containsKey(ClaimSource.MDNS)) {
+        host.onNameClaimed(ClaimSource.MDNS, lastProbe.text());
+      }
+      lastProbe = null;
       host.onNameDiscoveryDone(!accepted.isEmpty() || probedEarly != null || services != null);
       answered = List.of();
       due = Timeline.NEVER;
@@ -133,6 +141,11 @@ final class NameDiscovery {
             target.isV4() && target.isHostAddress()
                 ? ReverseName.of(target)
                 : names.get(round % names.size())));
+  }
+
+  void onUnaskedProbe(Payload.Binding proposed, long now) {
+    lastProbe = WeakNames.isUuid(proposed.text()) ? lastProbe : proposed;
+    start(now, true);
   }
 
   /**

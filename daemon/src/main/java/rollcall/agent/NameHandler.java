@@ -103,6 +103,9 @@ final class NameHandler {
       IpAddress from) {
     if (message.protocol() == NameSource.MDNS && !host.isUnplaced()) {
       host.openNameDiscovery().onMdnsMessage(own, message.tentative());
+      if (message.tentative() && !link.isProbing()) {
+        host.openNameDiscovery().onUnaskedProbe(own.get(0), link.now());
+      }
     }
     Set<Name> accepted = new LinkedHashSet<>();
     for (Payload.Binding binding : own) {

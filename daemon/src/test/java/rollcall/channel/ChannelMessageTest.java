@@ -123,4 +123,26 @@ public class ChannelMessageTest {
             new AgentReport.Alive("br0", HostId.of(mac)),
             new AgentReport.Silent("br0", HostId.of(mac), 10));
   }
+
+  @Test
+  void aPeerOfVersion1GetsTheNearestOldValueOrNothing() throws IOException {
+    String line =
+        """
+        {"type":"host","link":"br0","mac":"00:00:5e:00:53:01","addresses":[{"address":"192.0.2.7","evidence":"leased"},\
+        {"address":"2001:db8::1","evidence":"shared-id"},{"address":"2001:db8::2","evidence":"undecided"},{"address":"2001:db8::3","evidence":"proxied"}],\
+        "claims":{"lease4":"a","dhcp4":"b","netbios":"C","friendly-name":"d","model":"e"},"dhcp6":"2:0003/7","asked":true}\
+        """;
+    ChannelMessage message = ChannelMessageReader.read(line);
+    assertThat(ChannelMessageWriter.write(message)).isEqualTo(line);
+    assertThat(ChannelMessageWriter.write(ProtocolVersion1.message(message)))
+        .isEqualTo(
+            """
+            {"type":"host","link":"br0","mac":"00:00:5e:00:53:01","addresses":[{"address":"2001:db8::1","evidence":"picked"}],\
+            "claims":{"dhcp4":"a","llmnr":"C"},"dhcp6":"2:0003","asked":true}\
+            """);
+    assertThat(
+            ProtocolVersion1.message(
+                ChannelMessageReader.read(line.replace("\"asked\"", "\"machine\":5,\"asked\""))))
+        .isEqualTo(ChannelMessage.Signal.PING);
+  }
 }

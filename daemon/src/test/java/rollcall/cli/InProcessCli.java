@@ -21,16 +21,22 @@ final class InProcessCli {
   }
 
   /** Each host of a replay, as its MAC, name, source and published addresses. */
-  static List<String> replay(Path file) {
+  static List<String> replay(Path file, String... options) {
     return TextOutput.list(
-            TextOutput.object(new StringReader(run("replay", "--json", file.toString()).orFail())),
+            TextOutput.object(
+                new StringReader(
+                    run(Stream.concat(
+                                Stream.of("replay", "--json", file.toString()), Stream.of(options))
+                            .toArray(String[]::new))
+                        .orFail())),
             "hosts")
         .stream()
         .map(
             host ->
                 Stream.concat(
                         Stream.of("mac", "name", "source").map(key -> TextOutput.text(host, key)),
-                        TextOutput.list(host, "addresses").stream()
+                        Stream.of("addresses", "ipv4_addresses")
+                            .flatMap(key -> TextOutput.list(host, key).stream())
                             .filter(address -> address.get("published").getAsBoolean())
                             .map(
                                 address ->

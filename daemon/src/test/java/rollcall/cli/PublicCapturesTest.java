@@ -18,8 +18,8 @@ import rollcall.wire.LinkType;
 import rollcall.wire.Payload;
 
 /**
- * Test files of tcpdump, Zeek, ipfixprobe and Arkime, recorded by those projects' contributors.
- * What they must yield is model-labelled.
+ * Test files of tcpdump, Zeek, ipfixprobe, Arkime and nDPI, recorded by those projects'
+ * contributors. What they must yield is model-labelled.
  */
 class PublicCapturesTest {
   private static final Path FOLDER = Path.of("../../shared/captures");
@@ -101,5 +101,22 @@ class PublicCapturesTest {
     assertThat(decoded("tcpdump-icmpv6_nodeinfo_replyipv6.pcap", Payload.NodeAddresses.class))
         .flatMap(Payload.NodeAddresses::addresses)
         .isNotEmpty();
+  }
+
+  @Test
+  void withIpv4() {
+    Path mac = FOLDER.resolve("ndpi-tls_certificate_too_long.pcap");
+    assertThat(InProcessCli.replay(FOLDER.resolve("ndpi-netbios.pcap"), "--ipv4"))
+        .filteredOn(host -> !host.contains(" generated"))
+        .containsExactlyInAnyOrder(
+            "00:30:48:b0:b1:94 nvr9 netbios 10.0.5.9/static",
+            "00:30:48:b0:b1:a6 bowie netbios 10.0.5.93/static",
+            "00:1c:c4:10:79:0f gunnar netbios 10.0.4.24/static");
+    assertThat(InProcessCli.replay(mac, "--ipv4"))
+        .contains("f0:18:98:15:65:7c mbpro mdns 192.168.1.121/static");
+    assertThat(InProcessCli.run("replay", "--json", "--ipv4", mac.toString()).out())
+        .contains("\"model\": \"MacBookPro14,1\"");
+    assertThat(InProcessCli.replay(FOLDER.resolve("zeek-dhcp.pcap"), "--ipv4"))
+        .noneMatch(host -> host.contains("128.2.6.97") || host.contains("128.2.6.189"));
   }
 }

@@ -13,7 +13,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 import rollcall.base.Text;
 import rollcall.config.CommandLineOverrides;
@@ -45,11 +48,13 @@ import rollcall.serverless.sim.SimulatedAnsNetwork;
 import rollcall.serverless.sim.SimulatedAodvNetwork;
 import rollcall.serverless.sim.SimulatedOverlayNetwork;
 import rollcall.service.AllSettings;
+import rollcall.sim.Ipv4Packets;
 import rollcall.sim.TestPackets;
 import rollcall.wire.FrameDecoder;
 import rollcall.wire.Ieee80211DecoderTest;
 import rollcall.wire.LinkType;
 import rollcall.wire.MalformedException;
+import rollcall.wire.Payload;
 
 /**
  * Every parser that reads what others wrote, with inputs to start from. Only its own failure type
@@ -57,9 +62,19 @@ import rollcall.wire.MalformedException;
  */
 public enum FuzzTarget {
   FRAME(bytes -> FrameDecoder.decode(LinkType.ETHERNET, bytes), frames()),
+  IPV4_FRAME(bytes -> FrameDecoder.decode(LinkType.ETHERNET, bytes), ipv4Frames()),
+  NETBIOS_NAMES(
+      bytes -> udpPayload(137, bytes),
+      Ipv4Packets.registration("NAS", 0, false, Ipv4Packets.address("192.0.2.7")),
+      Ipv4Packets.nodeStatus("NAS")),
+  NETBIOS_DATAGRAM(
+      bytes -> udpPayload(138, bytes),
+      Ipv4Packets.browserDatagram("NAS", Ipv4Packets.address("192.0.2.7"))),
+  SERVICE_RECORDS(bytes -> udpPayload(5353, bytes), serviceRecords()),
   CAPTURE(
       bytes -> CaptureReplay.of(new ByteArrayInputStream(bytes), ResolverPolicy.DEFAULT, true),
       TestPackets.pcap(1, frames()),
+      TestPackets.pcap(1, ipv4Frames()),
       TestPackets.bytes(
           "0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffffffffffff 0000001c",
           "00000001 0000001c 00010000 0000ffff 00090001 09000000 0000001c",
@@ -379,6 +394,44 @@ public enum FuzzTarget {
           local,
           58,
           TestPackets.bytes("8f00 0000 0000 0001 0200 0000", global.solicitedNode()))
+    };
+  }
+
+  private static Object udpPayload(int port, byte[] data) throws MalformedException {
+    return FrameDecoder.decode(
+            LinkType.ETHERNET,
+            Ipv4Packets.broadcast(new Mac(2), Ipv4Packets.address("192.0.2.7"), port, data))
+        .filter(frame -> frame.payload() instanceof Payload.NameBindings);
+  }
+
+  private static byte[] serviceRecords() {
+    Name instance = TestPackets.name("x._googlecast._tcp.local");
+    return TestPackets.response(
+        List.of(
+            new SRVRecord(instance, DClass.IN, 5, 0, 0, 80, TestPackets.name("nas.local")),
+            new TXTRecord(instance, DClass.IN, 5, List.of("fn=Den", "md=TV"))));
+  }
+
+  private static byte[][] ipv4Frames() {
+    Mac mac = new Mac(2);
+    IpAddress own = Ipv4Packets.address("192.0.2.7");
+    byte[] echo = TestPackets.bytes("0000 0001 0003", text("rollcall"));
+    return new byte[][] {
+      Ipv4Packets.announcement(mac, own),
+      Ipv4Packets.ack(mac, mac, own, 60),
+      Ipv4Packets.dhcp(mac, mac, 7, own, own, new byte[0]),
+      Ipv4Packets.broadcast(mac, own, 137, Ipv4Packets.nodeStatus("NAS")),
+      Ipv4Packets.broadcast(mac, own, 5353, serviceRecords()),
+      Ipv4Packets.ip(mac, mac, own, own, 1, 64, TestPackets.bytes("0000", echo)),
+      Ipv4Packets.ip(
+          mac,
+          mac,
+          own,
+          own,
+          1,
+          64,
+          TestPackets.bytes(
+              "0b00 0000 00000000 4500 0024 0000 0000 0101 0000", own, own, "0800", echo))
     };
   }
 }

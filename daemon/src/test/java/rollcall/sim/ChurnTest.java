@@ -18,6 +18,7 @@ import net.jqwik.api.ShrinkingMode;
 import net.jqwik.api.Tag;
 import org.xbill.DNS.Type;
 import rollcall.net.HostLabel;
+import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
 import rollcall.publish.DnsServerException;
@@ -56,11 +57,16 @@ class ChurnTest {
     history.clear();
     site =
         new SimulatedSite(
-            "sweep_interval = '1m'\n[resolver]\noffline_after = '10m'\nname_hold = '20m'\n"
+            "ipv4 = true\n"
+                + "sweep_interval = '1m'\n"
+                + "[resolver]\n"
+                + "offline_after = '10m'\n"
+                + "name_hold = '20m'\n"
                 + (random.nextBoolean()
                     ? "[[resolver.subnet]]\nprefix = '2001:db8:2::/64'\nzone = 'guest.home.arpa'"
                     : ""));
     MANUAL_RECORDS.forEach(site.dns::addManualRecord);
+    site.lan.withIpv4();
     hosts =
         IntStream.range(0, 8)
             .mapToObj(
@@ -102,6 +108,13 @@ class ChurnTest {
         segment.join(
             host,
             choice < 3 ? host.eui64(segment.prefix) : segment.address(0x10 + random.nextInt(4)));
+        IpAddress own = segment.ipv4(20 + hosts.indexOf(host));
+        if (segment == site.lan && choice % 2 == 0) {
+          segment.lease(host, own, 86_400);
+        } else if (segment == site.lan) {
+          segment.addSilently(host, own);
+          segment.send(Ipv4Packets.announcement(host.mac, own));
+        }
       }
       return host.mac + (choice < 6 ? " joins " + segment.name : " leaves");
     }
@@ -192,7 +205,9 @@ class ChurnTest {
     Set<String> expected = new TreeSet<>(MANUAL_RECORDS);
     for (NameRecords entry : entries) {
       String name = entry.name().toString(true);
-      entry.addresses().forEach(address -> expected.add(name + " AAAA " + address));
+      entry
+          .addresses()
+          .forEach(address -> expected.add(name + (address.isV4() ? " A " : " AAAA ") + address));
       entry.pointers().stream()
           .filter(address -> !address.equals(site.lan.address(0x10)))
           .forEach(address -> expected.add(address + " PTR " + name));
@@ -225,7 +240,7 @@ class ChurnTest {
             .flatMap(link -> link.hosts.values().stream())
             .flatMap(
                 host ->
-                    host.addresses.stream()
+                    Stream.concat(host.addresses.stream(), host.ipv4.stream())
                         .filter(address -> !address.isLinkLocal())
                         .map(address -> host.mac + " " + address))
             .toList();

@@ -45,11 +45,11 @@ class ManyLinksTest {
   private int macs;
 
   ManyLinksTest() throws ConfigException {
-    build("", new Random(1));
+    build("", new Random(1), false);
   }
 
-  private void build(String settings, Random random) throws ConfigException {
-    site = new SimulatedMultiRouterSite(settings, random);
+  private void build(String settings, Random random, boolean ipv4) throws ConfigException {
+    site = new SimulatedMultiRouterSite(settings, random, ipv4);
     east = site.routers.get(0).lan;
     west = site.routers.get(1).lan;
     one = site.servers.get(0);
@@ -256,7 +256,7 @@ class ManyLinksTest {
 
   private void runScenario(long seed) throws ConfigException {
     Random random = new Random(seed);
-    build(SHORT_LIFETIMES, random);
+    build(SHORT_LIFETIMES, random, true);
     macs = 0;
     List<SimulatedHost> hosts = IntStream.range(0, 6).mapToObj(i -> host("pi")).toList();
     List<String> history = new ArrayList<>();
@@ -276,7 +276,7 @@ class ManyLinksTest {
     try {
       assertQuietFor(6 * MINUTE);
       for (SimulatedMultiRouterSite.ResolverHost server : site.servers) {
-        assertThat(site.dns.lines(Type.AAAA, Type.PTR))
+        assertThat(site.dns.lines(Type.A, Type.AAAA, Type.PTR))
             .containsExactlyInAnyOrderElementsOf(
                 server.resolver.admin().entries().stream()
                     .flatMap(
@@ -285,7 +285,9 @@ class ManyLinksTest {
                                 .flatMap(
                                     address ->
                                         Stream.of(
-                                            entry.name().toString(true) + " AAAA " + address,
+                                            entry.name().toString(true)
+                                                + (address.isV4() ? " A " : " AAAA ")
+                                                + address,
                                             address + " PTR " + entry.name().toString(true))))
                     .toList());
       }
@@ -304,7 +306,8 @@ class ManyLinksTest {
       east.leave(host);
       west.leave(host);
       if (choice < 6) {
-        router.lan.join(host);
+        router.lan.lease(
+            router.lan.join(host), router.lan.ipv4(100 + (int) (host.mac.bits() & 0xf)), 86_400);
       }
       return host.mac + (choice < 6 ? " joins " + router.lan.name : " leaves");
     } else if (choice < 10) {

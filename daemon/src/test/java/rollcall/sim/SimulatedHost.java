@@ -11,7 +11,9 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
@@ -47,6 +49,14 @@ public final class SimulatedHost {
 
   /** Frames that wait until a solicitation from a routable address gives away its MAC. */
   public final List<byte[]> queued = new ArrayList<>();
+
+  /** Its IPv4 addresses, and those that it answers ARP for as a proxy. */
+  public final Set<IpAddress> ipv4 = new LinkedHashSet<>();
+
+  public final Set<IpAddress> proxiedIpv4 = new HashSet<>();
+
+  /** Whether it answers name queries only over IPv4, as Avahi does with use-ipv6=no. */
+  public boolean namesOverIpv4Only;
 
   public String name = "";
   public IpAddress linkLocal;
@@ -105,6 +115,9 @@ public final class SimulatedHost {
   /** Its replies to a frame. */
   public List<byte[]> receive(byte[] frame) {
     ByteBuffer in = ByteBuffer.wrap(frame);
+    if (awake && in.getChar(12) != 0x86dd && ((frame[0] & 1) != 0 || macAt(frame, 0).equals(mac))) {
+      return receiveIpv4(frame);
+    }
     if (!awake
         || frame.length < 62
         || in.getChar(12) != 0x86dd
@@ -119,7 +132,21 @@ public final class SimulatedHost {
             || destination.equals(IpAddress.ALL_NODES)
             || addresses.stream().anyMatch(own -> own.solicitedNode().equals(destination));
     if (frame[20] == 17) {
-      return answerName(frame, peer, source);
+      int port = in.getChar(56);
+      return namesOverIpv4Only
+          ? List.of()
+          : answerName(port, Arrays.copyOfRange(frame, 62, frame.length))
+              .map(
+                  answer ->
+                      TestPackets.ipv6(
+                          mac,
+                          peer,
+                          linkLocal,
+                          source,
+                          17,
+                          TestPackets.udp(port, in.getChar(54), answer)))
+              .stream()
+              .toList();
     }
     if (!forUs || proxied.contains(addressAt(frame, 62))) {
       return answerAsProxy(frame, peer, source, destination);
@@ -256,19 +283,77 @@ public final class SimulatedHost {
     return TestPackets.bytes("8c00 0000", Arrays.copyOfRange(query, 58, 70), data);
   }
 
-  private List<byte[]> answerName(byte[] frame, Mac peer, IpAddress source) {
-    int port = ByteBuffer.wrap(frame).getChar(56);
+  private List<byte[]> receiveIpv4(byte[] frame) {
+    ByteBuffer in = ByteBuffer.wrap(frame);
+    Mac peer = macAt(frame, 6);
+    IntFunction<IpAddress> at =
+        offset -> IpAddress.of(Arrays.copyOfRange(frame, offset, offset + 4));
+    if (in.getChar(12) == 0x0806) {
+      IpAddress target = at.apply(38);
+      boolean answers =
+          frame[21] == 1
+              && !target.equals(at.apply(28))
+              && (ipv4.contains(target) || proxiedIpv4.contains(target));
+      return answers ? List.of(Ipv4Packets.arp(mac, peer, true, target, at.apply(28))) : List.of();
+    }
+    if (ipv4.isEmpty()) {
+      return List.of();
+    }
+    IpAddress own = ipv4.iterator().next();
+    IpAddress source = at.apply(26);
+    IpAddress destination = at.apply(30);
+    if (frame[23] == 1 && frame[34] == 8 && answersEcho && ipv4.contains(destination)) {
+      return List.of(
+          Ipv4Packets.ip(
+              mac,
+              peer,
+              destination,
+              source,
+              1,
+              64,
+              TestPackets.bytes("0000 0000", Arrays.copyOfRange(frame, 38, frame.length))));
+    }
+    if (frame[23] == 1 && frame[34] == 8 && sendsIcmpErrors && proxiedIpv4.contains(destination)) {
+      return List.of(
+          Ipv4Packets.ip(
+              mac,
+              peer,
+              own,
+              source,
+              1,
+              64,
+              TestPackets.bytes("0b00 0000 00000000", Arrays.copyOfRange(frame, 14, 42))));
+    }
+    int port = in.getChar(36);
+    if (frame[23] != 17 || in.getChar(34) == port) {
+      return List.of();
+    }
+    Optional<byte[]> answer =
+        port == 137 && nameSources.contains(NameSource.NETBIOS)
+            ? Optional.of(Ipv4Packets.nodeStatus(name))
+            : answerName(port, Arrays.copyOfRange(frame, 42, frame.length));
+    return answer
+        .map(
+            data ->
+                Ipv4Packets.ip(
+                    mac, peer, own, source, 17, 64, TestPackets.udp(port, in.getChar(34), data)))
+        .stream()
+        .toList();
+  }
+
+  private Optional<byte[]> answerName(int port, byte[] query) {
     if (!(port == 5353 && nameSources.contains(NameSource.MDNS))
         && !(port == 5355 && nameSources.contains(NameSource.LLMNR))) {
-      return List.of();
+      return Optional.empty();
     }
     String own = port == 5353 ? name + ".local" : name;
     List<Record> answers = new ArrayList<>();
     try {
-      for (Record question :
-          new Message(Arrays.copyOfRange(frame, 62, frame.length)).getSection(Section.QUESTION)) {
+      for (Record question : new Message(query).getSection(Section.QUESTION)) {
         if (question.getType() == Type.PTR
-            && ReverseName.address(question.getName()).filter(addresses::contains).isPresent()) {
+            && ReverseName.address(question.getName())
+                .filter(asked -> addresses.contains(asked) || ipv4.contains(asked))
+                .isPresent()) {
           answers.add(new PTRRecord(question.getName(), DClass.IN, 10, TestPackets.name(own)));
         } else if (question.getType() == Type.AAAA
             && question.getName().equals(TestPackets.name(own))) {
@@ -278,16 +363,6 @@ public final class SimulatedHost {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return answers.isEmpty()
-        ? List.of()
-        : List.of(
-            TestPackets.ipv6(
-                mac,
-                peer,
-                linkLocal,
-                source,
-                17,
-                TestPackets.udp(
-                    port, ByteBuffer.wrap(frame).getChar(54), TestPackets.response(answers))));
+    return answers.isEmpty() ? Optional.empty() : Optional.of(TestPackets.response(answers));
   }
 }

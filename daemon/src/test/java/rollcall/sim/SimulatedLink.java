@@ -60,6 +60,37 @@ public final class SimulatedLink {
     return new IpAddress(prefix, id);
   }
 
+  /** An address of its IPv4 subnet. */
+  public IpAddress ipv4(int last) {
+    return Ipv4Packets.address((name.equals("br1") ? "192.0.2." : "198.51.100.") + last);
+  }
+
+  /** Gives the router the first address of that subnet. */
+  public SimulatedLink withIpv4() {
+    routerAddresses.add(new InterfaceState.OwnAddress(ipv4(1), 24, false, false));
+    return this;
+  }
+
+  /**
+   * Plugs in a host that has only IPv4, or gives one that is here an address, with no frame to show
+   * it.
+   */
+  public SimulatedHost addSilently(SimulatedHost host, IpAddress address) {
+    if (!hosts.containsKey(host.card)) {
+      connect(host);
+    }
+    host.ipv4.add(address);
+    return host;
+  }
+
+  /** Has the host ask for a lease and get it, in place of the address that it had. */
+  public SimulatedHost lease(SimulatedHost host, IpAddress address, int seconds) {
+    host.ipv4.clear();
+    send(host.dhcpRequest());
+    send(Ipv4Packets.ack(routerMac, host.mac, address, seconds));
+    return addSilently(host, address);
+  }
+
   /** Tells the Agent of changes to {@link #routerAddresses} and {@link #running}. */
   public void update() {
     environment.withAgent(
@@ -109,6 +140,7 @@ public final class SimulatedLink {
     connectCounts.merge(host, 1, Integer::sum);
     host.addresses.clear();
     host.tentative.clear();
+    host.ipv4.clear();
   }
 
   /**

@@ -36,7 +36,18 @@ final class SimulatedMultiRouterSite {
   private final Timeline clock = new Timeline();
   private final ResolverPolicy policy;
 
+  private final boolean ipv4;
+
   SimulatedMultiRouterSite(String settings, Random random) throws ConfigException {
+    this(settings, random, false);
+  }
+
+  /** With {@code ipv4}, the first router's link has that too. */
+  SimulatedMultiRouterSite(String settings, Random random, boolean ipv4) throws ConfigException {
+    this.ipv4 = ipv4;
+    if (ipv4) {
+      routers.get(0).lan.withIpv4();
+    }
     clock.setDate(1_800_000_000_000L);
     String agent =
         "[[resolver.agent]]\n"
@@ -101,7 +112,7 @@ final class SimulatedMultiRouterSite {
       distributor
           .agent()
           .watch(
-              new LinkSettings(lan.name, List.of(), true, Duration.ofSeconds(20), false),
+              new LinkSettings(lan.name, List.of(), true, Duration.ofSeconds(20), ipv4),
               lan::probe);
       lan.update();
     }

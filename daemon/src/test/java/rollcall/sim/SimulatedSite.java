@@ -83,6 +83,17 @@ public final class SimulatedSite implements SimulatedLink.Environment {
     return site;
   }
 
+  /** The same, with an IPv4 subnet on each link. */
+  public static SimulatedSite dualStack(String settings) {
+    SimulatedSite site = new SimulatedSite(settings);
+    site.lan.withIpv4();
+    site.secondLan.withIpv4();
+    site.dns.zones.add(TestPackets.name("100.51.198.in-addr.arpa"));
+    site.start();
+    site.advance(25 * SECOND);
+    return site;
+  }
+
   /** A host with a factory MAC that names itself by DHCP, if it has a name. */
   public SimulatedHost host(String name) {
     SimulatedHost host = new SimulatedHost(new Mac(0x00005e005300L + ++macs));
@@ -283,7 +294,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   /** The name under which DNS has the address, both ways; empty if it has neither record. */
   public String nameOf(IpAddress address) {
     List<String> forward =
-        dns.lines(Type.AAAA).stream()
+        dns.lines(Type.AAAA, Type.A).stream()
             .filter(line -> line.endsWith(" " + address))
             .map(line -> line.split(" ")[0])
             .toList();
