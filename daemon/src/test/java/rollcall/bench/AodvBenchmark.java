@@ -10,6 +10,7 @@ import rollcall.it.BridgedRadioNetwork;
 import rollcall.lab.LabProcess;
 import rollcall.lab.NamespaceLab;
 import rollcall.loop.Threads;
+import rollcall.serverless.sim.AodvScaleSimulation;
 import rollcall.serverless.sim.SimulatedAodvNetwork;
 
 /** AODV in a chain of five real nodes, and in simulations of a hundred. */
@@ -152,31 +153,31 @@ final class AodvBenchmark {
   }
 
   private static void simulate() {
-    List<SimulatedAodvNetwork.Cost> names =
+    List<AodvScaleSimulation.Cost> names =
         IntStream.range(0, 200)
-            .mapToObj(seed -> SimulatedAodvNetwork.firstPacket(seed, true))
+            .mapToObj(seed -> AodvScaleSimulation.firstPacket(seed, true))
             .toList();
-    List<SimulatedAodvNetwork.Cost> routes =
+    List<AodvScaleSimulation.Cost> routes =
         IntStream.range(0, 200)
-            .mapToObj(seed -> SimulatedAodvNetwork.firstPacket(seed, false))
+            .mapToObj(seed -> AodvScaleSimulation.firstPacket(seed, false))
             .toList();
     double frames =
-        names.stream().mapToLong(SimulatedAodvNetwork.Cost::frames).average().orElseThrow();
+        names.stream().mapToLong(AodvScaleSimulation.Cost::frames).average().orElseThrow();
     Bench.print(
         "100 simulated nodes, to the first delivered packet: one flood %.0f frames and %.0f ms;"
             + " with a separate discovery %.0f and %.0f",
         frames,
-        names.stream().mapToLong(SimulatedAodvNetwork.Cost::millis).average().orElseThrow(),
-        routes.stream().mapToLong(SimulatedAodvNetwork.Cost::frames).average().orElseThrow(),
-        routes.stream().mapToLong(SimulatedAodvNetwork.Cost::millis).average().orElseThrow());
-    List<SimulatedAodvNetwork.Outcome> runs =
+        names.stream().mapToLong(AodvScaleSimulation.Cost::millis).average().orElseThrow(),
+        routes.stream().mapToLong(AodvScaleSimulation.Cost::frames).average().orElseThrow(),
+        routes.stream().mapToLong(AodvScaleSimulation.Cost::millis).average().orElseThrow());
+    List<AodvScaleSimulation.Outcome> runs =
         IntStream.range(0, 21)
-            .mapToObj(seed -> SimulatedAodvNetwork.runRandomWaypoint(seed, 100, 200, 0.1))
+            .mapToObj(seed -> AodvScaleSimulation.runRandomWaypoint(seed, 100, 200, 0.1))
             .toList();
     Bench.print(
         "100 moving nodes, 10%% loss: no loop in %d route changes; %s%% of packets delivered, %s%%"
             + " of names found",
-        runs.stream().mapToLong(SimulatedAodvNetwork.Outcome::installs).sum(),
+        runs.stream().mapToLong(AodvScaleSimulation.Outcome::installs).sum(),
         Bench.medianAndRange(runs.stream().map(run -> 100 * run.delivered()).toList(), "%.0f"),
         Bench.medianAndRange(runs.stream().map(run -> 100 * run.found()).toList(), "%.1f"));
   }

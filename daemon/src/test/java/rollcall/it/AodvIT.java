@@ -17,7 +17,8 @@ import rollcall.lab.LabProcess;
 
 class AodvIT {
   private static final String FLOODS =
-      "-Y 'aodv.type == 1 && aodv.hopcount == 0 && !icmp && !icmpv6' -T fields -e eth.src";
+      "-Y 'aodv.type == 1 && aodv.hopcount == 0 && !icmp && !icmpv6' -T fields -e eth.src"
+          + " -e aodv.rreq_id -e eth.type";
   @RegisterExtension final RealNetwork net = new RealNetwork();
   private BridgedRadioNetwork medium;
 
@@ -76,7 +77,11 @@ class AodvIT {
         .isEqualTo("n5.mesh.example.\n".repeat(2));
     RealNetwork.eventually(
         () ->
-            assertThat(medium.tshark(FLOODS).stream().dropWhile(mac -> mac.endsWith(":05")))
+            assertThat(
+                    medium.tshark(FLOODS).stream()
+                        .distinct()
+                        .map(flood -> flood.substring(0, 17))
+                        .dropWhile(mac -> mac.endsWith(":05")))
                 .as("one flood for each of four questions, and none for ping")
                 .containsExactlyElementsOf(Collections.nCopies(4, "02:00:5e:10:00:01")));
 

@@ -3,6 +3,7 @@ package rollcall.it;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import rollcall.lab.LabDaemon;
@@ -31,6 +32,7 @@ public final class BridgedRadioNetwork {
         nft -f - <<'END'
         table bridge air {
           set hears { type ifname . ifname; }
+          chain loss { type filter hook forward priority -1; }
           chain forward { type filter hook forward priority 0; policy drop; iifname . oifname @hears accept; }
         }
         END
@@ -82,6 +84,39 @@ public final class BridgedRadioNetwork {
         "nft 'flush set bridge air hears"
             + (pairs.isEmpty() ? "" : "; add element bridge air hears { " + pairs + " }")
             + "'");
+  }
+
+  /** Has one node hear another, which need not hear it. */
+  public void hear(int hearer, int sender) {
+    bridge.sh("nft 'add element bridge air hears { p%d . p%d }'".formatted(sender, hearer));
+  }
+
+  /** Has each receiver miss so many in a hundred broadcast frames, and unicast frames. */
+  public void lose(int broadcasts, int unicasts) {
+    bridge.sh(
+        """
+        nft -f - <<'END'
+        flush chain bridge air loss
+        add rule bridge air loss ether daddr & 01:00:00:00:00:00 != 00:00:00:00:00:00 numgen random mod 1000 < %d drop
+        add rule bridge air loss ether daddr & 01:00:00:00:00:00 == 00:00:00:00:00:00 numgen random mod 1000 < %d drop
+        END
+        """
+            .formatted(10 * broadcasts, 10 * unicasts));
+  }
+
+  /** Pings an address of each IP version at once, and returns the fewest replies that one got. */
+  public static int pingBoth(LabDaemon from, int to, int count) {
+    return Pattern.compile("(\\d+) received")
+        .matcher(
+            from.machine()
+                .sh(
+                    ("for to in 2001:db8:a::%d 198.51.100.%1$d; do"
+                            + " { ping -q -c %d -i 0.1 -W 5 $to || echo 0 received; } & done; wait")
+                        .formatted(to, count)))
+        .results()
+        .mapToInt(found -> Integer.parseInt(found.group(1)))
+        .min()
+        .orElseThrow();
   }
 
   /** Starts daemons all at once, and waits until each is ready. */

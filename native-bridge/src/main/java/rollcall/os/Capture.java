@@ -3,6 +3,7 @@ package rollcall.os;
 import java.io.IOException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 import org.pcap4j.core.BpfProgram.BpfCompileMode;
 import org.pcap4j.core.NotOpenException;
 import org.pcap4j.core.PcapHandle;
@@ -25,6 +26,7 @@ public final class Capture implements AutoCloseable {
   private final String device;
   private final PcapHandle handle;
   private final Semaphore reading = new Semaphore(1);
+  private final AtomicReference<@Nullable String> nextFilter = new AtomicReference<>();
   private volatile boolean closed;
   private long dropped;
 
@@ -128,6 +130,10 @@ public final class Capture implements AutoCloseable {
     reading.acquireUninterruptibly();
     try {
       while (!closed && failure.get() == null) {
+        String filter = nextFilter.getAndSet(null);
+        if (filter != null) {
+          handle.setFilter(filter, BpfCompileMode.OPTIMIZE);
+        }
         try {
           handle.loop(-1, listener);
         } catch (InterruptedException e) {
@@ -143,6 +149,12 @@ public final class Capture implements AutoCloseable {
     if (cause != null) {
       throw failure(device, cause);
     }
+  }
+
+  /** Has the reader change the filter, as libpcap lets no other thread do that safely. */
+  public void changeFilter(String filter) {
+    nextFilter.set(filter);
+    breakLoop();
   }
 
   private void breakLoop() {

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,18 +14,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class KernelRoutes implements AutoCloseable {
   /** No routing daemon is known to use this number. */
-  private static final byte PROTOCOL = (byte) 154;
+  static final byte PROTOCOL = (byte) 154;
 
   /** A route that the admin adds without a metric of its own is not replaced. */
   private static final int METRIC = 654;
 
   private static final int RTM_NEWLINK = 16;
-  private static final int RTM_NEWROUTE = 24;
-  private static final int RTM_DELROUTE = 25;
+  static final int RTM_NEWROUTE = 24;
+  static final int RTM_DELROUTE = 25;
   private static final int RTM_GETROUTE = 26;
   private static final int CREATE_OR_REPLACE = 0x500;
   private static final int ESRCH = 3;
   private static final int RTA_DST = 1;
+  private static final int RTA_SRC = 2;
   private static final int RTA_OIF = 4;
   private static final int RTA_GATEWAY = 5;
   private static final int RTA_PRIORITY = 6;
@@ -33,6 +36,14 @@ public final class KernelRoutes implements AutoCloseable {
   private static final int RT_SCOPE_NOWHERE = 255;
   private static final byte RTN_UNICAST = 1;
   private static final int RTNH_F_ONLINK = 4;
+  private static final int RTM_F_FIB_MATCH = 0x2000;
+
+  /**
+   * A route of anyone's.
+   *
+   * @param device zero if it has several
+   */
+  public record Route(int length, int device, boolean hasGateway) {}
 
   private final NetlinkSocket socket = new NetlinkSocket(0);
 
@@ -82,6 +93,32 @@ public final class KernelRoutes implements AutoCloseable {
     }
   }
 
+  /** The route that a packet would take, if there is one. */
+  public Optional<Route> lookUp(byte[] source, byte[] destination) throws IOException {
+    byte bits = (byte) (8 * destination.length);
+    ByteBuffer question =
+        Libc.struct(64)
+            .put((byte) (destination.length == 4 ? Libc.AF_INET : Libc.AF_INET6))
+            .put(bits)
+            .put(bits)
+            .position(8)
+            .putInt(RTM_F_FIB_MATCH);
+    attribute(question, RTA_SRC, source);
+    attribute(question, RTA_DST, destination);
+    return socket
+        .get(RTM_GETROUTE, question)
+        .filter(row -> row.body().get(7) == RTN_UNICAST)
+        .map(
+            row -> {
+              Map<Integer, ByteBuffer> attributes = row.attributes(12);
+              ByteBuffer device = attributes.get(RTA_OIF);
+              return new Route(
+                  Byte.toUnsignedInt(row.body().get(1)),
+                  device == null ? 0 : device.getInt(0),
+                  attributes.containsKey(RTA_GATEWAY));
+            });
+  }
+
   /** Sets an interface up, so that routes can lead to it. */
   public void bringUp(int device, int mtu) throws IOException {
     ByteBuffer link =
@@ -106,7 +143,7 @@ public final class KernelRoutes implements AutoCloseable {
     return route;
   }
 
-  private static void attribute(ByteBuffer message, int type, byte[] value) {
+  static void attribute(ByteBuffer message, int type, byte[] value) {
     message.putShort((short) (4 + value.length)).putShort((short) type).put(value);
   }
 

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A NETLINK_ROUTE socket, as in netlink(7). One thread uses it; any other may close it. */
@@ -22,6 +23,7 @@ final class NetlinkSocket implements AutoCloseable {
   private static final int HEADER = 16;
   private static final int NLMSG_ERROR = 2;
   private static final int NLMSG_DONE = 3;
+  private static final int REQUEST = 0x1;
   private static final int ACKED_REQUEST = 0x5;
   private static final short DUMP_REQUEST = 0x301;
 
@@ -86,22 +88,32 @@ final class NetlinkSocket implements AutoCloseable {
    * one.
    */
   void change(int type, int flags, ByteBuffer body, int harmless) throws IOException {
-    int length = HEADER + body.position();
-    byte[] request =
-        Libc.struct(length)
-            .putInt(length)
-            .putShort((short) type)
-            .putShort((short) (ACKED_REQUEST | flags))
-            .putLong(0)
-            .put(body.flip())
-            .array();
-    socket.use(() -> Libc.write(socket.fd, request, new NativeLong(length)));
+    request(type, ACKED_REQUEST | flags, body);
     for (Message notice : receive()) {
       int error = notice.type() == NLMSG_ERROR ? -notice.body().getInt(0) : 0;
       if (error != 0 && error != harmless) {
         throw new IOException(Libc.strerror(error));
       }
     }
+  }
+
+  /** Asks for one row, with the body up to its position. Any error means that there is none. */
+  Optional<Message> get(int type, ByteBuffer body) throws IOException {
+    request(type, REQUEST, body);
+    return receive().stream().filter(row -> row.type() > NLMSG_DONE).findFirst();
+  }
+
+  private void request(int type, int flags, ByteBuffer body) throws IOException {
+    int length = HEADER + body.position();
+    byte[] request =
+        Libc.struct(length)
+            .putInt(length)
+            .putShort((short) type)
+            .putShort((short) flags)
+            .putLong(0)
+            .put(body.flip())
+            .array();
+    socket.use(() -> Libc.write(socket.fd, request, new NativeLong(length)));
   }
 
   /** Passes on notifications until it is closed. */

@@ -46,7 +46,12 @@ public sealed interface AodvMessage {
       IpAddress originator,
       long lifetime,
       List<Extension> extensions)
-      implements AodvMessage {}
+      implements AodvMessage {
+    /** It with the A flag. */
+    RouteReply withAckRequired() {
+      return new RouteReply(true, hops, destination, sequence, originator, lifetime, extensions);
+    }
+  }
 
   /** A RERR, with each unreachable destination's sequence number. */
   record RouteError(boolean noDelete, Map<IpAddress, Integer> unreachable) implements AodvMessage {}

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
@@ -23,6 +24,7 @@ import rollcall.loop.ExpiringMap;
 import rollcall.loop.TimerGroup;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
+import rollcall.net.Mac;
 import rollcall.net.ReverseName;
 import rollcall.serverless.common.CoalescingLookupCache;
 import rollcall.serverless.common.InterfaceAddresses;
@@ -52,10 +54,14 @@ public final class AodvNode implements NameLookup {
   /**
    * What a node acts through.
    *
+   * @param frames sends a datagram to a MAC, past the kernel's routes
    * @param upstream a gateway's DNS server, which must answer on the node's thread
    */
   public record Outputs(
-      Consumer<UdpDatagram> socket, ForwardingPlane forwarding, @Nullable NameLookup upstream) {}
+      Consumer<UdpDatagram> socket,
+      BiConsumer<UdpDatagram, Mac> frames,
+      ForwardingPlane forwarding,
+      @Nullable NameLookup upstream) {}
 
   /** A node with no link up yet. */
   public AodvNode(
@@ -75,8 +81,9 @@ public final class AodvNode implements NameLookup {
             prefix ->
                 routers.add(
                     new AodvRouter(
-                        new AodvPrefixLinks(prefix, timers, counts, outputs.socket()),
+                        new AodvPrefixLinks(prefix, timers, counts, outputs),
                         timers,
+                        random,
                         sequence,
                         outputs.forwarding(),
                         new NameExtensionHandler())));
@@ -144,15 +151,26 @@ public final class AodvNode implements NameLookup {
     }
     return !(message instanceof AodvMessage.RouteReply reply)
         || (prefix.contains(reply.destination())
-            && (prefix.contains(reply.originator())
-                || AodvPrefixLinks.isBroadcastOrMulticast(datagram.local())));
+            && (prefix.contains(reply.originator()) || interfaces.isBroadcast(datagram.local())));
   }
 
-  /** Takes the addresses of a data packet that has left or come on a link. */
-  public void onDataPacket(IpAddress source, IpAddress destination, boolean outbound) {
+  /** Takes the sender of a frame with an AODV message, which its socket does not tell. */
+  public void onControlFrame(NextHop sender, Mac mac, boolean broadcast) {
+    routers.stream()
+        .filter(router -> router.interfaces.isOtherNode(sender.address()))
+        .forEach(router -> router.macs.onControlFrame(sender, mac, broadcast));
+  }
+
+  /** Takes the addresses of a data packet that has left on a link. */
+  public void onDataSent(IpAddress source, IpAddress destination) {
     routers.stream()
         .filter(router -> router.interfaces.prefix.contains(destination))
-        .forEach(router -> router.onDataPacket(source, destination, outbound));
+        .forEach(router -> router.onDataSent(source, destination));
+  }
+
+  /** Takes the addresses of a data packet that has come on a link, from this MAC. */
+  public void onDataReceived(IpAddress source, IpAddress destination, String link, Mac mac) {
+    routers.forEach(router -> router.onDataReceived(source, destination, link, mac));
   }
 
   /** Takes a packet for which the kernel had no route. */

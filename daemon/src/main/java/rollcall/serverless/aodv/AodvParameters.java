@@ -17,9 +17,9 @@ final class AodvParameters {
   static final int TTL_START = 1;
   static final int TTL_INCREMENT = 2;
   static final int TTL_THRESHOLD = 7;
-
-  /** The RFC's 50 ms leave no time to look the neighbour's MAC up. */
-  static final long NEXT_HOP_WAIT = 300;
+  static final long NEXT_HOP_WAIT = NODE_TRAVERSAL_TIME + 10;
+  static final int LOCAL_ADD_TTL = 2;
+  static final int MAX_REPAIR_TTL = 3 * NET_DIAMETER / 10;
 
   /** No route outlasts the last sign that its next hop has one too by more than this. */
   static final long MAX_ROUTE_LIFETIME = 30_000;
@@ -31,4 +31,9 @@ final class AodvParameters {
   static final long DELETE_PERIOD = 2 * MAX_ROUTE_LIFETIME;
 
   private AodvParameters() {}
+
+  /** RING_TRAVERSAL_TIME. */
+  static long ringTraversalTime(int ttl) {
+    return 2 * NODE_TRAVERSAL_TIME * (ttl + TIMEOUT_BUFFER);
+  }
 }

@@ -29,6 +29,17 @@ final class AodvRoute {
   /** When the next hop last had cause to keep its own route. */
   long confirmedAt;
 
+  /** When a packet last left by it, and when one of another node's did. */
+  long usedAt = Timeline.LONG_AGO;
+
+  long forwardedAt = Timeline.LONG_AGO;
+
+  /** How far that other node is. */
+  int hopsToSource;
+
+  /** Until when a packet for it, now that it is broken, starts a local repair. */
+  long repairableUntil = Timeline.LONG_AGO;
+
   AodvRoute(
       IpAddress destination, NextHop nextHop, TimerGroup timers, Consumer<AodvRoute> onExpiry) {
     this.destination = destination;

@@ -7,6 +7,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.CompactMap;
+import rollcall.loop.Timeline;
 import rollcall.loop.TimerGroup;
 import rollcall.net.IpAddress;
 import rollcall.serverless.common.MessageCounters;
@@ -25,14 +26,14 @@ final class AodvRouteTable {
   private final AodvPrefixLinks interfaces;
   private final TimerGroup timers;
   private final ForwardingPlane forwarding;
-  private final Consumer<IpAddress> onValid;
+  private final Consumer<AodvRoute> onValid;
   private final Map<IpAddress, AodvRoute> routes = new CompactMap<>();
 
   AodvRouteTable(
       AodvPrefixLinks interfaces,
       TimerGroup timers,
       ForwardingPlane forwarding,
-      Consumer<IpAddress> onValid) {
+      Consumer<AodvRoute> onValid) {
     this.interfaces = interfaces;
     this.timers = timers;
     this.forwarding = forwarding;
@@ -51,6 +52,12 @@ final class AodvRouteTable {
   int sequenceOf(IpAddress destination) {
     AodvRoute route = routes.get(destination);
     return route == null ? 0 : route.sequence;
+  }
+
+  /** The last distance known; zero if there is none. */
+  int hopsTo(IpAddress destination) {
+    AodvRoute route = routes.get(destination);
+    return route == null ? 0 : route.hops;
   }
 
   List<AodvRoute> valid(Predicate<AodvRoute> test) {
@@ -98,6 +105,7 @@ final class AodvRouteTable {
     boolean wasValid = route.valid;
     boolean moved = !wasValid || !next.equals(route.nextHop);
     route.valid = true;
+    route.repairableUntil = Timeline.LONG_AGO;
     route.hops = hops;
     route.nextHop = next;
     route.confirmedAt = timers.now();
@@ -106,7 +114,7 @@ final class AodvRouteTable {
       install(route);
     }
     if (!wasValid) {
-      onValid.accept(route.destination);
+      onValid.accept(route);
     }
   }
 

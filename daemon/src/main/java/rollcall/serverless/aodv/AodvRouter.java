@@ -1,14 +1,16 @@
 package rollcall.serverless.aodv;
 
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.ExpiringMap;
 import rollcall.loop.TimerGroup;
 import rollcall.loop.TokenBucket;
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 import rollcall.serverless.common.InterfaceAddresses;
 import rollcall.serverless.common.MessageCounters;
 import rollcall.serverless.common.UdpDatagram;
@@ -18,7 +20,7 @@ import rollcall.serverless.common.UdpDatagram;
  * keeps those that are used.
  */
 final class AodvRouter {
-  private static final int SEEN_REQUEST_LIMIT = 8192;
+  private static final int ORIGINATOR_LIMIT = 8192;
 
   /** Hears of the messages that may be about names. */
   interface NameExtensionListener {
@@ -29,19 +31,24 @@ final class AodvRouter {
     void onRouteReply(AodvMessage.RouteReply reply);
   }
 
-  private record RequestKey(IpAddress originator, int id) {}
+  /** A RREP, and the RREQ that it answers, which the originator's sequence number stands for. */
+  private record ReplyKey(ByteBuffer reply, int originatorSequence) {}
 
   final AodvPrefixLinks interfaces;
   final AodvRouteTable table;
+  final NeighbourMacs macs;
+  final RouteErrorHandler routeErrors;
 
   private final TimerGroup timers;
   private final OwnSequenceNumber sequence;
   private final ForwardingPlane forwarding;
   private final NameExtensionListener nameListener;
   private final NeighbourMonitor neighbours;
-  private final RouteErrorHandler routeErrors;
+  private final HelloSender hellos;
+  private final RequestFloods floods;
+  private final LocalRepairs repairs;
   private final RouteDiscoveries discoveries;
-  private final ExpiringMap<RequestKey, Boolean> seenRequests;
+  private final ExpiringMap<ReplyKey, Boolean> forwardedReplies;
   private final ExpiringMap<IpAddress, TokenBucket> originatorRateLimits;
   private final SlidingWindowRateLimit originateRateLimit =
       new SlidingWindowRateLimit(AodvParameters.RATELIMIT, 1000);
@@ -55,11 +62,15 @@ final class AodvRouter {
    */
   private final long destinationOnlyUntil;
 
+  /** Until then a relayed RREQ may be one that the last run sent on, and so lead back here. */
+  private final long relayedRequestsFrom;
+
   private int lastId;
 
   AodvRouter(
       AodvPrefixLinks interfaces,
       TimerGroup timers,
+      RandomGenerator random,
       OwnSequenceNumber sequence,
       ForwardingPlane forwarding,
       NameExtensionListener nameListener) {
@@ -69,18 +80,18 @@ final class AodvRouter {
     this.forwarding = forwarding;
     this.nameListener = nameListener;
     discoveries = new RouteDiscoveries(this, timers, forwarding);
-    table = new AodvRouteTable(interfaces, timers, forwarding, discoveries::onRouteFound);
-    RouteErrorHandler errorHandler = new RouteErrorHandler(interfaces, timers, table);
-    routeErrors = errorHandler;
+    repairs = new LocalRepairs(this, timers, forwarding);
+    table = new AodvRouteTable(interfaces, timers, forwarding, this::onRouteFound);
+    routeErrors = new RouteErrorHandler(interfaces, timers, random, table);
+    macs = new NeighbourMacs(timers, forwarding);
     neighbours =
-        new NeighbourMonitor(
-            interfaces,
-            timers,
-            sequence,
-            lost -> errorHandler.invalidateRoutes(route -> route.nextHop.equals(lost)));
-    seenRequests = new ExpiringMap<>(SEEN_REQUEST_LIMIT, timers::now);
-    originatorRateLimits = new ExpiringMap<>(SEEN_REQUEST_LIMIT, timers::now);
+        new NeighbourMonitor(interfaces, timers, sequence, table, macs, repairs::onLinkBroken);
+    hellos = new HelloSender(interfaces, timers, random, sequence);
+    floods = new RequestFloods(interfaces, timers, random);
+    forwardedReplies = new ExpiringMap<>(ORIGINATOR_LIMIT, timers::now);
+    originatorRateLimits = new ExpiringMap<>(ORIGINATOR_LIMIT, timers::now);
     destinationOnlyUntil = timers.now() + AodvParameters.DELETE_PERIOD;
+    relayedRequestsFrom = timers.now() + (sequence.isResumed() ? RequestFloods.ECHO_TIME : 0);
     // Each RREQ also raises the sequence number, so no id of the last run comes again.
     lastId = sequence.current();
   }
@@ -109,7 +120,7 @@ final class AodvRouter {
             | (extensions.isEmpty()
                 ? AodvMessage.RouteRequest.GRATUITOUS | destinationOnlyFlag()
                 : 0);
-    interfaces.broadcast(
+    floods.originate(
         new AodvMessage.RouteRequest(
             flags,
             0,
@@ -131,25 +142,23 @@ final class AodvRouter {
     return timers.now() < destinationOnlyUntil ? AodvMessage.RouteRequest.DESTINATION_ONLY : 0;
   }
 
+  private void onRouteFound(AodvRoute route) {
+    repairs.onRouteFound(route);
+    discoveries.onRouteFound(route.destination);
+  }
+
   void receive(AodvMessage message, UdpDatagram datagram) {
     NextHop from = new NextHop(datagram.link(), datagram.remote());
-    boolean toAll = AodvPrefixLinks.isBroadcastOrMulticast(datagram.local());
-    if (message instanceof AodvMessage.RouteReplyAck) {
-      neighbours.acknowledged(from);
-    } else if (message instanceof AodvMessage.RouteReply reply && reply.ackRequired() && !toAll) {
-      interfaces.send(new AodvMessage.RouteReplyAck(), from, 1);
+    boolean toAll = interfaces.isBroadcast(datagram.local());
+    if (toAll) {
+      interfaces.onBroadcast(from, datagram.local());
     }
-    if (toAll && neighbours.isBlacklisted(from)) {
-      return;
-    }
-    neighbours.onMessageReceived(from);
-    table.addNeighbourRoute(from);
+    neighbours.onMessage(message, from, toAll);
     if (message instanceof AodvMessage.RouteRequest request) {
       onRouteRequest(request, from, datagram.hopLimit());
     } else if (message instanceof AodvMessage.RouteReply hello
         && (toAll || hello.destination().equals(hello.originator()))) {
-      table.updateIfBetter(hello.destination(), hello.sequence(), 1, from, hello.lifetime());
-      neighbours.expectHellos(from);
+      neighbours.onHello(hello, from);
     } else if (message instanceof AodvMessage.RouteReply reply) {
       onRouteReply(reply, from);
     } else if (message instanceof AodvMessage.RouteError error) {
@@ -158,14 +167,22 @@ final class AodvRouter {
   }
 
   private void onRouteRequest(AodvMessage.RouteRequest request, NextHop from, int ttl) {
-    RequestKey key = new RequestKey(request.originator(), request.id());
     int hops = request.hops() + 1;
-    if (interfaces.isOwn(request.originator())
-        || seenRequests.get(key) != null
+    // A router that passes no extension on leaves this of a name request. A whole copy may follow.
+    boolean empty =
+        request.extensions().isEmpty() && !interfaces.prefix.contains(request.destination());
+    if (empty
+        || floods.onCopy(request)
+        || interfaces.isOwn(request.originator())
+        || (hops > 1 && timers.now() < relayedRequestsFrom)
         || hops > AodvParameters.NET_DIAMETER) {
       return;
     }
-    seenRequests.put(key, true, AodvParameters.PATH_DISCOVERY_TIME);
+    if (!neighbours.mayRoute(request.originator(), from)) {
+      neighbours.whenConfirmed(from, () -> onRouteRequest(request, from, ttl));
+      return;
+    }
+    floods.add(request, hops);
     if (!isWithinLimits(request.originator())) {
       interfaces.counts.add(MessageCounters.Counter.LIMITED);
       return;
@@ -209,8 +226,7 @@ final class AodvRouter {
       int flags =
           (request.flags() | destinationOnlyFlag())
               & ~(best == 0 ? 0 : AodvMessage.RouteRequest.UNKNOWN_SEQUENCE);
-      interfaces.counts.add(MessageCounters.Counter.RELAYED);
-      interfaces.broadcast(
+      floods.forward(
           new AodvMessage.RouteRequest(
               flags,
               hops,
@@ -252,6 +268,9 @@ final class AodvRouter {
   void replyAsDestination(
       IpAddress originator, IpAddress address, int number, List<AodvMessage.Extension> extensions) {
     AodvRoute reverseRoute = table.valid(originator);
+    if (number != 0 && !extensions.isEmpty()) {
+      floods.onAnswered(originator, originator.unspecified());
+    }
     if (reverseRoute != null) {
       sendReply(
           new AodvMessage.RouteReply(
@@ -271,10 +290,14 @@ final class AodvRouter {
     if (hops > AodvParameters.NET_DIAMETER || interfaces.isOwn(reply.destination())) {
       return;
     }
-    if (reply.sequence() != 0 || destinationOnlyFlag() == 0) {
+    // A gateway's reply has no sequence number to show that it is fresh. ns-3 counts from zero.
+    if (reply.sequence() != 0 || reply.extensions().isEmpty() || destinationOnlyFlag() == 0) {
       table.updateIfBetter(reply.destination(), reply.sequence(), hops, from, reply.lifetime());
     }
     AodvRoute forwardRoute = table.valid(reply.destination());
+    if (forwardRoute != null) {
+      floods.onAnswered(reply.originator(), reply.destination());
+    }
     AodvRoute reverseRoute = table.valid(reply.originator());
     AodvMessage.RouteReply forwarded =
         new AodvMessage.RouteReply(
@@ -286,9 +309,14 @@ final class AodvRouter {
             reply.lifetime(),
             reply.extensions());
     if (interfaces.isOwn(reply.originator())) {
-      neighbours.activate(reply.lifetime());
+      // A neighbour's probe makes no route active.
+      if (hops > 1 || !reply.extensions().isEmpty()) {
+        hellos.activate(reply.lifetime());
+      }
       nameListener.onRouteReply(forwarded);
-    } else if (reverseRoute == null || (forwardRoute == null && reply.extensions().isEmpty())) {
+    } else if (reverseRoute == null
+        || (forwardRoute == null && reply.extensions().isEmpty())
+        || isRepeat(forwarded, reverseRoute)) {
       interfaces.counts.add(MessageCounters.Counter.UNASKED);
     } else if (forwardRateLimit.take(timers.now())) {
       interfaces.counts.add(MessageCounters.Counter.RELAYED);
@@ -296,6 +324,14 @@ final class AodvRouter {
     } else {
       interfaces.counts.add(MessageCounters.Counter.LIMITED);
     }
+  }
+
+  /** A RREP comes again if its RREP-ACK was lost or late. */
+  private boolean isRepeat(AodvMessage.RouteReply reply, AodvRoute reverseRoute) {
+    ReplyKey key = new ReplyKey(ByteBuffer.wrap(AodvCodec.encode(reply)), reverseRoute.sequence);
+    boolean repeat = forwardedReplies.get(key) != null;
+    forwardedReplies.put(key, true, AodvParameters.NET_TRAVERSAL_TIME);
+    return repeat;
   }
 
   /** Sends a RREP one hop back, and notes who will use which route. */
@@ -308,28 +344,47 @@ final class AodvRouter {
           .ifPresent(first -> table.addPrecursor(first, reverseRoute.nextHop));
     }
     table.extendLifetime(reverseRoute, AodvParameters.ACTIVE_ROUTE_TIMEOUT);
-    table.addNeighbourRoute(reverseRoute.nextHop);
-    neighbours.activate(reply.lifetime());
+    hellos.activate(reply.lifetime());
     neighbours.send(reply, reverseRoute.nextHop);
   }
 
-  /** A data packet has left or come, which keeps the routes to both its ends (section 6.2). */
-  void onDataPacket(IpAddress source, IpAddress destination, boolean outbound) {
-    neighbours.activate(AodvParameters.ACTIVE_ROUTE_TIMEOUT);
-    AodvRoute forwardRoute = outbound ? table.valid(destination) : null;
-    if (forwardRoute != null) {
-      forwardRoute.confirmedAt = timers.now();
-      neighbours.onDataSent(forwardRoute.nextHop);
+  /** A data packet has left, which keeps the routes to both its ends (section 6.2). */
+  void onDataSent(IpAddress source, IpAddress destination) {
+    AodvRoute route = table.valid(destination);
+    if (route != null) {
+      route.confirmedAt = timers.now();
+      route.usedAt = timers.now();
+      if (interfaces.isOtherNode(source)) {
+        route.forwardedAt = timers.now();
+        route.hopsToSource = table.hopsTo(source);
+      }
+      neighbours.onDataSent(route.nextHop);
     }
-    Stream.of(forwardRoute, table.valid(source))
-        .filter(Objects::nonNull)
-        .forEach(
-            route -> {
-              table.extendLifetime(route, AodvParameters.ACTIVE_ROUTE_TIMEOUT);
-              Optional.ofNullable(table.valid(route.nextHop.address()))
-                  .ifPresent(
-                      first -> table.extendLifetime(first, AodvParameters.ACTIVE_ROUTE_TIMEOUT));
-            });
+    keepActive(destination);
+    keepActive(source);
+  }
+
+  /** A data packet has come from this MAC. It may be of another prefix. */
+  void onDataReceived(IpAddress source, IpAddress destination, String link, Mac mac) {
+    NextHop previousHop = macs.neighbourAt(link, mac);
+    if (previousHop != null) {
+      neighbours.onDataReceived(previousHop);
+      Optional.ofNullable(table.valid(destination))
+          .ifPresent(route -> table.addPrecursor(route, previousHop));
+    }
+    if (interfaces.prefix.contains(destination)) {
+      keepActive(source);
+    }
+  }
+
+  private void keepActive(IpAddress end) {
+    hellos.activate(AodvParameters.ACTIVE_ROUTE_TIMEOUT);
+    AodvRoute route = table.valid(end);
+    if (route != null) {
+      table.extendLifetime(route, AodvParameters.ACTIVE_ROUTE_TIMEOUT);
+      Optional.ofNullable(table.valid(route.nextHop.address()))
+          .ifPresent(first -> table.extendLifetime(first, AodvParameters.ACTIVE_ROUTE_TIMEOUT));
+    }
   }
 
   /** Takes a packet for which the kernel had no route. */
@@ -342,8 +397,10 @@ final class AodvRouter {
         table.install(route);
         forwarding.send(packet);
       }
+    } else if (repairs.hold(packet)) {
+      hellos.activate(AodvParameters.ACTIVE_ROUTE_TIMEOUT);
     } else if (interfaces.isOtherNode(packet.source())) {
-      neighbours.activate(AodvParameters.ACTIVE_ROUTE_TIMEOUT);
+      hellos.activate(AodvParameters.ACTIVE_ROUTE_TIMEOUT);
       routeErrors.onNoRoute(packet.destination());
     } else {
       discoveries.bufferAndDiscover(packet);

@@ -9,9 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -21,35 +19,24 @@ import rollcall.base.Text;
 import rollcall.lookup.DnsQuestion;
 import rollcall.lookup.LookupResult;
 import rollcall.loop.EventLoop;
-import rollcall.loop.ExpiringMap;
 import rollcall.loop.FaultState;
 import rollcall.loop.TimerGroup;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
-import rollcall.os.Capture;
 import rollcall.os.Device;
-import rollcall.serverless.common.InterfaceCaptures;
 import rollcall.serverless.common.LookupService;
 import rollcall.serverless.common.MessageCounters;
 import rollcall.serverless.common.UdpTransport;
 import rollcall.serverless.common.UsableInterfaceWatcher;
-import rollcall.wire.ByteReader;
-import rollcall.wire.MalformedException;
 
 /** An AODV node on this machine's interfaces and routes. */
 public final class AodvService implements LookupService {
   private static final Logger LOG = LoggerFactory.getLogger(AodvService.class);
 
-  /** The packets of one flow are told to the node this often. */
-  private static final long FLOW_REPORT_INTERVAL = 250;
-
   /** What to do about a missing right. */
   static final String CAPABILITY_ADVICE =
       "run as root, or under systemd copy examples/aodv.conf from rollcall's documentation to"
           + " /etc/systemd/system/rollcall.service.d/";
-
-  private record Flow(IpAddress source, IpAddress destination, boolean outbound) {}
 
   private final AodvNodeSettings nodeSettings;
   private final EventLoop loop;
@@ -58,18 +45,16 @@ public final class AodvService implements LookupService {
   private final AodvNode node;
   private final LinuxForwardingPlane forwarding;
   private final UsableInterfaceWatcher devices;
-  private final InterfaceCaptures captures;
+  private final UnroutedPacketDevice tun;
+  private final AodvCapture captures;
   private final @Nullable UpstreamDnsClient upstream;
   private final Map<IpAddress, UdpTransport> sockets = new HashMap<>();
-  private final ExpiringMap<Flow, Boolean> flows;
   private final FaultState noAddressFault = new FaultState(LOG);
-  private volatile Set<Mac> ownMacs = Set.of();
 
   public AodvService(AodvSettings settings, Path stateDir, EventLoop loop) throws IOException {
     this.loop = loop;
     nodeSettings = settings.nodeSettings();
     timers = new TimerGroup(loop.timeline());
-    flows = new ExpiringMap<>(4096, loop::millis);
     try {
       for (IpAddress version :
           nodeSettings.prefixes().stream()
@@ -78,6 +63,7 @@ public final class AodvService implements LookupService {
               .toList()) {
         sockets.put(version, parts.add(new UdpTransport(version, AodvNodeSettings.PORT)));
       }
+      tun = parts.add(new UnroutedPacketDevice(loop, timers));
       forwarding = parts.add(new LinuxForwardingPlane(loop::millis));
     } catch (IOException e) {
       parts.close();
@@ -91,20 +77,17 @@ public final class AodvService implements LookupService {
               .gatewayDns()
               .map(server -> parts.add(new UpstreamDnsClient(server, loop)))
               .orElse(null);
+      captures = parts.add(new AodvCapture(nodeSettings.prefixes(), loop, timers, this::tellNode));
       AodvNode.Outputs outputs =
           new AodvNode.Outputs(
               datagram ->
                   requireNonNull(sockets.get(datagram.remote().unspecified())).send(datagram),
+              captures::send,
               forwarding,
               upstream);
       node =
           loop.call(
               () -> new AodvNode(nodeSettings, sequence, timers, new SecureRandom(), outputs));
-      captures =
-          parts.add(
-              new InterfaceCaptures(
-                  device -> Capture.headers(device.name(), dataFilter(device)),
-                  this::onCapturedFrame));
       devices =
           parts.add(
               new UsableInterfaceWatcher(
@@ -116,27 +99,11 @@ public final class AodvService implements LookupService {
     sockets
         .values()
         .forEach(socket -> socket.start(datagram -> runOnLoop(() -> node.receive(datagram))));
-    forwarding.start(packet -> runOnLoop(() -> node.onUnroutablePacket(packet)));
+    tun.start(packet -> runOnLoop(() -> node.onUnroutablePacket(packet)));
     sysctlProblems().forEach(LOG::warn);
   }
 
-  /**
-   * Packets for the mesh that pass through this card, but for those that only keep links working.
-   */
-  private String dataFilter(Device device) {
-    return "ether host "
-        + new Mac(device.mac())
-        + " and not ether multicast and ("
-        + nodeSettings.prefixes().stream()
-            .map(prefix -> (prefix.base().isV4() ? "ip" : "ip6") + " dst net " + prefix)
-            .collect(Collectors.joining(" or "))
-        + ") and not udp port "
-        + AodvNodeSettings.PORT
-        + " and not (icmp6 and ip6[40] >= 133 and ip6[40] <= 137)";
-  }
-
   private void attach(List<Device> usable) {
-    ownMacs = usable.stream().map(device -> new Mac(device.mac())).collect(Collectors.toSet());
     sockets.values().forEach(socket -> socket.attach(usable, List.of()));
     captures.attach(usable);
     loop.run(
@@ -152,7 +119,7 @@ public final class AodvService implements LookupService {
                                       device, nodeSettings::contains))
                           .toList());
                   Map<IpPrefix, IpAddress> addresses = node.addresses();
-                  forwarding.routePrefixesToTun(addresses);
+                  tun.route(addresses, usable.stream().mapToInt(Device::mtu).min().orElse(0));
                   nodeSettings.prefixes().stream()
                       .filter(prefix -> !addresses.containsKey(prefix))
                       .findFirst()
@@ -172,24 +139,8 @@ public final class AodvService implements LookupService {
                 }));
   }
 
-  private void onCapturedFrame(String link, byte[] frame) {
-    try {
-      ByteReader in = new ByteReader(frame);
-      in.skip(6);
-      boolean outbound = ownMacs.contains(in.mac());
-      in.skip(2);
-      IpPacket packet = IpPacket.of(in.rest());
-      Flow flow = new Flow(packet.source(), packet.destination(), outbound);
-      synchronized (flows) {
-        if (flows.get(flow) != null) {
-          return;
-        }
-        flows.put(flow, true, FLOW_REPORT_INTERVAL);
-      }
-      runOnLoop(() -> node.onDataPacket(flow.source(), flow.destination(), outbound));
-    } catch (MalformedException e) {
-      LOG.debug("a frame on {} is cut short", link);
-    }
+  private void tellNode(Consumer<AodvNode> event) {
+    runOnLoop(() -> event.accept(node));
   }
 
   private void runOnLoop(Runnable event) {
@@ -216,6 +167,7 @@ public final class AodvService implements LookupService {
             devices.problems(),
             captures.problem().stream(),
             noAddressFault.problem().stream(),
+            tun.problem().stream(),
             sysctlProblems(),
             Optional.ofNullable(upstream).flatMap(UpstreamDnsClient::problem).stream())
         .flatMap(problems -> problems);

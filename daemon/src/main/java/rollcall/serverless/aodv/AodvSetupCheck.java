@@ -42,6 +42,15 @@ public final class AodvSetupCheck {
                     + ", and put the same in /etc/sysctl.d/")
             .filter(advice -> !sysctls.isEmpty()),
         "the kernel forwards the mesh's packets");
+    List<String> redirects = RequiredSysctls.againstRedirects(nodeSettings);
+    if (!redirects.isEmpty()) {
+      results.add(
+          "redirects",
+          CheckResults.Result.WARNING,
+          "this node points its neighbours to nodes that they may not hear; run sysctl -w "
+              + String.join(" ", redirects)
+              + ", and put the same in /etc/sysctl.d/");
+    }
     List<String> missingCapabilities = RequiredCapabilities.missing();
     boolean hasCapabilities =
         results.require(

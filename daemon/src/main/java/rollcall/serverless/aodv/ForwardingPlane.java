@@ -1,6 +1,7 @@
 package rollcall.serverless.aodv;
 
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 
 /** What forwards the mesh's packets. */
 public interface ForwardingPlane {
@@ -9,6 +10,9 @@ public interface ForwardingPlane {
 
   /** Removes the route to one host. */
   void remove(IpAddress destination);
+
+  /** Gives a neighbour's MAC, so that packets need not wait for it to be looked up. */
+  void addNeighbour(NextHop neighbour, Mac mac);
 
   /** Sends a packet as this node's own. */
   void send(IpPacket packet);

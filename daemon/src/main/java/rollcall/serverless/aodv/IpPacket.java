@@ -29,6 +29,17 @@ public record IpPacket(IpAddress source, IpAddress destination, byte[] bytes) {
     return new IpPacket(IpAddress.of(in.bytes(size)), IpAddress.of(in.bytes(size)), bytes);
   }
 
+  /** Whether a UDP header for this port follows its own. */
+  boolean isUdpTo(int port) {
+    boolean v4 = bytes[0] >> 4 == 4;
+    int header = v4 ? (bytes[0] & 0xf) * 4 : V6_HEADER;
+    ByteBuffer in = ByteBuffer.wrap(bytes);
+    return bytes[v4 ? 9 : 6] == FrameDecoder.UDP
+        && (!v4 || (in.getChar(6) & 0x1fff) == 0)
+        && header + 4 <= bytes.length
+        && in.getChar(header + 2) == port;
+  }
+
   /**
    * The ICMP error that says its host is unreachable. There is none for another error or a later
    * fragment (RFC 1122, section 3.2.2; RFC 4443, section 2.4).

@@ -2,32 +2,27 @@ package rollcall.serverless.aodv;
 
 import java.io.IOException;
 import java.util.List;
-import java.util.Map;
-import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import rollcall.base.CloseableGroup;
 import rollcall.base.IoAction;
 import rollcall.loop.RepeatedWarnings;
-import rollcall.loop.Threads;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
+import rollcall.net.Mac;
 import rollcall.os.Device;
+import rollcall.os.KernelNeighbours;
 import rollcall.os.KernelRoutes;
 import rollcall.os.RawSocket;
-import rollcall.os.Tun;
-import rollcall.wire.MalformedException;
 
-/**
- * The kernel's side of the mesh: host routes, and under them a device that catches the packets that
- * have none.
- */
+/** The kernel's side of the mesh: host routes, and the MACs of their next hops. */
 final class LinuxForwardingPlane implements ForwardingPlane, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(LinuxForwardingPlane.class);
-  private static final String DEVICE = "aodv0";
 
-  private final Tun tun;
+  private final CloseableGroup parts = new CloseableGroup();
   private final KernelRoutes routes;
+  private final KernelNeighbours neighbours;
   private final RawSocket raw;
   private final RepeatedWarnings failures = new RepeatedWarnings(LOG);
   private final LongSupplier clock;
@@ -36,67 +31,33 @@ final class LinuxForwardingPlane implements ForwardingPlane, AutoCloseable {
   /** Clears the routes that a killed daemon left. */
   LinuxForwardingPlane(LongSupplier clock) throws IOException {
     this.clock = clock;
-    raw = new RawSocket();
-    routes = new KernelRoutes();
     try {
-      tun = new Tun(DEVICE);
+      raw = parts.add(new RawSocket());
+      routes = parts.add(new KernelRoutes());
+      neighbours = parts.add(new KernelNeighbours());
       routes.flush();
     } catch (IOException e) {
-      raw.close();
-      routes.close();
+      parts.close();
       throw e;
     }
-  }
-
-  /** Passes on the packets that have no route, from a thread of its own. */
-  void start(Consumer<IpPacket> receiver) {
-    Threads.start(
-        "tun",
-        () -> {
-          try {
-            tun.read(
-                bytes -> {
-                  try {
-                    receiver.accept(IpPacket.of(bytes));
-                  } catch (MalformedException e) {
-                    LOG.debug("{} gave what is no IP packet", DEVICE);
-                  }
-                });
-          } catch (IOException e) {
-            LOG.error("the device {} has failed: {}; restart rollcall", DEVICE, e.getMessage());
-          }
-        });
   }
 
   void attach(List<Device> usable) {
     devices = usable;
   }
 
-  /**
-   * Leads each prefix to the device, in halves, which beat the interface's own route to the whole.
-   */
-  void routePrefixesToTun(Map<IpPrefix, IpAddress> addresses) {
-    runOrWarn(
-        "set " + DEVICE + " up",
-        () ->
-            routes.bringUp(
-                tun.index(),
-                Math.max(1280, devices.stream().mapToInt(Device::mtu).min().orElse(0))));
-    addresses.forEach(
-        (prefix, own) ->
-            prefix
-                .halves()
-                .forEach(
-                    half ->
-                        runOrWarn(
-                            "lead " + half + " to " + DEVICE,
-                            () ->
-                                routes.replace(
-                                    half.base().toBytes(),
-                                    half.length(),
-                                    tun.index(),
-                                    null,
-                                    own.toBytes()))));
+  @Override
+  public void addNeighbour(NextHop neighbour, Mac mac) {
+    try {
+      for (Device device : devices) {
+        if (device.name().equals(neighbour.link())) {
+          neighbours.addIfUnresolved(device.index(), neighbour.address().toBytes(), mac.toBytes());
+        }
+      }
+    } catch (IOException e) {
+      // The kernel then asks for the MAC itself.
+      LOG.debug("cannot add the neighbour {}: {}", neighbour.address(), e.getMessage());
+    }
   }
 
   @Override
@@ -148,8 +109,6 @@ final class LinuxForwardingPlane implements ForwardingPlane, AutoCloseable {
 
   @Override
   public void close() {
-    tun.close();
-    routes.close();
-    raw.close();
+    parts.close();
   }
 }

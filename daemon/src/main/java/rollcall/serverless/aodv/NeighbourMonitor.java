@@ -1,173 +1,197 @@
 package rollcall.serverless.aodv;
 
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import rollcall.loop.ExpiringMap;
-import rollcall.loop.Timeline;
 import rollcall.loop.TimerGroup;
+import rollcall.net.IpAddress;
+import rollcall.serverless.common.MessageCounters;
 
 /**
- * Knows which links still work: by hellos (RFC 3561, sections 6.9 and 6.10) and by RREP-ACKs (6.8).
+ * Knows which links work, and probes those that matter (RFC 3561, sections 6.8 to 6.10). Radios
+ * retry unicast frames and not broadcasts, so only an unanswered unicast ends a link that is in
+ * use.
  */
 final class NeighbourMonitor {
-  /** The RFC's time, and a little for a hello that is only late. */
-  private static final long HELLO_TIMEOUT =
-      AodvParameters.ALLOWED_HELLO_LOSS * AodvParameters.HELLO_INTERVAL + 300;
+  /** A next hop that is sent data is probed if it has been silent for this long. */
+  private static final long SILENCE_BEFORE_PROBE = 400;
 
-  private static final int REPLY_TRIES = 3;
+  /** And this often in any case, as being heard does not show that it hears. */
+  private static final long CONFIRMATION_INTERVAL = AodvParameters.ACTIVE_ROUTE_TIMEOUT;
 
-  /** A neighbour that has acknowledged a RREP is not asked again for this long. */
-  private static final long ACK_VALIDITY = 10_000;
+  /**
+   * A blacklisted neighbour's RREQs, for which there may be no other way, draw a probe this often.
+   */
+  private static final long REQUEST_PROBE_INTERVAL = 1000;
 
-  /** Each failure in a row doubles a neighbour's time on the blacklist, up to this. */
-  private static final long MAX_BLACKLIST_TIME = 300_000;
-
+  /** A link that is forgotten for either only has to be confirmed again. */
   private static final int LIMIT = 1024;
+
+  private static final long RETENTION = 86_400_000;
 
   private final AodvPrefixLinks interfaces;
   private final TimerGroup timers;
   private final OwnSequenceNumber sequence;
+  private final AodvRouteTable table;
+  private final NeighbourMacs macs;
   private final Consumer<NextHop> onLost;
-  private final Timeline.Timer helloTimer;
-  private final Map<NextHop, Timeline.Timer> helloTimeouts = new HashMap<>();
-  private final ExpiringMap<NextHop, Boolean> acknowledged;
-  private final ExpiringMap<NextHop, Boolean> probed;
-  private final ExpiringMap<NextHop, Long> lastBlacklistTime;
-  private final ExpiringMap<NextHop, Boolean> blacklist;
-  private long activeUntil = Timeline.LONG_AGO;
+  private final ExpiringMap<NextHop, NeighbourLink> links;
+  private final NeighbourLink.Owner linkOwner = new LinkOwner();
 
   NeighbourMonitor(
       AodvPrefixLinks interfaces,
       TimerGroup timers,
       OwnSequenceNumber sequence,
+      AodvRouteTable table,
+      NeighbourMacs macs,
       Consumer<NextHop> onLost) {
     this.interfaces = interfaces;
     this.timers = timers;
     this.sequence = sequence;
+    this.table = table;
+    this.macs = macs;
     this.onLost = onLost;
-    helloTimer = timers.timer(this::sendHello);
-    acknowledged = new ExpiringMap<>(LIMIT, timers::now);
-    blacklist = new ExpiringMap<>(LIMIT, timers::now);
-    probed = new ExpiringMap<>(LIMIT, timers::now);
-    lastBlacklistTime = new ExpiringMap<>(LIMIT, timers::now);
+    links = new ExpiringMap<>(LIMIT, timers::now);
   }
 
-  /** This node is part of an active route for this long, and only then says hello. */
-  void activate(long millis) {
-    activeUntil =
-        Math.max(activeUntil, timers.now() + Math.min(millis, AodvParameters.MAX_ROUTE_LIFETIME));
-    helloTimer.setBy(
-        Math.max(timers.now(), interfaces.lastBroadcast + AodvParameters.HELLO_INTERVAL));
+  private NeighbourLink link(NextHop neighbour) {
+    NeighbourLink link = links.get(neighbour);
+    if (link == null) {
+      link = new NeighbourLink(neighbour, timers, linkOwner);
+      links.put(neighbour, link, RETENTION);
+    }
+    return link;
   }
 
-  private void sendHello() {
-    if (timers.now() >= activeUntil) {
+  /** Takes any message, before it is acted on. */
+  void onMessage(AodvMessage message, NextHop from, boolean broadcast) {
+    NeighbourLink link = link(from);
+    link.onHeard();
+    if (!broadcast) {
+      link.onConfirmed();
+    }
+    if (mayRoute(from.address(), from)) {
+      table.addNeighbourRoute(from);
+    }
+    if (broadcast) {
       return;
     }
-    if (timers.now() >= interfaces.lastBroadcast + AodvParameters.HELLO_INTERVAL) {
-      interfaces.broadcast(helloMessage(), 1);
+    if (message instanceof AodvMessage.RouteReplyAck) {
+      link.onAck();
+    } else if (message instanceof AodvMessage.RouteReply reply && reply.ackRequired()) {
+      transmit(new AodvMessage.RouteReplyAck(), from, 1);
     }
-    helloTimer.set(interfaces.lastBroadcast + AodvParameters.HELLO_INTERVAL);
+    link.runAwaiting();
+  }
+
+  void onHello(AodvMessage.RouteReply hello, NextHop from) {
+    NeighbourLink link = link(from);
+    long interval = HelloIntervalExtension.in(hello);
+    link.onHello(interval);
+    if (mayRoute(hello.destination(), from)) {
+      table.updateIfBetter(
+          hello.destination(),
+          hello.sequence(),
+          1,
+          from,
+          Math.max(hello.lifetime(), AodvParameters.ALLOWED_HELLO_LOSS * interval));
+    } else if (!link.hasFailedWithin(link.blacklistTime())) {
+      probe(link);
+    }
   }
 
   /**
-   * The neighbour has said hello, or has been sent data and so will: its silence now means that it
-   * is gone.
+   * Whether a neighbour may become the next hop to a destination. A link that is not known to work
+   * both ways replaces no route over one that is.
    */
-  void expectHellos(NextHop neighbour) {
-    if (helloTimeouts.size() < LIMIT) {
-      helloTimeouts
-          .computeIfAbsent(neighbour, same -> timers.timer(() -> markLost(neighbour)))
-          .setBy(timers.now() + HELLO_TIMEOUT);
+  boolean mayRoute(IpAddress destination, NextHop via) {
+    NeighbourLink link = link(via);
+    AodvRoute present = table.valid(destination);
+    return link.isConfirmed()
+        || (!link.isSuspect() && (present == null || !link(present.nextHop).isConfirmed()));
+  }
+
+  /** Probes a link, and takes its RREQ if it then works both ways. */
+  void whenConfirmed(NextHop neighbour, Runnable takeRequest) {
+    NeighbourLink link = link(neighbour);
+    if (!link.hasFailedWithin(REQUEST_PROBE_INTERVAL)) {
+      link.whenConfirmed(takeRequest);
+      probe(link);
     }
   }
 
-  private AodvMessage.RouteReply helloMessage() {
-    return new AodvMessage.RouteReply(
-        false,
-        0,
-        interfaces.primaryAddress(),
-        sequence.current(),
-        interfaces.primaryAddress(),
-        AodvParameters.ALLOWED_HELLO_LOSS * AodvParameters.HELLO_INTERVAL,
-        List.of());
+  void onDataReceived(NextHop neighbour) {
+    link(neighbour).onHeard();
   }
 
-  /**
-   * Data has left for a neighbour. Its hellos do not show that it hears this node, so it gets one
-   * to acknowledge.
-   */
   void onDataSent(NextHop neighbour) {
-    expectHellos(neighbour);
-    if (acknowledged.get(neighbour) == null && probed.get(neighbour) == null) {
-      probed.put(neighbour, true, REPLY_TRIES * AodvParameters.NEXT_HOP_WAIT);
-      send(helloMessage(), neighbour);
+    NeighbourLink link = link(neighbour);
+    if (!link.isHeardWithin(SILENCE_BEFORE_PROBE)
+        || !link.isConfirmedWithin(CONFIRMATION_INTERVAL)) {
+      probe(link);
     }
   }
 
-  void onMessageReceived(NextHop neighbour) {
-    Optional.ofNullable(helloTimeouts.get(neighbour))
-        .ifPresent(timer -> timer.set(timers.now() + HELLO_TIMEOUT));
+  /** A probe is a RREP from this node to the neighbour. ns-3 would not acknowledge a hello. */
+  private void probe(NeighbourLink link) {
+    if (!link.isAwaitingAck()) {
+      link.send(
+          new AodvMessage.RouteReply(
+              true,
+              0,
+              interfaces.primaryAddress(),
+              sequence.current(),
+              link.neighbour.address(),
+              AodvParameters.ALLOWED_HELLO_LOSS * AodvParameters.HELLO_INTERVAL,
+              List.of()));
+    }
   }
 
-  private void markLost(NextHop neighbour) {
-    Optional.ofNullable(helloTimeouts.remove(neighbour))
-        .ifPresent(timer -> timer.set(Timeline.NEVER));
-    acknowledged.remove(neighbour);
-    onLost.accept(neighbour);
-  }
-
-  /** Whether it seems not to hear this node. */
-  boolean isBlacklisted(NextHop neighbour) {
-    return blacklist.get(neighbour) != null;
-  }
-
-  /** Sends a RREP, and has it acknowledged unless the link is known to work both ways. */
+  /** Sends a RREP until it is acknowledged, or the link is given up. */
   void send(AodvMessage.RouteReply reply, NextHop to) {
-    boolean ackRequired = acknowledged.get(to) == null;
-    AodvMessage.RouteReply sent =
-        new AodvMessage.RouteReply(
-            ackRequired,
-            reply.hops(),
-            reply.destination(),
-            reply.sequence(),
-            reply.originator(),
-            reply.lifetime(),
-            reply.extensions());
-    send(sent, to, ackRequired ? REPLY_TRIES : 0);
-  }
-
-  private void send(AodvMessage.RouteReply reply, NextHop to, int triesLeft) {
-    interfaces.send(reply, to, 1);
-    if (triesLeft > 0) {
-      timers.after(
-          AodvParameters.NEXT_HOP_WAIT,
-          () -> {
-            if (acknowledged.get(to) != null || isBlacklisted(to)) {
-              return;
-            }
-            if (triesLeft > 1) {
-              send(reply, to, triesLeft - 1);
-            } else {
-              Long last = lastBlacklistTime.get(to);
-              long blacklistTime =
-                  last == null
-                      ? AodvParameters.BLACKLIST_TIMEOUT
-                      : Math.min(2 * last, MAX_BLACKLIST_TIME);
-              blacklist.put(to, true, blacklistTime);
-              lastBlacklistTime.put(to, blacklistTime, 2 * blacklistTime);
-              markLost(to);
-            }
-          });
+    if (!link(to).send(reply)) {
+      interfaces.counts.add(MessageCounters.Counter.LIMITED);
     }
   }
 
-  void acknowledged(NextHop neighbour) {
-    blacklist.remove(neighbour);
-    lastBlacklistTime.remove(neighbour);
-    acknowledged.put(neighbour, true, ACK_VALIDITY);
+  /** The kernel would follow its route to the neighbour, which may lead through another node. */
+  private void transmit(AodvMessage message, NextHop to, int hopLimit) {
+    AodvRoute route = table.valid(to.address());
+    if (route == null ? !interfaces.isOtherNode(to.address()) : route.nextHop.equals(to)) {
+      interfaces.send(message, to, hopLimit);
+    } else {
+      Optional.ofNullable(macs.macOf(to))
+          .ifPresent(mac -> interfaces.sendToMac(message, to, mac, hopLimit));
+    }
+  }
+
+  private final class LinkOwner implements NeighbourLink.Owner {
+    /** ns-3 counts a RREP's TTL down from hop to hop, and passes none on that has run out. */
+    @Override
+    public void transmit(AodvMessage.RouteReply reply, NextHop to) {
+      NeighbourMonitor.this.transmit(
+          reply, to, reply.originator().equals(to.address()) ? 1 : AodvParameters.NET_DIAMETER);
+    }
+
+    @Override
+    public void onHellosMissed(NeighbourLink link) {
+      boolean inUse =
+          table.valid(route -> route.nextHop.equals(link.neighbour)).stream()
+              .anyMatch(
+                  route ->
+                      !route.precursors.isEmpty()
+                          || timers.now() < route.usedAt + AodvParameters.MY_ROUTE_TIMEOUT);
+      if (inUse) {
+        probe(link);
+      } else {
+        onLost.accept(link.neighbour);
+      }
+    }
+
+    @Override
+    public void onBroken(NeighbourLink link) {
+      onLost.accept(link.neighbour);
+    }
   }
 }

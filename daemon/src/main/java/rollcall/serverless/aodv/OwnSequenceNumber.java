@@ -12,6 +12,8 @@ public final class OwnSequenceNumber {
 
   private final IntConsumer persist;
 
+  private final boolean resumed;
+
   private int current;
   private int reserved;
 
@@ -22,7 +24,7 @@ public final class OwnSequenceNumber {
    */
   public OwnSequenceNumber(OptionalInt saved, IntConsumer persist) {
     this.persist = persist;
-
+    resumed = saved.isPresent();
     current = saved.orElse(0);
     reserved = current;
     next();
@@ -35,6 +37,11 @@ public final class OwnSequenceNumber {
 
   static int after(int number) {
     return number == -1 ? 1 : number + 1;
+  }
+
+  /** Whether the node has run before. */
+  boolean isResumed() {
+    return resumed;
   }
 
   int current() {

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import rollcall.base.Text;
 
 /** The kernel settings that a mesh router needs. The daemon only reads them. */
@@ -34,6 +35,17 @@ final class RequiredSysctls {
       }
     }
     return missing;
+  }
+
+  /** Those that stop redirects, which the kernel sends if either of two settings says so. */
+  static List<String> againstRedirects(AodvNodeSettings nodeSettings) {
+    if (nodeSettings.prefixes().stream().noneMatch(prefix -> prefix.base().isV4())) {
+      return List.of();
+    }
+    return Stream.concat(Stream.of("all"), nodeSettings.interfaces().stream())
+        .filter(link -> read("ipv4", link, "send_redirects") > 0)
+        .map(link -> name(link, "send_redirects") + "=0")
+        .toList();
   }
 
   private static String name(String link, String setting) {

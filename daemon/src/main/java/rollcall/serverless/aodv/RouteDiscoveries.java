@@ -1,10 +1,8 @@
 package rollcall.serverless.aodv;
 
-import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Queue;
 import rollcall.loop.Timeline;
 import rollcall.loop.TimerGroup;
 import rollcall.loop.TokenBucket;
@@ -19,12 +17,9 @@ final class RouteDiscoveries {
   /** Past this many destinations, a packet for another one is unreachable at once. */
   private static final int LIMIT = 64;
 
-  /** Past this many packets for one destination, the oldest is dropped. */
-  private static final int BUFFERED_PACKET_LIMIT = 64;
-
   private final class Discovery {
     final IpAddress destination;
-    final Queue<IpPacket> buffered = new ArrayDeque<>();
+    final PacketBuffer buffered = new PacketBuffer();
     final Timeline.Timer timer = timers.timer(this::sendNextRequest);
     int ttl;
     int networkWideAttempts;
@@ -47,9 +42,7 @@ final class RouteDiscoveries {
             timers.now()
                 + (networkWide
                     ? AodvParameters.NET_TRAVERSAL_TIME << networkWideAttempts++
-                    : 2
-                        * AodvParameters.NODE_TRAVERSAL_TIME
-                        * (ttl + AodvParameters.TIMEOUT_BUFFER)));
+                    : AodvParameters.ringTraversalTime(ttl)));
         ttl += AodvParameters.TTL_INCREMENT;
       }
     }
@@ -59,7 +52,7 @@ final class RouteDiscoveries {
   private final TimerGroup timers;
   private final ForwardingPlane forwarding;
   private final Map<IpAddress, Discovery> pending = new HashMap<>();
-  private final TokenBucket icmpRateLimit = new TokenBucket(BUFFERED_PACKET_LIMIT, 10);
+  private final TokenBucket icmpRateLimit = new TokenBucket(PacketBuffer.LIMIT, 10);
 
   RouteDiscoveries(AodvRouter router, TimerGroup timers, ForwardingPlane forwarding) {
     this.router = router;
@@ -82,9 +75,6 @@ final class RouteDiscoveries {
               old == null ? AodvParameters.TTL_START : old.hops + AodvParameters.TTL_INCREMENT);
       pending.put(packet.destination(), discovery);
       discovery.timer.set(timers.now());
-    }
-    if (discovery.buffered.size() == BUFFERED_PACKET_LIMIT) {
-      discovery.buffered.remove();
     }
     discovery.buffered.add(packet);
   }

@@ -6,10 +6,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 import rollcall.loop.ExpiringMap;
 import rollcall.loop.TimerGroup;
 import rollcall.net.IpAddress;
+import rollcall.serverless.common.Jitter;
 import rollcall.serverless.common.MessageCounters;
 
 /** Ends the routes that have broken, and tells those who use them (RFC 3561, section 6.11). */
@@ -17,7 +19,11 @@ final class RouteErrorHandler {
   /** So many IPv6 destinations fit one RERR. */
   private static final int MAX_DESTINATIONS_PER_RERR = 60;
 
+  /** A stream of packets with no route draws a RERR this often. */
+  private static final long REPORT_INTERVAL = 300;
+
   private final AodvPrefixLinks interfaces;
+  private final RandomGenerator random;
   private final TimerGroup timers;
   private final AodvRouteTable table;
   private final SlidingWindowRateLimit rerrRateLimit =
@@ -26,7 +32,9 @@ final class RouteErrorHandler {
   /** So that one stream of packets does not use up the rate limit. */
   private final ExpiringMap<IpAddress, Boolean> recentlyReported;
 
-  RouteErrorHandler(AodvPrefixLinks interfaces, TimerGroup timers, AodvRouteTable table) {
+  RouteErrorHandler(
+      AodvPrefixLinks interfaces, TimerGroup timers, RandomGenerator random, AodvRouteTable table) {
+    this.random = random;
     this.interfaces = interfaces;
     this.timers = timers;
     this.table = table;
@@ -45,11 +53,16 @@ final class RouteErrorHandler {
       route.expireAt(timers.now() + AodvParameters.DELETE_PERIOD);
     }
     if (recentlyReported.get(destination) == null) {
-      recentlyReported.put(destination, true, AodvParameters.NEXT_HOP_WAIT);
-      send(
-          new AodvMessage.RouteError(false, Map.of(destination, table.sequenceOf(destination))),
-          Set.of());
+      recentlyReported.put(destination, true, REPORT_INTERVAL);
+      report(destination, Set.of(), false);
     }
+  }
+
+  /** Sends a RERR for one destination; with no precursor known, to all neighbours. */
+  void report(IpAddress destination, Set<NextHop> precursors, boolean noDelete) {
+    send(
+        new AodvMessage.RouteError(noDelete, Map.of(destination, table.sequenceOf(destination))),
+        precursors);
   }
 
   /** Case (iii): a neighbour has sent a RERR. */
@@ -93,7 +106,7 @@ final class RouteErrorHandler {
     } else if (toPrecursor != null && precursors.contains(toPrecursor.nextHop)) {
       interfaces.send(error, toPrecursor.nextHop, 1);
     } else {
-      interfaces.broadcast(error, 1);
+      timers.after(Jitter.forwarding(random), () -> interfaces.broadcast(error, 1));
     }
   }
 }

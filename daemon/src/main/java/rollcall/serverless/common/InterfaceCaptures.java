@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.base.Text;
@@ -60,6 +61,11 @@ public final class InterfaceCaptures implements AutoCloseable {
     } catch (IOException e) {
       fault.fail(0, "open", Text.cause(e));
     }
+  }
+
+  /** Changes the filter of each. Any thread may call it, a capture's own too. */
+  public void changeFilters(Function<Device, String> filter) {
+    open.values().forEach(each -> each.capture().changeFilter(filter.apply(each.device())));
   }
 
   public Optional<String> problem() {

@@ -21,6 +21,7 @@ import rollcall.capture.KernelInterfaces;
 import rollcall.loop.FaultState;
 import rollcall.loop.Threads;
 import rollcall.net.IpAddress;
+import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
 import rollcall.os.Device;
 import rollcall.os.KernelMonitor;
@@ -90,7 +91,12 @@ public final class UsableInterfaceWatcher implements AutoCloseable {
         device.name(),
         new Mac(device.mac()),
         requireNonNull(suitable.get(true)),
-        requireNonNull(suitable.get(false)));
+        requireNonNull(suitable.get(false)),
+        device.ipv4().stream()
+            .map(own -> new IpPrefix(ip(own), own.prefixLength() - 96))
+            .filter(subnet -> subnet.hostBits() > 1)
+            .distinct()
+            .toList());
   }
 
   public static IpAddress ip(Device.Assigned own) {

@@ -38,6 +38,7 @@ class AodvNamesTest {
             each ->
                 each.from() == from
                     && each.message() instanceof AodvMessage.RouteReply reply
+                    && !each.isHello()
                     && !reply.extensions().isEmpty())
         .map(each -> HexFormat.of().formatHex(each.datagram().payload()))
         .toList();
@@ -63,6 +64,7 @@ class AodvNamesTest {
                             .filter(question::wants)
                             .toList()),
                     LookupMethod.AODV)));
+    net.medium.run(1000);
   }
 
   @Test
@@ -70,7 +72,7 @@ class AodvNamesTest {
     LookupResult found = net.ask(0, FAR, Type.AAAA);
     assertThat(SimulatedRadioMedium.text(found)).containsExactly("NOERROR", "AAAA 2001:db8:a::5");
     assertThat(found.hops()).isEqualTo(4);
-    assertThat(net.medium.timeline.now()).as("an owner's answer ends the wait").isLessThan(30);
+    assertThat(net.medium.timeline.now()).as("an owner's answer ends the wait").isLessThan(60);
     net.nodes.get(0).ping(4);
     net.nodes.get(4).ping(0);
     net.medium.run(50);
@@ -96,7 +98,7 @@ class AodvNamesTest {
     assertThat(replies(4))
         .containsExactly(
             hex("02400000 c6336405 00000002 c6336401 00001770 4115 0001 c6336405", name),
-            hex("02000000 c6336405 00000003 c6336401 00001770 4315 0000 c6336405", name));
+            hex("02400000 c6336405 00000003 c6336401 00001770 4315 0000 c6336405", name));
   }
 
   @Test

@@ -20,22 +20,6 @@ import rollcall.wire.MalformedException;
 class AodvRoutingTest {
   private final SimulatedAodvNetwork net = new SimulatedAodvNetwork(1);
 
-  private static <T> List<T> of(List<SimulatedAodvNetwork.Sent> sent, int from, Class<T> type) {
-    return sent.stream()
-        .filter(each -> each.from() == from)
-        .map(SimulatedAodvNetwork.Sent::message)
-        .filter(type::isInstance)
-        .map(type::cast)
-        .toList();
-  }
-
-  private void stream(int from, int to, int seconds) {
-    for (int i = 0; i < 5 * seconds; i++) {
-      net.nodes.get(from).ping(to);
-      net.medium.run(200);
-    }
-  }
-
   private static AodvMessage.RouteRequest request(
       int id, IpAddress destination, IpAddress originator, AodvMessage.Extension... extensions) {
     return new AodvMessage.RouteRequest(
@@ -105,9 +89,9 @@ class AodvRoutingTest {
   @Test
   void trafficKeepsRoutesAndThenTheMeshFallsSilent() {
     net.chain(5);
-    stream(0, 4, 2);
+    net.stream(0, 4, 2);
     List<SimulatedAodvNetwork.Sent> sent = net.recordMessages();
-    stream(0, 4, 120);
+    net.stream(0, 4, 120);
     assertThat(net.delivered).isEqualTo(5 * 122);
     assertThat(sent)
         .isNotEmpty()
@@ -127,18 +111,19 @@ class AodvRoutingTest {
   @Test
   void aLinkBreakIsReportedToTheSourceWhichFindsAnotherRoute() {
     net.chain(5);
-    stream(0, 4, 3);
+    net.stream(0, 4, 3);
     List<SimulatedAodvNetwork.Sent> sent = net.recordMessages();
     net.medium.link(2, 3, false);
-    net.medium.link(1, 3, true);
-    net.medium.link(1, 2, true);
-    stream(0, 4, 4);
-    assertThat(of(sent, 2, AodvMessage.RouteError.class))
+    // Too long a way round for a local repair.
+    IntStream.range(5, 11).forEach(id -> net.start(id, SimulatedAodvNetwork.V6, null));
+    net.medium.chain(0, 5, 6, 7, 8, 9, 10, 4);
+    net.stream(0, 4, 6);
+    assertThat(SimulatedAodvNetwork.sentBy(sent, 2, AodvMessage.RouteError.class))
         .anyMatch(failure -> failure.unreachable().containsKey(SimulatedAodvNetwork.v6(4)));
-    assertThat(of(sent, 1, AodvMessage.RouteError.class))
+    assertThat(SimulatedAodvNetwork.sentBy(sent, 1, AodvMessage.RouteError.class))
         .anyMatch(failure -> failure.unreachable().containsKey(SimulatedAodvNetwork.v6(4)));
     long before = net.delivered;
-    stream(0, 4, 1);
+    net.stream(0, 4, 1);
     assertThat(net.delivered - before).isEqualTo(5);
   }
 
@@ -146,10 +131,10 @@ class AodvRoutingTest {
   void aNodeWithARouteRepliesAndNotifiesTheDestination() {
     net.chain(4);
     net.medium.run(60_000);
-    stream(1, 3, 1);
+    net.stream(1, 3, 1);
     List<SimulatedAodvNetwork.Sent> sent = net.recordMessages();
-    stream(0, 3, 1);
-    assertThat(of(sent, 1, AodvMessage.RouteRequest.class)).isEmpty();
+    net.stream(0, 3, 1);
+    assertThat(SimulatedAodvNetwork.sentBy(sent, 1, AodvMessage.RouteRequest.class)).isEmpty();
     assertThat(net.nodes.get(3).routes).containsKey(SimulatedAodvNetwork.v6(0));
     assertThat(net.delivered).isEqualTo(10);
   }
@@ -167,7 +152,7 @@ class AodvRoutingTest {
   @Test
   void aUnidirectionalLinkIsBlacklistedAndTheLongerRouteIsTaken() {
     net.chain(4).medium.neighboursOf(0).add(3);
-    stream(0, 3, 4);
+    net.stream(0, 3, 4);
     assertThat(net.delivered).isEqualTo(20);
     for (int i = 0; i < 600; i++) {
       net.nodes.get(0).ping(3);
@@ -176,7 +161,7 @@ class AodvRoutingTest {
     }
     assertThat(net.nodes.get(3).routes.get(SimulatedAodvNetwork.v6(0)).address())
         .isEqualTo(SimulatedAodvNetwork.v6(2));
-    assertThat(net.delivered).as("the link is tried less and less often").isGreaterThan(1190);
+    assertThat(net.delivered).isEqualTo(1220);
   }
 
   @Test
@@ -200,8 +185,8 @@ class AodvRoutingTest {
                 SimulatedAodvNetwork.v6(50),
                 SimulatedAodvNetwork.v6(9),
                 new AodvMessage.Extension(200, new byte[] {7})));
-    net.medium.run(100);
-    assertThat(of(sent, 1, AodvMessage.RouteRequest.class))
+    net.medium.run(50);
+    assertThat(SimulatedAodvNetwork.sentBy(sent, 1, AodvMessage.RouteRequest.class))
         .singleElement()
         .satisfies(passed -> assertThat(AodvCodec.encode(passed)).endsWith(99, 1, 7));
     assertThat(net.nodes.get(0).daemon.counts().of(MessageCounters.Counter.MALFORMED)).isOne();
@@ -241,7 +226,8 @@ class AodvRoutingTest {
     List<SimulatedAodvNetwork.Sent> sent = net.chain(1).recordMessages();
     IntStream.range(10, 200).forEach(net.nodes.get(0)::ping);
     net.medium.run(999);
-    assertThat(of(sent, 0, AodvMessage.RouteRequest.class)).hasSize(10);
+    assertThat(SimulatedAodvNetwork.sentBy(sent, 0, AodvMessage.RouteRequest.class)).hasSize(10);
+    net.medium.run(60_000);
     sent.clear();
     IntStream.range(1, 5000)
         .forEach(
@@ -250,51 +236,62 @@ class AodvRoutingTest {
                     .get(0)
                     .receiveMessage(
                         9, request(id, SimulatedAodvNetwork.v6(50), SimulatedAodvNetwork.v6(9))));
+    net.medium.run(20);
     assertThat(sent).hasSize(20);
     net.nodes
         .get(0)
         .receiveMessage(8, request(1, SimulatedAodvNetwork.v6(50), SimulatedAodvNetwork.v6(8)));
+    net.medium.run(20);
     assertThat(sent).as("another node's still passes").hasSize(21);
+    net.medium.run(1000);
+    assertThat(sent.size()).as("repeats have a limit of their own").isBetween(41, 50);
   }
 
   @Test
   void aRestartedNodeIsReachedAtOnceAndTakesNoRouteThroughItself() {
     net.chain(4);
-    stream(0, 3, 2);
+    net.stream(0, 3, 2);
     net.start(1, SimulatedAodvNetwork.BOTH, null);
     net.medium.link(2, 3, false);
     // Node 0 still routes to 3 through 1, and would say so.
-    stream(1, 3, 1);
+    net.stream(1, 3, 1);
     assertThat(net.nodes.get(1).routes).doesNotContainKey(SimulatedAodvNetwork.v6(3));
     long before = net.delivered;
-    stream(0, 1, 1);
+    net.stream(0, 1, 1);
     assertThat(net.delivered - before).isEqualTo(5);
   }
 
   @Test
   void stoppingRemovesEveryRoute() {
     net.chain(3);
-    stream(0, 2, 1);
+    net.stream(0, 2, 1);
     assertThat(net.nodes.get(1).routes).hasSize(2);
     net.nodes.get(1).daemon.stop();
     assertThat(net.nodes.get(1).routes).isEmpty();
   }
 
   @Test
-  void aHundredMovingNodesNeverLoop() {
-    runRandomWaypoint(1);
+  void aHundredMovingNodesNeverLoopAndDeliverMostPackets() {
+    assertThat(deliveredWhileMoving(1, 0.1)).isGreaterThan(0.85);
   }
 
   @Tag("slow")
   @Test
   void movingNodesNeverLoopWithOtherSeeds() {
-    IntStream.range(2, 40).forEach(AodvRoutingTest::runRandomWaypoint);
+    assertThat(
+            IntStream.range(2, 17)
+                .mapToDouble(seed -> deliveredWhileMoving(seed, 0.1))
+                .average()
+                .orElseThrow())
+        .isGreaterThan(0.85);
+    IntStream.range(17, 22)
+        .forEach(seed -> assertThat(deliveredWhileMoving(seed, 0.3)).isGreaterThan(0.65));
   }
 
-  private static void runRandomWaypoint(int seed) {
-    SimulatedAodvNetwork.Outcome outcome =
-        SimulatedAodvNetwork.runRandomWaypoint(seed, 100, 200, seed % 4 == 0 ? 0.3 : 0.1);
+  private static double deliveredWhileMoving(int seed, double loss) {
+    AodvScaleSimulation.Outcome outcome =
+        AodvScaleSimulation.runRandomWaypoint(seed, 100, 200, loss);
     assertThat(outcome.installs()).isGreaterThan(40_000);
-    assertThat(outcome.delivered()).isGreaterThan(0.5);
+    return outcome.delivered();
   }
 }

@@ -1,24 +1,19 @@
 package rollcall.serverless.sim;
 
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.Random;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.xbill.DNS.Type;
-import rollcall.lookup.DnsQuestion;
 import rollcall.lookup.LookupResult;
 import rollcall.lookup.NameLookup;
 import rollcall.loop.TimerGroup;
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 import rollcall.serverless.aodv.AodvCodec;
 import rollcall.serverless.aodv.AodvMessage;
 import rollcall.serverless.aodv.AodvNode;
@@ -32,22 +27,29 @@ import rollcall.sim.TestPackets;
 import rollcall.wire.MalformedException;
 
 /**
- * AODV nodes in the {@link SimulatedRadioMedium}, each with a kernel that forwards by its routes.
- * It fails at the moment that a route closes a loop.
+ * AODV nodes in the {@link SimulatedRadioMedium}, each with a kernel that forwards by its routes
+ * and resolves its neighbours. It fails at the moment that a route closes a loop.
  */
 public final class SimulatedAodvNetwork {
   public static final String V6 = "prefixes = ['2001:db8:a::/64']\n";
   public static final String BOTH = "prefixes = ['2001:db8:a::/64', '198.51.100.0/24']\n";
 
   /** A control message on its way. */
-  public record Sent(long at, int from, UdpDatagram datagram, AodvMessage message) {}
+  public record Sent(long at, int from, UdpDatagram datagram, AodvMessage message) {
+    public boolean isHello() {
+      return message instanceof AodvMessage.RouteReply reply
+          && reply.destination().equals(reply.originator());
+    }
+  }
 
   public final SimulatedRadioMedium medium;
   public final Map<Integer, Node> nodes = new HashMap<>();
   public Consumer<Sent> tap = sent -> {};
   public long installs;
   public long delivered;
-  public long dataFrames;
+
+  /** Whether kernels take the MACs that their daemons give them. */
+  public boolean takesMacs = true;
 
   /** One machine, whose disk outlasts its daemon. */
   public final class Node implements ForwardingPlane {
@@ -58,8 +60,19 @@ public final class SimulatedAodvNetwork {
     private OptionalInt disk = OptionalInt.empty();
     private TimerGroup timers;
 
+    /** By IP version: true for IPv4. */
+    private final Map<Boolean, SimulatedNeighbourCache> neighbours = new HashMap<>();
+
     private Node(int id) {
       this.id = id;
+      for (boolean v4 : List.of(true, false)) {
+        neighbours.put(
+            v4,
+            new SimulatedNeighbourCache(
+                medium,
+                id,
+                other -> nodes.containsKey(other) ? nodes.get(other).neighbours.get(v4) : null));
+      }
     }
 
     @Override
@@ -99,15 +112,24 @@ public final class SimulatedAodvNetwork {
         daemon.onUnroutablePacket(packet);
       } else {
         Node to = nodes.get(idOf(next.address()));
-        daemon.onDataPacket(packet.source(), packet.destination(), true);
-        long before = medium.frames;
-        medium.unicast(id, idOf(next.address()), () -> to.receivePacket(packet));
-        dataFrames += medium.frames - before;
+        daemon.onDataSent(packet.source(), packet.destination());
+        sendFrame(next.address(), () -> to.receivePacket(packet, id));
       }
     }
 
-    private void receivePacket(IpPacket packet) {
-      daemon.onDataPacket(packet.source(), packet.destination(), false);
+    @Override
+    public void addNeighbour(NextHop neighbour, Mac mac) {
+      if (takesMacs) {
+        neighbours.get(neighbour.address().isV4()).learn(idOf(neighbour.address()));
+      }
+    }
+
+    private void sendFrame(IpAddress neighbour, Runnable arrival) {
+      neighbours.get(neighbour.isV4()).send(idOf(neighbour), arrival);
+    }
+
+    private void receivePacket(IpPacket packet, int from) {
+      daemon.onDataReceived(packet.source(), packet.destination(), "wlan0", mac(from));
       if (idOf(packet.destination()) == id) {
         delivered++;
       } else {
@@ -144,6 +166,10 @@ public final class SimulatedAodvNetwork {
     return IpAddress.parse("198.51.100." + (node + 1)).orElseThrow();
   }
 
+  private static Mac mac(int node) {
+    return new Mac(0x02005e100000L + node);
+  }
+
   private static int idOf(IpAddress address) {
     return (int) (address.low() & 0xff) - 1;
   }
@@ -177,12 +203,16 @@ public final class SimulatedAodvNetwork {
             new OwnSequenceNumber(node.disk, number -> node.disk = OptionalInt.of(number)),
             node.timers,
             medium.random,
-            new AodvNode.Outputs(datagram -> transmit(id, datagram), node, upstream));
+            new AodvNode.Outputs(
+                datagram -> transmit(id, datagram, true),
+                (datagram, mac) -> transmit(id, datagram, false),
+                node,
+                upstream));
     node.daemon.update(List.of(SimulatedAnsNetwork.nic(id, v4(id))));
     return node;
   }
 
-  private void transmit(int from, UdpDatagram out) {
+  private void transmit(int from, UdpDatagram out, boolean byKernel) {
     try {
       tap.accept(
           new Sent(
@@ -201,12 +231,29 @@ public final class SimulatedAodvNetwork {
             AodvNodeSettings.PORT,
             out.hopLimit(),
             out.payload());
+    boolean toAll = out.remote().isMulticast() || out.remote().toString().startsWith("255.");
+    // The socket may well be read before the capture.
     IntConsumer receiver =
-        to -> Optional.ofNullable(nodes.get(to)).ifPresent(node -> node.daemon.receive(in));
-    if (out.remote().isMulticast() || out.remote().toString().startsWith("255.")) {
+        to -> {
+          if (nodes.containsKey(to)) {
+            nodes.get(to).daemon.receive(in);
+            nodes
+                .get(to)
+                .daemon
+                .onControlFrame(new NextHop("wlan0", out.local()), mac(from), toAll);
+          }
+        };
+    int to = idOf(out.remote());
+    if (toAll) {
       medium.broadcast(from, receiver);
+    } else if (!byKernel) {
+      medium.unicast(from, to, () -> receiver.accept(to));
+    } else if (new NextHop("wlan0", out.remote())
+        .equals(nodes.get(from).routes.get(out.remote()))) {
+      nodes.get(from).sendFrame(out.remote(), () -> receiver.accept(to));
     } else {
-      medium.unicast(from, idOf(out.remote()), () -> receiver.accept(idOf(out.remote())));
+      throw new AssertionError(
+          "node " + from + "'s routes do not lead straight to " + out.remote());
     }
   }
 
@@ -217,124 +264,27 @@ public final class SimulatedAodvNetwork {
     return sent;
   }
 
+  /** Sends five packets a second, and returns how many arrive meanwhile. */
+  public long stream(int from, int to, int seconds) {
+    long before = delivered;
+    for (int i = 0; i < 5 * seconds; i++) {
+      nodes.get(from).ping(to);
+      medium.run(200);
+    }
+    return delivered - before;
+  }
+
+  /** The messages of one type among those that a node sent. */
+  public static <T> List<T> sentBy(List<Sent> sent, int from, Class<T> type) {
+    return sent.stream()
+        .filter(each -> each.from() == from)
+        .map(Sent::message)
+        .filter(type::isInstance)
+        .map(type::cast)
+        .toList();
+  }
+
   public LookupResult ask(int from, String name, int type) {
     return medium.ask(nodes.get(from).daemon, name, type);
-  }
-
-  /** The control frames and the time that something took. */
-  public record Cost(long frames, long millis) {}
-
-  /**
-   * What it takes to bring a first packet to a name, among 100 nodes that stand still and lose
-   * nothing. Without {@code keepRoutes}, the name's flood leaves no route behind, as another
-   * protocol's would not.
-   */
-  public static Cost firstPacket(long seed, boolean keepRoutes) {
-    SimulatedAodvNetwork net = randomTopology(seed);
-    List<Integer> reached =
-        net.medium.distances(0).keySet().stream().filter(id -> id > 0).sorted().toList();
-    if (reached.size() < 50) {
-      return firstPacket(seed + 1_000_000, keepRoutes);
-    }
-    int far = reached.get(net.medium.random.nextInt(reached.size()));
-    long start = net.medium.timeline.now();
-    List<Sent> sent = net.recordMessages();
-    net.ask(0, "n" + far + ".mesh.example", Type.AAAA);
-    long millis = net.medium.timeline.now() - start;
-    SimulatedAodvNetwork routed = keepRoutes ? net : randomTopology(seed);
-    routed.tap = sent::add;
-    routed.nodes.get(0).ping(far);
-    for (; routed.delivered == 0; millis++) {
-      if (millis > 20_000) {
-        throw new AssertionError("nothing was delivered, with seed " + seed);
-      }
-      routed.medium.run(1);
-    }
-    // Floods run on past the answer, and all their frames count. Hellos and their receipts do not.
-    Stream.of(net, routed).distinct().forEach(each -> each.medium.run(200));
-    return new Cost(
-        sent.stream()
-            .filter(
-                each ->
-                    each.message() instanceof AodvMessage.RouteRequest
-                        || (each.message() instanceof AodvMessage.RouteReply reply
-                            && reply.originator().equals(v6(0))
-                            && !reply.destination().equals(v6(0))))
-            .count(),
-        millis);
-  }
-
-  private static SimulatedAodvNetwork randomTopology(long seed) {
-    SimulatedAodvNetwork net = new SimulatedAodvNetwork(seed);
-    net.medium.place(
-        Stream.generate(
-                () ->
-                    new double[] {
-                      1500 * net.medium.random.nextDouble(), 600 * net.medium.random.nextDouble()
-                    })
-            .limit(100)
-            .toArray(double[][]::new),
-        200);
-    IntStream.range(0, 100).forEach(id -> net.start(id, V6 + name(id), null));
-    return net;
-  }
-
-  /** How a roaming mesh fared. */
-  public record Outcome(long installs, double delivered, double found) {}
-
-  /**
-   * Nodes drive to random points on a field 1,500 m by 600 m, at up to 20 m/s with a range of 200
-   * m. Ten flows run, names are looked up, and daemons are killed.
-   */
-  public static Outcome runRandomWaypoint(long seed, int size, int seconds, double loss) {
-    SimulatedAodvNetwork net = new SimulatedAodvNetwork(seed);
-    Random random = net.medium.random;
-    Supplier<double[]> anywhere =
-        () ->
-            new double[] {
-              1500 * random.nextDouble(), 600 * random.nextDouble(), 1 + 19 * random.nextDouble()
-            };
-    double[][] positions = Stream.generate(anywhere).limit(size).toArray(double[][]::new);
-    double[][] waypoints = Stream.generate(anywhere).limit(size).toArray(double[][]::new);
-    net.medium.loss = loss;
-    net.medium.unicastTries = 3;
-    IntStream.range(0, size).forEach(id -> net.start(id, V6 + name(id), null));
-    int[][] flows = new int[10][];
-    List<Boolean> found = new ArrayList<>();
-    for (int tick = 0; tick < 4 * seconds; tick++) {
-      for (int id = 0; id < size; id++) {
-        double left =
-            Math.hypot(waypoints[id][0] - positions[id][0], waypoints[id][1] - positions[id][1]);
-        double share = Math.min(1, waypoints[id][2] / 4 / left);
-        positions[id][0] += share * (waypoints[id][0] - positions[id][0]);
-        positions[id][1] += share * (waypoints[id][1] - positions[id][1]);
-        waypoints[id] = share == 1 ? anywhere.get() : waypoints[id];
-      }
-      net.medium.place(positions, 200);
-      for (int i = 0; i < flows.length; i++) {
-        if (flows[i] == null || random.nextInt(80) == 0) {
-          // Few destinations, so that the routes to each cross.
-          flows[i] = new int[] {5 + random.nextInt(size - 5), random.nextInt(5)};
-        }
-        net.nodes.get(flows[i][0]).ping(flows[i][1]);
-      }
-      int some = random.nextInt(size);
-      if (tick % 4 == 0) {
-        net.nodes
-            .get(some)
-            .daemon
-            .ask(
-                new DnsQuestion(
-                    TestPackets.name("n" + random.nextInt(size) + ".mesh.example"), Type.AAAA),
-                result -> found.add(!result.answer().answers().isEmpty()));
-      } else if (tick % 8 == 1) {
-        net.start(some, V6 + name(some), null);
-      }
-      net.medium.run(250);
-    }
-    return new Outcome(
-        net.installs,
-        net.delivered / (4.0 * seconds * flows.length),
-        (double) Collections.frequency(found, true) / found.size());
   }
 }

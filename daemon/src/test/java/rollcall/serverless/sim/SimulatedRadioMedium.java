@@ -39,6 +39,9 @@ public final class SimulatedRadioMedium {
   /** The chance that one receiver misses one frame. */
   public double loss;
 
+  /** A further chance that it misses a broadcast, which no link layer retries. */
+  public double broadcastLoss;
+
   /** How often the link layer sends a unicast frame before it gives up. */
   public int unicastTries = 1;
 
@@ -87,7 +90,7 @@ public final class SimulatedRadioMedium {
   public void broadcast(int from, IntConsumer receiver) {
     frames++;
     for (int to : neighboursOf(from)) {
-      if (random.nextDouble() >= loss) {
+      if (random.nextDouble() < (1 - loss) * (1 - broadcastLoss)) {
         scheduleArrival(from, to, () -> receiver.accept(to));
       }
     }
