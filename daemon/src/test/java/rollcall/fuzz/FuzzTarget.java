@@ -161,9 +161,7 @@ public enum FuzzTarget {
   ZONE_FILE(
       bytes ->
           ZoneFile.parse(
-              Text.decodeFile(bytes),
-              Path.of("z"),
-              List.of(TestPackets.name("a.example"), ReverseName.IP6_ARPA)),
+              bytes, Path.of("z"), List.of(TestPackets.name("a.example"), ReverseName.IP6_ARPA)),
       text(
           "$TTL 1h\n"
               + "@ SOA a b ( 1 2 3 4 5 )\n"

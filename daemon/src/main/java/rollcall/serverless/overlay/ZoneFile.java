@@ -4,8 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,10 +21,12 @@ import org.xbill.DNS.Master;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
+import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Tokenizer;
 import org.xbill.DNS.Type;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
+import rollcall.lookup.DnsQuestion;
 import rollcall.net.IpAddress;
 import rollcall.net.ReverseName;
 import rollcall.serverless.common.RecordIndex;
@@ -31,14 +36,19 @@ public final class ZoneFile {
   private static final int SIZE_LIMIT = 16 << 20;
   private static final int RECORD_LIMIT = 250_000;
   private static final long DEFAULT_TTL = 300;
+  private static final long NO_DEFAULT_TTL = -1;
   private static final Pattern ERROR_LOCATION = Pattern.compile("(?s)<none>:(\\d+): (.*)");
 
   private ZoneFile() {}
 
   /** The records in a file, whose origin is the first of the zones. */
   public static List<Record> read(Path file, List<Name> zones) throws ConfigException {
-    try {
-      return parse(Text.readFile(file, SIZE_LIMIT), file, zones);
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] content = in.readNBytes(SIZE_LIMIT + 1);
+      if (content.length > SIZE_LIMIT) {
+        throw new IOException("it is larger than " + SIZE_LIMIT + " bytes");
+      }
+      return parse(content, file, zones);
     } catch (IOException e) {
       throw new ConfigException(
           "cannot read the zone file "
@@ -50,15 +60,16 @@ public final class ZoneFile {
   }
 
   /**
-   * The records in the text of a file, and a PTR for each address in a reverse zone that has none.
+   * The records in a file's content, and a PTR for each address in a reverse zone that has none.
    */
-  public static List<Record> parse(String text, Path file, List<Name> zones)
+  public static List<Record> parse(byte[] content, Path file, List<Name> zones)
       throws ConfigException {
+    String text = ZoneText.normalize(content, zones.get(0));
     List<Record> records = new ArrayList<>();
+    // With an SOA first and no $TTL, a record has the TTL before it, as in BIND.
     try (Master master =
-        new Master(
-            new ByteArrayInputStream((text + "\n").getBytes(UTF_8)), zones.get(0), DEFAULT_TTL)) {
-      master.disableIncludes(true);
+        reader(
+            text, zones.get(0), startsWithSoa(text, zones.get(0)) ? NO_DEFAULT_TTL : DEFAULT_TTL)) {
       for (Record record = master.nextRecord(); record != null; record = master.nextRecord()) {
         if (records.size() == RECORD_LIMIT) {
           throw new ConfigException(
@@ -87,12 +98,44 @@ public final class ZoneFile {
                 + ".");
       }
     }
-    return Stream.concat(records.stream(), generatedPtrs(records, set, zones)).toList();
+    List<Record> served = withOneTtlForEachSet(records);
+    return Stream.concat(served.stream(), generatedPtrs(served, set, zones)).toList();
+  }
+
+  private static Master reader(String text, Name origin, long defaultTtl) {
+    Master master = new Master(new ByteArrayInputStream(text.getBytes(UTF_8)), origin, defaultTtl);
+    master.disableIncludes(true);
+    return master;
+  }
+
+  private static boolean startsWithSoa(String text, Name origin) throws IOException {
+    try (Master master = reader(text, origin, DEFAULT_TTL)) {
+      return master.nextRecord() instanceof SOARecord;
+    }
+  }
+
+  /** RFC 2181, section 5.2. The first record's counts. */
+  private static List<Record> withOneTtlForEachSet(List<Record> records) {
+    Map<DnsQuestion, Long> ttls = new HashMap<>();
+    List<Record> served = new ArrayList<>();
+    for (Record record : records) {
+      long ttl = ttls.computeIfAbsent(DnsQuestion.of(record), first -> record.getTTL());
+      served.add(
+          ttl == record.getTTL()
+              ? record
+              : Record.newRecord(
+                  record.getName(),
+                  record.getType(),
+                  DClass.IN,
+                  ttl,
+                  record.rdataToWireCanonical()));
+    }
+    return served;
   }
 
   /** The reader would take all the lines that follow an open one for strings of a TXT record. */
   private static boolean endsInsideParentheses(String text) throws IOException {
-    try (Tokenizer tokens = new Tokenizer(text + "\n")) {
+    try (Tokenizer tokens = new Tokenizer(text)) {
       boolean open = false;
       for (Tokenizer.Token token = tokens.get();
           token.type() != Tokenizer.EOF;

@@ -1,5 +1,6 @@
 package rollcall.serverless.overlay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -65,7 +66,7 @@ class OverlayZoneRecordsTest {
   }
 
   private static List<org.xbill.DNS.Record> parse(String text) throws ConfigException {
-    return ZoneFile.parse(text, Path.of("lab.zone"), List.of(SITE, REVERSE));
+    return ZoneFile.parse(text.getBytes(UTF_8), Path.of("lab.zone"), List.of(SITE, REVERSE));
   }
 
   @ParameterizedTest
