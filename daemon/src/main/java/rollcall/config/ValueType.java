@@ -114,7 +114,7 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
                 .map(Duration::ofMillis));
   }
 
-  static <E extends Enum<E>> ValueType<E> choice(List<E> choices) {
+  public static <E extends Enum<E>> ValueType<E> choice(List<E> choices) {
     return text(
         "one of "
             + choices.stream()

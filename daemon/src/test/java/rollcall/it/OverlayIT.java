@@ -214,4 +214,34 @@ class OverlayIT {
     assertThat(asker.run("status").out()).containsPattern(" [1-9]\\d* unsigned");
     assertThat(asker.run("routes").orFail()).doesNotContainPattern(address(2) + " +tree");
   }
+
+  @Tag("slow")
+  @Test
+  void aRestartGivesNoNameToTheWildcardAboveAndAGatewayCanBeChosen() {
+    build(3);
+    LabDaemon parent = sites.get(1);
+    LabDaemon paris = sites.get(2);
+    parent.machine().write("site.zone", "www 0 AAAA " + www(1) + "\n* 3600 AAAA 2001:db8::bad\n");
+    parent.run("reload").orFail();
+    assertThat(BridgedRadioNetwork.dig(paris, "+short x.corp.example AAAA"))
+        .isEqualTo("2001:db8::bad\n");
+
+    assertThat(paris.daemon().stop("TERM")).isZero();
+    for (LabDaemon asker : sites.subList(0, 2)) {
+      assertThat(BridgedRadioNetwork.dig(asker, "www.paris.corp.example AAAA"))
+          .contains("status: SERVFAIL");
+    }
+    paris.configure(settings(2, 1) + "gateway_preference = 'barred'\n").start();
+    expectLayerOfParis(2);
+    paris.configure(settings(2, 1) + "gateway_preference = 'preferred'\n").run("reload").orFail();
+    expectLayerOfParis(0);
+  }
+
+  private void expectLayerOfParis(int layer) {
+    RealNetwork.eventually(() -> allResolveEachOtherBut(-1));
+    RealNetwork.eventually(
+        () ->
+            assertThat(sites.get(1).run("routes").orFail())
+                .containsPattern("(?m)^paris.corp.example +" + address(2) + " +tree +" + layer));
+  }
 }

@@ -86,7 +86,8 @@ final class NextHopSelector {
                 known.stream(),
                 routeCache.all().stream()
                     .map(OverlayRouteCache.CachedRoute::server)
-                    .filter(server -> !table.isGone(server.address())))
+                    .filter(
+                        server -> !table.isGone(server.address()) && table.agreesOnRank(server)))
             .filter(
                 server ->
                     server.isUp()

@@ -16,6 +16,7 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import rollcall.lookup.DnsAnswer;
 import rollcall.lookup.DnsQuestion;
+import rollcall.net.IpAddress;
 import rollcall.wire.ByteReader;
 import rollcall.wire.MalformedException;
 
@@ -88,10 +89,11 @@ final class OverlayCodec {
               answer(rcode, records(in, answers), records(in, additional)),
               sections == 0 ? null : ServerDescriptor.read(in),
               in.u8(),
-              flagged);
-      case JOIN -> new OverlayMessage.Join(senderState(in), flagged);
-      case APPROVE -> new OverlayMessage.Approve(senderState(in), flagged ? entities(in) : null);
-      case LEAVE -> new OverlayMessage.Leave();
+              flagged,
+              GatewayPreferences.read(in));
+      case JOIN -> new OverlayMessage.Join(greeting(in, false).senderState(), flagged);
+      case APPROVE -> greeting(in, flagged);
+      case LEAVE -> new OverlayMessage.Leave(in.hasMore() ? entities(in) : List.of());
       case FRAGMENT ->
           new OverlayMessage.Fragment(in.u64(), in.u16(), in.u16(), in.bytes(in.u16()));
       case ACK -> new OverlayMessage.Ack(rcode == Rcode.NOERROR);
@@ -140,10 +142,22 @@ final class OverlayCodec {
         additional.stream().filter(record -> !(record instanceof SOARecord)).toList());
   }
 
-  private static OverlayMessage.SenderState senderState(ByteReader in) throws MalformedException {
+  /** A join has the fields of an approval with no routes. */
+  private static OverlayMessage.Approve greeting(ByteReader in, boolean hasRoutes)
+      throws MalformedException {
     List<ServerDescriptor> positions = new ArrayList<>(List.of(ServerDescriptor.read(in)));
     positions.addAll(entities(in));
-    return new OverlayMessage.SenderState(positions, in.address(), in.u64());
+    IpAddress bestRanked = in.address();
+    long version = in.u64();
+    List<ServerDescriptor> routes = hasRoutes ? entities(in) : null;
+    return new OverlayMessage.Approve(
+        new OverlayMessage.SenderState(
+            positions,
+            bestRanked,
+            version,
+            in.hasMore() ? in.u16() : 0,
+            GatewayPreferences.read(in)),
+        routes);
   }
 
   private static List<ServerDescriptor> entities(ByteReader in) throws MalformedException {
@@ -175,11 +189,10 @@ final class OverlayCodec {
       write(out, response);
     } else if (message instanceof OverlayMessage.Join join) {
       headerWithoutRecords(out, JOIN, join.wantsRoutes(), JOIN_DSNE, 0);
-      write(out, join.senderState());
+      write(out, join.senderState(), null);
     } else if (message instanceof OverlayMessage.Approve approve) {
       headerWithoutRecords(out, APPROVE, approve.routes() != null, ACCEPT_DSNE, 0);
-      write(out, approve.senderState());
-      Optional.ofNullable(approve.routes()).ifPresent(routes -> write(out, routes));
+      write(out, approve.senderState(), approve.routes());
     } else if (message instanceof OverlayMessage.Fragment fragment) {
       headerWithoutRecords(out, FRAGMENT, false, 0, 0);
       write(out, fragment.nonce());
@@ -191,8 +204,9 @@ final class OverlayCodec {
     } else if (message instanceof OverlayMessage.Challenge challenge) {
       headerWithoutRecords(out, CHALLENGE, false, 0, 0);
       write(out, challenge.nonce());
-    } else {
+    } else if (message instanceof OverlayMessage.Leave leave) {
       headerWithoutRecords(out, LEAVE, false, 0, 0);
+      write(out, leave.positions());
     }
     return out.toByteArray();
   }
@@ -210,13 +224,22 @@ final class OverlayCodec {
     answer.records().forEach(record -> out.writeByteArray(record.toWire(Section.ANSWER)));
     Optional.ofNullable(response.authority()).ifPresent(authority -> authority.write(out));
     out.writeU8(response.hops());
+    response.preferences().write(out);
   }
 
-  private static void write(DNSOutput out, OverlayMessage.SenderState senderState) {
+  private static void write(
+      DNSOutput out,
+      OverlayMessage.SenderState senderState,
+      @Nullable List<ServerDescriptor> routes) {
     senderState.positions().get(0).write(out);
     write(out, senderState.positions().subList(1, senderState.positions().size()));
     out.writeByteArray(senderState.bestRanked().toV6Bytes());
     write(out, senderState.version());
+    if (routes != null) {
+      write(out, routes);
+    }
+    out.writeU16(senderState.oldServerAge());
+    senderState.preferences().write(out);
   }
 
   private static void write(DNSOutput out, List<ServerDescriptor> entities) {

@@ -1,10 +1,8 @@
 package rollcall.serverless.overlay;
 
-import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import rollcall.base.Sha256;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 
@@ -14,13 +12,16 @@ import rollcall.net.IpAddress;
  * @param rank the lower, the sooner it is a gateway
  * @param downSince {@link Timeline#NEVER} while it is thought to be up
  */
-record OverlayMember(IpAddress address, long rank, List<ZoneLayer> positions, long downSince) {
-  static OverlayMember up(IpAddress address, List<ZoneLayer> positions) {
-    return new OverlayMember(address, rankOf(address), positions, Timeline.NEVER);
-  }
-
-  static long rankOf(IpAddress address) {
-    return ByteBuffer.wrap(Sha256.of(address.toV6Bytes())).getLong() >>> 1;
+record OverlayMember(
+    IpAddress address,
+    GatewayPreference preference,
+    long rank,
+    List<ZoneLayer> positions,
+    long downSince) {
+  static OverlayMember up(
+      IpAddress address, GatewayPreference preference, List<ZoneLayer> positions) {
+    return new OverlayMember(
+        address, preference, preference.rankOf(address), positions, Timeline.NEVER);
   }
 
   boolean isUp() {
@@ -28,11 +29,11 @@ record OverlayMember(IpAddress address, long rank, List<ZoneLayer> positions, lo
   }
 
   OverlayMember withPositions(List<ZoneLayer> others) {
-    return new OverlayMember(address, rank, others, downSince);
+    return new OverlayMember(address, preference, rank, others, downSince);
   }
 
   OverlayMember withDownSince(long down) {
-    return new OverlayMember(address, rank, positions, down);
+    return new OverlayMember(address, preference, rank, positions, down);
   }
 
   /** The most labels that one of its zones shares with a name. */

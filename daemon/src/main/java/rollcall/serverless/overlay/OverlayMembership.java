@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.loop.Timeline;
@@ -30,10 +31,13 @@ final class OverlayMembership {
   /** After entering a group, a server has heard from all its members within this long. */
   private static final long CONVERGENCE_TIME = HEARTBEAT_INTERVAL + 500;
 
+  /** So many of the longest entities fit one reply. */
+  private static final int ENTITY_LIMIT = 4096;
+
   /** One of this server's gateways, and what it last said. */
   private final class GatewayHeartbeat {
-    final OverlayMember gateway;
     final Timeline.Timer timer = timers.timer(this::send);
+    OverlayMember gateway;
     List<ZoneLayer> sentPositions = List.of();
     List<OverlayMember> routes = List.of();
     long version;
@@ -65,7 +69,8 @@ final class OverlayMembership {
               routes =
                   approval.routes() == null
                       ? routes
-                      : ServerDescriptor.servers(approval.routes(), timers.now());
+                      : ServerDescriptor.servers(
+                          approval.routes(), approval.senderState().preferences(), timers.now());
               lastGatewayUpdate = timers.now();
               table.onListed(routes, gateway.rank());
             }
@@ -74,6 +79,7 @@ final class OverlayMembership {
   }
 
   private final OverlayRouteTable table;
+  private final OwnGatewayPreference ownPreference;
   private final OverlayExchanges transport;
   private final TimerGroup timers;
   private final Map<IpAddress, GatewayHeartbeat> heartbeats = new HashMap<>();
@@ -89,11 +95,16 @@ final class OverlayMembership {
 
   private final int[] convergedLayers;
 
-  private IpAddress bestRanked;
+  private OverlayMember bestRanked;
   private int pendingMemberQueries;
   private long lastGatewayUpdate = Timeline.LONG_AGO;
 
-  OverlayMembership(OverlayRouteTable table, OverlayExchanges transport, TimerGroup timers) {
+  OverlayMembership(
+      OverlayRouteTable table,
+      OwnGatewayPreference ownPreference,
+      OverlayExchanges transport,
+      TimerGroup timers) {
+    this.ownPreference = ownPreference;
     this.table = table;
     this.transport = transport;
     this.timers = timers;
@@ -104,7 +115,7 @@ final class OverlayMembership {
             .mapToInt(position -> position.zone().depth() + 1)
             .toArray();
     layers = convergedLayers.clone();
-    bestRanked = table.self().address();
+    bestRanked = table.self();
     timers.after(0, this::onTreeChanged);
     timers.after(EXPIRY_INTERVAL, this::expireEntries);
   }
@@ -124,26 +135,25 @@ final class OverlayMembership {
       long version,
       boolean wantsRoutes,
       OverlayExchanges.ReplyCallback<OverlayMessage.Approve> callback) {
-    IpAddress advertised = bestRanked;
+    long advertised = bestRanked.rank();
     long sentAt = timers.now();
     transport.sendRequest(
         address,
-        () -> new OverlayMessage.Join(senderState(version), wantsRoutes),
+        () -> new OverlayMessage.Join(senderState(version, List.of()), wantsRoutes),
         OverlayExchanges.RetryPolicy.FULL,
         OverlayMessage.Approve.class,
         approval -> {
           if (approval == null) {
             table.onTimeout(address);
           } else if (!table.hasLeftSince(address, sentAt)) {
-            table.onContact(address, positions(approval.senderState()));
+            onContact(address, approval.senderState());
           }
           callback.onComplete(approval);
           update();
           if (approval != null) {
-            probeIfBetterRanked(approval.senderState().bestRanked());
-            if (!advertised.equals(bestRanked)
-                && OverlayMember.rankOf(bestRanked)
-                    < OverlayMember.rankOf(approval.senderState().bestRanked())) {
+            probeIfBetterRanked(approval.senderState());
+            if (advertised != bestRanked.rank()
+                && bestRanked.rank() < approval.senderState().bestRank()) {
               probe(address);
             }
           }
@@ -151,36 +161,55 @@ final class OverlayMembership {
   }
 
   OverlayMessage.Approve approve(IpAddress from, OverlayMessage.Join join) {
-    List<ZoneLayer> positions = positions(join.senderState());
-    table.onContact(from, positions);
+    OverlayMember joiner = onContact(from, join.senderState());
     update();
-    probeIfBetterRanked(join.senderState().bestRanked());
-    boolean routesChanged = join.wantsRoutes() && join.senderState().version() != table.version();
+    probeIfBetterRanked(join.senderState());
+    if (!join.wantsRoutes() || join.senderState().version() == table.version()) {
+      return new OverlayMessage.Approve(senderState(table.version(), List.of()), null);
+    }
+    List<OverlayMember> routes = table.routesFor(from, joiner.positions());
     return new OverlayMessage.Approve(
-        senderState(table.version()), routesChanged ? table.routesFor(from, positions) : null);
+        senderState(table.version(), routes),
+        routes.stream()
+            .flatMap(server -> ServerDescriptor.of(server, timers.now()).stream())
+            .limit(ENTITY_LIMIT)
+            .toList());
   }
 
-  private OverlayMessage.SenderState senderState(long version) {
+  private OverlayMessage.SenderState senderState(long version, List<OverlayMember> routes) {
     return new OverlayMessage.SenderState(
-        ServerDescriptor.of(table.self(), timers.now()), bestRanked, version);
+        ServerDescriptor.of(table.self(), timers.now()),
+        bestRanked.address(),
+        version,
+        ownPreference.oldServerAge(),
+        GatewayPreferences.of(Stream.concat(Stream.of(table.self(), bestRanked), routes.stream())));
   }
 
-  private static List<ZoneLayer> positions(OverlayMessage.SenderState greeting) {
-    return greeting.positions().stream()
-        .map(ServerDescriptor::position)
-        .limit(OverlayNodeSettings.ZONE_LIMIT)
-        .toList();
+  private OverlayMember onContact(IpAddress address, OverlayMessage.SenderState state) {
+    OverlayMember server =
+        OverlayMember.up(
+            address,
+            state.preferences().get(address),
+            state.positions().stream()
+                .map(ServerDescriptor::position)
+                .limit(OverlayNodeSettings.ZONE_LIMIT)
+                .toList());
+    table.onContact(server);
+    ownPreference.onOldServerAge(state.oldServerAge());
+    return server;
   }
 
   /**
    * Another server knows one that outranks all that this one does. This is how two trees become
    * one.
    */
-  private void probeIfBetterRanked(IpAddress address) {
-    if (!address.equals(bestRanked)
-        && address.isV4() == bestRanked.isV4()
+  private void probeIfBetterRanked(OverlayMessage.SenderState other) {
+    IpAddress address = other.bestRanked();
+    if (!address.equals(bestRanked.address())
+        && !address.equals(table.self().address())
+        && address.isV4() == bestRanked.address().isV4()
         && !table.isGone(address)
-        && OverlayMember.rankOf(address) < table.bestRanked().rank()) {
+        && other.bestRank() < table.bestRanked().rank()) {
       probe(address);
     }
   }
@@ -201,6 +230,7 @@ final class OverlayMembership {
 
   /** Acts on whatever the table has been told. */
   void update() {
+    table.setOwnPreference(ownPreference.current());
     if (table.recompute()) {
       onTreeChanged();
     }
@@ -208,13 +238,12 @@ final class OverlayMembership {
 
   private void onTreeChanged() {
     OverlayMember self = table.self();
-    IpAddress former = bestRanked;
-    bestRanked = table.bestRanked().address();
-    boolean moved = !bestRanked.equals(former);
+    OverlayMember former = bestRanked;
+    bestRanked = table.bestRanked();
+    boolean moved = bestRanked.rank() != former.rank();
     // The one that was first may head a tree that only this server links to the new one's.
-    if (table.bestRanked().rank() < OverlayMember.rankOf(former)
-        && !former.equals(self.address())) {
-      probe(former);
+    if (bestRanked.rank() < former.rank() && !former.address().equals(self.address())) {
+      probe(former.address());
     }
     for (int i = 0; i < layers.length; i++) {
       int layer = self.positions().get(i).layer();
@@ -245,7 +274,8 @@ final class OverlayMembership {
     }
     gateways.forEach(
         (address, server) ->
-            heartbeats.computeIfAbsent(address, added -> new GatewayHeartbeat(server)));
+            heartbeats.computeIfAbsent(address, added -> new GatewayHeartbeat(server)).gateway =
+                server);
     List<OverlayMember> leaders =
         self.positions().stream()
             .flatMap(position -> table.tree().groupLeaders(position).stream())
@@ -269,7 +299,9 @@ final class OverlayMembership {
           pendingMemberQueries--;
           if (approval != null && approval.routes() != null) {
             table.onListed(
-                ServerDescriptor.servers(approval.routes(), timers.now()), Long.MAX_VALUE);
+                ServerDescriptor.servers(
+                    approval.routes(), approval.senderState().preferences(), timers.now()),
+                Long.MAX_VALUE);
           }
         });
   }

@@ -38,14 +38,22 @@ sealed interface OverlayMessage {
    *
    * @param authority null if no zone's server gave it
    * @param temporaryFailure whether a failure may be over in a moment
+   * @param preferences those of the authority's servers
    */
   record Response(
       DnsQuestion question,
       DnsAnswer answer,
       @Nullable ServerDescriptor authority,
       int hops,
-      boolean temporaryFailure)
-      implements OverlayMessage {}
+      boolean temporaryFailure,
+      GatewayPreferences preferences)
+      implements OverlayMessage {
+    /** One that no zone's server gave. */
+    static Response withoutAuthority(Query query, DnsAnswer answer, boolean temporaryFailure) {
+      return new Response(
+          query.question(), answer, null, query.hops(), temporaryFailure, GatewayPreferences.NONE);
+    }
+  }
 
   /**
    * What a join and an approval both say.
@@ -53,8 +61,19 @@ sealed interface OverlayMessage {
    * @param positions the sender's
    * @param bestRanked the best-ranked live server that the sender knows
    * @param version of the approver's table; in a join, the one last seen
+   * @param oldServerAge seconds since a server of release 0.1 was heard; zero from one
+   * @param preferences those of the sender, the best-ranked server and any routes
    */
-  record SenderState(List<ServerDescriptor> positions, IpAddress bestRanked, long version) {}
+  record SenderState(
+      List<ServerDescriptor> positions,
+      IpAddress bestRanked,
+      long version,
+      int oldServerAge,
+      GatewayPreferences preferences) {
+    long bestRank() {
+      return preferences.get(bestRanked).rankOf(bestRanked);
+    }
+  }
 
   /** A JOINMESSAGE, which also serves to see that a server is still there. */
   record Join(SenderState senderState, boolean wantsRoutes) implements Request {}
@@ -63,8 +82,8 @@ sealed interface OverlayMessage {
   record Approve(SenderState senderState, @Nullable List<ServerDescriptor> routes)
       implements OverlayMessage {}
 
-  /** The sender has stopped serving its zones. */
-  record Leave() implements Request {}
+  /** The sender has stopped serving its zones, which release 0.1 does not name. */
+  record Leave(List<ServerDescriptor> positions) implements Request {}
 
   /** A piece of a reply that is too long for one datagram, and has that nonce. */
   @SuppressWarnings("ArrayRecordComponent")

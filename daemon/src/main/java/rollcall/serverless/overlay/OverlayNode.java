@@ -3,10 +3,12 @@ package rollcall.serverless.overlay;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import rollcall.lookup.DnsAnswer;
 import rollcall.lookup.DnsQuestion;
@@ -23,6 +25,9 @@ import rollcall.wire.TsigKey;
 
 /** One server of the overlay. The thread that owns the timeline owns it. */
 public final class OverlayNode implements NameLookup {
+  /** The longest that others wait for the zones above to hear of a leave. */
+  private static final long LEAVE_HEAD_START = 400;
+
   private final TimerGroup timers;
 
   /** For all that keeps it a member, which ends before its leave messages do. */
@@ -32,6 +37,7 @@ public final class OverlayNode implements NameLookup {
   private final OverlayExchanges transport;
   private final OverlayRouteTable table;
   private final OverlayRouteCache routeCache;
+  private final OwnGatewayPreference ownPreference;
   private final OverlayMembership membership;
   private final BootstrapPeers bootstrapPeers;
   private final OverlayQueryForwarder forwarder;
@@ -54,7 +60,8 @@ public final class OverlayNode implements NameLookup {
     transport = new OverlayExchanges(nodeSettings, key, timers, random, outputs.socket());
     table = new OverlayRouteTable(nodeSettings, membershipTimers, random);
     routeCache = new OverlayRouteCache(timeline::now);
-    membership = new OverlayMembership(table, transport, membershipTimers);
+    ownPreference = new OwnGatewayPreference(nodeSettings.gatewayPreference(), timers);
+    membership = new OverlayMembership(table, ownPreference, transport, membershipTimers);
     bootstrapPeers = new BootstrapPeers(table, membership, membershipTimers);
     forwarder =
         new OverlayQueryForwarder(
@@ -108,9 +115,9 @@ public final class OverlayNode implements NameLookup {
 
   private void onRequest(
       IpAddress from, OverlayMessage.Request request, Consumer<OverlayMessage> reply) {
-    if (request instanceof OverlayMessage.Leave) {
+    if (request instanceof OverlayMessage.Leave leave) {
       reply.accept(new OverlayMessage.Ack(true));
-      table.onLeave(from);
+      table.onLeave(from, leave.positions().stream().map(ServerDescriptor::position).toList());
       membershipTimers.run(membership::update);
     } else if (leaving) {
       reply.accept(new OverlayMessage.Ack(false));
@@ -138,9 +145,12 @@ public final class OverlayNode implements NameLookup {
             forwarder,
             membershipTimers,
             random,
-            (result, authority) -> {
-              Optional.ofNullable(authority).ifPresent(routeCache::add);
-              boolean hasTtl = authority != null && result.answer().records().findAny().isPresent();
+            (result, response) -> {
+              boolean hasTtl = false;
+              if (response != null && response.authority() != null) {
+                routeCache.add(response.authority(), response.preferences());
+                hasTtl = result.answer().records().findAny().isPresent();
+              }
               lookups.complete(question, result, hasTtl ? Long.MAX_VALUE : 0);
             })
         .send();
@@ -186,6 +196,7 @@ public final class OverlayNode implements NameLookup {
         table.tree().servers().stream().filter(server -> !server.isUp()).toList();
     return Stream.of(
             bootstrapPeers.problem(),
+            ownPreference.problem(),
             down.stream()
                 .findFirst()
                 .map(
@@ -213,23 +224,56 @@ public final class OverlayNode implements NameLookup {
     membershipTimers.stop();
     transport.cancelAll();
     lookups.failAll();
+    // The zones above hear first: others send them this zone's names as soon as they know.
+    Map<Boolean, List<IpAddress>> byAbove =
+        table.tree().servers().stream()
+            .filter(OverlayMember::isUp)
+            .collect(
+                Collectors.partitioningBy(
+                    this::hasZoneAbove,
+                    Collectors.mapping(OverlayMember::address, Collectors.toList())));
+    Set<IpAddress> above = new HashSet<>(byAbove.getOrDefault(true, List.of()));
     Set<IpAddress> unacknowledged = new HashSet<>(liveServers());
+    Consumer<IpAddress> onTold =
+        address -> {
+          if (unacknowledged.remove(address) && unacknowledged.isEmpty()) {
+            done.run();
+          }
+        };
+    Timeline.Timer tellOthers =
+        timers.timer(
+            () -> {
+              above.clear();
+              byAbove.getOrDefault(false, List.of()).forEach(other -> sendLeave(other, onTold));
+            });
+    tellOthers.set(timers.now() + (above.isEmpty() ? 0 : LEAVE_HEAD_START));
+    for (IpAddress address : List.copyOf(above)) {
+      sendLeave(
+          address,
+          onTold.andThen(
+              told -> {
+                if (above.remove(told) && above.isEmpty()) {
+                  tellOthers.set(timers.now());
+                }
+              }));
+    }
     if (unacknowledged.isEmpty()) {
       done.run();
     }
-    liveServers()
-        .forEach(
-            address ->
-                transport.sendRequest(
-                    address,
-                    OverlayMessage.Leave::new,
-                    OverlayExchanges.RetryPolicy.BRIEF,
-                    OverlayMessage.Ack.class,
-                    ack -> {
-                      if (unacknowledged.remove(address) && unacknowledged.isEmpty()) {
-                        done.run();
-                      }
-                    }));
+  }
+
+  private boolean hasZoneAbove(OverlayMember server) {
+    return table.self().positions().stream()
+        .anyMatch(position -> server.covering(position.zone()).isPresent());
+  }
+
+  private void sendLeave(IpAddress address, Consumer<IpAddress> onTold) {
+    transport.sendRequest(
+        address,
+        () -> new OverlayMessage.Leave(ServerDescriptor.of(table.self(), timers.now())),
+        OverlayExchanges.RetryPolicy.BRIEF,
+        OverlayMessage.Ack.class,
+        ack -> onTold.accept(address));
   }
 
   /** Falls silent. */

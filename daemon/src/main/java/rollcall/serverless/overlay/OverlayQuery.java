@@ -34,7 +34,7 @@ final class OverlayQuery implements OverlayExchanges.ReplyListener {
   private final OverlayQueryForwarder forwarder;
   private final TimerGroup timers;
   private final RandomGenerator random;
-  private final BiConsumer<LookupResult, @Nullable ServerDescriptor> onEnd;
+  private final BiConsumer<LookupResult, OverlayMessage.@Nullable Response> onEnd;
   private final Timeline.Timer timer;
   private final long deadline;
   private final List<Long> tokens = new ArrayList<>();
@@ -47,7 +47,7 @@ final class OverlayQuery implements OverlayExchanges.ReplyListener {
       OverlayQueryForwarder forwarder,
       TimerGroup timers,
       RandomGenerator random,
-      BiConsumer<LookupResult, @Nullable ServerDescriptor> onEnd) {
+      BiConsumer<LookupResult, OverlayMessage.@Nullable Response> onEnd) {
     this.question = question;
     this.self = self;
     this.transport = transport;
@@ -98,7 +98,7 @@ final class OverlayQuery implements OverlayExchanges.ReplyListener {
     } else {
       end(
           new LookupResult(response.answer(), LookupMethod.OVERLAY, from, response.hops(), false),
-          authority);
+          response);
     }
     return true;
   }
@@ -124,10 +124,10 @@ final class OverlayQuery implements OverlayExchanges.ReplyListener {
         && answer.answers().stream().allMatch(record -> chain.contains(record.getName()));
   }
 
-  private void end(LookupResult result, @Nullable ServerDescriptor authority) {
+  private void end(LookupResult result, OverlayMessage.@Nullable Response fromOther) {
     finished = true;
     timer.set(Timeline.NEVER);
     tokens.forEach(transport::cancelReply);
-    onEnd.accept(result, authority);
+    onEnd.accept(result, fromOther);
   }
 }

@@ -6,6 +6,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
+import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import rollcall.lookup.DnsAnswer;
 import rollcall.loop.ExpiringMap;
@@ -69,9 +70,7 @@ final class OverlayQueryForwarder {
   void routeOrFail(
       OverlayMessage.Query query, Set<IpAddress> tried, Consumer<OverlayMessage.Response> origin) {
     if (!tryRoute(query, tried, origin)) {
-      origin.accept(
-          new OverlayMessage.Response(
-              query.question(), DnsAnswer.FAILED, null, query.hops(), true));
+      origin.accept(OverlayMessage.Response.withoutAuthority(query, DnsAnswer.FAILED, true));
     }
   }
 
@@ -81,21 +80,20 @@ final class OverlayQueryForwarder {
     if (decision instanceof NextHopSelector.Forward nextHop) {
       forward(query, nextHop, tried, origin);
     } else if (decision instanceof NextHopSelector.FinalAnswer finalAnswer) {
-      origin.accept(
-          new OverlayMessage.Response(
-              query.question(), finalAnswer.answer(), null, query.hops(), false));
+      origin.accept(OverlayMessage.Response.withoutAuthority(query, finalAnswer.answer(), false));
     } else if (decision instanceof NextHopSelector.AnswerLocally local) {
-      DnsAnswer answer = zones.answer(local.position().zone().toName(), query.question());
-      if (answer.rcode() == Rcode.NXDOMAIN && !local.mayDeny()) {
+      RootFirstName zone = local.position().zone();
+      Name name = query.question().name();
+      DnsAnswer answer = zones.answer(zone.toName(), query.question());
+      // A wildcard's answer says, as a denial does, that no zone below has the name.
+      boolean wildcard = zones.matchesWildcard(zone.toName(), name);
+      if ((wildcard || answer.rcode() == Rcode.NXDOMAIN) && !local.mayDeny()) {
         return false;
       }
       origin.accept(
-          new OverlayMessage.Response(
-              query.question(),
-              finishAnswer(answer, local.hasZonesBelow()),
-              authority(local.position()),
-              query.hops(),
-              false));
+          wildcard && table.departedZones().coverBelow(zone, RootFirstName.of(name))
+              ? OverlayMessage.Response.withoutAuthority(query, DnsAnswer.FAILED, false)
+              : asAuthority(query, finishAnswer(answer, local.hasZonesBelow()), local.position()));
     }
     return !(decision instanceof NextHopSelector.Undecided);
   }
@@ -113,21 +111,29 @@ final class OverlayQueryForwarder {
         : answer;
   }
 
-  private ServerDescriptor authority(ZoneLayer position) {
-    return new ServerDescriptor(
-        position,
-        true,
-        OverlayRouteCache.TTL,
-        0,
+  private OverlayMessage.Response asAuthority(
+      OverlayMessage.Query query, DnsAnswer answer, ZoneLayer position) {
+    List<OverlayMember> replicas =
         Stream.concat(Stream.of(table.self()), table.tree().servers().stream())
             .filter(
                 server ->
                     server.isUp()
                         && server.positions().stream()
                             .anyMatch(other -> other.zone().equals(position.zone())))
-            .map(OverlayMember::address)
             .limit(OverlayTree.MAX_REPLICAS)
-            .toList());
+            .toList();
+    return new OverlayMessage.Response(
+        query.question(),
+        answer,
+        new ServerDescriptor(
+            position,
+            true,
+            OverlayRouteCache.TTL,
+            0,
+            replicas.stream().map(OverlayMember::address).toList()),
+        query.hops(),
+        false,
+        GatewayPreferences.of(replicas.stream()));
   }
 
   private void forward(

@@ -26,7 +26,7 @@ final class OverlayRouteCache {
     cached = new ExpiringMap<>(MAX_CACHED, clock);
   }
 
-  void add(ServerDescriptor authority) {
+  void add(ServerDescriptor authority, GatewayPreferences preferences) {
     long millis = 1000 * Math.min(TTL, authority.ttl());
     authority.addresses().stream()
         .limit(OverlayTree.MAX_REPLICAS)
@@ -34,7 +34,8 @@ final class OverlayRouteCache {
             address ->
                 put(
                     new CachedRoute(
-                        OverlayMember.up(address, List.of(authority.position())),
+                        OverlayMember.up(
+                            address, preferences.get(address), List.of(authority.position())),
                         clock.getAsLong() + millis)));
   }
 

@@ -38,18 +38,17 @@ final class OverlayRouteTable {
 
   private static final long MAX_RETRY_DELAY = 30_000;
 
-  /** So many of the longest entities fit one reply. */
-  private static final int ENTITY_LIMIT = 4096;
-
   private final TimerGroup timers;
   private final int gateways;
   private final Map<IpAddress, OverlayRouteEntry> entries = new HashMap<>();
   private final ExpiringMap<IpAddress, Long> unresponsive;
   private final ExpiringMap<IpAddress, Long> departed;
+  private final DepartedZones departedZones;
   private OverlayMember self;
   private OverlayTree tree;
   private long version;
   private boolean changed;
+  private boolean rankChanged;
   private boolean full;
 
   OverlayRouteTable(OverlayNodeSettings nodeSettings, TimerGroup timers, RandomGenerator random) {
@@ -57,9 +56,11 @@ final class OverlayRouteTable {
     gateways = nodeSettings.gateways();
     unresponsive = new ExpiringMap<>(LIMIT, timers::now);
     departed = new ExpiringMap<>(LIMIT, timers::now);
+    departedZones = new DepartedZones(timers::now);
     self =
         OverlayMember.up(
             nodeSettings.address(),
+            nodeSettings.gatewayPreference(),
             nodeSettings.zones().stream()
                 .map(zone -> new ZoneLayer(RootFirstName.of(zone), 0))
                 .toList());
@@ -102,17 +103,31 @@ final class OverlayRouteTable {
     return unresponsive.get(address) != null || departed.get(address) != null;
   }
 
+  /** Whether a cached server still has the rank that this table, if it has the server, gives it. */
+  boolean agreesOnRank(OverlayMember cached) {
+    OverlayRouteEntry entry = entries.get(cached.address());
+    return entry == null || entry.server.rank() == cached.rank();
+  }
+
+  void setOwnPreference(GatewayPreference preference) {
+    if (preference != self.preference()) {
+      self = OverlayMember.up(self.address(), preference, self.positions());
+      changed = true;
+      rankChanged = true;
+    }
+  }
+
   boolean hasLeftSince(IpAddress address, long time) {
     Long left = departed.get(address);
     return left != null && left >= time;
   }
 
   /** A server has said where it sits. */
-  void onContact(IpAddress address, List<ZoneLayer> positions) {
+  void onContact(OverlayMember server) {
+    IpAddress address = server.address();
     unresponsive.remove(address);
     departed.remove(address);
-    OverlayRouteEntry entry =
-        entries.computeIfAbsent(address, added -> add(OverlayMember.up(address, positions)));
+    OverlayRouteEntry entry = entries.computeIfAbsent(address, added -> add(server));
     if (entry.failed) {
       LOG.info("the overlay's server {} answers again", entry.server);
     }
@@ -120,7 +135,7 @@ final class OverlayRouteTable {
     entry.sourceUpdatedAt = timers.now();
     entry.sourceRank = -1;
     entry.failed = false;
-    set(entry, entry.server.withPositions(positions).withDownSince(Timeline.NEVER));
+    set(entry, server);
   }
 
   /** Another server, of this rank, lists these. */
@@ -137,7 +152,7 @@ final class OverlayRouteTable {
       if (sourceRank <= entry.sourceRank || now >= entry.sourceUpdatedAt + ENTRY_TTL) {
         entry.sourceRank = sourceRank;
         entry.sourceUpdatedAt = now;
-        set(entry, entry.server.withPositions(server.positions()));
+        set(entry, server.withDownSince(entry.server.downSince()));
       }
       if (server.isUp()) {
         entry.listedUpAt = now;
@@ -182,10 +197,17 @@ final class OverlayRouteTable {
     }
   }
 
-  void onLeave(IpAddress address) {
+  DepartedZones departedZones() {
+    return departedZones;
+  }
+
+  /** A server has left these positions, and any that it is known to have. */
+  void onLeave(IpAddress address, List<ZoneLayer> positions) {
+    positions.forEach(position -> departedZones.add(position.zone()));
     departed.put(address, timers.now(), HOLD_DOWN);
     OverlayRouteEntry entry = entries.remove(address);
     if (entry != null) {
+      entry.server.positions().forEach(position -> departedZones.add(position.zone()));
       LOG.info("the server {} has left the overlay", entry.server);
       changed = true;
     }
@@ -280,9 +302,10 @@ final class OverlayRouteTable {
         .keySet()
         .retainAll(kept.servers().stream().map(OverlayMember::address).collect(Collectors.toSet()));
     entries.forEach((address, entry) -> entry.backupGateway = backupGateways.contains(address));
-    if (kept.equals(tree) && placed.equals(self)) {
+    if (kept.equals(tree) && placed.equals(self) && !rankChanged) {
       return false;
     }
+    rankChanged = false;
     self = placed;
     tree = kept;
     version++;
@@ -290,14 +313,10 @@ final class OverlayRouteTable {
   }
 
   /** The entries that a server with these positions needs. */
-  List<ServerDescriptor> routesFor(IpAddress address, List<ZoneLayer> positions) {
+  List<OverlayMember> routesFor(IpAddress address, List<ZoneLayer> positions) {
     List<OverlayMember> others =
         tree.servers().stream().filter(server -> !server.address().equals(address)).toList();
     Set<IpAddress> needed = new OverlayTree(others, gateways).neededBy(positions);
-    return others.stream()
-        .filter(server -> needed.contains(server.address()))
-        .flatMap(server -> ServerDescriptor.of(server, timers.now()).stream())
-        .limit(ENTITY_LIMIT)
-        .toList();
+    return others.stream().filter(server -> needed.contains(server.address())).toList();
   }
 }

@@ -42,7 +42,7 @@ public final class OverlayService implements LookupService {
   private static final long REFRESH_INTERVAL = 10_000;
 
   /** A stop waits this long for its leave messages to be heard. */
-  private static final long LEAVE_TIMEOUT = 1000;
+  private static final long LEAVE_TIMEOUT = 1400;
 
   private final OverlayNodeSettings nodeSettings;
   private final EventLoop loop;
@@ -81,7 +81,7 @@ public final class OverlayService implements LookupService {
                     key,
                     loop.timeline(),
                     new SecureRandom(),
-                    new OverlayNode.Outputs(socket::send, this::answer)));
+                    new OverlayNode.Outputs(socket::send, new CurrentRecords())));
     socket.start(datagram -> loop.post(() -> node.receive(datagram)));
     List<IpAddress> known =
         memberFile.read().stream()
@@ -90,8 +90,17 @@ public final class OverlayService implements LookupService {
     loop.post(() -> node.contactSavedMembers(known));
   }
 
-  private DnsAnswer answer(Name zone, DnsQuestion question) {
-    return records.answer(zone, question);
+  /** Those of the latest reload. */
+  private final class CurrentRecords implements AuthoritativeZones {
+    @Override
+    public DnsAnswer answer(Name zone, DnsQuestion question) {
+      return records.answer(zone, question);
+    }
+
+    @Override
+    public boolean matchesWildcard(Name zone, Name name) {
+      return records.matchesWildcard(zone, name);
+    }
   }
 
   /** Takes the settings that can change while it stays a member. */

@@ -83,6 +83,10 @@ public record OverlaySettings(
             .list("join", ValueType.endpoint(listen.map(Endpoint::port).orElse(PORT)))
             .orElse(List.of());
     int gateways = overlay.optional("gateways", ValueType.number(1, 8)).orElse(2);
+    GatewayPreference preference =
+        overlay
+            .optional("gateway_preference", ValueType.choice(List.of(GatewayPreference.values())))
+            .orElse(GatewayPreference.NORMAL);
     Optional<Path> keyFile = overlay.required("key_file", path);
     if (listen.isEmpty() || zone.isEmpty() || keyFile.isEmpty()) {
       return Optional.empty();
@@ -92,7 +96,8 @@ public record OverlaySettings(
             IpAddress.parse(listen.get().host()).orElseThrow(),
             listen.get().port(),
             zones,
-            gateways);
+            gateways,
+            preference);
     for (Endpoint member : join) {
       if (member.port() != nodeSettings.port()) {
         overlay.reject(

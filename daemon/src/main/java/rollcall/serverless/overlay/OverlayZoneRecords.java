@@ -57,6 +57,11 @@ public final class OverlayZoneRecords {
     return servedZone.subdomain(hostZone) && name.subdomain(hostZone);
   }
 
+  /** Whether the name has no records of its own, and a wildcard's stand in. */
+  public boolean matchesWildcard(Name apex, Name name) {
+    return !exists(apex, name) && !matching(apex, name).isEmpty();
+  }
+
   /** Answers as the authority for a zone. */
   public DnsAnswer answer(Name apex, DnsQuestion question) {
     // No wildcard stands in for a CNAME's or an SRV's target, which may be in another server's zone

@@ -78,7 +78,8 @@ record ServerDescriptor(
   }
 
   /** The servers that some entities name. */
-  static List<OverlayMember> servers(List<ServerDescriptor> entities, long now) {
+  static List<OverlayMember> servers(
+      List<ServerDescriptor> entities, GatewayPreferences preferences, long now) {
     Map<IpAddress, OverlayMember> servers = new LinkedHashMap<>();
     for (ServerDescriptor entity : entities) {
       long downSince =
@@ -88,7 +89,8 @@ record ServerDescriptor(
       for (IpAddress address : entity.addresses) {
         servers.merge(
             address,
-            OverlayMember.up(address, List.of(entity.position)).withDownSince(downSince),
+            OverlayMember.up(address, preferences.get(address), List.of(entity.position))
+                .withDownSince(downSince),
             (known, more) ->
                 known.withPositions(
                     Stream.concat(known.positions().stream(), more.positions().stream())

@@ -2,6 +2,7 @@ package rollcall.it.compatibility;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -117,6 +118,25 @@ class ServerlessCompatibilityIT {
     LabDaemon upgraded = site(Build.CURRENT.on(sites.get(1).machine()), 3, "");
     BridgedRadioNetwork.start(List.of(founder, upgraded));
     expectSitesResolveEachOther(founder, upgraded);
+  }
+
+  @ForEachRelease
+  void aGatewayPreferenceRestsBesideAReleasedSite(Release release) {
+    List<LabDaemon> sites = new ArrayList<>(startOverlay(release.build(), Build.CURRENT));
+    for (String preference : List.of("preferred", "barred")) {
+      int n = sites.size() + 2;
+      LabDaemon site =
+          site(Build.CURRENT.on(net.addNeighbour("site" + n, n).machine()), n, "'[2001:db8:1::3]'");
+      site.machine().sh("echo \"gateway_preference = '" + preference + "'\" >> rollcall.toml");
+      sites.add(site.start());
+      RealNetwork.eventually(
+          () -> assertThat(site.run("status").out()).contains("gateway_preference has no effect"));
+    }
+    sites.forEach(asker -> IntStream.rangeClosed(2, 5).forEach(n -> expectToResolveSite(asker, n)));
+
+    assertThat(sites.get(2).daemon().stop("TERM")).isZero();
+    RealNetwork.eventually(
+        () -> assertThat(sites.get(0).daemon().log()).contains("(site4.corp.example) has left"));
   }
 
   private List<LabDaemon> startOverlay(Build founding, Build joining) {

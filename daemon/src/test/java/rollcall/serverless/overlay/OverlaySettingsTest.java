@@ -49,6 +49,7 @@ class OverlaySettingsTest {
           LEAST join = ['[2001:db8::2]:53'] | every member uses the same port
           LEAST join = ['192.0.2.1'] | the same IP version
           LEAST gateways = 0 | gateways
+          LEAST gateway_preference = 'never' | barred
           LEAST reverse = ['198.51.100.0/25'] | at most 31 fit
           """)
   void aMistakeIsNamed(String lines, String cause) {

@@ -58,7 +58,8 @@ class OverlayTrustTest {
                 OverlayPacketBuilder.entity("b.example", 0, 7, b.address),
                 "0000",
                 b.address,
-                new byte[8]));
+                new byte[8],
+                "ffff"));
     assertThat(sent)
         .allSatisfy(
             datagram ->

@@ -24,7 +24,9 @@ import rollcall.lookup.LookupResult;
 import rollcall.net.IpAddress;
 import rollcall.serverless.common.UdpDatagram;
 import rollcall.serverless.overlay.AuthoritativeZones;
+import rollcall.serverless.overlay.GatewayPreference;
 import rollcall.serverless.overlay.OverlayNode;
+import rollcall.serverless.overlay.OverlayNodeSettings;
 import rollcall.serverless.overlay.OverlayRouteView;
 import rollcall.sim.TestPackets;
 import rollcall.wire.TsigKey;
@@ -47,6 +49,7 @@ public final class SimulatedOverlayNetwork {
     public final List<Name> zones;
     public OverlayNode node;
     public boolean up;
+    public GatewayPreference preference = GatewayPreference.NORMAL;
     public AuthoritativeZones records = this::syntheticAnswer;
 
     /** The queries that have come to it. */
@@ -85,13 +88,23 @@ public final class SimulatedOverlayNetwork {
       up = true;
       node =
           new OverlayNode(
-              new rollcall.serverless.overlay.OverlayNodeSettings(address, 5372, zones, gateways),
+              new OverlayNodeSettings(address, 5372, zones, gateways, preference),
               key,
               medium.timeline,
               medium.random,
               new OverlayNode.Outputs(
                   SimulatedOverlayNetwork.this::send,
-                  (zone, question) -> records.answer(zone, question)));
+                  new AuthoritativeZones() {
+                    @Override
+                    public DnsAnswer answer(Name zone, DnsQuestion question) {
+                      return records.answer(zone, question);
+                    }
+
+                    @Override
+                    public boolean matchesWildcard(Name zone, Name name) {
+                      return records.matchesWildcard(zone, name);
+                    }
+                  }));
       node.join(Stream.of(through).map(other -> other.address).toList(), false);
       return this;
     }
