@@ -54,6 +54,7 @@ final class LookupCommand extends ControlCommand {
                 ? ""
                 : ", " + hops + (hops.equals("1") ? " hop" : " hops"))
             + (found.get("cached").getAsBoolean() ? ", cached" : "")
+            + (TextOutput.text(found, "truncated").equals("true") ? ", truncated" : "")
             + ", in "
             + TextOutput.text(found, "milliseconds")
             + " ms");

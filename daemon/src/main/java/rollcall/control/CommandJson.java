@@ -121,6 +121,7 @@ public final class CommandJson {
       json.name("from").value(Objects.toString(result.from(), null));
       json.name("hops").value(result.hops());
       json.name("cached").value(result.cached());
+      json.name("truncated").value(result.answer().truncated());
       json.name("milliseconds").value(Math.round(took.toNanos() / 1e5) / 10.0);
       records(json.name("records").beginArray(), result.answer().answers()).endArray();
       records(json.name("additional").beginArray(), result.answer().additional()).endArray();

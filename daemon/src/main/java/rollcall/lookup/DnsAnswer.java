@@ -17,12 +17,26 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** A reply's code and sections. */
+/**
+ * A reply's code and sections.
+ *
+ * @param truncated whether answers were left out on the way here
+ */
 public record DnsAnswer(
-    int rcode, List<Record> answers, List<Record> authority, List<Record> additional) {
+    int rcode,
+    List<Record> answers,
+    List<Record> authority,
+    List<Record> additional,
+    boolean truncated) {
   public static final DnsAnswer REFUSED = new DnsAnswer(Rcode.REFUSED, List.of(), List.of());
   public static final DnsAnswer NO_NAME = new DnsAnswer(Rcode.NXDOMAIN, List.of(), List.of());
   public static final DnsAnswer FAILED = new DnsAnswer(Rcode.SERVFAIL, List.of(), List.of());
+
+  /** One that is whole. */
+  public DnsAnswer(
+      int rcode, List<Record> answers, List<Record> authority, List<Record> additional) {
+    this(rcode, answers, authority, additional, false);
+  }
 
   /** One with nothing additional. */
   public DnsAnswer(int rcode, List<Record> answers, List<Record> authority) {
@@ -40,7 +54,8 @@ public record DnsAnswer(
         Rcode.NOERROR,
         all.stream().flatMap(one -> one.answers.stream()).distinct().toList(),
         List.of(),
-        all.stream().flatMap(one -> one.additional.stream()).distinct().toList());
+        all.stream().flatMap(one -> one.additional.stream()).distinct().toList(),
+        all.stream().anyMatch(DnsAnswer::truncated));
   }
 
   /** What a message says, without its EDNS and TSIG. */
@@ -54,8 +69,11 @@ public record DnsAnswer(
             .toList());
   }
 
-  /** Adds its records to a message. */
+  /** Adds its records to a message, and the TC flag if some are missing. */
   public void addTo(Message reply) {
+    if (truncated) {
+      reply.getHeader().setFlag(Flags.TC);
+    }
     answers.forEach(record -> reply.addRecord(record, Section.ANSWER));
     authority.forEach(record -> reply.addRecord(record, Section.AUTHORITY));
     additional.forEach(record -> reply.addRecord(record, Section.ADDITIONAL));
@@ -92,7 +110,11 @@ public record DnsAnswer(
                             record.rdataToWireCanonical()))
                 .toList();
     return new DnsAnswer(
-        rcode, changed.apply(answers), changed.apply(authority), changed.apply(additional));
+        rcode,
+        changed.apply(answers),
+        changed.apply(authority),
+        changed.apply(additional),
+        truncated);
   }
 
   /** A name and those that its CNAMEs here lead through. */
@@ -124,7 +146,8 @@ public record DnsAnswer(
         rest.rcode,
         Stream.concat(answers.stream(), rest.answers.stream()).toList(),
         rest.authority,
-        rest.additional);
+        rest.additional,
+        truncated || rest.truncated);
   }
 
   private @Nullable Name aliasOf(Name name) {

@@ -60,6 +60,7 @@ final class AodvBenchmark {
       }
       trials.forEach(Trial::report);
     }
+    AodvLossBenchmark.measure();
     simulate();
   }
 

@@ -8,6 +8,7 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.lab.BindServer;
@@ -243,5 +244,54 @@ class AnsIT {
                 .endsWith("\nfe80::201:2ff:fefd:4005\n"));
     assertThat(BridgedRadioNetwork.dig(b, "+short a.adhoc AAAA"))
         .endsWith("\n" + ADDRESSES.get(0) + "\n");
+
+    assertThat(a.run("check").orFail()).doesNotContain("ULA");
+    String advice = b.run("check").orFail().replaceAll("\\s+", " ");
+    assertThat(advice).contains("add a ULA");
+    b.machine().sh(advice.replaceAll(".*(ip address add \\S+ dev wlan0).*", "$1"));
+    assertThat(b.run("check").orFail()).doesNotContain("ULA");
+  }
+
+  @Test
+  void aDefaultRouteTakesNoAnswerForANeighbourInAnotherPrefix() {
+    LabMachine uplink = net.lab.machine("uplink");
+    uplink.addVethPair("down", a.machine(), "wan");
+    uplink.sh("ip link set down up");
+    a.machine().sh("ip link set wan up; ip -6 route add default via fe80::1 dev wan");
+    b.machine()
+        .sh(
+            "ip address flush dev wlan0 scope global; ip address add fd00:b::2/64 dev wlan0;"
+                + " ip -6 route add default via fe80::1 dev wlan0");
+    as(a, "paul", "").start();
+    awaitLog(a, "paul.adhoc is this node's");
+
+    as(b, "bob", "names = ['paul']").start();
+    awaitLog(b, "name conflict: paul.adhoc belongs to " + ADDRESSES.get(0));
+    assertThat(BridgedRadioNetwork.dig(b, "+short paul.adhoc AAAA"))
+        .endsWith("\n" + ADDRESSES.get(0) + "\n");
+    awaitLog(b, "bob.adhoc is this node's");
+    assertThat(BridgedRadioNetwork.dig(a, "+short bob.adhoc AAAA"))
+        .as("from a node whose router is on the link")
+        .endsWith("\nfd00:b::2\n");
+    assertThat(a.machine().sh("ip -6 neighbour show dev wan")).doesNotContain("fe80::1 ");
+  }
+
+  @Tag("slow")
+  @Test
+  void libcAsksTheLinkOnlyOnceForAMissingName() {
+    medium.startCapture();
+    as(a, "a", "");
+    a.machine().sh("sed -i \"s/^.dns./&\\nlisten = ['[::1]:53']/\" rollcall.toml");
+    a.start();
+    a.machine().write("resolv.conf", "nameserver ::1\nsearch adhoc\n");
+    a.machine().sh("mount --bind resolv.conf /etc/resolv.conf");
+    RealNetwork.eventually(
+        () -> assertThat(a.machine().run("getent", "hosts", "a").out()).contains(ADDRESSES.get(0)));
+    assertThat(a.machine().run("getent", "hosts", "nobody").status()).isEqualTo(2);
+    assertThat(
+            medium.tshark(
+                AS_DNS + "-Y 'dns.qry.name == \"nobody.adhoc\"' -T fields -e dns.qry.type"))
+        .as("four tries for AAAA, and none for A")
+        .containsExactly("28", "28", "28", "28");
   }
 }

@@ -97,6 +97,10 @@ class AodvIT {
             assertThat(BridgedRadioNetwork.dig(node(1), "+short n4.mesh.example AAAA"))
                 .as("the owner, not the nearer gateway")
                 .isEqualTo("2001:db8:a::4\n"));
+    assertThat(BridgedRadioNetwork.dig(node(1), "+tcp many.home.arpa AAAA"))
+        .contains("flags: qr tc rd", "ANSWER: 14");
+    assertThat(node(1).run("lookup", "many.home.arpa").orFail()).contains(", truncated");
+    assertThat(BridgedRadioNetwork.dig(node(1), "long.home.arpa TXT")).contains("status: SERVFAIL");
     assertThat(BridgedRadioNetwork.dig(node(1), "+short _http._tcp.mesh.example SRV"))
         .isEqualTo("0 0 80 n5.mesh.example.\n");
     assertThat(BridgedRadioNetwork.dig(node(1), "nobody.mesh.example AAAA"))
@@ -137,7 +141,11 @@ class AodvIT {
     BindServer bind = new BindServer(machine);
     machine.write(
         "home.arpa.zone",
-        BindServer.EMPTY_ZONE + "www AAAA 2001:db8:ffff::80\nwww A 192.0.2.80\n@ MX 10 www\n");
+        BindServer.EMPTY_ZONE
+            + "www AAAA 2001:db8:ffff::80\nwww A 192.0.2.80\n@ MX 10 www\n"
+            + "$GENERATE 1-40 many AAAA 2001:db8:ffff::$\nlong TXT "
+            + "x".repeat(250)
+            + "\n");
     machine.write(
         "mesh.zone",
         BindServer.EMPTY_ZONE + "n4 AAAA 2001:db8:ffff::4\nold AAAA 2001:db8:ffff::6\n");

@@ -2,9 +2,9 @@ package rollcall.serverless.ans;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Rcode;
@@ -31,6 +31,14 @@ final class AnsMessageSender {
       return datagram.remote();
     }
 
+    /** Whether its hop limit is still one that senders start with. */
+    boolean isFromNeighbour() {
+      int hopLimit = datagram.hopLimit();
+      return datagram.local().isMulticast()
+          ? hopLimit >= MULTICAST_HOP_LIMIT || hopLimit == 1
+          : hopLimit == UdpDatagram.DEFAULT_HOP_LIMIT && message.getHeader().getFlag(Flags.QR);
+    }
+
     DnsQuestion question() {
       return DnsQuestion.of(message.getQuestion());
     }
@@ -42,14 +50,14 @@ final class AnsMessageSender {
   private final int port;
   private final @Nullable TsigKey key;
   private final RandomGenerator random;
-  private final Consumer<UdpDatagram> socket;
+  private final AnsNode.Outputs outputs;
 
   AnsMessageSender(
-      int port, @Nullable TsigKey key, RandomGenerator random, Consumer<UdpDatagram> socket) {
+      int port, @Nullable TsigKey key, RandomGenerator random, AnsNode.Outputs outputs) {
     this.port = port;
     this.key = key;
     this.random = random;
-    this.socket = socket;
+    this.outputs = outputs;
   }
 
   Optional<InterfaceAddresses> nic(String link) {
@@ -81,11 +89,14 @@ final class AnsMessageSender {
     TsigKey.Signed signed = key == null ? null : key.sign(request, request.toWire(), null);
     byte[] wire = signed == null ? request.toWire() : signed.wire();
     IpAddress group = AnsMulticastGroups.of(request.getQuestion().getName());
-    nics.forEach(
-        nic ->
-            send(
-                new UdpDatagram(
-                    nic.name(), source(nic.name()), group, port, MULTICAST_HOP_LIMIT, wire)));
+    for (InterfaceAddresses nic : nics) {
+      counts.add(MessageCounters.Counter.SENT);
+      outputs
+          .multicast()
+          .accept(
+              new UdpDatagram(
+                  nic.name(), source(nic.name()), group, port, MULTICAST_HOP_LIMIT, wire));
+    }
     return signed == null ? null : signed.signature();
   }
 
@@ -103,14 +114,18 @@ final class AnsMessageSender {
     String link = fromPeer.datagram().link();
     byte[] wire =
         key == null ? message.toWire() : key.sign(message, message.toWire(), request).wire();
-    send(
-        new UdpDatagram(
-            link, source(link), fromPeer.sender(), peerPort, UdpDatagram.DEFAULT_HOP_LIMIT, wire));
-  }
-
-  private void send(UdpDatagram datagram) {
     counts.add(MessageCounters.Counter.SENT);
-    socket.accept(datagram);
+    outputs
+        .unicast()
+        .send(
+            new UdpDatagram(
+                link,
+                source(link),
+                fromPeer.sender(),
+                peerPort,
+                UdpDatagram.DEFAULT_HOP_LIMIT,
+                wire),
+            fromPeer.isFromNeighbour());
   }
 
   /**

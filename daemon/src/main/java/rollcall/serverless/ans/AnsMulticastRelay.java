@@ -7,6 +7,7 @@ import rollcall.loop.TimerGroup;
 import rollcall.loop.TokenBucket;
 import rollcall.net.IpAddress;
 import rollcall.serverless.common.InterfaceAddresses;
+import rollcall.serverless.common.Jitter;
 import rollcall.serverless.common.MessageCounters;
 import rollcall.serverless.common.UdpDatagram;
 import rollcall.wire.DnsMessages;
@@ -17,9 +18,6 @@ import rollcall.wire.FrameBuilder;
  * routing.
  */
 final class AnsMulticastRelay {
-  /** Neighbours that heard the same frame should not all speak at once (RFC 5148). */
-  private static final int MAX_JITTER_MILLIS = 3;
-
   private final AnsNodeSettings nodeSettings;
   private final TimerGroup timers;
   private final RandomGenerator random;
@@ -64,7 +62,7 @@ final class AnsMulticastRelay {
     } else if (!rateLimit.take(timers.now())) {
       messageSender.counts.add(MessageCounters.Counter.LIMITED);
     } else {
-      timers.after(random.nextInt(MAX_JITTER_MILLIS), () -> send(datagram));
+      timers.after(Jitter.forwarding(random), () -> send(datagram));
     }
   }
 

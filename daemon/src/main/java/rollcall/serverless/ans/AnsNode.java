@@ -43,8 +43,15 @@ public final class AnsNode implements NameLookup {
   private final DuplicateRequestFilter duplicates;
   private final TokenBucket replyRateLimit = new TokenBucket(2000, 1);
 
+  /** Takes a datagram for one other node to it. */
+  public interface UnicastSender {
+    /** Sends one. A neighbour is a node that was heard on the datagram's link, with no relay. */
+    void send(UdpDatagram datagram, boolean toNeighbour);
+  }
+
   /** Where a node's datagrams go, and the frames that it relays on each link. */
-  public record Outputs(Consumer<UdpDatagram> socket, BiConsumer<String, byte[]> frames) {}
+  public record Outputs(
+      Consumer<UdpDatagram> multicast, UnicastSender unicast, BiConsumer<String, byte[]> frames) {}
 
   /** A node with no link up yet. */
   public AnsNode(
@@ -56,7 +63,7 @@ public final class AnsNode implements NameLookup {
       Outputs outputs) {
     this.nodeSettings = nodeSettings;
     this.timers = timers;
-    messageSender = new AnsMessageSender(nodeSettings.port(), key, random, outputs.socket());
+    messageSender = new AnsMessageSender(nodeSettings.port(), key, random, outputs);
     requests = new AnsPendingRequests(timers, random, messageSender);
     localRecords =
         new AnsLocalRecords(

@@ -112,7 +112,10 @@ final class AnsQuery implements AnsPendingRequests.Requester {
   @Override
   public void onFinished() {
     if (answers.isEmpty()) {
-      lookups.complete(question, LookupResult.local(DnsAnswer.NO_NAME, LookupMethod.ANS), 0);
+      lookups.complete(
+          question,
+          LookupResult.local(DnsAnswer.NO_NAME, LookupMethod.ANS),
+          CoalescingLookupCache.DENIAL_TTL);
     } else if (isShared(question)) {
       DnsAnswer all = DnsAnswer.union(answers.values());
       IpAddress first =

@@ -38,14 +38,15 @@ public final class AnsService implements LookupService {
   private final TimerGroup timers;
   private final AnsNode node;
   private final UdpTransport socket;
+  private final AnsUnicastSender unicast;
   private final InterfaceCaptures captures;
   private final UsableInterfaceWatcher devices;
 
-  /** It speaks from an address that passes the test, if it has one. */
+  /** It speaks from an address in AODV's prefixes, if it has one. */
   public AnsService(
       AnsNodeSettings nodeSettings,
       @Nullable TsigKey key,
-      Predicate<IpAddress> preferred,
+      Predicate<IpAddress> inMesh,
       EventLoop loop)
       throws IOException {
     this.nodeSettings = nodeSettings;
@@ -55,6 +56,7 @@ public final class AnsService implements LookupService {
     } catch (IOException e) {
       throw new Endpoint("::", nodeSettings.port()).cannotListen("for ANS", "ans.port", e);
     }
+    unicast = new AnsUnicastSender(socket, inMesh);
     String filter =
         "ip6 and udp dst port " + nodeSettings.port() + " and dst net " + AnsMulticastGroups.ALL;
     captures =
@@ -74,7 +76,7 @@ public final class AnsService implements LookupService {
                     key,
                     timers,
                     new SecureRandom(),
-                    new AnsNode.Outputs(this::send, captures::send)));
+                    new AnsNode.Outputs(socket::send, unicast, captures::send)));
     List<IpAddress> groups = loop.call(node::groups);
     socket.start(datagram -> runOnLoop(() -> node.receive(datagram)));
     devices =
@@ -83,12 +85,13 @@ public final class AnsService implements LookupService {
             AnsService::interfaceProblem,
             usable -> {
               socket.attach(usable, groups);
+              unicast.attach(usable);
               captures.attach(nodeSettings.relay() ? usable : List.of());
               runOnLoop(
                   () ->
                       node.update(
                           usable.stream()
-                              .map(device -> UsableInterfaceWatcher.addressesOf(device, preferred))
+                              .map(device -> UsableInterfaceWatcher.addressesOf(device, inMesh))
                               .toList()));
             });
     Optional<String> problem = captures.problem();
@@ -104,24 +107,6 @@ public final class AnsService implements LookupService {
             problem ->
                 UsableInterfaceWatcher.addressesOf(device, any -> true).addresses().stream()
                     .allMatch(IpAddress::isV4));
-  }
-
-  /**
-   * An answer goes by the kernel's routes. With none, a neighbour in another prefix still hears
-   * all-nodes.
-   */
-  private void send(UdpDatagram datagram) {
-    IpAddress to = datagram.remote();
-    if (to.isMulticast() || to.isLinkLocal()) {
-      socket.send(datagram);
-    } else if (!socket.send(readdress(datagram, "", datagram.remote()))) {
-      socket.send(readdress(datagram, datagram.link(), IpAddress.ALL_NODES));
-    }
-  }
-
-  private static UdpDatagram readdress(UdpDatagram datagram, String link, IpAddress to) {
-    return new UdpDatagram(
-        link, datagram.local(), to, datagram.remotePort(), datagram.hopLimit(), datagram.payload());
   }
 
   private void onCapturedFrame(String link, byte[] frame) {
@@ -168,6 +153,7 @@ public final class AnsService implements LookupService {
   public void close() {
     devices.close();
     loop.run(node::stop);
+    unicast.close();
     socket.close();
     captures.close();
   }

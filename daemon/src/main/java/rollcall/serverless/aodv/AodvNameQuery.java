@@ -150,11 +150,16 @@ final class AodvNameQuery {
                     targets.contains(record.getName())
                         && (record instanceof ARecord || record instanceof AAAARecord))
             .toList();
+    // With none of the records, a flag alone would pass for "no such type" with many clients.
+    if (answer.truncated() && answers.stream().noneMatch(question::wants)) {
+      return DnsAnswer.FAILED;
+    }
     return new DnsAnswer(
             answer.rcode() == Rcode.NOERROR ? Rcode.NOERROR : Rcode.SERVFAIL,
             answers,
             List.of(),
-            addresses)
+            addresses,
+            answer.truncated())
         .withTtl(ttl -> AodvNodeSettings.TTL);
   }
 
@@ -164,6 +169,7 @@ final class AodvNameQuery {
     replies.sort(
         Comparator.comparing((CollectedReply reply) -> !reply.local())
             .thenComparing(reply -> reply.result().answer().answers().isEmpty())
+            .thenComparing(reply -> reply.result().answer().truncated())
             .thenComparing(reply -> requireNonNull(reply.result().hops())));
     if (replies.isEmpty()) {
       // What was never asked is not known to be missing.
@@ -172,7 +178,8 @@ final class AodvNameQuery {
               ? failure
               : LookupResult.local(
                   flooded ? DnsAnswer.NO_NAME : DnsAnswer.FAILED, LookupMethod.AODV));
-    } else if (replies.get(0).local()) {
+    } else if (replies.get(0).local()
+        && replies.get(0).result().answer().rcode() == Rcode.NOERROR) {
       onEnd.accept(
           replies
               .get(0)

@@ -111,7 +111,8 @@ final class AodvNameResponder {
         answer.rcode(),
         answer.answers().stream().sorted(Comparator.comparingInt(this::distance)).toList(),
         answer.authority(),
-        answer.additional());
+        answer.additional(),
+        answer.truncated());
   }
 
   private int distance(Record record) {

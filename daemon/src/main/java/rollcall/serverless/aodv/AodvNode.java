@@ -236,10 +236,13 @@ public final class AodvNode implements NameLookup {
     boolean lacksType =
         answer.rcode() == Rcode.NXDOMAIN && foundFor != null && foundFor != question.type();
     // Whatever a node has said is kept, a failure too, as it would not say it again and again.
+    long seconds = result.hops() == null ? 0 : AodvNodeSettings.TTL;
     lookups.complete(
         question,
         result.with(lacksType ? DnsAnswer.of(List.of()) : responder.nearestFirst(answer)),
-        result.hops() == null ? 0 : AodvNodeSettings.TTL);
+        answer.rcode() == Rcode.NXDOMAIN && foundFor == null
+            ? CoalescingLookupCache.DENIAL_TTL
+            : seconds);
   }
 
   /** Removes its routes; whoever waits for an answer gets a failure. */

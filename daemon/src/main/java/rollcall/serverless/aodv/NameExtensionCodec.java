@@ -39,6 +39,12 @@ final class NameExtensionCodec {
   /** A reply has room for this much beside one IPv6 address. */
   private static final int MAX_NAME_LENGTH = AodvMessage.Extension.MAX_LENGTH - 2 - 16;
 
+  /** In a name reply's reserved octet: there are more addresses than these. */
+  private static final int TRUNCATED = 0x80;
+
+  /** No more of the shortest records fit a reply. */
+  private static final int MAX_RECORDS = AodvMessage.Extension.MAX_LENGTH / 12;
+
   private static final Pattern HOST_NAME = Pattern.compile("[\\w-]+(\\.[\\w-]+)*+");
 
   /**
@@ -82,7 +88,7 @@ final class NameExtensionCodec {
     return question.type() == Type.PTR
         ? extensionIfFits(
             ADDRESS_REQUEST,
-            encodeValue(0, List.of(ReverseName.address(question.name()).orElseThrow()), ""))
+            encodeValue(0, 0, List.of(ReverseName.address(question.name()).orElseThrow()), ""))
         : extensionIfFits(NAME_REQUEST, question.name().toString(true).getBytes(UTF_8));
   }
 
@@ -117,7 +123,7 @@ final class NameExtensionCodec {
     return Optional.empty();
   }
 
-  /** The reply with as much of an answer as fits, from its start. */
+  /** The reply with as much of an answer as fits, from its start, and a flag if that is not all. */
   static Optional<AodvMessage.Extension> encodeReply(NameRequest nameRequest, DnsAnswer answer) {
     List<Record> wanted = answer.answers().stream().filter(nameRequest.question()::wants).toList();
     // Only a wrapped reply can tell of a failure.
@@ -132,24 +138,33 @@ final class NameExtensionCodec {
               .map(record -> IpAddress.of(record.rdataToWireCanonical()))
               .toList();
       return extensionIfFits(
-          NAME_REPLY, encodeValue(addresses.size(), addresses, nameRequest.spelling()));
+          NAME_REPLY,
+          encodeValue(
+              addresses.size() < wanted.size() ? TRUNCATED : 0,
+              addresses.size(),
+              addresses,
+              nameRequest.spelling()));
     }
-    if (found && nameRequest.type() == ADDRESS_REQUEST) {
-      return wanted.stream()
-          .map(record -> ((PTRRecord) record).getTarget())
-          .filter(NameExtensionCodec::fitsInExtension)
-          .findFirst()
-          .flatMap(
-              name ->
-                  extensionIfFits(
-                      ADDRESS_REPLY,
-                      encodeValue(
-                          0,
-                          List.of(ReverseName.address(nameRequest.question().name()).orElseThrow()),
-                          name.toString(true))));
+    // An address reply holds exactly one host name.
+    if (found
+        && nameRequest.type() == ADDRESS_REQUEST
+        && wanted.size() == 1
+        && wanted.get(0) instanceof PTRRecord pointer
+        && fitsInExtension(pointer.getTarget())) {
+      return extensionIfFits(
+          ADDRESS_REPLY,
+          encodeValue(
+              0,
+              0,
+              List.of(ReverseName.address(nameRequest.question().name()).orElseThrow()),
+              pointer.getTarget().toString(true)));
     }
     Message reply =
-        new DnsAnswer(answer.rcode(), answer.answers(), List.of(), answer.additional())
+        new DnsAnswer(
+                answer.rcode(),
+                answer.answers().stream().limit(MAX_RECORDS).toList(),
+                List.of(),
+                answer.additional().stream().limit(MAX_RECORDS).toList())
             .replyTo(nameRequest.id(), nameRequest.question());
     while (reply.toWire().length > AodvMessage.Extension.MAX_LENGTH) {
       int section =
@@ -180,20 +195,24 @@ final class NameExtensionCodec {
                 false));
       } else if (extension.type() == DNS_REPLY) {
         Message message = readDnsMessage(extension, true);
-        DnsQuestion question = DnsQuestion.of(message.getQuestion());
-        boolean nothingFitted =
-            message.getHeader().getFlag(Flags.TC)
-                && message.getSection(Section.ANSWER).stream().noneMatch(question::wants);
+        DnsAnswer answer = DnsAnswer.in(message);
         return Optional.of(
             new NameReply(
-                question, nothingFitted ? DnsAnswer.FAILED : DnsAnswer.in(message), true));
+                DnsQuestion.of(message.getQuestion()),
+                new DnsAnswer(
+                    answer.rcode(),
+                    answer.answers(),
+                    answer.authority(),
+                    answer.additional(),
+                    message.getHeader().getFlag(Flags.TC)),
+                true));
       }
     }
     return Optional.empty();
   }
 
   private static NameReply readAddressReply(ByteReader in, int size) throws MalformedException {
-    in.skip(1);
+    boolean truncated = (in.u8() & TRUNCATED) != 0;
     List<IpAddress> addresses = new ArrayList<>();
     for (int left = in.u8(); left > 0; left--) {
       addresses.add(AodvCodec.address(in, size));
@@ -201,10 +220,14 @@ final class NameExtensionCodec {
     Name name = readName(in);
     return new NameReply(
         new DnsQuestion(name, size == 4 ? Type.A : Type.AAAA),
-        DnsAnswer.of(
+        new DnsAnswer(
+            Rcode.NOERROR,
             addresses.stream()
                 .map(address -> address.recordAt(name, AodvNodeSettings.TTL))
-                .toList()),
+                .toList(),
+            List.of(),
+            List.of(),
+            truncated),
         false);
   }
 
@@ -228,9 +251,9 @@ final class NameExtensionCodec {
         .orElseThrow(() -> new MalformedException("not a DNS query or response"));
   }
 
-  private static byte[] encodeValue(int count, List<IpAddress> addresses, String name) {
+  private static byte[] encodeValue(int flags, int count, List<IpAddress> addresses, String name) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    out.write(0);
+    out.write(flags);
     out.write(count);
     addresses.forEach(address -> out.writeBytes(address.toBytes()));
     out.writeBytes(name.getBytes(UTF_8));

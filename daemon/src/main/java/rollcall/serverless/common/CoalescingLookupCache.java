@@ -7,11 +7,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
 import rollcall.lookup.DnsAnswer;
 import rollcall.lookup.DnsQuestion;
 import rollcall.lookup.LookupMethod;
 import rollcall.lookup.LookupResult;
 import rollcall.lookup.NameLookup;
+import rollcall.lookup.ResolverHostRecords;
 import rollcall.loop.ExpiringMap;
 
 /**
@@ -25,6 +28,12 @@ public final class CoalescingLookupCache implements NameLookup {
   private static final int WAITER_LIMIT = 64;
   private static final int CACHE_LIMIT = 4096;
 
+  /**
+   * How long to keep silence about a name, in seconds. It spans the types and search domains that
+   * one program tries in turn, and hides a node that has just come for no longer.
+   */
+  public static final long DENIAL_TTL = ResolverHostRecords.NEGATIVE_TTL;
+
   /** No system can withdraw an answer, so none is kept for longer, in seconds. */
   private static final long MAX_TTL = 3600;
 
@@ -36,6 +45,9 @@ public final class CoalescingLookupCache implements NameLookup {
   private final Map<DnsQuestion, List<Consumer<LookupResult>>> waiting = new HashMap<>();
   private final ExpiringMap<DnsQuestion, Cached> cache;
 
+  /** A name that does not exist has no type at all (RFC 2308, section 5). */
+  private final ExpiringMap<Name, Cached> denials;
+
   /** Each search that is started must end in {@link #complete}. */
   public CoalescingLookupCache(
       LookupMethod method, LongSupplier clock, Consumer<DnsQuestion> startQuery) {
@@ -43,11 +55,12 @@ public final class CoalescingLookupCache implements NameLookup {
     this.clock = clock;
     this.startQuery = startQuery;
     cache = new ExpiringMap<>(CACHE_LIMIT, clock);
+    denials = new ExpiringMap<>(CACHE_LIMIT, clock);
   }
 
   @Override
   public void ask(DnsQuestion question, Consumer<LookupResult> callback) {
-    Cached cached = cache.get(question);
+    Cached cached = Optional.ofNullable(cache.get(question)).orElse(denials.get(question.name()));
     List<Consumer<LookupResult>> others = waiting.get(question);
     if (cached != null) {
       long age = (clock.getAsLong() - cached.since()) / 1000;
@@ -73,7 +86,13 @@ public final class CoalescingLookupCache implements NameLookup {
             .records()
             .mapToLong(org.xbill.DNS.Record::getTTL)
             .reduce(Math.min(seconds, MAX_TTL), Math::min);
-    if (ttl > 0) {
+    DnsAnswer answer = result.answer();
+    if (answer.rcode() == Rcode.NOERROR) {
+      denials.remove(question.name());
+    }
+    if (ttl > 0 && answer.rcode() == Rcode.NXDOMAIN && answer.answers().isEmpty()) {
+      denials.put(question.name(), new Cached(result, clock.getAsLong()), 1000 * ttl);
+    } else if (ttl > 0) {
       cache.put(question, new Cached(result, clock.getAsLong()), 1000 * ttl);
     }
     Optional.ofNullable(waiting.remove(question))

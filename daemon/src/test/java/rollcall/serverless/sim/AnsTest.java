@@ -146,6 +146,12 @@ class AnsTest {
     assertThat(ask(1, "a.x.adhoc", Type.AAAA)).containsExactly("NXDOMAIN");
     assertThat(medium.timeline.now() - start).isEqualTo(4000);
     assertThat(net.nodes.get(1).counts().of(Counter.SENT) - sent).isEqualTo(4);
+    medium.run(4900);
+    assertThat(ask(1, "a.x.adhoc", Type.A)).containsExactly("NXDOMAIN");
+    assertThat(net.nodes.get(1).counts().of(Counter.SENT) - sent).as("it is kept").isEqualTo(4);
+    medium.run(100);
+    ask(1, "a.x.adhoc", Type.A);
+    assertThat(net.nodes.get(1).counts().of(Counter.SENT) - sent).as("briefly").isEqualTo(8);
     assertThat(ask(1, "a.example", Type.AAAA)).containsExactly("REFUSED");
   }
 

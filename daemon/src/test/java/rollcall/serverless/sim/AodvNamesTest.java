@@ -187,8 +187,35 @@ class AodvNamesTest {
     assertThat(SimulatedRadioMedium.text(net.ask(0, "www.example", Type.MX)))
         .hasSizeBetween(8, 20)
         .startsWith("NOERROR", "MX 1 mx1.example.");
+    assertThat(List.of(Type.AAAA, Type.MX))
+        .allMatch(type -> net.ask(0, "www.example", type).answer().truncated());
+    long start = net.medium.timeline.now();
     assertThat(SimulatedRadioMedium.text(net.ask(0, "www.example", Type.TXT)))
         .containsExactly("SERVFAIL");
+    assertThat(net.medium.timeline.now() - start).isLessThan(350);
+    assertThat(net.ask(0, "www.example", Type.A).answer().truncated()).isFalse();
+  }
+
+  @Test
+  void aGatewayGivesAnAddressesEveryNameOrSaysThatItHasNone() {
+    gateway(2, "PTR a.example.", "PTR b.example.");
+    assertThat(SimulatedRadioMedium.text(net.ask(0, "1.2.0.192.in-addr.arpa", Type.PTR)))
+        .containsExactly("NOERROR", "PTR a.example.", "PTR b.example.");
+    gateway(2);
+    assertThat(SimulatedRadioMedium.text(net.ask(0, "2.2.0.192.in-addr.arpa", Type.PTR)))
+        .containsExactly("NOERROR");
+  }
+
+  @Test
+  void aDenialIsKeptForFiveSecondsForEveryType() {
+    net.ask(0, "n5.mesh.example", Type.AAAA);
+    net.medium.link(4, 5, true);
+    net.start(5, SimulatedAodvNetwork.BOTH + SimulatedAodvNetwork.name(5), null);
+    net.medium.run(4900);
+    assertThat(net.ask(0, "n5.mesh.example", Type.A))
+        .matches(result -> result.cached() && result.answer().rcode() == Rcode.NXDOMAIN);
+    net.medium.run(100);
+    assertThat(net.ask(0, "n5.mesh.example", Type.A).hops()).isEqualTo(5);
   }
 
   private void askThrough(int id, String name) {

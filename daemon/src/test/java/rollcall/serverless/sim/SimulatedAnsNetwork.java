@@ -68,7 +68,10 @@ public final class SimulatedAnsNetwork {
             key,
             new TimerGroup(medium.timeline),
             medium.random,
-            new AnsNode.Outputs(datagram -> send(id, datagram), (link, frame) -> relay(id, frame)));
+            new AnsNode.Outputs(
+                datagram -> send(id, datagram),
+                (datagram, toNeighbour) -> send(id, datagram),
+                (link, frame) -> relay(id, frame)));
     nodes.put(id, node);
     groups.put(id, node.groups());
     node.update(List.of(nic(id)));
