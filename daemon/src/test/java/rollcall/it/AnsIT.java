@@ -255,8 +255,8 @@ class AnsIT {
   @Test
   void aDefaultRouteTakesNoAnswerForANeighbourInAnotherPrefix() {
     LabMachine uplink = net.lab.machine("uplink");
-    uplink.addVethPair("down", a.machine(), "wan");
-    uplink.sh("ip link set down up");
+    uplink.addVethPair("lan", a.machine(), "wan");
+    uplink.sh("ip link set lan up");
     a.machine().sh("ip link set wan up; ip -6 route add default via fe80::1 dev wan");
     b.machine()
         .sh(

@@ -37,7 +37,7 @@ final class AodvRoute {
   /** How far that other node is. */
   int hopsToSource;
 
-  /** Until when a packet for it, now that it is broken, starts a local repair. */
+  /** Until when a packet for it, now that it is invalid, starts a local repair. */
   long repairableUntil = Timeline.LONG_AGO;
 
   AodvRoute(

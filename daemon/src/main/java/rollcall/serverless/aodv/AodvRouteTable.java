@@ -154,6 +154,10 @@ final class AodvRouteTable {
 
   private void expire(AodvRoute route) {
     if (route.valid) {
+      // No RERR tells of this, and a precursor's route may last a little longer.
+      if (!route.precursors.isEmpty()) {
+        route.repairableUntil = timers.now() + AodvParameters.MY_ROUTE_TIMEOUT;
+      }
       invalidate(route, 0);
     } else {
       routes.remove(route.destination);

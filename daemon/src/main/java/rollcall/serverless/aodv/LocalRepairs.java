@@ -34,11 +34,9 @@ final class LocalRepairs {
   /** Ends the routes over a link. Those that carry others' packets are repaired at once. */
   void onLinkBroken(NextHop lost) {
     for (AodvRoute route : router.table.valid(each -> each.nextHop.equals(lost))) {
-      if (route.hops > AodvParameters.MAX_REPAIR_TTL) {
-        continue;
-      }
       route.repairableUntil = timers.now() + AodvParameters.ACTIVE_ROUTE_TIMEOUT;
-      if (timers.now() < route.forwardedAt + AodvParameters.ACTIVE_ROUTE_TIMEOUT && hasRoom()) {
+      if (timers.now() < route.forwardedAt + AodvParameters.ACTIVE_ROUTE_TIMEOUT
+          && mayRepair(route)) {
         Set<NextHop> precursors = new LinkedHashSet<>(route.precursors);
         router.table.invalidate(route, 0);
         start(route, precursors);
@@ -53,7 +51,7 @@ final class LocalRepairs {
     if (route != null
         && timers.now() < route.repairableUntil
         && router.interfaces.isOtherNode(packet.source())
-        && hasRoom()) {
+        && mayRepair(route)) {
       route.hopsToSource = router.table.hopsTo(packet.source());
       start(route, Set.of());
     }
@@ -64,8 +62,10 @@ final class LocalRepairs {
     return repair != null;
   }
 
-  private boolean hasRoom() {
-    return pending.size() < LIMIT && router.mayOriginateAt() <= timers.now();
+  private boolean mayRepair(AodvRoute route) {
+    return route.hops <= AodvParameters.MAX_REPAIR_TTL
+        && pending.size() < LIMIT
+        && router.mayOriginateAt() <= timers.now();
   }
 
   private void start(AodvRoute route, Set<NextHop> precursors) {

@@ -63,7 +63,7 @@ final class NeighbourLink {
    */
   private long ackDelay = -1;
 
-  private long helloTimeout;
+  private long helloTimeout = helloTimeoutFor(AodvParameters.HELLO_INTERVAL);
 
   NeighbourLink(NextHop neighbour, TimerGroup timers, Owner owner) {
     this.neighbour = neighbour;
@@ -111,8 +111,17 @@ final class NeighbourLink {
   }
 
   void onHello(long interval) {
-    helloTimeout = AodvParameters.ALLOWED_HELLO_LOSS * interval + HELLO_SLACK;
-    helloTimer.set(timers.now() + helloTimeout);
+    helloTimeout = helloTimeoutFor(interval);
+    expectHellos();
+  }
+
+  /** It has said hello, or has been sent data and so will. */
+  void expectHellos() {
+    helloTimer.setBy(timers.now() + helloTimeout);
+  }
+
+  private static long helloTimeoutFor(long interval) {
+    return AodvParameters.ALLOWED_HELLO_LOSS * interval + HELLO_SLACK;
   }
 
   private void onHelloTimeout() {

@@ -127,6 +127,7 @@ final class NeighbourMonitor {
 
   void onDataSent(NextHop neighbour) {
     NeighbourLink link = link(neighbour);
+    link.expectHellos();
     if (!link.isHeardWithin(SILENCE_BEFORE_PROBE)
         || !link.isConfirmedWithin(CONFIRMATION_INTERVAL)) {
       probe(link);

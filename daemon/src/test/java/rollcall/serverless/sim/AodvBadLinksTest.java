@@ -257,4 +257,18 @@ class AodvBadLinksTest {
     net.medium.run(500);
     assertThat(net.nodes.get(1).routes).containsOnlyKeys(SimulatedAodvNetwork.v6(2));
   }
+
+  /** The hops of one path do not expire together. */
+  @Test
+  void aPacketArrivesHoweverLongAfterTheLastOne() {
+    for (int pause = 2000; pause < 8000; pause += 20) {
+      net = new SimulatedAodvNetwork(pause).chain(5);
+      net.nodes.get(0).ping(4);
+      net.medium.run(pause);
+      net.nodes.get(4).ping(0);
+      net.nodes.get(0).ping(4);
+      net.medium.run(3000);
+      assertThat(net.delivered).as("after %d ms", pause).isEqualTo(3);
+    }
+  }
 }
