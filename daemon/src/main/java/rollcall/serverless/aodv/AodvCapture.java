@@ -1,6 +1,7 @@
 package rollcall.serverless.aodv;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,12 +38,28 @@ final class AodvCapture implements AutoCloseable {
    */
   private static final int BUSY_FLOW_PACKETS = 32;
 
-  private static final long EXCLUSION_TIME = 250;
+  /** Too short for the flow's sender to seem silent. */
+  private static final long EXCLUSION_TIME = NeighbourLink.SILENCE - 50;
 
   /** The kernel limits a filter's size. Further busy flows are read in full. */
   private static final int EXCLUSION_LIMIT = 16;
 
-  private record Flow(IpAddress source, IpAddress destination, Mac sender) {}
+  private record Flow(IpAddress source, IpAddress destination, Mac sender) {
+    String exclusion() {
+      return " and not (%s src %s and %1$s dst %s)"
+          .formatted(protocolOf(destination), source, destination);
+    }
+  }
+
+  /** A flow's packets in its present interval. */
+  private static final class PacketCount {
+    final Flow flow;
+    int packets;
+
+    PacketCount(Flow flow) {
+      this.flow = flow;
+    }
+  }
 
   private final List<IpPrefix> prefixes;
   private final EventLoop loop;
@@ -52,7 +69,7 @@ final class AodvCapture implements AutoCloseable {
   private volatile Map<String, Mac> ownMacs = Map.of();
 
   // Guarded by this.
-  private final ExpiringMap<Flow, int[]> packetCounts;
+  private final ExpiringMap<Flow, PacketCount> packetCounts;
   private final List<String> exclusions = new ArrayList<>();
 
   /** Events go to {@code toNode}, which takes them to the node's thread. */
@@ -137,32 +154,41 @@ final class AodvCapture implements AutoCloseable {
   private int count(Flow flow) {
     int number;
     synchronized (this) {
-      int[] count = packetCounts.get(flow);
+      PacketCount count = packetCounts.get(flow);
       if (count == null) {
-        count = new int[1];
+        count = new PacketCount(flow);
         packetCounts.put(flow, count, REPORT_INTERVAL);
       }
-      number = ++count[0];
+      number = ++count.packets;
     }
-    if (number == BUSY_FLOW_PACKETS && exclude(flow)) {
+    if (number == BUSY_FLOW_PACKETS && excludeBusyFlows()) {
       loop.post(() -> timers.after(EXCLUSION_TIME, this::endExclusions));
     }
     return number;
   }
 
-  /** Says whether it is the first, with whose time all end. */
-  private synchronized boolean exclude(Flow flow) {
-    String clause =
-        " and not (%s src %s and %1$s dst %s)"
-            .formatted(protocolOf(flow.destination()), flow.source(), flow.destination());
-    if (exclusions.size() == EXCLUSION_LIMIT
-        || exclusions.contains(clause)
-        || flow.source().isV4() != flow.destination().isV4()) {
+  /**
+   * Takes those along that are nearly busy, as a change of filter is dear too. Says whether they
+   * are the first, with whose time all end.
+   */
+  private synchronized boolean excludeBusyFlows() {
+    int before = exclusions.size();
+    packetCounts.values().stream()
+        .filter(count -> count.packets >= BUSY_FLOW_PACKETS / 8)
+        .sorted(Comparator.comparingInt(count -> -count.packets))
+        .map(count -> count.flow)
+        .filter(flow -> flow.source().isV4() == flow.destination().isV4())
+        .map(Flow::exclusion)
+        .distinct()
+        .filter(clause -> !exclusions.contains(clause))
+        .limit(EXCLUSION_LIMIT - (long) before)
+        .toList()
+        .forEach(exclusions::add);
+    if (exclusions.size() == before) {
       return false;
     }
-    exclusions.add(clause);
     captures.changeFilters(this::filter);
-    return exclusions.size() == 1;
+    return before == 0;
   }
 
   private synchronized void endExclusions() {

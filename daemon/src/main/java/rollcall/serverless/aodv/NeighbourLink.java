@@ -18,6 +18,9 @@ final class NeighbourLink {
   /** For a link that has worked and is still heard, whose daemon may only be busy. */
   private static final int PATIENT_TRIES = 10;
 
+  /** A neighbour that has sent nothing for this long is silent. */
+  static final long SILENCE = 400;
+
   private static final long FIRST_WAIT = 100;
   private static final long LONGEST_WAIT = 300;
 
@@ -175,7 +178,7 @@ final class NeighbourLink {
   }
 
   private boolean isStillHeard() {
-    return isConfirmed() && heardAt > firstTryAt;
+    return isConfirmed() && (heardAt > firstTryAt || isHeardWithin(SILENCE));
   }
 
   void onAck() {

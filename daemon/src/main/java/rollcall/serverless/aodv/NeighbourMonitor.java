@@ -14,10 +14,7 @@ import rollcall.serverless.common.MessageCounters;
  * use.
  */
 final class NeighbourMonitor {
-  /** A next hop that is sent data is probed if it has been silent for this long. */
-  private static final long SILENCE_BEFORE_PROBE = 400;
-
-  /** And this often in any case, as being heard does not show that it hears. */
+  /** A next hop that is sent data is probed this often even if it is heard, as it may not hear. */
   private static final long CONFIRMATION_INTERVAL = AodvParameters.ACTIVE_ROUTE_TIMEOUT;
 
   /**
@@ -128,7 +125,7 @@ final class NeighbourMonitor {
   void onDataSent(NextHop neighbour) {
     NeighbourLink link = link(neighbour);
     link.expectHellos();
-    if (!link.isHeardWithin(SILENCE_BEFORE_PROBE)
+    if (!link.isHeardWithin(NeighbourLink.SILENCE)
         || !link.isConfirmedWithin(CONFIRMATION_INTERVAL)) {
       probe(link);
     }
