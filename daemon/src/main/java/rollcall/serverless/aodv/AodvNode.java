@@ -165,12 +165,12 @@ public final class AodvNode implements NameLookup {
   public void onDataSent(IpAddress source, IpAddress destination) {
     routers.stream()
         .filter(router -> router.interfaces.prefix.contains(destination))
-        .forEach(router -> router.onDataSent(source, destination));
+        .forEach(router -> router.usage.onDataSent(source, destination));
   }
 
   /** Takes the addresses of a data packet that has come on a link, from this MAC. */
   public void onDataReceived(IpAddress source, IpAddress destination, String link, Mac mac) {
-    routers.forEach(router -> router.onDataReceived(source, destination, link, mac));
+    routers.forEach(router -> router.usage.onDataReceived(source, destination, link, mac));
   }
 
   /** Takes a packet for which the kernel had no route. */

@@ -10,7 +10,6 @@ import rollcall.loop.ExpiringMap;
 import rollcall.loop.TimerGroup;
 import rollcall.loop.TokenBucket;
 import rollcall.net.IpAddress;
-import rollcall.net.Mac;
 import rollcall.serverless.common.InterfaceAddresses;
 import rollcall.serverless.common.MessageCounters;
 import rollcall.serverless.common.UdpDatagram;
@@ -37,6 +36,7 @@ final class AodvRouter {
   final AodvPrefixLinks interfaces;
   final AodvRouteTable table;
   final NeighbourMacs macs;
+  final RouteUsage usage;
   final RouteErrorHandler routeErrors;
 
   private final TimerGroup timers;
@@ -87,6 +87,7 @@ final class AodvRouter {
     neighbours =
         new NeighbourMonitor(interfaces, timers, sequence, table, macs, repairs::onLinkBroken);
     hellos = new HelloSender(interfaces, timers, random, sequence);
+    usage = new RouteUsage(interfaces, timers, table, macs, neighbours, hellos);
     floods = new RequestFloods(interfaces, timers, random);
     forwardedReplies = new ExpiringMap<>(ORIGINATOR_LIMIT, timers::now);
     originatorRateLimits = new ExpiringMap<>(ORIGINATOR_LIMIT, timers::now);
@@ -346,45 +347,6 @@ final class AodvRouter {
     table.extendLifetime(reverseRoute, AodvParameters.ACTIVE_ROUTE_TIMEOUT);
     hellos.activate(reply.lifetime());
     neighbours.send(reply, reverseRoute.nextHop);
-  }
-
-  /** A data packet has left, which keeps the routes to both its ends (section 6.2). */
-  void onDataSent(IpAddress source, IpAddress destination) {
-    AodvRoute route = table.valid(destination);
-    if (route != null) {
-      route.confirmedAt = timers.now();
-      route.usedAt = timers.now();
-      if (interfaces.isOtherNode(source)) {
-        route.forwardedAt = timers.now();
-        route.hopsToSource = table.hopsTo(source);
-      }
-      neighbours.onDataSent(route.nextHop);
-    }
-    keepActive(destination);
-    keepActive(source);
-  }
-
-  /** A data packet has come from this MAC. It may be of another prefix. */
-  void onDataReceived(IpAddress source, IpAddress destination, String link, Mac mac) {
-    NextHop previousHop = macs.neighbourAt(link, mac);
-    if (previousHop != null) {
-      neighbours.onDataReceived(previousHop);
-      Optional.ofNullable(table.valid(destination))
-          .ifPresent(route -> table.addPrecursor(route, previousHop));
-    }
-    if (interfaces.prefix.contains(destination)) {
-      keepActive(source);
-    }
-  }
-
-  private void keepActive(IpAddress end) {
-    hellos.activate(AodvParameters.ACTIVE_ROUTE_TIMEOUT);
-    AodvRoute route = table.valid(end);
-    if (route != null) {
-      table.extendLifetime(route, AodvParameters.ACTIVE_ROUTE_TIMEOUT);
-      Optional.ofNullable(table.valid(route.nextHop.address()))
-          .ifPresent(first -> table.extendLifetime(first, AodvParameters.ACTIVE_ROUTE_TIMEOUT));
-    }
   }
 
   /** Takes a packet for which the kernel had no route. */
