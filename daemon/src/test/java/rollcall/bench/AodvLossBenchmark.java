@@ -32,16 +32,28 @@ final class AodvLossBenchmark {
       }
       fixed.nodes.get(0).machine().sh("ping -c 3 -w 30 198.51.100.5");
 
-      List<Double> meshRates = new ArrayList<>();
-      List<Double> fixedRates = new ArrayList<>();
-      for (int i = 0; i < TRIALS; i++) {
-        meshRates.add(gigabits(mesh.nodes.get(0).machine()));
-        fixedRates.add(gigabits(fixed.nodes.get(0).machine()));
+      compare("at the processors' limit", mesh, fixed, TRIALS);
+      for (BridgedRadioNetwork medium : List.of(mesh, fixed)) {
+        medium.nodes.forEach(
+            node ->
+                node.machine()
+                    .sh("tc qdisc add dev wlan0 root tbf rate 100mbit burst 64k latency 50ms"));
       }
-      Bench.print(
-          "TCP there: %s Gbit/s; with static routes and no daemon %s",
-          Bench.medianAndRange(meshRates, "%.1f"), Bench.medianAndRange(fixedRates, "%.1f"));
+      compare("on links of 100 Mbit/s", mesh, fixed, TRIALS / 2);
     }
+  }
+
+  private static void compare(
+      String links, BridgedRadioNetwork mesh, BridgedRadioNetwork fixed, int trials) {
+    List<Double> meshRates = new ArrayList<>();
+    List<Double> fixedRates = new ArrayList<>();
+    for (int i = 0; i < trials; i++) {
+      meshRates.add(megabits(mesh.nodes.get(0).machine()));
+      fixedRates.add(megabits(fixed.nodes.get(0).machine()));
+    }
+    Bench.print(
+        "TCP there, %s: %s Mbit/s; with static routes and no daemon %s",
+        links, Bench.medianAndRange(meshRates, "%.0f"), Bench.medianAndRange(fixedRates, "%.0f"));
   }
 
   private static BridgedRadioNetwork chain(NamespaceLab lab) {
@@ -57,13 +69,13 @@ final class AodvLossBenchmark {
     return medium;
   }
 
-  private static double gigabits(LabMachine from) {
+  private static double megabits(LabMachine from) {
     return JsonParser.parseString(from.sh("iperf3 --client 198.51.100.5 --time 3 --json"))
             .getAsJsonObject()
             .getAsJsonObject("end")
             .getAsJsonObject("sum_received")
             .get("bits_per_second")
             .getAsDouble()
-        / 1e9;
+        / 1e6;
   }
 }

@@ -38,7 +38,7 @@ public final class AnsService implements LookupService {
   private final TimerGroup timers;
   private final AnsNode node;
   private final UdpTransport socket;
-  private final AnsUnicastSender unicast;
+  private final LinuxUnicastSender unicast;
   private final InterfaceCaptures captures;
   private final UsableInterfaceWatcher devices;
 
@@ -56,7 +56,7 @@ public final class AnsService implements LookupService {
     } catch (IOException e) {
       throw new Endpoint("::", nodeSettings.port()).cannotListen("for ANS", "ans.port", e);
     }
-    unicast = new AnsUnicastSender(socket, inMesh);
+    unicast = new LinuxUnicastSender(socket, inMesh);
     String filter =
         "ip6 and udp dst port " + nodeSettings.port() + " and dst net " + AnsMulticastGroups.ALL;
     captures =

@@ -45,8 +45,8 @@ public final class AodvService implements LookupService {
   private final AodvNode node;
   private final LinuxForwardingPlane forwarding;
   private final UsableInterfaceWatcher devices;
-  private final UnroutedPacketDevice tun;
-  private final AodvCapture captures;
+  private final LinuxTunDevice tun;
+  private final LinuxTrafficCapture captures;
   private final @Nullable UpstreamDnsClient upstream;
   private final Map<IpAddress, UdpTransport> sockets = new HashMap<>();
   private final FaultState noAddressFault = new FaultState(LOG);
@@ -63,7 +63,7 @@ public final class AodvService implements LookupService {
               .toList()) {
         sockets.put(version, parts.add(new UdpTransport(version, AodvNodeSettings.PORT)));
       }
-      tun = parts.add(new UnroutedPacketDevice(loop, timers));
+      tun = parts.add(new LinuxTunDevice(loop, timers));
       forwarding = parts.add(new LinuxForwardingPlane(loop::millis));
     } catch (IOException e) {
       parts.close();
@@ -77,7 +77,8 @@ public final class AodvService implements LookupService {
               .gatewayDns()
               .map(server -> parts.add(new UpstreamDnsClient(server, loop)))
               .orElse(null);
-      captures = parts.add(new AodvCapture(nodeSettings.prefixes(), loop, timers, this::tellNode));
+      captures =
+          parts.add(new LinuxTrafficCapture(nodeSettings.prefixes(), loop, timers, this::tellNode));
       AodvNode.Outputs outputs =
           new AodvNode.Outputs(
               datagram ->

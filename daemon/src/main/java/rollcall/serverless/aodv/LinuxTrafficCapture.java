@@ -26,8 +26,8 @@ import rollcall.wire.MalformedException;
  * Tells a node what its sockets cannot: which routes the kernel uses, who sends it data, and each
  * neighbour's MAC. Frames are read on a thread for each interface.
  */
-final class AodvCapture implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(AodvCapture.class);
+final class LinuxTrafficCapture implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LinuxTrafficCapture.class);
 
   /** The packets of one flow are told to the node this often. */
   private static final long REPORT_INTERVAL = 100;
@@ -73,7 +73,7 @@ final class AodvCapture implements AutoCloseable {
   private final List<String> exclusions = new ArrayList<>();
 
   /** Events go to {@code toNode}, which takes them to the node's thread. */
-  AodvCapture(
+  LinuxTrafficCapture(
       List<IpPrefix> prefixes,
       EventLoop loop,
       TimerGroup timers,

@@ -23,8 +23,8 @@ import rollcall.wire.MalformedException;
  * The TUN device that catches the mesh's packets that have no host route. Without it and the routes
  * to it no discovery starts, so it puts back whichever of them goes. The loop's thread owns it.
  */
-final class UnroutedPacketDevice implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(UnroutedPacketDevice.class);
+final class LinuxTunDevice implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LinuxTunDevice.class);
   private static final String NAME = "aodv0";
 
   /** Lets a batch of changes end first. */
@@ -46,7 +46,7 @@ final class UnroutedPacketDevice implements AutoCloseable {
   private volatile Tun tun;
   private volatile boolean deleted;
 
-  UnroutedPacketDevice(EventLoop loop, TimerGroup timers) throws IOException {
+  LinuxTunDevice(EventLoop loop, TimerGroup timers) throws IOException {
     this.loop = loop;
     this.timers = timers;
     restoreTimer = timers.timer(this::restore);

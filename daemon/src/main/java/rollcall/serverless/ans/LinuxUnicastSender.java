@@ -16,8 +16,8 @@ import rollcall.serverless.common.UdpTransport;
  * Sends an answer by the kernel's route if that leads back the way that the query came. If not, it
  * goes to all nodes on the query's link, as a neighbour hears that whatever its prefix.
  */
-final class AnsUnicastSender implements AnsNode.UnicastSender, AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(AnsUnicastSender.class);
+final class LinuxUnicastSender implements AnsNode.UnicastSender, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LinuxUnicastSender.class);
 
   private final UdpTransport socket;
   private final Predicate<IpAddress> inMesh;
@@ -25,7 +25,7 @@ final class AnsUnicastSender implements AnsNode.UnicastSender, AutoCloseable {
   private volatile List<Device> devices = List.of();
 
   /** The test says which addresses AODV finds a route to when a packet needs one. */
-  AnsUnicastSender(UdpTransport socket, Predicate<IpAddress> inMesh) throws IOException {
+  LinuxUnicastSender(UdpTransport socket, Predicate<IpAddress> inMesh) throws IOException {
     this.socket = socket;
     this.inMesh = inMesh;
   }
