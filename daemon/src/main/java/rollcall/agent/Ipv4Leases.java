@@ -36,6 +36,7 @@ final class Ipv4Leases {
   private final DhcpNameCache files;
   private final ExpiringMap<Exchange, Sender> exchanges;
   private final ExpiringMap<Mac, Mac> extenders;
+  private final ExpiringMap<Mac, IpAddress> latestGrants;
   private final ExpiringMap<IpAddress, Lease> granted;
   private final ExpiringMap<IpAddress, Mac> givenUp;
 
@@ -44,12 +45,15 @@ final class Ipv4Leases {
     this.files = files;
     exchanges = new ExpiringMap<>(4096, timeline::now);
     extenders = new ExpiringMap<>(4096, timeline::now);
+    latestGrants = new ExpiringMap<>(4096, timeline::now);
     granted = new ExpiringMap<>(LIMIT, timeline::now);
     givenUp = new ExpiringMap<>(LIMIT, timeline::now);
   }
 
-  /** Takes a client's message, which came from this MAC. */
-  void onRequest(Mac mac, Payload.Dhcp4Request request, HostClaims client) {
+  /**
+   * Takes a client's message, which came from this MAC, and returns the address that it is about.
+   */
+  IpAddress onRequest(Mac mac, Payload.Dhcp4Request request, HostClaims client) {
     exchanges.put(
         new Exchange(request.client(), request.transaction()),
         new Sender(mac, client),
@@ -59,10 +63,13 @@ final class Ipv4Leases {
     } else {
       extenders.put(request.client(), mac, Duration.ofDays(30).toMillis());
     }
-    IpAddress address = request.address();
+    IpAddress address =
+        request.address().isHostAddress()
+            ? request.address()
+            : Objects.requireNonNullElse(latestGrants.get(request.client()), request.address());
     Lease lease = leaseOf(address);
     if (request.step() == Payload.LeaseStep.NONE || (lease != null && isAnothers(lease, mac))) {
-      return;
+      return address;
     }
     if (request.step() != Payload.LeaseStep.RENEW) {
       granted.remove(address);
@@ -71,6 +78,7 @@ final class Ipv4Leases {
       givenUp.remove(address);
       granted.put(address, new Lease(mac, client, Timeline.NEVER, Timeline.LONG_AGO), BAR);
     }
+    return address;
   }
 
   void onAck(Payload.Dhcp4Ack ack) {
@@ -78,6 +86,7 @@ final class Ipv4Leases {
     long millis = 1000 * Math.max(1, ack.seconds());
     long now = timeline.now();
     givenUp.remove(ack.address());
+    latestGrants.put(ack.client(), ack.address(), millis);
     granted.put(
         ack.address(),
         new Lease(

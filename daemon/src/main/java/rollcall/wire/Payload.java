@@ -75,7 +75,7 @@ public sealed interface Payload {
    * A DHCPv4 client's message, straight from it or through a relay.
    *
    * @param name may be empty
-   * @param address the one that the step is about
+   * @param address the one that the step is about; unspecified if the client has left it out
    */
   record Dhcp4Request(
       Mac client,

@@ -19,6 +19,7 @@ import net.jqwik.api.Tag;
 import org.xbill.DNS.Type;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
 import rollcall.publish.DnsServerException;
@@ -84,6 +85,17 @@ class ChurnTest {
     if (!site.isRunning()) {
       site.start();
     }
+    // A static address shows only when its host uses it.
+    site.lan
+        .hosts
+        .values()
+        .forEach(
+            host ->
+                host.ipv4.forEach(
+                    own ->
+                        site.lan.send(
+                            Ipv4Packets.arp(
+                                host.mac, Mac.BROADCAST, false, own, site.lan.ipv4(1)))));
     site.advance(HOUR);
     try {
       verify();

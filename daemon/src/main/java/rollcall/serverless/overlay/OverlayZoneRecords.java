@@ -57,6 +57,11 @@ public final class OverlayZoneRecords {
     return servedZone.subdomain(hostZone) && name.subdomain(hostZone);
   }
 
+  /** Whether the name has no records of its own, and a wildcard's stand in. */
+  public boolean matchesWildcard(Name apex, Name name) {
+    return !exists(apex, name) && !matching(apex, name).isEmpty();
+  }
+
   /** Answers as the authority for a zone. */
   public DnsAnswer answer(Name apex, DnsQuestion question) {
     // No wildcard stands in for a CNAME's or an SRV's target, which may be in another server's zone
@@ -99,7 +104,7 @@ public final class OverlayZoneRecords {
     return name.equals(apex)
         || file.hasRecordsAtOrBelow(name)
         || !hostRecords(name).isEmpty()
-        || (name.subdomain(ReverseName.IP6_ARPA) && hosts.get().hasPointerBelow(name));
+        || (ReverseName.isReverse(name) && hosts.get().hasPointerBelow(name));
   }
 
   /** A host cannot add to a name that the admin wrote, unless the admin pinned it there. */
@@ -123,11 +128,11 @@ public final class OverlayZoneRecords {
   }
 
   private List<Record> hostRecords(Name name) {
-    boolean reverse = name.subdomain(ReverseName.IP6_ARPA);
+    boolean reverse = ReverseName.isReverse(name);
     return (reverse ? Optional.of(name) : replaceSuffix(name, servedZone, hostZone))
         .stream()
-            .flatMap(
-                own -> hosts.get().answer(own, reverse ? Type.PTR : Type.AAAA).answers().stream())
+            .flatMap(own -> hosts.get().answer(own, Type.ANY).answers().stream())
+            .filter(record -> record.getType() != Type.SOA && record.getType() != Type.NS)
             .map(
                 record ->
                     record instanceof PTRRecord pointer
