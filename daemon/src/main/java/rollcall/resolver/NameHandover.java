@@ -15,8 +15,11 @@ import rollcall.report.AgentCommand;
  * The newcomer has no name while the other is probed.
  */
 final class NameHandover {
-  /** Enough for a few hosts that answer, and then three seconds of probes for one that does not. */
-  private static final long LONGEST_WAIT = 7000;
+  /**
+   * Enough for a few hosts that answer and the probes of one that does not, or for a new card to be
+   * asked for its name.
+   */
+  private static final long LONGEST_WAIT = 9000;
 
   /** Of many hosts with one name, only this many are considered. */
   private static final int CANDIDATE_LIMIT = 8;

@@ -91,7 +91,7 @@ final class Dhcp4Decoder {
         name(options),
         clientId.length == 0 ? DhcpIdentity.of(client) : DhcpIdentity.ofClientId(clientId),
         transaction,
-        address.isHostAddress() ? step(type) : Payload.LeaseStep.NONE,
+        type == REQUEST && !held.isHostAddress() ? Payload.LeaseStep.NONE : step(type),
         address);
   }
 

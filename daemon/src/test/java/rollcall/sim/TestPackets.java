@@ -101,7 +101,8 @@ public final class TestPackets {
         from,
         "0800 4500",
         u16(data.length + 28),
-        "0000 0000 ff11 0000 c0000207",
+        "0000 0000 ff11 0000",
+        fromPort == 68 ? "00000000" : "c0000207",
         destinationHex,
         udp(fromPort, toPort, data));
   }
