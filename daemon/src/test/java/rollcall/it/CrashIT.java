@@ -16,8 +16,8 @@ import rollcall.lab.LabHost;
 import rollcall.lab.LabMachine;
 import rollcall.lab.LabProcess;
 import rollcall.loop.Threads;
+import rollcall.net.IpAddress;
 import rollcall.net.ReverseName;
-import rollcall.sim.TestPackets;
 
 class CrashIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
@@ -99,7 +99,7 @@ class CrashIT {
           expected.addAll(List.of(owner + " DHCID", name + "._rollcall.home.arpa. TXT"));
           for (String address : addresses) {
             expected.add(owner + (address.contains(":") ? " AAAA " : " A ") + address);
-            expected.add(ReverseName.of(TestPackets.address(address)) + " PTR " + owner);
+            expected.add(ReverseName.of(IpAddress.parse(address).orElseThrow()) + " PTR " + owner);
           }
         });
     assertThat(truth).hasSize(43);

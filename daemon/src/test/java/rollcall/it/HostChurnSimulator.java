@@ -5,13 +5,10 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -23,6 +20,7 @@ import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.os.Capture;
+import rollcall.sim.Ipv4Packets;
 import rollcall.sim.SimulatedHost;
 import rollcall.sim.TestPackets;
 
@@ -33,17 +31,17 @@ import rollcall.sim.TestPackets;
 public final class HostChurnSimulator {
   private static final long PREFIX = 0x2001_0db8_0001_0000L;
 
-  private static final IpAddress ROUTER = TestPackets.address("192.0.2.1");
+  private static final IpAddress ROUTER = ipv4(1);
 
   private final Capture capture;
-  private final Map<Mac, IpAddress> ipv4 = new HashMap<>();
+
   private final Deque<IpAddress> freeIpv4 = new ArrayDeque<>();
   private final Map<Mac, SimulatedHost> hosts = new LinkedHashMap<>();
   private final ScheduledExecutorService scheduler = Executors.newSingleThreadScheduledExecutor();
 
   private HostChurnSimulator(Capture capture) {
     this.capture = capture;
-    IntStream.range(100, 160).forEach(n -> freeIpv4.add(TestPackets.address("192.0.2." + n)));
+    IntStream.range(100, 160).forEach(n -> freeIpv4.add(ipv4(n)));
   }
 
   /** Takes how many hosts join, and changes them at random until a file named "calm" appears. */
@@ -80,8 +78,12 @@ public final class HostChurnSimulator {
                                 + " "
                                 + address
                                 + " "
-                                + simulator.ipv4.get(host.mac))));
+                                + host.ipv4.iterator().next())));
     System.out.println("calm");
+  }
+
+  private static IpAddress ipv4(int number) {
+    return IpAddress.parse("192.0.2." + number).orElseThrow();
   }
 
   private synchronized void join(SimulatedHost host, long variant) {
@@ -91,9 +93,11 @@ public final class HostChurnSimulator {
     send(TestPackets.dad(host.mac, host.linkLocal));
     send(TestPackets.dad(host.mac, address));
     if (variant == 0) {
-      Optional.ofNullable(ipv4.put(host.mac, freeIpv4.remove())).ifPresent(freeIpv4::add);
+      freeIpv4.addAll(host.ipv4);
+      host.ipv4.clear();
+      host.ipv4.add(freeIpv4.remove());
     }
-    sendArp(1, host.mac, Mac.BROADCAST, ROUTER);
+    send(Ipv4Packets.arp(host.mac, Mac.BROADCAST, false, host.ipv4.iterator().next(), ROUTER));
     scheduler.schedule(
         () -> {
           synchronized (this) {
@@ -112,38 +116,8 @@ public final class HostChurnSimulator {
     }
   }
 
-  private void sendArp(int operation, Mac from, Mac to, IpAddress target) {
-    send(
-        TestPackets.bytes(
-            to,
-            from,
-            "0806 0001 0800 0604",
-            TestPackets.u16(operation),
-            from,
-            ipv4.get(from),
-            to,
-            target));
-  }
-
-  private void answerArp(byte[] request) {
-    IpAddress asker = IpAddress.of(Arrays.copyOfRange(request, 28, 32));
-    IpAddress target = IpAddress.of(Arrays.copyOfRange(request, 38, 42));
-    Mac receiver = SimulatedHost.macAt(request, 0);
-    ipv4.forEach(
-        (mac, address) -> {
-          if (address.equals(target) && (receiver.equals(mac) || receiver.equals(Mac.BROADCAST))) {
-            sendArp(2, mac, SimulatedHost.macAt(request, 6), asker);
-          }
-        });
-  }
-
   private synchronized void receive(byte[] frame) {
-    if (frame[12] == 8 && frame[13] == 6) {
-      if (frame[21] == 1) {
-        answerArp(frame);
-      }
-      return;
-    }
+
     Stream<SimulatedHost> receivers =
         (frame[0] & 1) != 0
             ? hosts.values().stream()

@@ -51,7 +51,7 @@ class Ipv4HostsIT {
       net.start("ipv4 = true");
     } else {
       port = "-p 5300 ";
-      net.rollcall.configure("[agent]\ninterfaces = ['br1']\nipv4 = true\n").start();
+      net.rollcall.configure("[agent]\ninterfaces = ['br1']\nipv4 = true\n[dns]\n").start();
     }
     timed(server + ", silent Avahi host", () -> assertNamed("silent", "192.0.2.250"));
 
