@@ -388,6 +388,9 @@ final class AddressVerifier {
       TrackedAddress challenger = tracked.replaceChallenger(null);
       if (challenger != null && challenger.isTracked()) {
         accept(challenger);
+      } else if (tracked.address.isV4() && settings.probe()) {
+        // With no DAD in IPv4, another host may have taken it unseen.
+        prober.solicitByMulticast(tracked.address);
       }
     }
   }

@@ -48,9 +48,14 @@ final class Ipv4Handler {
                     LongStream.range(0, 1L << prefix.hostBits())
                         .mapToObj(n -> new IpAddress(0, prefix.base().low() + n)));
     Stream.concat(link.dhcpNames.leasedAddresses().stream().filter(IpAddress::isV4), small)
-        .filter(
-            address -> link.local.isOtherHostsIpv4(address) && link.hosts.owner(address) == null)
+        .filter(address -> link.local.isOtherHostsIpv4(address) && mayHaveUnknownHolder(address))
         .forEach(link.sweeps::lookUp);
+  }
+
+  /** An address from an earlier run may have changed hands meanwhile. */
+  private boolean mayHaveUnknownHolder(IpAddress address) {
+    TrackedAddress owner = link.hosts.owner(address);
+    return owner == null || owner.isRestored();
   }
 
   void onArp(Frame frame, Payload.Arp arp) {
