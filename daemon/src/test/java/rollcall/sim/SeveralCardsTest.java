@@ -1,9 +1,9 @@
 package rollcall.sim;
 
-import static rollcall.sim.SimulatedSite.SECOND;
-import static rollcall.sim.SimulatedSite.MINUTE;
-import static rollcall.sim.SimulatedSite.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
+import static rollcall.sim.SimulatedSite.HOUR;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
