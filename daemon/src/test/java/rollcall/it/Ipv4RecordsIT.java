@@ -66,11 +66,6 @@ class Ipv4RecordsIT {
     RealNetwork.eventually(
         () -> assertThat(net.rollcall.run("show", "laptop").out()).contains("by the DHCP server"));
     assertThat(writtenByRollcall()).containsExactlyInAnyOrder("nas", "router");
-    List<String> theirs =
-        net.zone().stream()
-            .filter(line -> line.matches("(laptop|printer)\\S+ A .*|100\\.2.* PTR .*"))
-            .toList();
-    assertThat(theirs).hasSize(3);
 
     for (LabHost host : List.of(laptop, printer)) {
       host.leave();
@@ -81,9 +76,11 @@ class Ipv4RecordsIT {
             assertThat(net.zone())
                 .noneMatch(line -> line.matches("(laptop|printer)\\S+ (AAAA|TXT) .*")));
     assertThat(net.zone())
-        .containsAll(theirs)
         .filteredOn(line -> line.matches(".* A 192.0.2.(9|100)"))
-        .hasSize(2);
+        .containsExactly("laptop.home.arpa. A 192.0.2.100", "printer.home.arpa. A 192.0.2.9");
+    assertThat(net.bind.dig("-x 192.0.2.100")).containsExactly("laptop.home.arpa.");
+    assertThat(net.bind.program().log())
+        .doesNotContainPattern("deleting an RR at (laptop|printer).home.arpa A\\b");
     assertThat(net.router.sh("dig @::1 +noall +answer printer.home.arpa A")).contains("86400");
     assertThat(net.log("WARN")).isEmpty();
   }
