@@ -189,12 +189,6 @@ final class RowReader {
         "SELECT * FROM host",
         row -> {
           HostId id = id(row);
-          RecoveredName recovered =
-              row.getString("recovered_label") == null
-                  ? null
-                  : new RecoveredName(
-                      label(row, "recovered_label"),
-                      constant(row, "recovered_source", NameSource.class));
           hosts.put(
               id,
               Optional.of(
@@ -208,7 +202,7 @@ final class RowReader {
                               optional(row, "dhcp4", DhcpIdentity::parse),
                               optional(row, "dhcp6", DhcpIdentity::parse))),
                       row.getBoolean("asked"),
-                      recovered,
+                      recovered(row),
                       moment(row, "offline_since"),
                       presences.getOrDefault(id, List.of()),
                       assignments.getOrDefault(id, List.of()),
@@ -218,6 +212,13 @@ final class RowReader {
                       optional(row, "first_card", MacDigest::parse))));
         });
     return hosts;
+  }
+
+  private static @Nullable RecoveredName recovered(ResultSet row) throws SQLException {
+    return row.getString("recovered_label") == null
+        ? null
+        : new RecoveredName(
+            label(row, "recovered_label"), constant(row, "recovered_source", NameSource.class));
   }
 
   private static <K, V> void add(Map<K, List<V>> lists, K key, V value) {

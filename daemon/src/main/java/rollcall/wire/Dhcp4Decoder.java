@@ -60,10 +60,8 @@ final class Dhcp4Decoder {
     }
     Map<Integer, byte[]> options = new HashMap<>();
     collect(in, options);
-    int overload =
-        options.getOrDefault(OVERLOAD, ABSENT).length == 1
-            ? new ByteReader(options.get(OVERLOAD)).u8()
-            : 0;
+    byte[] overloaded = options.getOrDefault(OVERLOAD, ABSENT);
+    int overload = overloaded.length == 1 ? overloaded[0] : 0;
     if ((overload & 1) != 0) {
       collect(file, options);
     }

@@ -160,6 +160,10 @@ public final class SimulatedHost {
       replies.addAll(receive(frame));
       return replies;
     }
+    return answerIcmp(frame, peer, source, destination);
+  }
+
+  private List<byte[]> answerIcmp(byte[] frame, Mac peer, IpAddress source, IpAddress destination) {
     return switch (frame[54] & 0xff) {
       case 135 ->
           !addresses.contains(addressAt(frame, 62))
