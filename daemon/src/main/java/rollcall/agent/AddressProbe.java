@@ -6,6 +6,8 @@ final class AddressProbe {
   enum Reason {
     /** A sign of it was seen. Linux ends DAD some milliseconds late, hence the early repeats. */
     SIGN(25, 50, 200, 1000, 3000),
+    /** A DHCPv4 server has granted it. The host may check it for seven seconds first (RFC 5227). */
+    LEASE(50, 150, 300, 500, 1000, 1000, 2000, 2000, 3000),
     /** It is one that the host would have if it uses SLAAC in a common way. */
     GUESS(1000, 1000),
     /** It is confirmed, and a sweep has come round to it. */

@@ -25,22 +25,31 @@ public final class Agent {
   private final Consumer<AgentReport> reports;
   private final Map<String, WatchedLink> links = new LinkedHashMap<>();
   private final DhcpNameCache dhcpNames;
+  private boolean ipv4;
+  private final Ipv4Leases ipv4Leases;
   private final RandomGenerator random;
 
   /** An Agent with no links yet. The generator makes the nonces of its questions. */
   public Agent(Timeline timeline, RandomGenerator random, Consumer<AgentReport> reports) {
     this.timeline = timeline;
     dhcpNames = new DhcpNameCache(timeline);
+    ipv4Leases = new Ipv4Leases(timeline, dhcpNames);
     this.random = random;
     this.reports = reports;
   }
 
   /** Adds a link, which counts as down until told otherwise. Its probes go to {@code frames}. */
   public void watch(LinkSettings settings, Consumer<byte[]> frames) {
+    ipv4 |= settings.ipv4();
     links.put(
         settings.name(),
         new WatchedLink(
-            settings, timeline, dhcpNames, new ProbeSender(timeline, random, frames), reports));
+            settings,
+            timeline,
+            dhcpNames,
+            ipv4Leases,
+            new ProbeSender(timeline, random, frames),
+            reports));
   }
 
   /** Takes a watched interface's present state. */
@@ -53,6 +62,14 @@ public final class Agent {
     WatchedLink watched = link(link);
     if (frame.payload() instanceof Payload.Dhcp4Request request) {
       onDhcp4Request(frame, request);
+      if (ipv4 && request.step() != Payload.LeaseStep.RELEASE && !request.relayed()) {
+        watched.onFrame(frame);
+      }
+    } else if (frame.payload() instanceof Payload.Dhcp4Ack ack) {
+      if (ipv4) {
+        ipv4Leases.onAck(ack);
+        links.values().forEach(each -> each.ipv4.onLeaseChanged(ack.address(), true));
+      }
     } else {
       watched.onFrame(frame);
     }
@@ -85,7 +102,12 @@ public final class Agent {
           @Override
           public void onAddress(
               IpAddress address, @Nullable DhcpLease before, @Nullable DhcpLease after) {
-            links.values().forEach(link -> link.dhcp.onLeaseOfAddress(address, after));
+            if (address.isV4()) {
+              ipv4Leases.onRow(address, after);
+              links.values().forEach(link -> link.ipv4.onLeaseChanged(address, false));
+            } else {
+              links.values().forEach(link -> link.dhcp.onLeaseOfAddress(address, after));
+            }
           }
         });
   }
@@ -124,6 +146,18 @@ public final class Agent {
               HostClaims.of(ClaimSource.DHCP4, request.name(), request.identity()),
               direct ? null : request.client());
       links.values().forEach(link -> link.dhcp.onDhcp4Client(mac, client));
+      if (ipv4) {
+        ipv4Leases.onRequest(mac, request, client.claims());
+      }
+      if (request.step() != Payload.LeaseStep.NONE) {
+        links
+            .values()
+            .forEach(
+                link ->
+                    link.ipv4.onLeaseChanged(
+                        request.address(),
+                        request.step() == Payload.LeaseStep.RENEW && !request.relayed()));
+      }
     }
   }
 

@@ -42,7 +42,7 @@ final class DhcpHandler {
   /** A DHCPv6 lease goes with whoever has its address: the MAC in a DUID may be another card's. */
   void onLeaseOfAddress(IpAddress address, @Nullable DhcpLease lease) {
     TrackedAddress owner = link.hosts.owner(address);
-    if (lease == null || address.isV4()) {
+    if (lease == null) {
       return;
     }
     if (owner != null) {

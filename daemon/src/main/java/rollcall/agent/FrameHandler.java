@@ -16,9 +16,11 @@ import rollcall.wire.Payload;
 final class FrameHandler {
   private final LinkParts link;
   private final DhcpHandler dhcp;
+  private final Ipv4Handler ipv4;
   private final NameHandler names;
 
-  FrameHandler(LinkParts link, DhcpHandler dhcp) {
+  FrameHandler(LinkParts link, DhcpHandler dhcp, Ipv4Handler ipv4) {
+    this.ipv4 = ipv4;
     this.link = link;
     this.dhcp = dhcp;
     names = new NameHandler(link);
@@ -34,19 +36,25 @@ final class FrameHandler {
     if (!link.local.isOtherHost(frame.sender())) {
       return;
     }
+    if (payload instanceof Payload.Arp arp) {
+      ipv4.onArp(frame, arp);
+      return;
+    }
     if (payload instanceof Payload.NeighbourSolicitation solicitation
         && frame.source().equals(IpAddress.UNSPECIFIED)) {
       onDad(frame, solicitation.target());
       return;
     }
-    TrackedAddress source = link.onSign(frame.sender(), frame.source(), signOfSource(frame));
+    boolean onLink = frame.onLink() || isOwnUnicastAnswer(frame);
+    TrackedAddress source =
+        link.onSign(frame.sender(), frame.source(), signOfSource(frame, onLink));
     if (payload instanceof Payload.ListenerReport report && report.joined() && link.isProbing()) {
       report.groups().stream()
           .limit(LinkHostTable.ADDRESS_LIMIT)
           .forEach(group -> onGroupJoined(frame.sender(), group));
     }
     boolean namesItself =
-        frame.onLink()
+        onLink
             && (payload instanceof Payload.NameBindings || payload instanceof Payload.Dhcp6Request);
     LinkHost first =
         namesItself ? link.hosts.findOrAdd(frame.sender()) : link.hosts.find(frame.sender());
@@ -59,16 +67,37 @@ final class FrameHandler {
       source.onHeard(link.now());
       link.reporter.reportAlive(source.host());
     }
-    if (source != null) {
+    if (source != null && !source.address.isV4()) {
       onSourceShown(source, payload);
     }
-    if (frame.onLink() || fromOwnAddress) {
+    if (onLink || fromOwnAddress) {
       onOwnMessage(
           source == null ? link.sorter.speakerOf(first, payload) : source.host(), source, frame);
     }
   }
 
-  private AddressSign signOfSource(Frame frame) {
+  /**
+   * IPv4 has no link-local source to show it, so the message's TTL and its subnet must, and a
+   * record of the sender's.
+   */
+  private boolean isOwnUnicastAnswer(Frame frame) {
+    if (!(frame.payload() instanceof Payload.NameBindings message)
+        || !frame.source().isV4()
+        || !message.unrouted()
+        || !link.local.mayBeNeighbour(frame.source())) {
+      return false;
+    }
+    return message.bindings().stream()
+        .anyMatch(
+            binding -> {
+              TrackedAddress owner =
+                  binding.address() == null ? null : link.hosts.owner(binding.address());
+              return binding.ofSender()
+                  || (owner != null && owner.host().mac.equals(frame.sender()));
+            });
+  }
+
+  private AddressSign signOfSource(Frame frame, boolean onLink) {
     if (frame.payload() instanceof Payload.NeighbourAdvertisement advertisement
         && advertisement.target().equals(frame.source())) {
       // A sleep proxy advertises from the address that it stands in for.
@@ -79,7 +108,7 @@ final class FrameHandler {
             && link.isProbing()
             && link.prober.isOurs(reply)
             && link.local.prefixes.contains(frame.source());
-    return frame.onLink() || answersOurEcho ? AddressSign.OWN_FRAME : AddressSign.HEARSAY;
+    return onLink || answersOurEcho ? AddressSign.OWN_FRAME : AddressSign.HEARSAY;
   }
 
   private void raiseStanding(LinkHost first, Payload payload) {

@@ -36,7 +36,7 @@ final class HolderTest {
   static void send(TrackedAddress tracked, ProbeSender prober) {
     prober.testHolder(tracked.host().mac, tracked.address);
     IpAddress known = tracked.host().first().queryAddress();
-    if (known != null && !known.equals(tracked.address)) {
+    if (known != null && !tracked.address.isV4() && !known.equals(tracked.address)) {
       prober.testHolder(tracked.host().mac, known);
     }
   }
@@ -44,6 +44,11 @@ final class HolderTest {
   /** Whether the silence of a test that began then shows a proxy, and not just a firewall. */
   static boolean showsProxy(TrackedAddress tracked, long start) {
     LinkHost host = tracked.host().first();
+    if (tracked.address.isV4()) {
+      // A firewall may treat the versions differently, so an IPv6 echo proves nothing here.
+      return host.addresses().stream()
+          .anyMatch(other -> other.address.isV4() && !other.equals(tracked));
+    }
     // BSD and Apple hosts advertise their own addresses from another one too.
     return host.lastEchoReply() >= start || (host.isRouter() && !tracked.isAdvertisedFromItself());
   }

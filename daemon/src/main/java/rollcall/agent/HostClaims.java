@@ -131,6 +131,7 @@ record HostClaims(Map<ClaimSource, String> names, DhcpIdentities dhcp) {
   /** Its usable names, the best first. */
   List<HostLabel> labels() {
     return names.entrySet().stream()
+        .filter(claim -> claim.getKey().isHostName())
         .sorted(Map.Entry.comparingByKey())
         .flatMap(
             claim ->

@@ -18,7 +18,10 @@ final class HostTaskRunner {
 
   private final LinkParts link;
 
-  HostTaskRunner(LinkParts link) {
+  private final Ipv4Handler ipv4;
+
+  HostTaskRunner(LinkParts link, Ipv4Handler ipv4) {
+    this.ipv4 = ipv4;
     this.link = link;
   }
 
@@ -45,13 +48,26 @@ final class HostTaskRunner {
     boolean firstRoutable =
         !tracked.address.isLinkLocal()
             && host.addresses().stream()
-                    .filter(other -> other.isConfirmed() && !other.address.isLinkLocal())
+                    .filter(
+                        other ->
+                            other.isConfirmed()
+                                && !other.address.isLinkLocal()
+                                && other.address.isV4() == tracked.address.isV4())
                     .count()
                 == 1;
     if (first || firstRoutable) {
       host.openNameDiscovery().start(now, true);
     }
-    if (!tracked.didDad() && (first || tracked.address.isLinkLocal())) {
+    if (tracked.address.isV4()) {
+      return;
+    }
+    boolean firstIpv6 =
+        first
+            || host.addresses().stream()
+                    .filter(other -> other.isConfirmed() && !other.address.isV4())
+                    .count()
+                == 1;
+    if (!tracked.didDad() && (firstIpv6 || tracked.address.isLinkLocal())) {
       findMissedAddresses(host);
     } else if (!tracked.didDad()
         && link.isProbing()
@@ -64,7 +80,7 @@ final class HostTaskRunner {
 
   /** Looks for the addresses whose DAD was missed. */
   private void findMissedAddresses(LinkHost host) {
-    if (link.isProbing()) {
+    if (link.isProbing() && host.queryAddress() != null) {
       link.local.subnets().stream()
           .filter(subnet -> subnet.length() == 64)
           .forEach(subnet -> guessIn(host, subnet.base().high()));
@@ -109,6 +125,9 @@ final class HostTaskRunner {
   }
 
   private void check(TrackedAddress tracked, long now) {
+    if (tracked.address.isV4() && tracked.isConfirmed()) {
+      ipv4.onCheck(tracked);
+    }
     if (tracked.isProxied()) {
       if (now - tracked.lastSeen()
           > PROXIED_SWEEPS * link.local.settings.sweepInterval().toMillis()) {
@@ -185,6 +204,9 @@ final class HostTaskRunner {
       check(host, now);
     }
     for (TrackedAddress tracked : host.addresses()) {
+      if (tracked.address.isV4()) {
+        ipv4.onTimer(tracked);
+      }
       if (tracked.due() <= now && tracked.isTracked()) {
         link.verifier.step(tracked);
       }
@@ -214,7 +236,10 @@ final class HostTaskRunner {
       if (!wasDone
           && host.isNameDiscoveryDone()
           && host.addresses().stream()
-              .allMatch(tracked -> tracked.address.isLinkLocal() && tracked.didDad())) {
+              .allMatch(
+                  tracked ->
+                      tracked.address.isV4()
+                          || (tracked.address.isLinkLocal() && tracked.didDad()))) {
         findMissedAddresses(host);
       }
     }

@@ -178,7 +178,9 @@ final class LinkHostTable {
   }
 
   private static boolean isMovable(TrackedAddress tracked) {
-    return !tracked.address.isLinkLocal() && tracked.address.low() != tracked.host().mac.eui64();
+    return !tracked.address.isV4()
+        && !tracked.address.isLinkLocal()
+        && tracked.address.low() != tracked.host().mac.eui64();
   }
 
   /** The addresses of a solicited-node group that have an owner, and could pass to another. */

@@ -47,6 +47,29 @@ final class LocalLinkEnd {
     return state.owns(address);
   }
 
+  /** Whether it is an IPv4 address that is watched here, and that another host can have. */
+  boolean isOtherHostsIpv4(IpAddress address) {
+    return settings.ipv4()
+        && address.isV4()
+        && address.isHostAddress()
+        && !isOwn(address)
+        && prefixes.all().stream()
+            .anyMatch(
+                prefix ->
+                    prefix.contains(address)
+                        && (prefix.hostBits() < 2
+                            || !(address.equals(prefix.base()) || address.equals(prefix.last()))));
+  }
+
+  /**
+   * Whether an IPv4 packet from this address can be from the link, as far as its subnets are known.
+   */
+  boolean mayBeNeighbour(IpAddress address) {
+    return prefixes.contains(address)
+        || settings.replay()
+        || state.addresses().stream().anyMatch(own -> own.prefix().contains(address));
+  }
+
   boolean isOtherHost(Mac mac) {
     return mac.isUnicast() && !isOwn(mac);
   }

@@ -11,6 +11,7 @@ import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.HostId;
 import rollcall.net.Mac;
+import rollcall.report.AddressEvidence;
 
 /**
  * Gives a shared MAC's addresses and names to the machines that the evidence ties them to, and
@@ -55,7 +56,7 @@ final class MachinePlacement {
     for (List<TrackedAddress> group : groups(shared)) {
       HostClaims claims = shared.namesOf(group);
       boolean hasLinkLocal = group.stream().anyMatch(tracked -> tracked.address.isLinkLocal());
-      if (hasLinkLocal
+      if ((hasLinkLocal || hasOwnLease(shared, group))
           && isThere(shared, shared.first)
           && (bothAnswered(shared, group, shared.first)
               || (atLast && claims.contradicts(shared.first.claims())))) {
@@ -94,10 +95,19 @@ final class MachinePlacement {
                         == shared.ties.machineOf(tracked.address));
   }
 
+  /** Whether they have a leased IPv4 address, while the first machine still answers for another. */
+  private boolean hasOwnLease(SharedMac shared, List<TrackedAddress> group) {
+    return probing
+        && group.stream().anyMatch(tracked -> tracked.evidence() == AddressEvidence.LEASED)
+        && shared.first.ipv4Addresses().stream()
+            .anyMatch(own -> own.lastSeen() >= shared.askingSince());
+  }
+
   private void followMovedAddresses(SharedMac shared) {
     for (LinkHost machine : shared.machines()) {
       for (TrackedAddress tracked : machine.addresses()) {
         if (tracked.isConfirmed()
+            && !tracked.address.isV4()
             && !tracked.address.isLinkLocal()
             && !machine.linkLocals().isEmpty()
             && !isTied(shared, machine, tracked)
@@ -121,6 +131,7 @@ final class MachinePlacement {
                               new SharedMacClients.Candidate(
                                   machine.addresses(), machine.claims())),
                   groups(shared).stream()
+                      .filter(group -> group.stream().anyMatch(tracked -> !tracked.address.isV4()))
                       .filter(
                           group ->
                               !shared.namesOf(group).labels().isEmpty()

@@ -1,6 +1,5 @@
 package rollcall.agent;
 
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -41,6 +40,7 @@ final class NameDiscovery {
   /** What it last probed for in mDNS, if that was with its link-local address alone. */
   private Payload.@Nullable Binding probedEarly;
 
+  private @Nullable ServiceClaims services;
   private int round;
   private int rounds;
 
@@ -61,7 +61,15 @@ final class NameDiscovery {
   /** The host is back on the link, perhaps under a new name. */
   void onRejoined() {
     accepted = Map.of();
+    services = null;
     start(0, true);
+  }
+
+  ServiceClaims services() {
+    if (services == null) {
+      services = new ServiceClaims(host);
+    }
+    return services;
   }
 
   long due() {
@@ -70,34 +78,61 @@ final class NameDiscovery {
 
   /** Takes the step that is due; {@code prober} is null where nothing may be sent. */
   void step(long now, @Nullable ProbeSender prober) {
-    IpAddress target = host.queryAddress();
     if (round == rounds) {
-      host.onNameDiscoveryDone(!accepted.isEmpty() || probedEarly != null);
+      host.onNameDiscoveryDone(!accepted.isEmpty() || probedEarly != null || services != null);
       answered = List.of();
       due = Timeline.NEVER;
       return;
     }
-    if (prober != null && target != null && answered.isEmpty()) {
-      List<TrackedAddress> best = new ArrayList<>(host.addresses());
-      best.removeIf(tracked -> !tracked.isConfirmed());
-      best.sort(WORTH_ASKING);
-      ask(
-          prober,
-          host.mac,
-          target,
-          best.stream().limit(ADDRESSES_ASKED).map(tracked -> tracked.address).toList(),
-          round);
+    if (prober != null && answered.isEmpty()) {
+      List<IpAddress> best =
+          host.addresses().stream()
+              .filter(TrackedAddress::isConfirmed)
+              .sorted(WORTH_ASKING)
+              .limit(ADDRESSES_ASKED)
+              .map(tracked -> tracked.address)
+              .toList();
+      IpAddress target = host.queryAddress();
+      if (target != null) {
+        ask(prober, host.mac, target, best, round);
+      }
+      // A host that speaks both answers the first round over IPv6, and is spared the rest.
+      if (!best.isEmpty() && (target == null || round > 0 || rounds == 1)) {
+        ask(
+            prober,
+            host.mac,
+            host.ipv4Addresses().stream()
+                .map(tracked -> tracked.address)
+                .findFirst()
+                .orElse(IpAddress.UNSPECIFIED_V4),
+            best,
+            round);
+      }
     }
     due = now + WAITS[round++];
   }
 
-  /** Asks in each protocol for the name that goes with some addresses. */
+  /**
+   * Asks in each protocol of the target's IP version for the name that goes with some addresses.
+   */
   static void ask(
       ProbeSender prober, Mac mac, IpAddress target, List<IpAddress> addresses, int round) {
     List<Name> names = addresses.stream().map(ReverseName::of).toList();
-    prober.queryNodeName(mac, target);
-    prober.queryName(mac, NameSource.MDNS, Type.PTR, names);
-    prober.queryName(mac, NameSource.LLMNR, Type.PTR, List.of(names.get(round % names.size())));
+    if (target.isV4()) {
+      prober.queryNodeStatus(mac, target);
+    } else {
+      prober.queryNodeName(mac, target);
+    }
+    prober.queryName(mac, target, NameSource.MDNS, Type.PTR, names);
+    prober.queryName(
+        mac,
+        target,
+        NameSource.LLMNR,
+        Type.PTR,
+        List.of(
+            target.isV4() && target.isHostAddress()
+                ? ReverseName.of(target)
+                : names.get(round % names.size())));
   }
 
   /**

@@ -22,6 +22,7 @@ final class WatchedLink {
   private static final long PROBE_REQUEST_DELAY = 250;
 
   final DhcpHandler dhcp;
+  final Ipv4Handler ipv4;
   private final LinkSettings settings;
   private final Consumer<AgentReport> reports;
   private final PublishablePrefixes prefixes;
@@ -35,26 +36,29 @@ final class WatchedLink {
       LinkSettings settings,
       Timeline timeline,
       DhcpNameCache dhcpNames,
+      Ipv4Leases leases,
       ProbeSender prober,
       Consumer<AgentReport> reports) {
     this.settings = settings;
     this.reports = reports;
-    prefixes = new PublishablePrefixes(settings.prefixes(), timeline, this::reportPrefixes);
+    prefixes = new PublishablePrefixes(settings, timeline, this::reportPrefixes);
     self = new RouterSelfReporter(settings.name(), prefixes, reports);
     link =
         new LinkParts(
             new LocalLinkEnd(settings, prefixes),
             timeline,
             dhcpNames,
+            leases,
             prober,
             new SweepScheduler(timeline, settings.sweepInterval(), prober, this::sweep),
             new ChangeReporter(settings, timeline, reports),
             this::onHostTimer,
             this::onConfirmed,
             this::onPlaced);
-    tasks = new HostTaskRunner(link);
+    ipv4 = new Ipv4Handler(link);
+    tasks = new HostTaskRunner(link, ipv4);
     dhcp = new DhcpHandler(link);
-    frames = new FrameHandler(link, dhcp);
+    frames = new FrameHandler(link, dhcp, ipv4);
     missingPrefix = new MissingPrefixFault(link, timeline);
   }
 
@@ -66,7 +70,10 @@ final class WatchedLink {
     LinkHost host = tracked.host();
     if (!host.isInSweeps() && host.shared() == null) {
       link.sorter.onArrived(host, link.dhcpNames.clientsOf(host.mac));
-      missingPrefix.onChange();
+    }
+    missingPrefix.onConfirmed(tracked);
+    if (tracked.address.isV4()) {
+      ipv4.onConfirmed(tracked);
     }
     link.sorter.onConfirmed(tracked);
     onPlaced(tracked);
@@ -105,6 +112,11 @@ final class WatchedLink {
       link.sweeps.stop();
     } else if (cameUp || !before.containsAll(prefixes.routable())) {
       link.sweeps.restart();
+      if (cameUp
+          || !before.containsAll(
+              prefixes.routable().stream().filter(prefix -> prefix.base().isV4()).toList())) {
+        ipv4.onLinkChanged();
+      }
       int[] position = {0};
       link.hosts.forEachConfirmed(host -> tasks.checkSoon(host, position[0]++));
     }
@@ -161,10 +173,12 @@ final class WatchedLink {
     if (host == null) {
       return;
     }
-    boolean present = host.queryAddress() != null;
+    boolean present = host.addresses().stream().anyMatch(TrackedAddress::isConfirmed);
     for (ConfirmedAddress earlier : saved.addresses()) {
       TrackedAddress known = host.findOnMac(earlier.address());
-      if (link.local.isOwn(earlier.address()) || (known != null && !known.host().equals(host))) {
+      if (link.local.isOwn(earlier.address())
+          || (earlier.address().isV4() && !mayKeepIpv4(host, earlier.address()))
+          || (known != null && !known.host().equals(host))) {
         continue;
       }
       if (earlier.evidence() == AddressEvidence.UNCLEAR_OWNER) {
@@ -185,6 +199,10 @@ final class WatchedLink {
       tasks.checkSoon(host, link.hosts.size());
     }
     host.wakeBy(link.now());
+  }
+
+  private boolean mayKeepIpv4(LinkHost host, IpAddress address) {
+    return settings.ipv4() && !link.leases.isGivenUp(address, host.mac);
   }
 
   void restoreClaims(AgentCommand.RestoreHost saved) {
@@ -230,8 +248,13 @@ final class WatchedLink {
       link.prober.renewNonce();
       link.prober.queryAllNodes(link.local.probeSources());
       link.dhcpNames.leasedAddresses().stream()
-          .filter(address -> link.hosts.owner(address) == null && prefixes.contains(address))
+          .filter(
+              address ->
+                  !address.isV4()
+                      && link.hosts.owner(address) == null
+                      && prefixes.contains(address))
           .forEach(link.sweeps::lookUp);
+      ipv4.onSweep();
     }
   }
 }

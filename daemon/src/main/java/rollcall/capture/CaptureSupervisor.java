@@ -203,16 +203,16 @@ public final class CaptureSupervisor implements AutoCloseable {
     return new InterfaceState(
         running,
         new Mac(device.mac()),
-        device.addresses().stream()
-            .map(
-                own ->
-                    new InterfaceState.OwnAddress(
-                        new IpAddress(own.high(), own.low()),
-                        own.prefixLength(),
-                        own.deprecated(),
-                        own.temporary()))
+        Stream.concat(device.addresses().stream(), device.ipv4().stream())
+            .map(CaptureSupervisor::ownAddress)
             .toList(),
         hostName);
+  }
+
+  private static InterfaceState.OwnAddress ownAddress(Device.Assigned own) {
+    IpAddress address = new IpAddress(own.high(), own.low());
+    return new InterfaceState.OwnAddress(
+        address, own.prefixLength() - (address.isV4() ? 96 : 0), own.deprecated(), own.temporary());
   }
 
   @Override

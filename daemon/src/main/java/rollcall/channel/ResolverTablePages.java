@@ -78,6 +78,7 @@ final class ResolverTablePages {
         .value(Objects.toString(host.name(), null))
         .name("claimed")
         .value(host.claimed());
+    out.name("model").value(host.model());
     out.name("machine").value(host.id().isFirst() ? null : host.id().machine());
     out.name("source")
         .value(host.source() == null ? null : Text.spelling(host.source()))
@@ -139,7 +140,8 @@ final class ResolverTablePages {
                   Instant.ofEpochSecond(in.number("first_seen", LAST_SECOND)),
                   Instant.ofEpochSecond(in.number("last_seen", LAST_SECOND)),
                   in.text("reason").intern(),
-                  in.list("addresses", Integer.MAX_VALUE, ResolverTablePages::address));
+                  in.list("addresses", Integer.MAX_VALUE, ResolverTablePages::address),
+                  in.has("model") ? in.text("model") : null);
             });
   }
 

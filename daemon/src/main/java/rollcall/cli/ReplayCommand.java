@@ -9,7 +9,9 @@ import java.io.StringWriter;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import rollcall.agent.LinkSettings;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
 import rollcall.control.CommandFailure;
@@ -26,6 +28,9 @@ final class ReplayCommand extends Subcommand {
       description = "The capture, which may be gzipped; - for standard input.")
   private Path file = Path.of("-");
 
+  @Option(names = "--ipv4", description = "List IPv4 addresses, and the hosts that have no other.")
+  private boolean ipv4;
+
   @Mixin private JsonOption json = new JsonOption();
 
   @Override
@@ -36,7 +41,14 @@ final class ReplayCommand extends Subcommand {
             : ResolverPolicy.DEFAULT;
     CaptureReplay.Result result;
     try (InputStream in = open(rollcall)) {
-      result = CaptureReplay.of(in, policy);
+      result =
+          CaptureReplay.of(
+              in,
+              policy,
+              ipv4
+                  || (rollcall.hasNamedConfig()
+                      && rollcall.configuration().main().links().stream()
+                          .anyMatch(LinkSettings::ipv4)));
     } catch (FileNotFoundException e) {
       throw new CommandFailure(CommandFailure.FAILED, "cannot read " + e.getMessage() + ".");
     } catch (IOException e) {

@@ -47,6 +47,14 @@ final class TextOutput {
     return object.getAsJsonArray(key).asList().stream().map(JsonElement::getAsJsonObject).toList();
   }
 
+  /** A host's addresses of both versions. A daemon from before an upgrade lists only IPv6. */
+  private static List<JsonObject> addresses(JsonObject host) {
+    return Stream.of("addresses", "ipv4_addresses")
+        .filter(host::has)
+        .flatMap(key -> list(host, key).stream())
+        .toList();
+  }
+
   static List<String> strings(JsonObject object, String key) {
     return object.getAsJsonArray(key).asList().stream()
         .map(item -> Text.printable(item.getAsString()))
@@ -65,7 +73,7 @@ final class TextOutput {
     each(
         document,
         host -> {
-          List<JsonObject> all = list(host, "addresses");
+          List<JsonObject> all = addresses(host);
           List<String> shown =
               all.stream()
                   .filter(address -> address.get("published").getAsBoolean())
@@ -114,9 +122,9 @@ final class TextOutput {
   static void host(JsonObject host, PrintWriter out) {
     TextTable table = new TextTable("name", text(host, "fqdn"));
     table.add("why", text(host, "reason"));
-    Stream.of("claimed", "source", "mac", "vendor", "state", "first_seen", "last_seen")
+    Stream.of("claimed", "source", "mac", "vendor", "model", "state", "first_seen", "last_seen")
         .forEach(key -> table.add(key.replace('_', ' '), text(host, key)));
-    for (JsonObject address : list(host, "addresses")) {
+    for (JsonObject address : addresses(host)) {
       String agent = text(address, "agent");
       table.add(
           "address",

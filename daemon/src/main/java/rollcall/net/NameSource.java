@@ -9,6 +9,7 @@ public enum NameSource {
   NODE_INFO,
   MDNS,
   LLMNR,
+  NETBIOS,
   /** The machine that an Agent runs on. */
   SELF,
   /** Taken back from the zone. */
@@ -16,5 +17,5 @@ public enum NameSource {
   GENERATED;
 
   /** The sources through which a host speaks, in their default order. */
-  public static final List<NameSource> CLAIMED = List.of(DHCP, NODE_INFO, MDNS, LLMNR);
+  public static final List<NameSource> CLAIMED = List.of(DHCP, NODE_INFO, MDNS, LLMNR, NETBIOS);
 }

@@ -19,7 +19,14 @@ public enum ClaimSource {
   DHCP6(NameSource.DHCP),
   NODE_INFO(NameSource.NODE_INFO),
   MDNS(NameSource.MDNS),
-  LLMNR(NameSource.LLMNR);
+  LLMNR(NameSource.LLMNR),
+  NETBIOS(NameSource.NETBIOS),
+  /** What its owner calls it, from an mDNS TXT record. It replaces only a weak name. */
+  FRIENDLY_NAME(NameSource.MDNS),
+  /**
+   * Its hardware, from an mDNS TXT record. It is kept and sent with its names, and is never one.
+   */
+  MODEL(NameSource.MDNS);
 
   private final NameSource source;
 
@@ -30,6 +37,11 @@ public enum ClaimSource {
   /** The source that settings and JSON know it by. */
   public NameSource source() {
     return source;
+  }
+
+  /** Whether it gives the name that the host goes by on the network. */
+  public boolean isHostName() {
+    return this != FRIENDLY_NAME && this != MODEL;
   }
 
   /** The claims, with this source's set to a name. An empty name says nothing, nor does drift. */

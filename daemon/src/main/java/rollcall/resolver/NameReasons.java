@@ -79,11 +79,18 @@ final class NameReasons {
               ? "its name in the DHCP server's lease file"
               : "the name that it gave to DHCP";
       case NODE_INFO -> "its answer to a Node Information query";
-      case MDNS -> "the name that it uses in mDNS";
+      case MDNS ->
+          claimed.equals(claims.get(ClaimSource.MDNS))
+              ? "the name that it uses in mDNS"
+              : "the friendly name that it gives in mDNS, as it has no better one";
+      case NETBIOS -> "the name that it holds in NetBIOS";
       case LLMNR -> "the name that it uses in LLMNR";
       case SELF -> "this machine's host name";
       case DNS -> "taken back from the zone";
-      case GENERATED -> claims.isEmpty() ? "it gave no name" : "it gave no usable name";
+      case GENERATED ->
+          claims.keySet().stream().allMatch(ClaimSource.MODEL::equals)
+              ? "it gave no name"
+              : "it gave no usable name";
     };
   }
 }

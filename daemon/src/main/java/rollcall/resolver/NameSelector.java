@@ -41,12 +41,18 @@ final class NameSelector {
     }
     RequestedName best = null;
     for (ClaimSource claimSource : ClaimSource.values()) {
-      RequestedName claim = claim(host, claimSource);
+      RequestedName claim = claimSource.isHostName() ? claim(host, claimSource) : null;
       if (claim != null
           && (best == null
               || rank(claim.label(), claim.source()) < rank(best.label(), best.source()))) {
         best = claim;
       }
+    }
+    RequestedName friendly = claim(host, ClaimSource.FRIENDLY_NAME);
+    if (friendly != null
+        && (best == null
+            || (WeakNames.isWeak(best.label()) && !WeakNames.isWeak(friendly.label())))) {
+      best = friendly;
     }
     RecoveredName recovered = host.recovered();
     if (recovered != null
@@ -70,6 +76,10 @@ final class NameSelector {
 
   private @Nullable RequestedName claim(Host host, ClaimSource claimSource) {
     String claimed = host.claims().get(claimSource);
+    if (claimed != null && claimSource == ClaimSource.FRIENDLY_NAME) {
+      // It is free text, in which a dot ends no label.
+      claimed = claimed.replace('.', ' ');
+    }
     if (claimed == null
         || !(claimSource == ClaimSource.SELF
             || policy.nameSources().contains(claimSource.source()))) {
@@ -98,7 +108,7 @@ final class NameSelector {
     int order =
         switch (source) {
           case SELF -> -1;
-          case DHCP, NODE_INFO, MDNS, LLMNR ->
+          case DHCP, NODE_INFO, MDNS, LLMNR, NETBIOS ->
               policy.nameSources().contains(source) ? policy.nameSources().indexOf(source) : 9;
           case PINNED, DNS, GENERATED -> 9;
         };

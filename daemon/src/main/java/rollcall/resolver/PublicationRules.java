@@ -61,8 +61,7 @@ final class PublicationRules {
     IpAddress address = confirmed.address();
     Pin pin = confirmed.evidence() == AddressEvidence.PROXIED ? null : pins.of(address);
     boolean onLink = isOnLink(presence.linkId, address);
-    Name zone =
-        onLink && !address.isLinkLocal() ? zoneOf(presence.linkId, address) : zoneOf(presence);
+    Name zone = onLink && tellsZone(address) ? zoneOf(presence.linkId, address) : zoneOf(presence);
     String whyNoForward = "";
     boolean pointer = false;
     boolean linkLocalPointer = false;
@@ -98,6 +97,16 @@ final class PublicationRules {
         presence, confirmed, zone, pin, pointer, linkLocalPointer, whyNoForward);
   }
 
+  /**
+   * An IPv4 address that no subnet names goes with the host's IPv6 ones, so that it has one name.
+   */
+  private boolean tellsZone(IpAddress address) {
+    return address.isV4()
+        ? policy.subnets().stream()
+            .anyMatch(subnet -> subnet.prefix() != null && subnet.prefix().contains(address))
+        : !address.isLinkLocal();
+  }
+
   private Name zoneOf(LinkId linkId, IpAddress address) {
     if (policy.subnets().isEmpty()) {
       return policy.zone();
@@ -126,7 +135,7 @@ final class PublicationRules {
     Stream<IpAddress> bases =
         prefixes.getOrDefault(presence.linkId, List.of()).stream().map(IpPrefix::base);
     return Stream.concat(others, bases)
-        .filter(address -> !address.isLinkLocal())
+        .filter(this::tellsZone)
         .findFirst()
         .map(address -> zoneOf(presence.linkId, address))
         .orElseGet(() -> policy.zoneOf(IpAddress.ALL_NODES, presence.linkId, 128));

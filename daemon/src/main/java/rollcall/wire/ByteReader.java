@@ -81,6 +81,10 @@ public final class ByteReader {
     return new IpAddress(u64(), u64());
   }
 
+  IpAddress ipv4Address() throws MalformedException {
+    return IpAddress.of(bytes(4));
+  }
+
   /**
    * The first name in DNS form, as dotted text. DHCP and Node Information leave the final zero out
    * or double it, and the first name has nothing before it to point to.

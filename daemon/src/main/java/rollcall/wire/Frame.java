@@ -4,7 +4,7 @@ import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 
 /**
- * A decoded frame. An IPv4 packet has unspecified addresses here.
+ * A decoded frame. The addresses of ARP are those of its sender and its target.
  *
  * @param sender all zeros where the link layer names none
  * @param receiver all zeros where the link layer names none

@@ -16,6 +16,12 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
   private static final IpAddress MDNS_GROUP = IpAddress.linkGroup(0xfb);
   private static final IpAddress LLMNR_GROUP = IpAddress.linkGroup(0x10003);
 
+  private static final IpAddress MDNS_GROUP_V4 =
+      IpAddress.of(new byte[] {(byte) 224, 0, 0, (byte) 251});
+  private static final IpAddress LLMNR_GROUP_V4 =
+      IpAddress.of(new byte[] {(byte) 224, 0, 0, (byte) 252});
+  private static final int SHORTEST_FRAME = 60;
+
   /** Not 5353, so that an mDNS responder answers at once and by unicast (RFC 6762, section 6.7). */
   private static final int QUERY_PORT = 53700;
 
@@ -37,17 +43,33 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
     return frame(to.isUnicast() ? target : target.solicitedNode(), FrameDecoder.ICMPV6, 255, body);
   }
 
+  /** An ARP request. */
+  public byte[] arpRequest(IpAddress target) {
+    return ByteBuffer.allocate(SHORTEST_FRAME)
+        .put(to.toBytes())
+        .put(from.toBytes())
+        .putShort((short) FrameDecoder.ETHERTYPE_ARP)
+        .putLong(Ipv4Decoder.ARP_FOR_ETHERNET << 16 | 1)
+        .put(from.toBytes())
+        .put(source.toBytes())
+        .put(new byte[6])
+        .put(target.toBytes())
+        .array();
+  }
+
   /** An echo request, whose replies decode as {@link Payload.EchoReply}. */
   public byte[] echo(IpAddress destination, EchoPurpose purpose, int nonce) {
     boolean withGroup = purpose == EchoPurpose.MACHINE;
     ByteBuffer body =
-        icmp(Icmp6Decoder.ECHO_REQUEST, withGroup ? 16 : 12)
+        icmp(
+                source.isV4() ? Ipv4Decoder.ECHO_REQUEST : Icmp6Decoder.ECHO_REQUEST,
+                withGroup ? 16 : 12)
             .putShort((short) nonce)
             .putShort((short) purpose.sequence)
             .putLong(EchoPurpose.MARK);
     return frame(
         destination,
-        FrameDecoder.ICMPV6,
+        source.isV4() ? Ipv4Decoder.ICMP : FrameDecoder.ICMPV6,
         purpose == EchoPurpose.HOLDER ? 1 : 255,
         withGroup ? body.putInt((int) destination.low()) : body);
   }
@@ -71,16 +93,39 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
 
   /** An mDNS or LLMNR query; LLMNR allows just one name. */
   public byte[] nameQuery(NameSource protocol, int id, int type, List<Name> names) {
-    boolean mdns = protocol == NameSource.MDNS;
-    int length = 20 + names.stream().mapToInt(name -> name.length() + 4).sum();
-    ByteBuffer body = ByteBuffer.allocate(length).putShort((short) QUERY_PORT);
-    body.putShort((short) (mdns ? MdnsLlmnrDecoder.MDNS_PORT : MdnsLlmnrDecoder.LLMNR_PORT));
-    body.putShort((short) length).putShort((short) 0);
-    body.putShort((short) id).putInt(names.size()).putShort((short) 0).putInt(0);
+    byte[] query = query(id, type, names);
+    return protocol == NameSource.MDNS
+        ? udp(
+            QUERY_PORT,
+            source.isV4() ? MDNS_GROUP_V4 : MDNS_GROUP,
+            MdnsLlmnrDecoder.MDNS_PORT,
+            255,
+            query)
+        : udp(
+            QUERY_PORT,
+            source.isV4() ? LLMNR_GROUP_V4 : LLMNR_GROUP,
+            MdnsLlmnrDecoder.LLMNR_PORT,
+            255,
+            query);
+  }
+
+  /** A NetBIOS query for all of a node's names. */
+  public byte[] nodeStatus(IpAddress destination, int id) {
+    return udp(
+        QUERY_PORT,
+        destination,
+        NetbiosDecoder.NAME_PORT,
+        255,
+        query(id, NetbiosDecoder.NODE_STATUS, List.of(NetbiosDecoder.ANY_NODE)));
+  }
+
+  private static byte[] query(int id, int type, List<Name> names) {
+    ByteBuffer query =
+        ByteBuffer.allocate(12 + names.stream().mapToInt(name -> name.length() + 4).sum());
+    query.putShort((short) id).putInt(names.size()).putShort((short) 0).putInt(0);
     names.forEach(
-        name ->
-            body.put(name.toWireCanonical()).putShort((short) type).putShort((short) DClass.IN));
-    return frame(mdns ? MDNS_GROUP : LLMNR_GROUP, FrameDecoder.UDP, 255, body);
+        name -> query.put(name.toWire()).putShort((short) type).putShort((short) DClass.IN));
+    return query.array();
   }
 
   /** A UDP datagram. */
@@ -103,6 +148,9 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
 
   @SuppressWarnings("ByteBufferBackingArray") // Every body here comes from ByteBuffer.allocate.
   private byte[] frame(IpAddress destination, int nextHeader, int hopLimit, ByteBuffer body) {
+    if (source.isV4()) {
+      return ipv4Frame(destination, nextHeader, hopLimit, body);
+    }
     boolean udp = nextHeader == FrameDecoder.UDP;
     body.putShort(
         udp ? 6 : 2,
@@ -121,7 +169,32 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
     return frame.put(body.array()).array();
   }
 
-  /** RFC 8200, section 8.1. */
+  @SuppressWarnings("ByteBufferBackingArray") // As above.
+  private byte[] ipv4Frame(IpAddress destination, int protocol, int ttl, ByteBuffer body) {
+    if (protocol == FrameDecoder.UDP) {
+      body.putShort(6, checksum(destination, protocol, body.array()));
+    } else {
+      body.putShort(2, InternetChecksum.of(0, body.array()));
+    }
+    ByteBuffer header =
+        ByteBuffer.allocate(20).putInt(0x4500 << 16 | (20 + body.capacity())).putInt(0);
+    header
+        .put((byte) ttl)
+        .put((byte) protocol)
+        .putShort((short) 0)
+        .put(source.toBytes())
+        .put(destination.toBytes());
+    header.putShort(10, InternetChecksum.of(0, header.array()));
+    return ByteBuffer.allocate(34 + body.capacity())
+        .put(to.toBytes())
+        .put(from.toBytes())
+        .putShort((short) FrameDecoder.ETHERTYPE_IPV4)
+        .put(header.array())
+        .put(body.array())
+        .array();
+  }
+
+  /** RFC 8200, section 8.1, and RFC 768. */
   private short checksum(IpAddress destination, int protocol, byte[] body) {
     short sum =
         InternetChecksum.of(protocol + body.length, source.toBytes(), destination.toBytes(), body);

@@ -17,7 +17,8 @@ public final class FrameDecoder {
   static final Payload PLAIN = new Payload.Traffic(false);
   static final Payload OPENING = new Payload.Traffic(true);
 
-  private static final int ETHERTYPE_IPV4 = 0x0800;
+  static final int ETHERTYPE_IPV4 = 0x0800;
+  static final int ETHERTYPE_ARP = 0x0806;
   private static final int TCP = 6;
   private static final int ROUTING = 43;
   private static final int DESTINATION_OPTIONS = 60;
@@ -29,7 +30,7 @@ public final class FrameDecoder {
 
   private FrameDecoder() {}
 
-  /** The frame, or nothing if it is neither IPv6 nor an IPv4 protocol that carries names. */
+  /** The frame, or nothing if it is not IP or ARP, or is IPv4 that tells nothing of a host. */
   public static Optional<Frame> decode(LinkType linkType, byte[] bytes) throws MalformedException {
     ByteReader in = new ByteReader(bytes);
     LinkHeader header = linkHeader(linkType, in);
@@ -41,7 +42,8 @@ public final class FrameDecoder {
     }
     return switch (etherType) {
       case ETHERTYPE_IPV6 -> Optional.of(ipv6(header, vlan, in));
-      case ETHERTYPE_IPV4 -> ipv4(header, vlan, in);
+      case ETHERTYPE_IPV4 -> Ipv4Decoder.packet(header.sender(), header.receiver(), vlan, in);
+      case ETHERTYPE_ARP -> Ipv4Decoder.arp(header.sender(), header.receiver(), vlan, in);
       default -> Optional.empty();
     };
   }
@@ -100,7 +102,7 @@ public final class FrameDecoder {
       onLink |= Icmp6Decoder.isNeighbourDiscovery(body.copy().u8());
       payload = Icmp6Decoder.decode(body, source, destination, hopLimit);
     } else if (protocol == UDP) {
-      payload = udp(body, source.toBytes());
+      payload = udp(body, source, hopLimit == 255);
     } else if (protocol == TCP) {
       body.skip(13);
       payload = (body.u8() & (TCP_SYN | TCP_ACK)) == TCP_SYN ? OPENING : PLAIN;
@@ -109,53 +111,31 @@ public final class FrameDecoder {
         header.sender(), header.receiver(), vlan, source, destination, onLink, payload);
   }
 
-  private static Optional<Frame> ipv4(LinkHeader header, int vlan, ByteReader in)
-      throws MalformedException {
-    int first = in.u8();
-    if (first >> 4 != 4) {
-      throw new MalformedException("wrong IP version");
-    }
-    in.skip(5);
-    boolean fragment = (in.u16() & 0x3fff) != 0;
-    in.skip(1);
-    int protocol = in.u8();
-    in.skip(2);
-    byte[] source = in.bytes(4);
-    boolean localGroup = in.u32() >>> 8 == 0xe00000;
-    in.skip((first & 0xf) * 4 - 20);
-    Payload payload = protocol == UDP && !fragment ? udp(in, source) : PLAIN;
-    return payload instanceof Payload.Traffic
-        ? Optional.empty()
-        : Optional.of(
-            new Frame(
-                header.sender(),
-                header.receiver(),
-                vlan,
-                IpAddress.UNSPECIFIED,
-                IpAddress.UNSPECIFIED,
-                localGroup,
-                payload));
-  }
-
-  private static Payload udp(ByteReader in, byte[] source) throws MalformedException {
+  static Payload udp(ByteReader in, IpAddress source, boolean unrouted) throws MalformedException {
     int from = in.u16();
     int to = in.u16();
     int length = in.u16() - 8;
     in.skip(2);
-    boolean ipv6 = source.length == 16;
     if (from == MdnsLlmnrDecoder.MDNS_PORT) {
-      return MdnsLlmnrDecoder.decode(NameSource.MDNS, in.take(length), source);
+      return MdnsLlmnrDecoder.decode(NameSource.MDNS, in.take(length), source, unrouted);
     }
     if (from == MdnsLlmnrDecoder.LLMNR_PORT || to == MdnsLlmnrDecoder.LLMNR_PORT) {
-      return MdnsLlmnrDecoder.decode(NameSource.LLMNR, in.take(length), source);
+      return MdnsLlmnrDecoder.decode(NameSource.LLMNR, in.take(length), source, unrouted);
     }
-    if (ipv6 && (to == 546 || to == 547)) {
-      return Dhcp6Decoder.decode(in.take(length));
+    if (!source.isV4()) {
+      // Clients of DNS and QUIC open an exchange.
+      return to == 546 || to == 547
+          ? Dhcp6Decoder.decode(in.take(length))
+          : to == 53 || to == 443 ? OPENING : PLAIN;
     }
-    if (!ipv6 && to == 67) {
+    if (to == 67 || (from == 67 && to == 68)) {
       return Dhcp4Decoder.decode(in.take(length));
     }
-    // Clients of DNS and QUIC.
-    return to == 53 || to == 443 ? OPENING : PLAIN;
+    if (from == NetbiosDecoder.NAME_PORT || to == NetbiosDecoder.NAME_PORT) {
+      return NetbiosDecoder.nameService(in.take(length), source, unrouted);
+    }
+    return to == NetbiosDecoder.DATAGRAM_PORT
+        ? NetbiosDecoder.datagram(in.take(length), source, unrouted)
+        : PLAIN;
   }
 }
