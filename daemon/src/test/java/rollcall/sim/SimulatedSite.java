@@ -59,9 +59,9 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   private final Timeline virtualTime = new Timeline();
   private RunningDaemon daemon;
   private int macs;
+  private List<DhcpLease> leases;
   private AgentSession session;
   private final Map<Object, AgentReport> reports = new LinkedHashMap<>();
-  private List<DhcpLease> leases;
 
   /** Thrown from inside the Publisher's work to end the daemon at that very point. */
   public static final class Crash extends RuntimeException {
@@ -80,6 +80,17 @@ public final class SimulatedSite implements SimulatedLink.Environment {
     SimulatedSite site = new SimulatedSite(settings);
     site.start();
     site.advance(3 * SECOND);
+    return site;
+  }
+
+  /** The same, with an IPv4 subnet on each link. */
+  public static SimulatedSite dualStack(String settings) {
+    SimulatedSite site = new SimulatedSite(settings);
+    site.lan.withIpv4();
+    site.secondLan.withIpv4();
+    site.dns.zones.add(TestPackets.name("100.51.198.in-addr.arpa"));
+    site.start();
+    site.advance(25 * SECOND);
     return site;
   }
 
@@ -283,7 +294,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   /** The name under which DNS has the address, both ways; empty if it has neither record. */
   public String nameOf(IpAddress address) {
     List<String> forward =
-        dns.lines(Type.AAAA).stream()
+        dns.lines(Type.AAAA, Type.A).stream()
             .filter(line -> line.endsWith(" " + address))
             .map(line -> line.split(" ")[0])
             .toList();
