@@ -1,17 +1,24 @@
 package rollcall.it;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import rollcall.lab.CommandRunner;
 import rollcall.lab.LabMachine;
 
 /** A clean Debian, booted under its own systemd in a machine's network. */
 public final class DebianContainer {
+  /** Held from a test's first container to its end, as all containers share one control group. */
+  private static FileChannel turn;
+
   private final LabMachine machine;
 
   public DebianContainer(LabMachine machine, Path packages) {
     this.machine = machine;
+    awaitTurn();
     machine.sh(
         "mkdir tree; mount -t tmpfs tmpfs tree; tar -C tree -xf "
             + CommandRunner.peerSoftwareRoot().resolveSibling("debian.tar")
@@ -43,6 +50,29 @@ public final class DebianContainer {
   public String sh(String script) {
     return run("trap '[ $? = 0 ] || journalctl -u rollcall -n 20 -o cat >&2' EXIT\n" + script)
         .orFail();
+  }
+
+  private static void awaitTurn() {
+    try {
+      if (turn == null) {
+        turn =
+            FileChannel.open(
+                CommandRunner.peerSoftwareRoot().resolveSibling("debian.lock"),
+                StandardOpenOption.CREATE,
+                StandardOpenOption.WRITE);
+        turn.lock();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Lets a test in another JVM boot its containers. */
+  static void endTurn() throws IOException {
+    if (turn != null) {
+      turn.close();
+      turn = null;
+    }
   }
 
   /** Builds the .deb and the tarball of a version into a folder. */
