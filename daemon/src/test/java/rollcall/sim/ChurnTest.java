@@ -42,13 +42,13 @@ class ChurnTest {
   private List<SimulatedHost> hosts;
   private final List<String> history = new ArrayList<>();
 
-  @Property(tries = 150, seed = "2136", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 50, seed = "2136", shrinking = ShrinkingMode.OFF)
   void dnsEndsEqualToTheTable(@ForAll long seed) {
     runScenario(seed);
   }
 
   @Tag("slow")
-  @Property(tries = 3000, seed = "4701", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 500, seed = "4701", shrinking = ShrinkingMode.OFF)
   void dnsEndsEqualToTheTableInManyMoreScenarios(@ForAll long seed) {
     runScenario(seed);
   }

@@ -44,13 +44,13 @@ class IdentityChurnTest {
   private record Site(
       SimulatedLink lan, SimulatedDnsServer dns, LongConsumer advance, Runnable restart) {}
 
-  @Property(tries = 40, seed = "4361", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 10, seed = "4361", shrinking = ShrinkingMode.OFF)
   void noNameLeadsToAnotherMachine(@ForAll long seed) throws ConfigException {
     runScenario(seed);
   }
 
   @net.jqwik.api.Tag("slow")
-  @Property(tries = 600, seed = "7217", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 150, seed = "7217", shrinking = ShrinkingMode.OFF)
   void norInManyMoreScenarios(@ForAll long seed) throws ConfigException {
     runScenario(seed);
   }

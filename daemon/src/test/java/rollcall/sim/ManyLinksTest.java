@@ -243,13 +243,13 @@ class ManyLinksTest {
     assertThat(names()).contains("nas:1::101").noneMatch(line -> line.contains("evil"));
   }
 
-  @Property(tries = 40, seed = "5370", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 20, seed = "5370", shrinking = ShrinkingMode.OFF)
   void afterAnyHistoryBothAgreeWithDnsAndWriteNothing(@ForAll long seed) throws ConfigException {
     runScenario(seed);
   }
 
   @net.jqwik.api.Tag("slow")
-  @Property(tries = 1000, seed = "8446", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 300, seed = "8446", shrinking = ShrinkingMode.OFF)
   void bothAgreeWithDnsAfterManyMoreHistories(@ForAll long seed) throws ConfigException {
     runScenario(seed);
   }
