@@ -274,7 +274,7 @@ final class AddressVerifier {
     } else if (probe.reason == Reason.HOLDER) {
       HolderTest.send(tracked, prober);
       if (tracked.address.isV4() && probe.isFirstRepeat()) {
-        HolderTest.askForName(tracked, prober);
+        HolderTest.sendWithoutEcho(tracked, prober);
       }
       probe.onAttempt(timeline.now(), Timeline.NEVER, false);
     } else if (probe.isExhausted()) {

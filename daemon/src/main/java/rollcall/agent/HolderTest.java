@@ -1,6 +1,7 @@
 package rollcall.agent;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.net.IpAddress;
@@ -14,6 +15,8 @@ import rollcall.report.AddressEvidence;
  * a sleep proxy says nothing.
  */
 final class HolderTest {
+  private static final int OTHERS_ASKED = 4;
+
   private HolderTest() {}
 
   /**
@@ -47,8 +50,15 @@ final class HolderTest {
     }
   }
 
-  /** An IPv4 host that ignores echoes may still say that the address is its own. */
-  static void askForName(TrackedAddress tracked, ProbeSender prober) {
+  /**
+   * For an IPv4 host that has ignored the echo. It may still say that the address is its own. And
+   * it is no proxy if it has moved, and no longer answers for its other addresses.
+   */
+  static void sendWithoutEcho(TrackedAddress tracked, ProbeSender prober) {
+    otherIpv4(tracked)
+        .filter(other -> other.isConfirmed() || other.isProxied())
+        .limit(OTHERS_ASKED)
+        .forEach(other -> prober.solicit(tracked.host().mac, other.address));
     List<Name> names = List.of(ReverseName.of(tracked.address));
     for (NameSource protocol : List.of(NameSource.MDNS, NameSource.LLMNR)) {
       prober.queryName(tracked.host().mac, tracked.address, protocol, Type.PTR, names);
@@ -70,13 +80,19 @@ final class HolderTest {
 
   /** Whether the silence of a test that began then shows a proxy, and not just a firewall. */
   static boolean showsProxy(TrackedAddress tracked, long start) {
-    LinkHost host = tracked.host().first();
     if (tracked.address.isV4()) {
       // A firewall may treat the versions differently, so an IPv6 echo proves nothing here.
-      return host.addresses().stream()
-          .anyMatch(other -> other.address.isV4() && !other.equals(tracked));
+      return otherIpv4(tracked)
+          .anyMatch(
+              other -> other.isProbedFor(AddressProbe.Reason.HOLDER) || other.lastSeen() >= start);
     }
+    LinkHost host = tracked.host().first();
     // BSD and Apple hosts advertise their own addresses from another one too.
     return host.lastEchoReply() >= start || (host.isRouter() && !tracked.isAdvertisedFromItself());
+  }
+
+  private static Stream<TrackedAddress> otherIpv4(TrackedAddress tracked) {
+    return tracked.host().first().addresses().stream()
+        .filter(other -> other.address.isV4() && !other.equals(tracked));
   }
 }
