@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -147,5 +149,31 @@ class ArpIT {
     expectA("nas", "192.0.2.7");
     expectA("host-100002", plug.awaitIpv4());
     assertThat(arpSenders(dumpcap)).containsExactly(ROUTER_MAC + " 0.0.0.0");
+  }
+
+  @Test
+  void silentHostsThatMovedWhileItWasStoppedAreFoundAgain() {
+    net.router.sh("ip address add 192.0.2.1/24 dev br1");
+    List<LabHost> hosts =
+        Stream.of("192.0.2.7", "192.0.2.8", "192.0.2.9")
+            .map(
+                address ->
+                    net.host("a", LabHost.Addressing.EUI64).withoutIpv6().withIpv4(address).join())
+            .toList();
+    withoutIcmp(hosts.get(2));
+    net.start("ipv4 = true");
+    IntStream.range(0, 3).forEach(i -> expectA("host-10000" + (i + 1), "192.0.2." + (7 + i)));
+
+    assertThat(net.rollcall.daemon().stop("TERM")).isZero();
+    hosts.get(0).leave();
+    hosts.get(1).withIpv4("192.0.2.7");
+    hosts.get(2).withIpv4("192.0.2.2");
+    net.rollcall.start();
+    expectA("host-100002", "192.0.2.7");
+    expectA("host-100003", "192.0.2.2");
+    RealNetwork.eventually(
+        () ->
+            assertThat(net.bind.dig("host-100001.home.arpa A -x 192.0.2.8 -x 192.0.2.9"))
+                .isEmpty());
   }
 }

@@ -26,12 +26,12 @@ import rollcall.sim.TestPackets;
 
 /**
  * Simulated hosts behind eth0, which do DAD and answer solicitations, Node Information and ARP.
- * Their IPv4 addresses pass from one to another.
+ * Their IPv4 addresses pass from one to another, and ignore echoes.
  */
 public final class HostChurnSimulator {
   private static final long PREFIX = 0x2001_0db8_0001_0000L;
 
-  private static final IpAddress ROUTER = ipv4(1);
+  private static final IpAddress ROUTER = Ipv4Packets.address("192.0.2.1");
 
   private final Capture capture;
 
@@ -41,7 +41,7 @@ public final class HostChurnSimulator {
 
   private HostChurnSimulator(Capture capture) {
     this.capture = capture;
-    IntStream.range(100, 160).forEach(n -> freeIpv4.add(ipv4(n)));
+    IntStream.range(100, 160).forEach(n -> freeIpv4.add(Ipv4Packets.address("192.0.2." + n)));
   }
 
   /** Takes how many hosts join, and changes them at random until a file named "calm" appears. */
@@ -80,10 +80,6 @@ public final class HostChurnSimulator {
                                 + " "
                                 + host.ipv4.iterator().next())));
     System.out.println("calm");
-  }
-
-  private static IpAddress ipv4(int number) {
-    return IpAddress.parse("192.0.2." + number).orElseThrow();
   }
 
   private synchronized void join(SimulatedHost host, long variant) {
