@@ -58,6 +58,10 @@ public enum ClaimSource {
     Map<ClaimSource, String> changed = new EnumMap<>(ClaimSource.class);
     changed.putAll(claims);
     changed.put(this, name);
+    if (this == NETBIOS && before != null) {
+      // Version 1 of the Agent protocol carries a NetBIOS name as an LLMNR one, which ranks higher.
+      changed.remove(LLMNR, before);
+    }
     return Map.copyOf(changed);
   }
 

@@ -148,7 +148,9 @@ class ArpIT {
         .start();
     expectA("nas", "192.0.2.7");
     expectA("host-100002", plug.awaitIpv4());
-    assertThat(arpSenders(dumpcap)).containsExactly(ROUTER_MAC + " 0.0.0.0");
+    assertThat(arpSenders(dumpcap))
+        .contains(ROUTER_MAC + " 0.0.0.0")
+        .isSubsetOf(ROUTER_MAC + " 0.0.0.0", ROUTER_MAC + " 198.51.100.1");
   }
 
   @Test

@@ -16,6 +16,7 @@ import rollcall.it.RealNetwork;
 import rollcall.lab.LabDaemon;
 import rollcall.lab.LabHost;
 import rollcall.lab.LabLan;
+import rollcall.lab.LabProcess;
 
 /** An Agent and a Resolver work together when one is a release and the other the current build. */
 class ChannelCompatibilityIT {
@@ -30,6 +31,7 @@ class ChannelCompatibilityIT {
   private LabDaemon agent;
   private LabDaemon resolver;
   private LabLan lan;
+  private LabProcess nmbd;
 
   @ForEachRelease
   void aReleasedAgentReportsToTheCurrentResolver(Release release) throws NoSuchAlgorithmException {
@@ -54,7 +56,7 @@ class ChannelCompatibilityIT {
   @ForEachRelease
   @Tag("slow")
   void aReleasedResolverIsSparedTheAgentsIpv4(Release release) {
-    start(Build.CURRENT, "ipv4 = true", release.build(), "");
+    start(Build.CURRENT, "ipv4 = true\nsweep_interval = '5s'", release.build(), "");
     LabHost files = joinIpv4Hosts(agent, lan);
     net.expect("files", files);
     expectOnlyTheIpv6Host(resolver, files);
@@ -65,6 +67,13 @@ class ChannelCompatibilityIT {
     net.router.sh("sed -i \"s|^prefixes = .|&'192.0.2.0/24', |\" rollcall.toml");
     resolver = Build.CURRENT.on(net.router).start();
     expectIpv4InDns(files);
+
+    // The name that the release knew as LLMNR's does not outlast NetBIOS's.
+    nmbd.stop("TERM");
+    files.machine().sh("busybox hostname archive");
+    NmbdServer.start(files);
+    net.expect("archive", files);
+    assertThat(table(resolver)).containsEntry(files.mac() + " source", "\"netbios\"");
   }
 
   @ForEachRelease
@@ -89,7 +98,7 @@ class ChannelCompatibilityIT {
         on.host("files", "02:00:5e:20:00:02", LabHost.Addressing.EUI64)
             .withIpv4("192.0.2.30")
             .join();
-    NmbdServer.start(files);
+    nmbd = NmbdServer.start(files);
     return files;
   }
 
@@ -99,7 +108,6 @@ class ChannelCompatibilityIT {
         () ->
             assertThat(net.zone())
                 .contains("files.home.arpa. A 192.0.2.30", "plug.home.arpa. A 192.0.2.9"));
-    assertThat(table(resolver)).containsEntry(files.mac() + " source", "\"netbios\"");
   }
 
   /** A release hangs up on a value that it does not know, so a later host shows that it has not. */
