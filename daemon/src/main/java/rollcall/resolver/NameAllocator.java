@@ -28,6 +28,7 @@ final class NameAllocator {
 
   final SeveralCards cards = new SeveralCards();
   private final NameHandover handover;
+  private final SameMachineNames sameMachine;
   private final ResolverPolicy policy;
   private final PinTable pins;
   private final NameSelector selector;
@@ -44,6 +45,7 @@ final class NameAllocator {
       Consumer<Host> onChange,
       NameHandover handover) {
     this.handover = handover;
+    this.sameMachine = new SameMachineNames(cards, handover, this::namesIn);
     this.policy = policy;
     this.pins = pins;
     this.onChange = onChange;
@@ -103,7 +105,8 @@ final class NameAllocator {
                 requested,
                 nextRequestOrder++);
         waiting |=
-            !allocate(assignment, requested, preferred -> add(assignment, preferred, reason));
+            !sameMachine.allocate(
+                assignment, requested, preferred -> add(assignment, preferred, reason));
       }
     }
     long next = Timeline.NEVER;
@@ -118,7 +121,7 @@ final class NameAllocator {
         remove(assignment, ZoneNameHolders.ReleaseCause.EXPIRED, "its hold ended");
       } else {
         waiting |= !changeRequest(assignment, requested, reason);
-        regroupCards(assignment);
+        sameMachine.regroupCards(assignment);
         setAddresses(assignment, own, reason);
         next = Math.min(next, holdEnd(assignment));
       }
@@ -145,78 +148,6 @@ final class NameAllocator {
   /** Whether the host has no name yet, as it may turn out to be a machine that is known. */
   boolean isWaiting(Host host) {
     return handover.isWaiting(host);
-  }
-
-  /**
-   * Finds the label that a host has a right to as another host's second card or new MAC, and has it
-   * assigned.
-   *
-   * @param assign takes that label, or null
-   * @return false if that is not known yet, and nothing was done
-   */
-  private boolean allocate(
-      NameAssignment assignment, RequestedName requested, Consumer<@Nullable HostLabel> assign) {
-    Host host = assignment.host;
-    ZoneNameHolders names = namesIn(assignment.zone);
-    boolean uncompared =
-        cards.otherCards(host, assignment.zone, requested).stream()
-            .anyMatch(card -> !SeveralCards.areOneMachine(host, card.host));
-    NameHandover.Verdict verdict = handover.decide(host, requested, names);
-    if (uncompared && handover.waitIfInTime(host) == NameHandover.Alone.WAIT) {
-      return false;
-    }
-    if (verdict instanceof NameHandover.Inherit inherit) {
-      NameAssignment former = inherit.from();
-      former.host.remove(former);
-      former.host.onNameHandedOver(new LostName(former.name(), host.mac()));
-      names.release(former, "the name went to a new MAC");
-      assign.accept(former.label());
-      assignment.onInherited(former.host.mac());
-    } else if (verdict instanceof NameHandover.TakeBack back) {
-      HostLabel label = back.from().label();
-      back.from().onSeenWithHolder();
-      names.evict(label, holder -> !holder.equals(back.from()));
-      assign.accept(label);
-    } else if (verdict == NameHandover.Alone.NO_HANDOVER) {
-      assign.accept(null);
-    }
-    return verdict != NameHandover.Alone.WAIT;
-  }
-
-  /**
-   * Gives the cards of one machine one label, and a host that turns out not to be such a card its
-   * own.
-   */
-  private void regroupCards(NameAssignment assignment) {
-    ZoneNameHolders names = namesIn(assignment.zone);
-    List<NameAssignment> holders = names.holders(assignment.label());
-    for (int later = 1; later < holders.size(); later++) {
-      NameAssignment holder = holders.get(later);
-      if (!ZoneNameHolders.isShared(holder, holders.get(0))) {
-        move(holder, null, "it is not a card of the machine with that name");
-      }
-    }
-    for (NameAssignment card :
-        cards.otherCards(assignment.host, assignment.zone, assignment.requested())) {
-      boolean lower = numberOf(card) < numberOf(assignment);
-      NameAssignment staying = lower ? card : assignment;
-      NameAssignment moving = lower ? assignment : card;
-      if (!moving.label().equals(staying.label()) && names.mayTake(moving, staying.label())) {
-        move(moving, staying.label(), "it is another card of the same machine");
-      }
-    }
-  }
-
-  private static int numberOf(NameAssignment assignment) {
-    return NameSelector.number(assignment.label(), assignment.requested().label());
-  }
-
-  private void move(NameAssignment assignment, @Nullable HostLabel preferred, String reason) {
-    ZoneNameHolders names = namesIn(assignment.zone);
-    HostLabel held = assignment.label();
-    names.release(assignment, reason);
-    names.assign(assignment, preferred, reason);
-    names.offer(held, ZoneNameHolders.ReleaseCause.FREED);
   }
 
   /** When a host's own hold ends, if it began at the given moment in running time. */
@@ -398,7 +329,7 @@ final class NameAllocator {
       assign.accept(keeps ? held : null);
       return true;
     }
-    return allocate(assignment, requested, assign);
+    return sameMachine.allocate(assignment, requested, assign);
   }
 
   private void setAddresses(NameAssignment assignment, List<AddressDecision> own, String reason) {
