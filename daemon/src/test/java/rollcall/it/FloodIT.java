@@ -6,8 +6,11 @@ import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import rollcall.lab.LabHost;
 import rollcall.lab.LabMachine;
 import rollcall.lab.LabProcess;
@@ -21,18 +24,29 @@ class FloodIT {
 
   @Test
   void aFloodOfForgedDadPublishesNothingAndStarvesNoRealHost() throws IOException {
+    assertARealHostIsNamedDuring(Forgery.DAD_ONLY);
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @EnumSource(names = {"ROUTER_SOLICITATION", "MLD_REPORT"})
+  void norDoesOneWithFurtherSignsOfLife(Forgery forgery) throws IOException {
+    assertARealHostIsNamedDuring(forgery);
+  }
+
+  private void assertARealHostIsNamedDuring(Forgery forgery) throws IOException {
     net.start("");
     LabMachine forger = net.lab.machine("forger");
     String port = net.lan.connect(forger, "eth0");
     forger.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
     net.router.sh("bridge link set dev " + port + " learning off");
-    LabProcess flood = RealNetwork.startMain(forger, Flood.class);
-    flood.awaitReady(() -> flood.log().contains("every MAC"));
+    LabProcess flood = RealNetwork.startMain(forger, Flood.class, forgery.name());
+    flood.awaitReady(() -> flood.log().contains("100000 MACs"));
 
     LabHost real = net.join("real");
     real.awaitStable(1);
     Duration took = RealNetwork.eventually(() -> net.assertNamed("real", real.addresses(false)));
-    flood.awaitReady(() -> flood.log().split("every MAC", -1).length > 3);
+    flood.awaitReady(() -> flood.log().contains("400000 MACs"));
     JsonObject link = net.json("status").getAsJsonArray("links").get(0).getAsJsonObject();
     long peak = RealNetwork.kilobytes(net.rollcall.daemon(), "VmHWM");
     System.out.println(
@@ -53,25 +67,42 @@ class FloodIT {
     assertThat(net.rollcall.daemon().log().length()).isLessThan(100_000);
   }
 
-  /** Sends 40,000 DAD frames a second, from 300,000 MACs in turn. */
+  /** What each forged MAC sends after its DAD. */
+  enum Forgery {
+    DAD_ONLY,
+    ROUTER_SOLICITATION,
+    MLD_REPORT
+  }
+
+  /** Has 300,000 MACs in turn do DAD for a link-local and a global address, 20,000 a second. */
   public static final class Flood {
     private Flood() {}
 
     public static void main(String[] arguments) throws IOException {
+      Forgery forgery = Forgery.valueOf(arguments[0]);
       try (Capture capture = Capture.open("eth0", "less 1")) {
         System.out.println("ready");
         long start = System.nanoTime();
         for (long sent = 1; ; sent++) {
           Mac mac = new Mac(0x060000000000L + sent % 300_000);
-          capture.send(TestPackets.dad(mac, new IpAddress(0x2001_0db8_0001_0000L, mac.eui64())));
-          if (sent % 100 == 0) {
-            LockSupport.parkNanos(start + sent * 25_000 - System.nanoTime());
+          IpAddress linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, mac.eui64());
+          IpAddress global = new IpAddress(0x2001_0db8_0001_0000L, mac.eui64());
+          capture.send(TestPackets.dad(mac, linkLocal));
+          capture.send(TestPackets.dad(mac, global));
+          if (forgery == Forgery.ROUTER_SOLICITATION) {
+            capture.send(TestPackets.routerSolicitation(mac, linkLocal));
+          } else if (forgery == Forgery.MLD_REPORT) {
+            capture.send(TestPackets.groupJoin(mac, linkLocal, global));
           }
-          if (sent % 300_000 == 0) {
+          if (sent % 100 == 0) {
+            LockSupport.parkNanos(start + sent * 50_000 - System.nanoTime());
+          }
+          if (sent % 100_000 == 0) {
             System.out.println(
-                "every MAC, at "
+                sent
+                    + " MACs, at "
                     + sent * 1_000_000_000 / (System.nanoTime() - start)
-                    + " frames a second");
+                    + " a second");
           }
         }
       }

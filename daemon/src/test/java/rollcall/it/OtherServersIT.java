@@ -91,7 +91,7 @@ class OtherServersIT {
                             + "0/64 dev eth0"));
     hosts.values().forEach(host -> host.awaitStable(2));
     net.rollcall.run("pin", hosts.get("beside").mac(), "beside").orFail();
-    hosts.get("nas").dhcp4("renamed");
+    net.router.sh("sed -i 's/ nas / renamed /' leases");
     net.expect("beside", hosts.get("beside"));
     net.expect("renamed", hosts.get("nas"));
     net.expect("nas", twin);
