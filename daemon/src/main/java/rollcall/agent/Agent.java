@@ -146,17 +146,15 @@ public final class Agent {
               HostClaims.of(ClaimSource.DHCP4, request.name(), request.identity()),
               direct ? null : request.client());
       links.values().forEach(link -> link.dhcp.onDhcp4Client(mac, client));
-      if (ipv4) {
-        ipv4Leases.onRequest(mac, request, client.claims());
-      }
+      IpAddress address =
+          ipv4 ? ipv4Leases.onRequest(mac, request, client.claims()) : request.address();
       if (request.step() != Payload.LeaseStep.NONE) {
         links
             .values()
             .forEach(
                 link ->
                     link.ipv4.onLeaseChanged(
-                        request.address(),
-                        request.step() == Payload.LeaseStep.RENEW && !request.relayed()));
+                        address, request.step() == Payload.LeaseStep.RENEW && !request.relayed()));
       }
     }
   }

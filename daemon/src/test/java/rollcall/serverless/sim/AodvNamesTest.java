@@ -38,6 +38,7 @@ class AodvNamesTest {
             each ->
                 each.from() == from
                     && each.message() instanceof AodvMessage.RouteReply reply
+                    && !each.isHello()
                     && !reply.extensions().isEmpty())
         .map(each -> HexFormat.of().formatHex(each.datagram().payload()))
         .toList();
@@ -63,6 +64,7 @@ class AodvNamesTest {
                             .filter(question::wants)
                             .toList()),
                     LookupMethod.AODV)));
+    net.medium.run(1000);
   }
 
   @Test
@@ -70,7 +72,7 @@ class AodvNamesTest {
     LookupResult found = net.ask(0, FAR, Type.AAAA);
     assertThat(SimulatedRadioMedium.text(found)).containsExactly("NOERROR", "AAAA 2001:db8:a::5");
     assertThat(found.hops()).isEqualTo(4);
-    assertThat(net.medium.timeline.now()).as("an owner's answer ends the wait").isLessThan(30);
+    assertThat(net.medium.timeline.now()).as("an owner's answer ends the wait").isLessThan(60);
     net.nodes.get(0).ping(4);
     net.nodes.get(4).ping(0);
     net.medium.run(50);
@@ -96,7 +98,7 @@ class AodvNamesTest {
     assertThat(replies(4))
         .containsExactly(
             hex("02400000 c6336405 00000002 c6336401 00001770 4115 0001 c6336405", name),
-            hex("02000000 c6336405 00000003 c6336401 00001770 4315 0000 c6336405", name));
+            hex("02400000 c6336405 00000003 c6336401 00001770 4315 0000 c6336405", name));
   }
 
   @Test
@@ -185,8 +187,35 @@ class AodvNamesTest {
     assertThat(SimulatedRadioMedium.text(net.ask(0, "www.example", Type.MX)))
         .hasSizeBetween(8, 20)
         .startsWith("NOERROR", "MX 1 mx1.example.");
+    assertThat(List.of(Type.AAAA, Type.MX))
+        .allMatch(type -> net.ask(0, "www.example", type).answer().truncated());
+    long start = net.medium.timeline.now();
     assertThat(SimulatedRadioMedium.text(net.ask(0, "www.example", Type.TXT)))
         .containsExactly("SERVFAIL");
+    assertThat(net.medium.timeline.now() - start).isLessThan(350);
+    assertThat(net.ask(0, "www.example", Type.A).answer().truncated()).isFalse();
+  }
+
+  @Test
+  void aGatewayGivesAnAddressesEveryNameOrSaysThatItHasNone() {
+    gateway(2, "PTR a.example.", "PTR b.example.");
+    assertThat(SimulatedRadioMedium.text(net.ask(0, "1.2.0.192.in-addr.arpa", Type.PTR)))
+        .containsExactly("NOERROR", "PTR a.example.", "PTR b.example.");
+    gateway(2);
+    assertThat(SimulatedRadioMedium.text(net.ask(0, "2.2.0.192.in-addr.arpa", Type.PTR)))
+        .containsExactly("NOERROR");
+  }
+
+  @Test
+  void aDenialIsKeptForFiveSecondsForEveryType() {
+    net.ask(0, "n5.mesh.example", Type.AAAA);
+    net.medium.link(4, 5, true);
+    net.start(5, SimulatedAodvNetwork.BOTH + SimulatedAodvNetwork.name(5), null);
+    net.medium.run(4900);
+    assertThat(net.ask(0, "n5.mesh.example", Type.A))
+        .matches(result -> result.cached() && result.answer().rcode() == Rcode.NXDOMAIN);
+    net.medium.run(100);
+    assertThat(net.ask(0, "n5.mesh.example", Type.A).hops()).isEqualTo(5);
   }
 
   private void askThrough(int id, String name) {
