@@ -1,8 +1,8 @@
 package rollcall.agent;
 
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
@@ -28,9 +28,13 @@ final class SourceAddressTest {
   private static final int GROUP_LIMIT = 2 * LinkHostTable.ADDRESS_LIMIT;
 
   private final LinkHost host;
-  private final Set<IpAddress> groups = new HashSet<>();
+
+  /** The host's solicited-node groups, and when it last reported each. */
+  private final Map<IpAddress, Long> groups = new HashMap<>();
+
   private long due = Timeline.NEVER;
   private long groupsQueriedAt = Timeline.LONG_AGO;
+  private long groupsReportedAt = Timeline.LONG_AGO;
   private boolean awaitingGroups;
   private int step;
   private List<TrackedAddress> covered = List.of();
@@ -81,15 +85,17 @@ final class SourceAddressTest {
   void onGroupsReported(List<IpAddress> reported, long now) {
     if (now - groupsQueriedAt <= WAITS[0] + WAITS[1]) {
       awaitingGroups = false;
-      reported.stream()
-          .filter(SourceAddressTest::looksRandom)
-          .limit(Math.max(0, GROUP_LIMIT - groups.size()))
-          .forEach(groups::add);
+      groupsReportedAt = now;
+      for (IpAddress group : reported) {
+        if (looksRandom(group) && (groups.size() < GROUP_LIMIT || groups.containsKey(group))) {
+          groups.put(group, now);
+        }
+      }
     }
   }
 
   boolean hasGroupOf(IpAddress address) {
-    return groups.contains(address.solicitedNode());
+    return groups.containsKey(address.solicitedNode());
   }
 
   void forgetGroupOf(IpAddress address) {
@@ -99,7 +105,7 @@ final class SourceAddressTest {
   /** How many of the host's solicited-node groups belong to no address that is known. */
   int unseenAddresses() {
     return (int)
-        groups.stream()
+        groups.keySet().stream()
             .filter(
                 group ->
                     host.addresses().stream()
@@ -119,6 +125,7 @@ final class SourceAddressTest {
     if (now < allDadDoneAt(host)) {
       start(allDadDoneAt(host));
     } else if (target == null || isComplete() || step == (prober == null ? 1 : WAITS.length)) {
+      forgetGroupsLeft();
       due = Timeline.NEVER;
       host.addresses().forEach(TrackedAddress::onSourceTestDone);
       AddressClassifier.classify(host);
@@ -133,12 +140,22 @@ final class SourceAddressTest {
         // the next step.
         awaitingGroups = true;
         if (host.mayGetMldQuery()) {
-          groups.clear();
+          forgetGroupsLeft();
           groupsQueriedAt = now;
           prober.queryMldGroups(host.mac, target);
         }
       }
       due = now + WAITS[step++];
+    }
+  }
+
+  /**
+   * The former groups count until an answer has had its time and lacks them. Without them, a
+   * temporary address would look like the host's only one.
+   */
+  private void forgetGroupsLeft() {
+    if (groupsReportedAt >= groupsQueriedAt) {
+      groups.values().removeIf(reportedAt -> reportedAt < groupsQueriedAt);
     }
   }
 

@@ -17,6 +17,7 @@ import rollcall.wire.Frame;
 import rollcall.wire.FrameDecoder;
 import rollcall.wire.LinkType;
 import rollcall.wire.MalformedException;
+import rollcall.wire.Payload;
 
 /** A link in virtual time: the router's interface and the hosts that are plugged in. */
 public final class SimulatedLink {
@@ -203,7 +204,18 @@ public final class SimulatedLink {
         .filter(host -> !host.mac.equals(SimulatedHost.macAt(frame, 6)))
         .toList()
         .forEach(
-            host -> host.receive(frame).forEach(reply -> environment.after(1, () -> send(reply))));
+            host ->
+                host.receive(frame)
+                    .forEach(reply -> environment.after(delayOf(reply), () -> send(reply))));
+  }
+
+  /** A host waits a while before it answers an MLD query (RFC 3810, section 6.2). */
+  private static long delayOf(byte[] reply) {
+    return decode(reply)
+            .filter(frame -> frame.payload() instanceof Payload.ListenerReport)
+            .isPresent()
+        ? 100
+        : 1;
   }
 
   private static Optional<Frame> decode(byte[] frame) {

@@ -169,6 +169,28 @@ class TemporaryAddressesTest {
   }
 
   @Test
+  void aLaterQueryWithNoAnswerDoesNotLetTheTemporaryOut() {
+    site.lan.addAlreadyUp(host, stable, temporary);
+    site.advance(10 * MINUTE);
+    host.missedQueries = 100;
+    site.advance(20 * MINUTE);
+    assertThat(kind(temporary)).isEqualTo(AddressKind.TEMPORARY);
+    assertThat(site.everPublished(temporary)).isFalse();
+  }
+
+  @Test
+  void anAddressIsPublishedOnceItsHostHasLeftTheOtherGroup() {
+    host.temporary.clear();
+    site.lan.addAlreadyUp(host.named("laptop", NameSource.DHCP), later, stable);
+    site.lan.send(host.dhcpRequest());
+    site.advance(10 * MINUTE);
+    assertThat(site.everPublished(stable)).isFalse();
+    host.addresses.remove(later);
+    site.advance(6 * MINUTE);
+    assertThat(site.nameOf(stable)).isEqualTo("laptop");
+  }
+
+  @Test
   void oneMissingListOfGroupsDoesNotLetTheTemporaryOut() {
     site = new SimulatedSite("");
     host.missedQueries = 1;
