@@ -26,6 +26,8 @@ final class AddressVerifier {
   private static final int MISSES_ALLOWED = 3;
   private static final int PROXIED_LIMIT = 4;
 
+  final FormerAddresses former;
+
   private final LinkHostTable hosts;
   private final ProbeSender prober;
   private final Timeline timeline;
@@ -43,6 +45,7 @@ final class AddressVerifier {
     this.timeline = timeline;
     this.settings = settings;
     this.onConfirmed = onConfirmed;
+    former = new FormerAddresses(timeline);
   }
 
   /** The host has asked whether the address is free. */
@@ -341,9 +344,9 @@ final class AddressVerifier {
     if (HolderTest.isNeeded(challenger, true)) {
       drop(challenger);
     } else if (settings.probe()) {
-      TrackedAddress former = owner.replaceChallenger(challenger);
-      if (former != null && !former.equals(challenger)) {
-        drop(former);
+      TrackedAddress earlier = owner.replaceChallenger(challenger);
+      if (earlier != null && !earlier.equals(challenger)) {
+        drop(earlier);
       }
       // It lapses if the owner is dropped by other means and nothing hands the address over.
       challenger.startProbe(Reason.SIGN, timeline.now() + 2 * REJOIN_MILLIS);
@@ -377,6 +380,9 @@ final class AddressVerifier {
       drop(tracked);
     } else if (probe.reason == Reason.SUSPECT
         || tracked.onSweepMissed(hostAnswered) >= MISSES_ALLOWED) {
+      if (!hostAnswered) {
+        former.add(tracked);
+      }
       drop(tracked);
       AddressClassifier.onAddressGone(tracked);
       TrackedAddress challenger = tracked.replaceChallenger(null);

@@ -84,6 +84,10 @@ final class HostTaskRunner {
       link.local.subnets().stream()
           .filter(subnet -> subnet.length() == 64)
           .forEach(subnet -> guessIn(host, subnet.base().high()));
+      link.verifier.former.of(host.mac).stream()
+          .filter(
+              address -> link.hosts.owner(address) == null && link.local.prefixes.contains(address))
+          .forEach(address -> link.guess(host, address));
       host.startSourceTest(link.now());
     }
   }

@@ -1,15 +1,16 @@
 package rollcall.sim;
 
-import static rollcall.sim.SimulatedSite.SECOND;
-import static rollcall.sim.SimulatedSite.MINUTE;
-import static rollcall.sim.SimulatedSite.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
+import static rollcall.sim.SimulatedSite.HOUR;
+import static rollcall.sim.SimulatedSite.MINUTE;
+import static rollcall.sim.SimulatedSite.SECOND;
 
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import rollcall.net.HostLabel;
+import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 
 /** Machines with two cards on one link. */
@@ -63,6 +64,24 @@ class SeveralCardsTest {
     site.lan.leave(one);
     site.advance(15 * MINUTE + 5 * SECOND);
     assertThat(site.addressesOf("server")).containsExactly(other.eui64(site.lan.prefix));
+  }
+
+  /** Linux does no DAD when its carrier comes back. */
+  @Test
+  void aCardThatComesBackWithNoDadHasItsOpaqueAddressAgain() {
+    IpAddress stable = site.lan.address(0x3c9a_71e2_55d0_8b14L);
+    IpAddress temporary = site.lan.address(0x8f41_2be7_c6a3_19d5L);
+    cable.temporary.add(temporary);
+    site.joined(cable, stable, temporary);
+    site.joined(wifi);
+    cable.awake = false;
+    site.advance(HOUR);
+    assertLaptopHas(wifi);
+    cable.awake = true;
+    site.advance(6 * MINUTE);
+    assertThat(site.addressesOf("laptop"))
+        .containsExactlyInAnyOrder(stable, wifi.eui64(site.lan.prefix));
+    assertThat(site.everPublished(temporary)).isFalse();
   }
 
   @Test
