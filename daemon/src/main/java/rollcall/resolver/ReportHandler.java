@@ -177,8 +177,12 @@ final class ReportHandler {
     }
     if (readdressed || !host.isOnline()) {
       table.review(host, joined ? "the host joined" : "its addresses changed");
-    } else if (renamed || identified || discoveryEnded) {
-      table.review(host, renamed ? "it gave a name" : "it gave no name");
+    } else if (renamed) {
+      table.review(host, "it gave a name");
+    } else if (discoveryEnded) {
+      table.review(host, host.claims().isEmpty() ? "it gave no name" : "it gave no other name");
+    } else if (identified) {
+      table.review(host, "it gave a DHCP identity");
     }
   }
 
