@@ -40,13 +40,10 @@ class HostEvidenceIT {
 
     Dnsmasq.lease(dnsmasq, printer, "BRN001122");
     List<String> settled = ZoneJournal.changes(net);
-    net.rollcall.daemon().stop("TERM");
+    restart("true", printer, "newcomer1");
     long queriesBefore = mldQueries(desktop);
-    net.rollcall.start();
-    Dnsmasq.lease(dnsmasq, printer, "BRN001122");
+    restart("rm -r state", printer, "newcomer2");
     RealNetwork.eventually(() -> assertThat(mldQueries(desktop)).isGreaterThan(queriesBefore));
-    // A newcomer takes longer to be named than the others take to be checked.
-    net.expect("newcomer", net.join("newcomer"));
 
     assertThat(mldQueries(gateway)).isZero();
     net.expect("printer", printer);
@@ -54,6 +51,15 @@ class HostEvidenceIT {
     assertThat(ZoneJournal.changes(net))
         .filteredOn(change -> !change.contains("newcomer"))
         .isEqualTo(settled);
+  }
+
+  /** A newcomer takes longer to be named than the others take to be checked. */
+  private void restart(String meanwhile, LabHost printer, String newcomer) {
+    net.rollcall.daemon().stop("TERM");
+    net.router.sh(meanwhile);
+    net.rollcall.start();
+    Dnsmasq.lease(dnsmasq, printer, "BRN001122");
+    net.expect(newcomer, net.join(newcomer));
   }
 
   private LabHost host(String name, int number, LabHost.Addressing addressing) {
