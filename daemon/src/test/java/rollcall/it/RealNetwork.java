@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -77,7 +78,8 @@ public final class RealNetwork implements BeforeEachCallback, AfterEachCallback 
     if (lab == null) {
       return;
     }
-    try (NamespaceLab closing = lab;
+    try (Closeable turn = DebianContainer::endTurn;
+        NamespaceLab closing = lab;
         Stream<Path> files = Files.walk(router.path("..").normalize(), 2)) {
       for (Path log :
           files
