@@ -40,13 +40,21 @@ class FloodIT {
     String port = net.lan.connect(forger, "eth0");
     forger.sh("echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6; ip link set eth0 up");
     net.router.sh("bridge link set dev " + port + " learning off");
+    // Only the capture gets them. Router solicitations would overwhelm radvd, and fill the
+    // neighbour table that all namespaces share.
+    net.router.sh(
+        """
+        nft add table ip6 lab
+        nft 'add chain ip6 lab forged { type filter hook prerouting priority 0; }'
+        nft add rule ip6 lab forged ip6 saddr fe80::400:0:0:0/80 drop
+        """);
     LabProcess flood = RealNetwork.startMain(forger, Flood.class, forgery.name());
-    flood.awaitReady(() -> flood.log().contains("100000 MACs"));
+    awaitForged(flood, 100_000);
 
     LabHost real = net.join("real");
     real.awaitStable(1);
     Duration took = RealNetwork.eventually(() -> net.assertNamed("real", real.addresses(false)));
-    flood.awaitReady(() -> flood.log().contains("400000 MACs"));
+    awaitForged(flood, 300_000);
     JsonObject link = net.json("status").getAsJsonArray("links").get(0).getAsJsonObject();
     long peak = RealNetwork.kilobytes(net.rollcall.daemon(), "VmHWM");
     System.out.println(
@@ -67,6 +75,14 @@ class FloodIT {
     assertThat(net.rollcall.daemon().log().length()).isLessThan(100_000);
   }
 
+  /** Each step has its own time, as a busy machine sends more slowly. */
+  private static void awaitForged(LabProcess flood, int macs) {
+    for (int step = Flood.STEP; step <= macs; step += Flood.STEP) {
+      String line = "\n" + step + " MACs";
+      flood.awaitReady(() -> flood.log().contains(line));
+    }
+  }
+
   /** What each forged MAC sends after its DAD. */
   enum Forgery {
     DAD_ONLY,
@@ -76,6 +92,8 @@ class FloodIT {
 
   /** Has 300,000 MACs in turn do DAD for a link-local and a global address, 20,000 a second. */
   public static final class Flood {
+    static final int STEP = 50_000;
+
     private Flood() {}
 
     public static void main(String[] arguments) throws IOException {
@@ -97,7 +115,7 @@ class FloodIT {
           if (sent % 100 == 0) {
             LockSupport.parkNanos(start + sent * 50_000 - System.nanoTime());
           }
-          if (sent % 100_000 == 0) {
+          if (sent % STEP == 0) {
             System.out.println(
                 sent
                     + " MACs, at "
