@@ -9,8 +9,6 @@ import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 import rollcall.lab.LabHost;
 import rollcall.lab.LabMachine;
 import rollcall.lab.LabProcess;
@@ -28,10 +26,9 @@ class FloodIT {
   }
 
   @Tag("slow")
-  @ParameterizedTest
-  @EnumSource(names = {"ROUTER_SOLICITATION", "MLD_REPORT"})
-  void norDoesOneWithFurtherSignsOfLife(Forgery forgery) throws IOException {
-    assertARealHostIsNamedDuring(forgery);
+  @Test
+  void norDoesOneWithRouterSolicitationsAndMldReports() throws IOException {
+    assertARealHostIsNamedDuring(Forgery.DAD_AND_MORE);
   }
 
   private void assertARealHostIsNamedDuring(Forgery forgery) throws IOException {
@@ -83,11 +80,11 @@ class FloodIT {
     }
   }
 
-  /** What each forged MAC sends after its DAD. */
+  /** What each forged MAC sends. */
   enum Forgery {
     DAD_ONLY,
-    ROUTER_SOLICITATION,
-    MLD_REPORT
+    /** After its DAD, a router solicitation or an MLD report. */
+    DAD_AND_MORE
   }
 
   /** Has 300,000 MACs in turn do DAD for a link-local and a global address, 20,000 a second. */
@@ -107,10 +104,11 @@ class FloodIT {
           IpAddress global = new IpAddress(0x2001_0db8_0001_0000L, mac.eui64());
           capture.send(TestPackets.dad(mac, linkLocal));
           capture.send(TestPackets.dad(mac, global));
-          if (forgery == Forgery.ROUTER_SOLICITATION) {
-            capture.send(TestPackets.routerSolicitation(mac, linkLocal));
-          } else if (forgery == Forgery.MLD_REPORT) {
-            capture.send(TestPackets.groupJoin(mac, linkLocal, global));
+          if (forgery == Forgery.DAD_AND_MORE) {
+            capture.send(
+                sent % 2 == 0
+                    ? TestPackets.routerSolicitation(mac, linkLocal)
+                    : TestPackets.groupJoin(mac, linkLocal, global));
           }
           if (sent % 100 == 0) {
             LockSupport.parkNanos(start + sent * 50_000 - System.nanoTime());

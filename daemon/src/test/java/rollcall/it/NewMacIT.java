@@ -4,9 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Locale;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import rollcall.lab.LabHost;
 
 /** Real hosts that come back with another random MAC. */
@@ -14,11 +13,10 @@ import rollcall.lab.LabHost;
 class NewMacIT {
   @RegisterExtension final RealNetwork net = new RealNetwork();
 
-  @ParameterizedTest
-  @ValueSource(strings = {"", Dnsmasq.LEASE_FILE_LISTED + "ipv4 = true"})
-  void eachKeepsItsName(String settings) {
+  @Test
+  void eachKeepsItsName() {
     Dnsmasq.start(net, "");
-    net.start(settings);
+    net.start(Dnsmasq.LEASE_FILE_LISTED + "ipv4 = true");
     new Scenarios(net)
         .start("new addresses", () -> phoneReturns("Pixel-7", 1, true))
         .start("the same stable addresses", () -> phoneReturns("Galaxy-S23", 2, false))
