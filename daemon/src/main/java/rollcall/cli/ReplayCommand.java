@@ -56,6 +56,9 @@ final class ReplayCommand extends Subcommand {
           CommandFailure.FAILED, "cannot replay " + file + ": " + Text.cause(e) + ".");
     }
     result.warnings().forEach(warning -> rollcall.warn("warning: " + file + ": " + warning + "."));
+    if (result.hosts().isEmpty() && !ipv4 && !json.isGiven()) {
+      rollcall.warn("no host has an IPv6 address here; --ipv4 lists the others.");
+    }
     JsonOutput hosts = CommandJson.hosts("hosts", result.hosts());
     if (json.isGiven()) {
       hosts.writeTo(rollcall.out());

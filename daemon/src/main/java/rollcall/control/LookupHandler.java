@@ -62,6 +62,10 @@ public final class LookupHandler {
     if (code <= 0 || (code != Type.ANY && !Type.isRR(code))) {
       throw bad(type, "a record type such as AAAA, A or SRV");
     }
+    if (IpAddress.parse(subject).isPresent()) {
+      throw new CommandFailure(
+          CommandFailure.NOT_FOUND, subject + " is an address; add -x to find its name.");
+    }
     Name name = DomainNames.parseTyped(subject).orElseThrow(() -> bad(subject, "a domain name"));
     Stream<Name> completed =
         subject.contains(".")
@@ -99,7 +103,12 @@ public final class LookupHandler {
       case Rcode.NOERROR ->
           new CommandFailure(
               CommandFailure.NOT_FOUND,
-              name + " has no " + Type.string(question.type()) + " record" + origin);
+              name
+                  + " has no "
+                  + Type.string(question.type())
+                  + " record"
+                  + origin
+                  + (question.type() == Type.AAAA ? " For an IPv4 address, add -t A." : ""));
       case Rcode.NXDOMAIN ->
           new CommandFailure(CommandFailure.NOT_FOUND, "there is no name " + name + origin);
       case Rcode.REFUSED ->

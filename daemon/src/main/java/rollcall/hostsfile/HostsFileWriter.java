@@ -11,8 +11,8 @@ import java.nio.file.attribute.FileTime;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -28,6 +28,7 @@ import rollcall.base.Text;
 import rollcall.loop.FaultState;
 import rollcall.loop.Threads;
 import rollcall.net.IpAddress;
+import rollcall.records.DnsOutcome;
 import rollcall.records.NameRecords;
 import rollcall.records.RecordSink;
 
@@ -49,7 +50,10 @@ public final class HostsFileWriter implements RecordSink, AutoCloseable {
   private final HostsFileText text;
   private final Semaphore changes = new Semaphore(1);
   private final FaultState fault = new FaultState(LOG);
-  private volatile Set<IpAddress> namedByServer = Set.of();
+
+  /** The IPv4 addresses that dnsmasq answers for, with the names of their leases. */
+  private volatile Map<IpAddress, String> namedByServer = Map.of();
+
   private volatile boolean closed;
   private @Nullable Thread thread;
   private @Nullable FileTime modified;
@@ -70,9 +74,9 @@ public final class HostsFileWriter implements RecordSink, AutoCloseable {
     namedByServer =
         leases.stream()
             .filter(DhcpLease::namedByServer)
-            .map(DhcpLease::address)
-            .filter(IpAddress::isV4)
-            .collect(Collectors.toSet());
+            .filter(lease -> lease.address().isV4())
+            .collect(
+                Collectors.toMap(DhcpLease::address, DhcpLease::name, (older, newer) -> newer));
     markChanged();
   }
 
@@ -84,6 +88,22 @@ public final class HostsFileWriter implements RecordSink, AutoCloseable {
   @Override
   public void remove(Name name) {
     markChanged();
+  }
+
+  @Override
+  public Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
+    return Optional.ofNullable(namedByServer.get(address))
+        .filter(leased -> !leased.equalsIgnoreCase(name.getLabelString(0)))
+        .map(
+            leased ->
+                new DnsOutcome(
+                    true,
+                    "published as "
+                        + name.toString(true)
+                        + ", but not in the hosts file: dnsmasq answers for its own leases, and has"
+                        + " "
+                        + (leased.isEmpty() ? "no name" : "the name " + Text.printable(leased))
+                        + " for this one; a dhcp-host line there changes that"));
   }
 
   private void markChanged() {
@@ -102,7 +122,7 @@ public final class HostsFileWriter implements RecordSink, AutoCloseable {
       while (!closed) {
         if (changes.tryAcquire(REPAIR_INTERVAL, TimeUnit.MILLISECONDS) || isDisturbed()) {
           changes.drainPermits();
-          if (update(text.of(table.get(), namedByServer))) {
+          if (update(text.of(table.get(), namedByServer.keySet()))) {
             Thread.sleep(WRITE_INTERVAL);
           }
         }

@@ -50,7 +50,8 @@ final class DnsmasqHostsConfig {
               + folder
               + ": "
               + Text.cause(e)
-              + "; it must be there before dnsmasq starts.");
+              + "; make it with mkdir before dnsmasq starts, or restart dnsmasq after rollcall has"
+              + " made it.");
     }
     StringBuilder text = new StringBuilder("hostsdir=" + folder + "\n");
     settings

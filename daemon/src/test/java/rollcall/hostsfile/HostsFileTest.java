@@ -13,12 +13,14 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.xbill.DNS.Name;
+import rollcall.agent.DhcpLease;
 import rollcall.it.RealNetwork;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.records.NameRecords;
+import rollcall.sim.TestPackets;
 
 class HostsFileTest {
   private static final Name ZONE = Name.fromConstantString("home.arpa.");
@@ -74,6 +76,18 @@ class HostsFileTest {
     assertThat(
             text.of(List.of(records("nas.home.arpa.", "192.0.2.7", "192.0.2.7", "", "")), Set.of()))
         .contains("192.0.2.7 nas");
+  }
+
+  @Test
+  void showSaysWhenDnsmasqHasAnotherNameForALease(@TempDir Path folder) {
+    IpAddress address = addresses("192.0.2.7").get(0);
+    try (HostsFileWriter writer = new HostsFileWriter(folder.resolve("hosts"), ZONE)) {
+      writer.onLeases(List.of(new DhcpLease(null, address, "NAS", null, true)));
+      assertThat(writer.outcomeOf(TestPackets.name("nas.home.arpa"), address)).isEmpty();
+      assertThat(
+              writer.outcomeOf(TestPackets.name("vault.home.arpa"), address).orElseThrow().text())
+          .contains("not in the hosts file", "the name NAS");
+    }
   }
 
   @Test
