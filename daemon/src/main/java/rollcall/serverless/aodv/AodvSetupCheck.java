@@ -78,7 +78,7 @@ public final class AodvSetupCheck {
               version ->
                   UdpTransport.checkFree(
                       results,
-                      "AODV's port",
+                      "AODV's " + (version.isV4() ? "IPv4" : "IPv6") + " port",
                       version,
                       AodvNodeSettings.PORT,
                       "; stop the other AODV router"));
