@@ -83,7 +83,7 @@ class KeaIT {
                     net.zone().stream()
                         .filter(line -> line.contains("we-first-duid"))
                         .map(line -> line.split(" ")[1]))
-                .containsExactly("A", "DHCID"));
+                .containsExactly("PTR", "A", "DHCID"));
   }
 
   private static String[] numbered(String[] options, String number) {

@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -16,6 +17,7 @@ import rollcall.net.ReverseName;
 import rollcall.sim.TestPackets;
 
 /** The main job and the conflict cases, against each server that takes updates. */
+@Tag("slow")
 class OtherServersIT {
   private static final String MANUAL_RECORDS =
       "taken A 192.0.2.7\nalias CNAME taken\nbeside A 192.0.2.8\n";
