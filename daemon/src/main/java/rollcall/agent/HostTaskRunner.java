@@ -184,6 +184,10 @@ final class HostTaskRunner {
   /** A host's report waits while its name may turn out to be another. */
   private void report(LinkHost host) {
     SharedMac shared = host.shared();
+    if (shared != null) {
+      // The one that has left is reported first, so that its name is free for the other.
+      link.sorter.joinVersions(shared).ifPresent(link.reporter::reportChanges);
+    }
     long leaseAwaited = link.dhcpNames.leaseAwaitedUntil(host.mac);
     if (leaseAwaited > link.now() && !host.addresses().isEmpty()) {
       host.wakeBy(leaseAwaited);

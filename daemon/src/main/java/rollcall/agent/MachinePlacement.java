@@ -3,6 +3,7 @@ package rollcall.agent;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -38,6 +39,23 @@ final class MachinePlacement {
     this.timeline = timeline;
     this.newMachine = newMachine;
     this.onPlaced = onPlaced;
+  }
+
+  /**
+   * A second DHCP client has come. If the first machine had only IPv4 until just now, the IPv6
+   * addresses may be that client's.
+   */
+  void doubtNewIpv6(SharedMac shared) {
+    List<TrackedAddress> ipv6 =
+        shared.first.addresses().stream().filter(tracked -> !tracked.address.isV4()).toList();
+    long since = timeline.now() - MachineSorter.RECENT;
+    if (ipv6.stream()
+            .allMatch(
+                tracked ->
+                    tracked.firstSeen >= since && !tracked.isRestored() && !tracked.isTiedToName())
+        && shared.first.ipv4Addresses().stream().anyMatch(tracked -> tracked.firstSeen < since)) {
+      ipv6.forEach(tracked -> hosts.move(tracked, shared.unplaced));
+    }
   }
 
   /** Places what can be placed; {@code atLast} if all questions have had their time. */
@@ -165,8 +183,11 @@ final class MachinePlacement {
 
   private static boolean bothAnswered(
       SharedMac shared, List<TrackedAddress> group, LinkHost machine) {
-    return shared.ties.hasAnswered(group.get(0).address)
-        && machine.addresses().stream().anyMatch(own -> shared.ties.hasAnswered(own.address));
+    return group.stream()
+            .anyMatch(
+                tracked -> !tracked.address.isV4() && shared.ties.hasAnswered(tracked.address))
+        && machine.addresses().stream()
+            .anyMatch(own -> !own.address.isV4() && shared.ties.hasAnswered(own.address));
   }
 
   /** They are a known machine's with new addresses, unless that one has answered beside them. */
@@ -194,6 +215,37 @@ final class MachinePlacement {
     if (machine != null) {
       give(shared, group, machine);
     }
+  }
+
+  /**
+   * One machine can be found twice, by its lease and by its IPv6 addresses. Once both have its
+   * name, they are made one.
+   *
+   * @return the one that is left with no address, if any
+   */
+  Optional<LinkHost> joinVersions(SharedMac shared) {
+    for (LinkHost ipv4 : shared.machines()) {
+      for (LinkHost ipv6 : shared.machines()) {
+        if (hasOnly(ipv4, true)
+            && hasOnly(ipv6, false)
+            && ipv4.claims().sharesName(ipv6.claims())
+            && !ipv4.claims().hasOtherIdentity(ipv6.claims())) {
+          LinkHost kept = ipv6.machine == 0 ? ipv6 : ipv4;
+          LinkHost emptied = ipv6.machine == 0 ? ipv4 : ipv6;
+          kept.onEarlierClaims(emptied.claims());
+          emptied.onClaimsChanged(HostClaims.NONE);
+          give(shared, emptied.addresses(), kept);
+          emptied.wakeBy(timeline.now());
+          return Optional.of(emptied);
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static boolean hasOnly(LinkHost machine, boolean ipv4) {
+    return !machine.addresses().isEmpty()
+        && machine.addresses().stream().allMatch(tracked -> tracked.address.isV4() == ipv4);
   }
 
   /** With no evidence of a second machine, all is the first one's. */

@@ -1,6 +1,7 @@
 package rollcall.agent;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -22,7 +23,7 @@ final class MachineSorter {
    * What a MAC has shown within this time before its second link-local address may be the second
    * machine's.
    */
-  private static final long RECENT = 10_000;
+  static final long RECENT = 10_000;
 
   private final LinkHostTable hosts;
   private final AddressVerifier verifier;
@@ -149,7 +150,9 @@ final class MachineSorter {
     TrackedAddress oldest =
         first.linkLocals().stream().filter(other -> !other.equals(second)).findFirst().orElse(null);
     boolean established =
-        oldest != null && !second.isRestored() && (oldest.isRestored() || oldest.firstSeen < since);
+        !second.isRestored()
+            && Stream.concat(Stream.ofNullable(oldest), first.ipv4Addresses().stream())
+                .anyMatch(known -> known.isRestored() || known.firstSeen < since);
     // The first machine is the one that gave its names, or else the one that was seen first.
     boolean named = first.addresses().stream().anyMatch(TrackedAddress::isTiedToName);
     for (TrackedAddress tracked : first.addresses()) {
@@ -206,6 +209,7 @@ final class MachineSorter {
       SharedMac opened = open(first);
       if (opened.clients.find(client) == null) {
         doubtOtherLinkLocals(opened);
+        placement.doubtNewIpv6(opened);
         opened.startAsking(timeline.now());
       }
       opened.clients.add(client);
@@ -340,6 +344,10 @@ final class MachineSorter {
       }
       shared.onAsked(timeline.now());
     }
+  }
+
+  Optional<LinkHost> joinVersions(SharedMac shared) {
+    return placement.joinVersions(shared);
   }
 
   void closeIfNeedless(SharedMac shared) {

@@ -8,12 +8,14 @@ import static rollcall.sim.SimulatedSite.SECOND;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 import rollcall.agent.DhcpLease;
 import rollcall.agent.InterfaceState;
@@ -317,5 +319,69 @@ class Ipv4HostsTest {
       assertThat(site.dns.journal)
           .doesNotContain("+den" + i + ".home.arpa A " + site.lan.ipv4(101 - i));
     }
+  }
+
+  @Test
+  void machinesThatComeTogetherBehindAnExtenderEndWithOneNameEach() {
+    for (int seed = 0; seed < 60; seed++) {
+      Random random = new Random(seed);
+      site = SimulatedSite.dualStack("ipv4 = true");
+      SimulatedLink lan = site.lan;
+      for (int i = 0; i < 2; i++) {
+        SimulatedHost host =
+            new SimulatedHost(new Mac(0x00005e0053eeL), new Mac(0x00005f005300L + i))
+                .named("den" + i)
+                .withDuid("0004aabbcc0" + i, 1);
+        host.linkLocal = new IpAddress(IpAddress.LINK_LOCAL_HIGH, 0x5c1e_77d2_9b40_e360L + i);
+        IpAddress v4 = lan.ipv4(100 + i);
+        IpAddress v6 = lan.address(0x3c9a_71e2_55d0_8b10L + i);
+        Name own = TestPackets.name(host.name + ".local");
+        site.after(random.nextInt(1000), () -> lan.join(host, v6));
+        site.after(1000 + random.nextInt(1500), () -> lan.lease(host, v4, DAY));
+        site.after(
+            3300 + random.nextInt(3000),
+            () -> {
+              host.nameSources.add(NameSource.MDNS);
+              lan.send(
+                  Ipv4Packets.mdns(host.mac, v4, v4.recordAt(own, 120), v6.recordAt(own, 120)));
+              lan.send(TestPackets.mdns(host.mac, v6, v6.recordAt(own, 120)));
+            });
+      }
+      site.advance(30 * SECOND);
+      for (int i = 0; i < 2; i++) {
+        assertThat(site.addressesOf("den" + i))
+            .as(
+                "seed %d: %s",
+                seed,
+                site.dns.journal.stream().filter(line -> line.matches(".den.* A+ .*")).toList())
+            .containsExactlyInAnyOrder(lan.ipv4(100 + i), lan.address(0x3c9a_71e2_55d0_8b10L + i));
+        assertThat(site.dns.journal)
+            .as("seed %d", seed)
+            .doesNotContain(
+                "+den" + i + ".home.arpa A " + lan.ipv4(101 - i),
+                "+den" + i + ".home.arpa AAAA " + lan.address(0x3c9a_71e2_55d0_8b11L - i));
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 500, 1100})
+  void aMachineWithOnlyIpv4IsNotGivenTheIpv6AddressOfOneThatJoinsItsMac(int dhcpDelay) {
+    Mac extender = new Mac(0x00005e0053eeL);
+    site.lan.lease(
+        new SimulatedHost(extender, new Mac(2)).named("tv").withDuid("0004aa01", 1),
+        site.lan.ipv4(100),
+        DAY);
+    site.advance(MINUTE);
+    SimulatedHost console =
+        site.lan.join(
+            new SimulatedHost(extender, new Mac(4)).named("console").withDuid("0004aa02", 1));
+    site.advance(dhcpDelay);
+    site.lan.lease(console, site.lan.ipv4(101), DAY);
+    site.advance(MINUTE);
+    assertThat(site.addressesOf("tv")).containsExactly(site.lan.ipv4(100));
+    assertThat(site.addressesOf("console"))
+        .containsExactlyInAnyOrder(site.lan.ipv4(101), console.eui64(site.lan.prefix));
+    assertThat(site.everPublished("tv.home.arpa AAAA")).isFalse();
   }
 }
