@@ -14,8 +14,10 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.loop.FaultState;
+import rollcall.loop.Timeline;
 
 /**
  * A server with its key, and its faults. Each belongs to the smallest thing that has it: the
@@ -23,6 +25,7 @@ import rollcall.loop.FaultState;
  */
 final class ServerHealth {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+  private static final long ZONE_LOADING = 2000;
 
   /** Any more faults of single duties are only counted, as each name can have one. */
   private static final int DUTY_FAULTS_LISTED = 50;
@@ -43,6 +46,7 @@ final class ServerHealth {
   private final FaultState keyFault = new FaultState(LOG);
   private final Map<String, DutyFault> dutyFaults = new ConcurrentHashMap<>();
   private long nextOrder;
+  private long recoveredAt = Timeline.LONG_AGO;
 
   /** Zones in which the key has worked, the forward ones first. */
   private final Set<Name> keyAcceptedIn = new LinkedHashSet<>();
@@ -97,6 +101,7 @@ final class ServerHealth {
   private void end(FaultState fault) {
     if (fault.problem().isPresent() && fault.end(about("answers again"))) {
       recoveries++;
+      recoveredAt = clock.getAsLong();
     }
   }
 
@@ -178,6 +183,17 @@ final class ServerHealth {
     fault.holders().add(holder);
     fault.state().fail(clock.getAsLong(), kind, about(problem));
     return new RetryLaterException(fault.state().retryAt());
+  }
+
+  /**
+   * A server that has just started answers SERVFAIL until it has loaded its zones, which is no
+   * fault.
+   */
+  Optional<RetryLaterException> waitForZones(int rcode) {
+    long now = clock.getAsLong();
+    return rcode == Rcode.SERVFAIL && now < recoveredAt + ZONE_LOADING
+        ? Optional.of(new RetryLaterException(now + ZONE_LOADING / 10))
+        : Optional.empty();
   }
 
   /** Ends a duty's fault, as its cause is gone. */

@@ -82,7 +82,7 @@ final class ZoneFaults {
                 + ", so those addresses get no PTR; add the zone "
                 + base.toString(true)
                 + " or one above it, as rollcall dns-config prints when it is run again")
-        : notServed(absence.rcode());
+        : health.waitForZones(absence.rcode()).orElseGet(() -> notServed(absence.rcode()));
   }
 
   /** No record is wanted in the zone, so it does not matter whether it is served. */
@@ -188,11 +188,19 @@ final class ZoneFaults {
 
   RetryLaterException unreadable(Message reply) {
     String rcode = Rcode.string(reply.getRcode());
-    return health.fail(
-        this,
-        reading(),
-        rcode,
-        "answers " + rcode + " to questions in " + base.toString(true) + "; its log says why");
+    return health
+        .waitForZones(reply.getRcode())
+        .orElseGet(
+            () ->
+                health.fail(
+                    this,
+                    reading(),
+                    rcode,
+                    "answers "
+                        + rcode
+                        + " to questions in "
+                        + base.toString(true)
+                        + "; its log says why"));
   }
 
   private RetryLaterException notServed(int rcode) {
