@@ -71,17 +71,6 @@ class ArpIT {
             .toList());
   }
 
-  /** Every change to an A record that BIND has ever made. */
-  private List<String> journal() {
-    return net.router
-        .sh("named-journalprint home.arpa.zone.jnl")
-        .lines()
-        .map(line -> line.split("\\s+"))
-        .filter(fields -> fields[4].equals("A"))
-        .map(fields -> fields[0] + " " + fields[1].replace(".home.arpa.", "") + " " + fields[5])
-        .toList();
-  }
-
   private void expectA(String name, String address) {
     RealNetwork.eventually(
         () -> assertThat(net.bind.dig(name + ".home.arpa A")).containsExactly(address));
@@ -116,7 +105,8 @@ class ArpIT {
     expectA("far", "192.0.2.170");
     RealNetwork.eventually(
         () -> assertThat(net.zone()).noneMatch(line -> line.endsWith(" 192.0.2.100")));
-    assertThat(journal())
+    assertThat(ZoneJournal.changes(net))
+        .filteredOn(change -> !change.contains(":"))
         .filteredOn(change -> !change.matches(".*\\.(100|170)"))
         .containsExactlyInAnyOrder(
             "add router 192.0.2.1",
