@@ -384,4 +384,14 @@ class Ipv4HostsTest {
         .containsExactlyInAnyOrder(site.lan.ipv4(101), console.eui64(site.lan.prefix));
     assertThat(site.everPublished("tv.home.arpa AAAA")).isFalse();
   }
+
+  @Test
+  void anAddressCanBePinned() {
+    site =
+        SimulatedSite.dualStack(
+            "ipv4 = true\n[[resolver.host]]\nname = 'vault'\naddress = ['" + address + "']");
+    site.lan.lease(site.host("nas"), address, DAY);
+    site.advance(5 * SECOND);
+    assertThat(site.nameOf(address)).isEqualTo("vault");
+  }
 }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.xbill.DNS.Name;
@@ -28,6 +29,7 @@ import rollcall.records.NameRecords;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.ResolverPolicy;
 import rollcall.serverless.sim.SimulatedRadioMedium;
+import rollcall.sim.Ipv4Packets;
 import rollcall.sim.TestPackets;
 
 class OverlayZoneRecordsTest {
@@ -129,5 +131,36 @@ class OverlayZoneRecordsTest {
     assertThatThrownBy(() -> parse(text.replace("\\n", "\n")))
         .isInstanceOf(ConfigException.class)
         .hasMessageContaining(cause);
+  }
+
+  @Test
+  void aHostsAAndItsPtrAreServedUnderTheSitesZone() {
+    IpAddress address = Ipv4Packets.address("192.0.2.7");
+    List<IpAddress> addresses = List.of(address);
+    IpPrefix subnet = new IpPrefix(address, 24);
+    hosts.onAgentStatus(new AgentStatus("branch", List.of(subnet), AgentStatus.Freshness.LOCAL));
+    hosts.put(
+        new NameRecords(
+            TestPackets.name("tv.home.arpa"),
+            List.of(new Mac(4)),
+            NameSource.DHCP,
+            addresses,
+            addresses,
+            DhcpIdentities.UNKNOWN));
+    Name zone = TestPackets.name("site.example");
+    OverlayZoneRecords served =
+        new OverlayZoneRecords(List.of(), () -> hosts, zone, TestPackets.name("home.arpa"));
+    assertThat(
+            served
+                .answer(zone, new DnsQuestion(TestPackets.name("tv.site.example"), Type.A))
+                .answers())
+        .map(record -> record.rdataToString())
+        .containsExactly("192.0.2.7");
+    assertThat(
+            served
+                .answer(ReverseName.of(subnet), new DnsQuestion(ReverseName.of(address), Type.PTR))
+                .answers())
+        .map(record -> record.rdataToString())
+        .containsExactly("tv.site.example.");
   }
 }
