@@ -25,6 +25,8 @@ final class PublishablePrefixes {
   private final Map<IpPrefix, Long> retained = new LinkedHashMap<>();
   private List<IpPrefix> live = List.of();
   private List<IpPrefix> all = List.of();
+  private List<IpPrefix> deprecated = List.of();
+  private boolean deprecatedChanged;
 
   PublishablePrefixes(LinkSettings settings, Timeline timeline, Runnable onChange) {
     configured = settings.prefixes();
@@ -36,6 +38,11 @@ final class PublishablePrefixes {
 
   List<IpPrefix> all() {
     return all;
+  }
+
+  /** The global IPv6 prefixes that are deprecated, and are in use all the same. */
+  List<IpPrefix> deprecated() {
+    return deprecated;
   }
 
   /** Those that the link has at this moment, without the link-local one. */
@@ -64,6 +71,11 @@ final class PublishablePrefixes {
                 .distinct()
                 .toList()
             : List.of();
+    if (status.running()) {
+      List<IpPrefix> found = deprecatedAmong(status.addresses());
+      deprecatedChanged = !found.equals(deprecated);
+      deprecated = found;
+    }
     retain(status.running() ? List.of() : before);
   }
 
@@ -96,6 +108,20 @@ final class PublishablePrefixes {
         .map(InterfaceState.OwnAddress::prefix);
   }
 
+  private List<IpPrefix> deprecatedAmong(List<InterfaceState.OwnAddress> addresses) {
+    return addresses.stream()
+        .filter(own -> own.deprecated() && own.address().isGlobalV6())
+        .map(InterfaceState.OwnAddress::prefix)
+        .filter(
+            prefix ->
+                addresses.stream()
+                    .noneMatch(other -> !other.deprecated() && prefix.contains(other.address())))
+        .filter(
+            prefix -> live.stream().anyMatch(used -> used.covers(prefix) || prefix.covers(used)))
+        .distinct()
+        .toList();
+  }
+
   private static boolean sameScope(IpAddress one, IpAddress other) {
     return one.isV4() == other.isV4()
         && one.isLinkLocal() == other.isLinkLocal()
@@ -108,7 +134,8 @@ final class PublishablePrefixes {
         .removeIf(waiting -> waiting.getValue() <= timeline.now() || isReplaced(waiting.getKey()));
     expiry.set(retained.values().stream().min(Long::compare).orElse(Timeline.NEVER));
     List<IpPrefix> present = Stream.concat(live.stream(), retained.keySet().stream()).toList();
-    if (!Set.copyOf(present).equals(Set.copyOf(all))) {
+    if (deprecatedChanged || !Set.copyOf(present).equals(Set.copyOf(all))) {
+      deprecatedChanged = false;
       all = present;
       onChange.run();
     }

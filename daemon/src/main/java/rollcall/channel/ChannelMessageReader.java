@@ -39,7 +39,10 @@ final class ChannelMessageReader {
       case "link" ->
           new ChannelMessage.Report(
               new AgentReport.LinkState(
-                  link(in), prefixes(in), in.has("probing") && in.flag("probing")));
+                  link(in),
+                  prefixes(in, "prefixes"),
+                  in.has("probing") && in.flag("probing"),
+                  in.has("deprecated") ? prefixes(in, "deprecated") : List.of()));
       case "host" ->
           new ChannelMessage.Report(
               new AgentReport.HostState(
@@ -52,7 +55,8 @@ final class ChannelMessageReader {
           new ChannelMessage.Report(
               new AgentReport.Silent(link(in), host(in), in.number("millis", YEAR)));
       case "resume" ->
-          new ChannelMessage.Command(new AgentCommand.RestorePrefixes(link(in), prefixes(in)));
+          new ChannelMessage.Command(
+              new AgentCommand.RestorePrefixes(link(in), prefixes(in, "prefixes")));
       case "recall" ->
           new ChannelMessage.Command(
               new AgentCommand.RestoreHost(
@@ -80,9 +84,8 @@ final class ChannelMessageReader {
         in.has("machine") ? (int) in.number("machine", HostId.LAST_MACHINE) : 0);
   }
 
-  private static List<IpPrefix> prefixes(JsonFields in) throws ProtocolException {
-    return in.list(
-        "prefixes", PREFIX_LIMIT, item -> JsonFields.value(item, "prefixes", IpPrefix::parse));
+  private static List<IpPrefix> prefixes(JsonFields in, String key) throws ProtocolException {
+    return in.list(key, PREFIX_LIMIT, item -> JsonFields.value(item, key, IpPrefix::parse));
   }
 
   private static List<ConfirmedAddress> addresses(JsonFields in) throws ProtocolException {

@@ -64,6 +64,9 @@ final class ChannelMessageWriter {
       AgentReport.LinkState link = (AgentReport.LinkState) report;
       prefixes("link", link.link(), link.prefixes());
       out.name("probing").value(link.probing() ? true : null);
+      if (!link.deprecated().isEmpty()) {
+        prefixes(out.name("deprecated"), link.deprecated());
+      }
     }
   }
 
@@ -88,7 +91,11 @@ final class ChannelMessageWriter {
   }
 
   private void prefixes(String type, String link, List<IpPrefix> prefixes) throws IOException {
-    out.value(type).name("link").value(link).name("prefixes").beginArray();
+    prefixes(out.value(type).name("link").value(link).name("prefixes"), prefixes);
+  }
+
+  private static void prefixes(JsonWriter out, List<IpPrefix> prefixes) throws IOException {
+    out.beginArray();
     for (IpPrefix prefix : prefixes) {
       out.value(prefix.toString());
     }

@@ -90,6 +90,7 @@ final class ProtocolVersion1 {
                     host.lastSeen(),
                     host.reason(),
                     host.addresses().stream().filter(address -> !address.address().isV4()).toList(),
+                    null,
                     null))
         .toList();
   }

@@ -79,6 +79,7 @@ final class ResolverTablePages {
         .name("claimed")
         .value(host.claimed());
     out.name("model").value(host.model());
+    out.name("public_name").value(Objects.toString(host.publicName(), null));
     out.name("machine").value(host.id().isFirst() ? null : host.id().machine());
     out.name("source")
         .value(host.source() == null ? null : Text.spelling(host.source()))
@@ -141,7 +142,8 @@ final class ResolverTablePages {
                   Instant.ofEpochSecond(in.number("last_seen", LAST_SECOND)),
                   in.text("reason").intern(),
                   in.list("addresses", Integer.MAX_VALUE, ResolverTablePages::address),
-                  in.has("model") ? in.text("model") : null);
+                  in.has("model") ? in.text("model") : null,
+                  in.has("public_name") ? in.value("public_name", DomainNames::parse) : null);
             });
   }
 

@@ -122,6 +122,9 @@ final class TextOutput {
   static void host(JsonObject host, PrintWriter out) {
     TextTable table = new TextTable("name", text(host, "fqdn"));
     table.add("why", text(host, "reason"));
+    if (!text(host, "public_name").equals("-")) {
+      table.add("public name", text(host, "public_name"));
+    }
     Stream.of("claimed", "source", "mac", "vendor", "model", "state", "first_seen", "last_seen")
         .forEach(key -> table.add(key.replace('_', ' '), text(host, key)));
     for (JsonObject address : addresses(host)) {

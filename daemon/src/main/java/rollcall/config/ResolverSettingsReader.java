@@ -13,15 +13,11 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.net.Endpoint;
-import rollcall.net.HostLabel;
-import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
-import rollcall.net.Mac;
 import rollcall.net.NameSource;
 import rollcall.publish.UpdateSettings;
 import rollcall.records.DhcpGuardStyle;
 import rollcall.resolver.LinkId;
-import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
 
 /** Reads the {@code [resolver]} table and those below it. */
@@ -41,8 +37,10 @@ final class ResolverSettingsReader {
   static ResolverPolicy policy(SettingsTable resolver, Optional<Name> chosenZone) {
     ResolverPolicy usual = ResolverPolicy.DEFAULT;
     Optional<Name> zone = resolver.optional("zone", ValueType.ZONE);
+    Name mainZone = chosenZone.or(() -> zone).orElse(usual.zone());
+    List<ResolverPolicy.Subnet> subnets = subnets(resolver);
     return new ResolverPolicy(
-        chosenZone.or(() -> zone).orElse(usual.zone()),
+        mainZone,
         resolver.optional("ttl", ValueType.duration("0s", "7d")).orElse(usual.ttl()),
         resolver
             .list("name_sources", ValueType.choice(NameSource.CLAIMED))
@@ -67,8 +65,11 @@ final class ResolverSettingsReader {
             resolver.optional("name_hold", HOLD).orElse(usual.lifetimes().nameHold()),
             resolver.optional("random_mac_hold", HOLD).orElse(usual.lifetimes().randomMacHold())),
         resolver.optional("max_hosts", ValueType.number(1, 10_000_000)).orElse(usual.maxHosts()),
-        subnets(resolver),
-        pins(resolver),
+        subnets,
+        PinSettingsReader.pins(
+            resolver,
+            Stream.concat(Stream.of(mainZone), subnets.stream().map(ResolverPolicy.Subnet::zone))
+                .toList()),
         ChannelSettingsReader.agents(resolver),
         resolver
             .optional("handover", ValueType.choice(List.of(ResolverPolicy.Handover.values())))
@@ -130,36 +131,5 @@ final class ResolverSettingsReader {
         .apply(text.substring(slash + 1))
         .filter(name -> agent.matches("[a-z0-9._-]+"))
         .map(name -> new LinkId(agent, name));
-  }
-
-  /** Tables with the same name are one pin. */
-  private static List<Pin> pins(SettingsTable resolver) {
-    Map<HostLabel, Pin> pins = new LinkedHashMap<>();
-    Set<Object> seen = new HashSet<>();
-    for (SettingsTable host : resolver.tables("host")) {
-      Optional<HostLabel> name = host.required("name", ValueType.LABEL);
-      List<Mac> macs = host.list("mac", ValueType.MAC).orElse(List.of());
-      List<IpAddress> addresses = host.list("address", ValueType.ADDRESS).orElse(List.of());
-      boolean keep = host.optional("keep", ValueType.BOOLEAN).orElse(false);
-      macs.forEach(mac -> host.unique("mac", Optional.of(mac), seen));
-      addresses.forEach(address -> host.unique("address", Optional.of(address), seen));
-      if (!host.has("mac") && !host.has("address")) {
-        host.reject(
-            "mac", "is missing; say whose name this is with mac = [...] or address = [...]");
-      }
-      name.ifPresent(
-          label ->
-              pins.merge(
-                  label,
-                  new Pin(label, macs, addresses, keep),
-                  (one, other) ->
-                      new Pin(
-                          label,
-                          Stream.concat(one.macs().stream(), other.macs().stream()).toList(),
-                          Stream.concat(one.addresses().stream(), other.addresses().stream())
-                              .toList(),
-                          one.keep() || other.keep())));
-    }
-    return List.copyOf(pins.values());
   }
 }

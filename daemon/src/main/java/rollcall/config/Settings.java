@@ -50,6 +50,11 @@ public record Settings(
     return resolver.map(ResolverPolicy::zones).orElse(List.of());
   }
 
+  /** The public names of the Resolver's pins. */
+  public List<Name> publicNames() {
+    return resolver.map(ResolverPolicy::publicNames).orElse(List.of());
+  }
+
   /** The files of the keys for DNS servers. */
   public List<Path> updateKeys() {
     return updates.map(UpdateSettings::keyFiles).orElse(List.of());

@@ -30,6 +30,9 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
   /** What must fit before a zone in a name of 255 octets: a label and {@code _rollcall}. */
   private static final int MARKER_ROOM = 64 + 10;
 
+  /** What must fit before a public name, which may be a zone's own: {@code _apex._rollcall}. */
+  private static final int APEX_MARKER_ROOM = 6 + 10;
+
   private static final Pattern DURATION_PART = Pattern.compile("(\\d{1,9})(ms|s|m|h|d|w)");
   private static final Pattern DOMAIN =
       Pattern.compile("[a-z0-9_]([a-z0-9_-]*[a-z0-9])?(\\.[a-z0-9_]([a-z0-9_-]*[a-z0-9])?)*+\\.?");
@@ -76,6 +79,14 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
                       name ->
                           name.length() + MARKER_ROOM <= 255
                               && !name.subdomain(ReverseName.IP6_ARPA)));
+  static final ValueType<Name> PUBLIC_NAME =
+      text(
+          "a full host name of at most 237 characters, such as \"nas.example.com\"",
+          text ->
+              domain(text)
+                  .filter(ValueType::isFullHostName)
+                  .filter(name -> name.length() + APEX_MARKER_ROOM <= 255));
+
   public static final ValueType<String> INTERFACE =
       text(
           "an interface's name, such as \"br0\"",
@@ -169,6 +180,11 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
     } catch (IllegalArgumentException e) {
       return Optional.empty();
     }
+  }
+
+  /** RFC 1123, section 2.1: the last label is never a number. */
+  private static boolean isFullHostName(Name name) {
+    return name.toString(true).matches("[^_]+\\.[^_.]*[a-z][^_.]*") && !ReverseName.isReverse(name);
   }
 
   public static Optional<Name> domain(String text) {

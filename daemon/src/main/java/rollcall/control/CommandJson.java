@@ -207,6 +207,8 @@ public final class CommandJson {
     Name name = host.name();
     json.name("name").value(name == null ? null : name.getLabelString(0));
     json.name("fqdn").value(name == null ? null : name.toString(true));
+    Name publicName = host.publicName();
+    json.name("public_name").value(publicName == null ? null : publicName.toString(true));
     json.name("claimed").value(host.claimed());
     json.name("source").value(host.source() == null ? null : Text.spelling(host.source()));
     json.name("mac").value(host.mac().toString());

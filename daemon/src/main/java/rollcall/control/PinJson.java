@@ -39,6 +39,8 @@ final class PinJson {
         CommandJson.strings(
             json.name("addresses"), pin.addresses().stream().map(IpAddress::toString).toList());
         json.name("keep").value(pin.keep());
+        Name publicName = pin.publicName();
+        json.name("public_name").value(publicName == null ? null : publicName.toString(true));
         json.name("from").value(view.configured() ? "configuration" : "command");
         json.name("state")
             .value(

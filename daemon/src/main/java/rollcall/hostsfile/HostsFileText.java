@@ -34,7 +34,9 @@ final class HostsFileText {
     Set<IpAddress> shared = sharedLinkLocals(entries);
 
     Map<String, NameRecords> sorted = new TreeMap<>();
-    entries.forEach(entry -> sorted.put(entry.name().toString(true), entry));
+    entries.stream()
+        .filter(entry -> !entry.isPublic())
+        .forEach(entry -> sorted.put(entry.name().toString(true), entry));
     StringBuilder text = new StringBuilder(HEADER);
     sorted.forEach(
         (name, entry) -> {

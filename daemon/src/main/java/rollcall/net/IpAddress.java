@@ -82,6 +82,11 @@ public record IpAddress(long high, long low) implements Comparable<IpAddress>, C
     return high >>> 57 == 0x7e;
   }
 
+  /** Whether it is in 2000::/3, where all IPv6 addresses that the Internet routes are. */
+  public boolean isGlobalV6() {
+    return high >>> 61 == 1;
+  }
+
   /** Whether no router forwards a packet from or to it. */
   public boolean isLinkScope() {
     return isLinkLocal() || (isMulticast() && (high >>> 48 & 0xf) <= 2);

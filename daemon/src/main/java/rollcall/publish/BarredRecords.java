@@ -51,24 +51,29 @@ final class BarredRecords {
       return false;
     }
     everywhere.addAll(barred);
-    barred.forEach(
-        kind ->
-            zone.health.fail(
-                this,
-                duty(kind),
-                "barred",
-                "refuses "
-                    + kind.typeName()
-                    + " records in "
-                    + zone.base.toString(true)
-                    + ", and takes the others; grant the key "
-                    + kind.typeName()
-                    + " at *."
-                    + zone.base.toString(true)
-                    + (kind == RecordKind.TXT_GUARD
-                        ? ", for the DHCP server's kind of guard"
-                        : "")));
+    barred.forEach(kind -> zone.health.fail(this, duty(kind), "barred", describe(kind)));
     return true;
+  }
+
+  private String describe(RecordKind kind) {
+    String type = kind.typeName();
+    String base = zone.base.toString(true);
+    return zone.singleName
+        ? "refuses "
+            + type
+            + " records at the public name "
+            + base
+            + "; "
+            + zone.faults.grantForName()
+        : "refuses "
+            + type
+            + " records in "
+            + base
+            + ", and takes the others; grant the key "
+            + type
+            + " at *."
+            + base
+            + (kind == RecordKind.TXT_GUARD ? ", for the DHCP server's kind of guard" : "");
   }
 
   /** Finds out why an edit of one name was refused, and says whether another plan may do better. */
@@ -158,6 +163,6 @@ final class BarredRecords {
   }
 
   private String duty(RecordKind kind) {
-    return "update " + kind + " in " + zone.base;
+    return "update " + kind + (zone.singleName ? " at " : " in ") + zone.base;
   }
 }

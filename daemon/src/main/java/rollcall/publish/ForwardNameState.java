@@ -177,6 +177,10 @@ final class ForwardNameState {
     return !(known && journaledOwners().contains(marker.owner())) && !marker.equals(lastSent);
   }
 
+  boolean isPublic() {
+    return entry != null && entry.isPublic();
+  }
+
   boolean isOwnedBy(MacDigest owner) {
     return entry != null
         && entry.owners().stream().anyMatch(mac -> MacDigest.of(mac).equals(owner));
@@ -185,6 +189,6 @@ final class ForwardNameState {
   boolean mayChange(OwnershipMarker marker) {
     return journaledOwners().contains(marker.owner())
         || isOwnedBy(marker.owner())
-        || (entry != null && entry.pinned() && !(marker.pinned() && tookOver));
+        || (entry != null && entry.pinned() && !entry.isPublic() && !(marker.pinned() && tookOver));
   }
 }

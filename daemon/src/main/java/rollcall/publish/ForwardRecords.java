@@ -7,6 +7,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import rollcall.loop.Timeline;
@@ -25,15 +28,19 @@ final class ForwardRecords {
   private final WriteAheadJournal journal;
   private final ReverseRecords reverse;
   private final PinReplication pinReplication;
+  private final Function<Name, ServerHealth> servers;
   private final Map<Name, ForwardZone> zones = new LinkedHashMap<>();
+
+  /** Each public name has its own queue, and so its own faults. Any thread may read this. */
+  private final Map<Name, ForwardZone> singleNames = new ConcurrentSkipListMap<>();
 
   /** Changed only while locked, so that other threads can look a name up. */
   private final Map<Name, ForwardNameState> jobs = DomainNames.newMap();
 
-  /** Names in these zones, of which those not {@code configured} are only being emptied. */
+  /** The names in the scope. Any other is only being removed. */
   ForwardRecords(
-      List<ZoneClient> clients,
-      List<Name> configured,
+      Publisher.Scope scope,
+      Function<Name, ServerHealth> servers,
       PublisherContext context,
       ReverseRecords reverse,
       PinReplication pinReplication) {
@@ -41,26 +48,55 @@ final class ForwardRecords {
     this.journal = context.journal();
     this.pinReplication = pinReplication;
     this.reverse = reverse;
-    for (ZoneClient client : clients) {
-      zones.put(
-          client.base,
-          new ForwardZone(
-              client, configured.contains(client.base), context, this, reverse, pinReplication));
-    }
+    this.servers = servers;
+    scope.zones().forEach(zone -> addZone(zone, true));
+    scope.publicNames().forEach(name -> addSingleName(name, true));
+  }
+
+  private void addZone(Name zone, boolean configured) {
+    zones.put(
+        zone,
+        new ForwardZone(
+            new ZoneClient(zone, servers.apply(zone)),
+            configured,
+            context,
+            this,
+            reverse,
+            pinReplication));
+  }
+
+  private void addSingleName(Name name, boolean configured) {
+    singleNames.computeIfAbsent(
+        name,
+        same ->
+            new ForwardZone(
+                ZoneClient.forName(name, servers.apply(name)),
+                configured,
+                context,
+                this,
+                reverse,
+                pinReplication));
   }
 
   List<ZoneQueue<ForwardNameState>> queues() {
-    return zones.values().stream().map(zone -> zone.queue).toList();
+    return Stream.concat(zones.values().stream(), singleNames.values().stream())
+        .map(zone -> zone.queue)
+        .toList();
   }
 
-  /** The queue for a name directly in one of our zones. */
+  /** The queue for a public name, or for a name directly in one of our zones. */
   @Nullable ZoneQueue<ForwardNameState> queueOf(Name name) {
-    ForwardZone zone = name.labels() < 2 ? null : zones.get(new Name(name, 1));
+    ForwardZone zone = zoneOf(name);
     return zone == null ? null : zone.queue;
   }
 
+  private @Nullable ForwardZone zoneOf(Name name) {
+    ForwardZone single = singleNames.isEmpty() ? null : singleNames.get(name);
+    return single != null || name.labels() < 2 ? single : zones.get(new Name(name, 1));
+  }
+
   private ForwardZone zoneOf(ForwardNameState job) {
-    return requireNonNull(zones.get(new Name(job.name, 1)));
+    return requireNonNull(zoneOf(job.name));
   }
 
   /** Whether the table has the name, or its records are still being removed. */
@@ -73,8 +109,17 @@ final class ForwardRecords {
     return job != null && job.known;
   }
 
+  /** A name or a zone that has left the settings is still updated, until its records are gone. */
   void restore(WriteAheadEntry.MarkerWritten entry) {
-    ForwardNameState job = job(entry.name());
+    Name name = OwnershipMarker.resolveStandIn(entry.name());
+    Name parent = new Name(name, 1);
+    if (!name.equals(entry.name())
+        || (zoneOf(name) == null && !servers.apply(name).equals(servers.apply(parent)))) {
+      addSingleName(name, false);
+    } else if (zoneOf(name) == null) {
+      addZone(parent, false);
+    }
+    ForwardNameState job = job(name);
     job.addJournaledOwner(entry.owner());
     job.assumedAbsent = false;
     job.known = true;
@@ -137,7 +182,7 @@ final class ForwardRecords {
 
   /** Why an address may not be in DNS under its name. Any thread may ask. */
   Optional<DnsOutcome> outcomeOf(Name name, IpAddress address) {
-    ForwardZone zone = zones.get(new Name(name, 1));
+    ForwardZone zone = zoneOf(name);
     ForwardNameState job;
     synchronized (jobs) {
       job = jobs.get(name);
@@ -179,16 +224,17 @@ final class ForwardRecords {
                                     ? found.afterAdminChange()
                                     : found)
                         .toList());
-    marked.stream()
-        .filter(found -> known.contains(found.name()))
-        .forEach(found -> adopt(found.name(), found.owner()));
+    marked.stream().filter(found -> known.contains(found.name())).forEach(found -> adopt(found));
     return known;
   }
 
   /** Makes a marked name ours: it is brought into line with the table, or removed. */
-  void adopt(Name name, MacDigest owner) {
-    ForwardNameState job = job(name);
-    addToJournal(job, owner);
+  void adopt(MarkedName marked) {
+    if (zoneOf(marked.name()) == null) {
+      addSingleName(marked.name(), false);
+    }
+    ForwardNameState job = job(marked.name());
+    addToJournal(job, marked.owner());
     job.assumedAbsent = false;
     job.known = true;
     zoneOf(job).queue.add(job, true);
@@ -204,7 +250,11 @@ final class ForwardRecords {
     synchronized (jobs) {
       jobs.remove(job.name);
     }
-    zoneOf(job).forget(job);
+    ForwardZone zone = zoneOf(job);
+    zone.forget(job);
+    if (!zone.isAlwaysNeeded()) {
+      singleNames.remove(job.name);
+    }
   }
 
   /** Notes all that the edit may leave in DNS, before it is sent. */
@@ -221,7 +271,10 @@ final class ForwardRecords {
     }
     job.lastSent = plan.marker;
     job.assumedAbsent = false;
-    plan.addresses.deleted.forEach(address -> reverse.adopt(address, job.name));
+    // A PTR that leads to a public name was made by hand.
+    if (found == null ? !job.isPublic() : !found.isPublic()) {
+      plan.addresses.deleted.forEach(address -> reverse.adopt(address, job.name));
+    }
   }
 
   /** The name is as the plan leaves it, which is all that can be done for it now. */
@@ -230,6 +283,10 @@ final class ForwardRecords {
     for (MacDigest owner : job.journaledOwners()) {
       if (marker == null || !owner.equals(marker.owner())) {
         journal.remove(new WriteAheadEntry.MarkerWritten(job.name, owner));
+        if (zoneOf(job).queue.zone.singleName) {
+          journal.remove(
+              new WriteAheadEntry.MarkerWritten(OwnershipMarker.standInFor(job.name), owner));
+        }
       }
     }
     if (marker != null) {
@@ -261,7 +318,11 @@ final class ForwardRecords {
   private void addToJournal(ForwardNameState job, MacDigest owner) {
     if (!job.journaledOwners().contains(owner)) {
       job.addJournaledOwner(owner);
-      journal.add(new WriteAheadEntry.MarkerWritten(job.name, owner));
+      ZoneClient zone = zoneOf(job).queue.zone;
+      // Only a sweep adopts a single name before its zone is found, and the next one would again.
+      if (!zone.singleName || zone.knownApex() != null) {
+        journal.add(new WriteAheadEntry.MarkerWritten(zone.markedAs(job.name), owner));
+      }
     }
   }
 }

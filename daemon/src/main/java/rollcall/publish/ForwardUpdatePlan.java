@@ -119,9 +119,11 @@ final class ForwardUpdatePlan {
     boolean firstRecords =
         own.isEmpty() && guard == null && (found == null || !entry.addresses().isEmpty());
     // A pin is the admin's consent to share a name that was made by hand, but not a CNAME's.
-    boolean consent = entry.pinned() && !seen.alias();
+    // Nor that of a public name with an AAAA, whose clients would reach either machine by chance.
+    boolean consent =
+        entry.pinned() && !seen.alias() && !(entry.isPublic() && seen.hasForeignAaaa());
     boolean sharedByA = guard == null && !consent && seen.hasAOf(entry);
-    if (firstRecords && job.inUse && !consent && seen.hasAaaaOf(entry)) {
+    if (firstRecords && job.inUse && !consent && !entry.isPublic() && seen.hasAaaaOf(entry)) {
       addresses = AddressChanges.leftAlone(entry, seen.addresses());
       return Action.NONE;
     }
@@ -200,6 +202,13 @@ final class ForwardUpdatePlan {
   /** Adds, replaces, keeps or deletes the host's guard, and returns the one that it then has. */
   private @Nullable DhcpGuard writeGuard(
       NameRecords entry, @Nullable DhcpGuard present, boolean missing) {
+    if (entry.isPublic()) {
+      // It has one only if it was the host's name on the LAN before.
+      if (present != null && addresses.foreign.isEmpty() && !isBarred(present)) {
+        deleteGuard(present);
+      }
+      return null;
+    }
     if (addresses.own.isEmpty()
         || !(missing || (present != null && isReplaceable(present, entry)))) {
       return keepGuard(present) ? present : null;
@@ -297,7 +306,7 @@ final class ForwardUpdatePlan {
     boolean sameOwner = found != null && job.isOwnedBy(found.owner());
     MacDigest owner =
         found != null && sameOwner ? found.owner() : MacDigest.of(entry.owners().get(0));
-    records.addAll(OwnershipMarker.cardItems(entry, owner));
+    records.addAll(OwnershipMarker.itemsAbout(entry, owner));
     // Resolvers may know one name from different sources, which is nothing to repair.
     boolean asFound =
         found != null
@@ -308,7 +317,7 @@ final class ForwardUpdatePlan {
             owner, found != null && asFound ? found.source() : entry.source(), records);
     if (fixTtl || !marker.equals(seen.marker())) {
       deleteMarker();
-      update.add(marker.toRecord(OwnershipMarker.nameFor(name), rules.ttl()));
+      update.add(marker.toRecord(seen.markerName(), rules.ttl()));
     }
   }
 

@@ -21,7 +21,7 @@ import rollcall.net.NumberedName;
 import rollcall.records.NameRecords;
 import rollcall.records.WantedName;
 
-/** Reads and updates the names of one forward zone, a batch at a time. */
+/** Reads and updates the names of one forward zone, a batch at a time, or one public name. */
 final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
 
@@ -114,7 +114,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     UpdateBatch mayConflict = new UpdateBatch(zone, barred::findInZone);
     for (ForwardNameState job : batch) {
       NameOnServer read = states.get(job);
-      NameOnServer state = read == null ? NameOnServer.absent(job.name) : read;
+      NameOnServer state = read == null ? NameOnServer.absent(zone, job.name) : read;
       ForwardUpdatePlan whole = new ForwardUpdatePlan(job, job.entry, state, rulesFor(job));
       ForwardUpdatePlan plan = context.freshness().limit(job, state, whole);
       if (!whole.equals(plan)) {
@@ -123,7 +123,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       if (plan == null) {
         job.inSync = false;
       } else if (isEdit(job, state, plan, taken)) {
-        if (context.freshness().isShared() && read == null && plan.marker != null) {
+        if (sharesAdminChanges() && read == null && plan.marker != null) {
           pinReplication.requireNoUnknownChange(plan.update, zone.base, plan.marker.owner());
         }
         names.journalBeforeSending(job, state, plan);
@@ -181,8 +181,12 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     return states;
   }
 
+  private boolean sharesAdminChanges() {
+    return context.freshness().isShared() && !zone.singleName;
+  }
+
   private boolean appliesAdminChange(Set<ForwardNameState> read) throws RetryLaterException {
-    return context.freshness().isShared()
+    return sharesAdminChanges()
         && pinReplication.applyFromZone(
             zone,
             read.stream()
@@ -210,7 +214,9 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     states.forEach(
         (job, state) -> {
           // A marker of another version does not say which records are rollcall's.
-          if (job.entry != null && (state.marker() != null || state.markerSet().isEmpty())) {
+          if (job.entry != null
+              && !job.isPublic()
+              && (state.marker() != null || state.markerSet().isEmpty())) {
             guards
                 .newsAt(job.entry, state, job.markerIn(state, rulesFor(job)))
                 .ifPresent(found -> news.put(state, found));
@@ -251,6 +257,9 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
         if (ZoneClient.isConflict(rcode)) {
           job.inUse = false;
           retry(job);
+        } else if (job.isPublic()) {
+          // The audit that follows any change to the zone looks again.
+          zone.faults.failName(job.name, state.obstacle());
         } else if (rcode != Rcode.NOERROR && !zone.takesUpdates()) {
           // The host could not be published under another name either.
           queue.postpone(job);

@@ -33,6 +33,7 @@ import rollcall.records.NameRecords;
  */
 record NameOnServer(
     Name name,
+    Name markerName,
     List<TXTRecord> markerSet,
     @Nullable OwnershipMarker marker,
     boolean exists,
@@ -43,8 +44,8 @@ record NameOnServer(
 
   private static final int MARKERS_PER_MESSAGE = 50;
 
-  static NameOnServer absent(Name name) {
-    return new NameOnServer(name, List.of(), null, false, false, List.of());
+  static NameOnServer absent(ZoneClient zone, Name name) {
+    return new NameOnServer(name, zone.markerName(name), List.of(), null, false, false, List.of());
   }
 
   /** Reads names of one zone, without needing a zone transfer. */
@@ -55,7 +56,7 @@ record NameOnServer(
                 .flatMap(
                     name ->
                         Stream.of(
-                            ZoneClient.question(OwnershipMarker.nameFor(name), Type.TXT),
+                            ZoneClient.question(zone.markerName(name), Type.TXT),
                             ZoneClient.question(name, Type.AAAA)))
                 .toList());
     Iterator<Message> second =
@@ -70,8 +71,8 @@ record NameOnServer(
     List<NameOnServer> states = new ArrayList<>();
     for (int i = 0; i < names.size(); i++) {
       Name name = names.get(i);
-      List<TXTRecord> texts =
-          ZoneClient.answers(first.get(2 * i), OwnershipMarker.nameFor(name), TXTRecord.class);
+      Name markerName = zone.markerName(name);
+      List<TXTRecord> texts = ZoneClient.answers(first.get(2 * i), markerName, TXTRecord.class);
       List<OwnershipMarker> markers =
           texts.stream().map(OwnershipMarker::parse).flatMap(Optional::stream).toList();
       Message reply = first.get(2 * i + 1);
@@ -84,6 +85,7 @@ record NameOnServer(
       states.add(
           new NameOnServer(
               name,
+              markerName,
               texts.stream().anyMatch(OwnershipMarker::isMarker) ? texts : List.of(),
               markers.size() == 1 ? markers.get(0) : null,
               exists(reply),
@@ -132,7 +134,7 @@ record NameOnServer(
   NameUpdate markerAsRead() {
     NameUpdate update = new NameUpdate();
     if (markerSet.isEmpty()) {
-      update.requireNo(OwnershipMarker.nameFor(name), Type.TXT);
+      update.requireNo(markerName, Type.TXT);
     }
     update.requireExactly(markerSet);
     return update;
@@ -174,7 +176,9 @@ record NameOnServer(
         .findFirst()
         .or(
             () ->
-                guards.stream().filter(guard -> entry != null && guard.matches(entry)).findFirst())
+                guards.stream()
+                    .filter(guard -> entry != null && !entry.isPublic() && guard.matches(entry))
+                    .findFirst())
         .orElse(null);
   }
 
@@ -202,6 +206,27 @@ record NameOnServer(
         && (entry.dhcp().v4() == null || guards().isEmpty());
   }
 
+  boolean hasForeignAaaa() {
+    return addresses().stream()
+        .anyMatch(address -> !address.isV4() && (marker == null || !marker.lists(address)));
+  }
+
+  /** What keeps a public name from being written, and what to do about it. */
+  String obstacle() {
+    String at = name.toString(true);
+    if (alias) {
+      return "has a CNAME at the public name " + at + "; delete it, or choose another public_name";
+    }
+    return markerSet.isEmpty() || hasForeignAaaa()
+        ? "has an AAAA at the public name "
+            + at
+            + " that rollcall did not write; delete it, or choose another public_name"
+        : "has another host's marker for the public name "
+            + at
+            + "; if that host is gone, delete the name's AAAA and the TXT at "
+            + markerName.toString(true);
+  }
+
   /** The addresses whose records rollcall wrote. */
   List<IpAddress> marked() {
     return marker == null ? List.of() : addresses().stream().filter(marker::lists).toList();
@@ -211,6 +236,12 @@ record NameOnServer(
     return Optional.ofNullable(marker)
         .map(
             found ->
-                new MarkedName(name, found.owner(), found.source(), marked(), found.otherCards()));
+                new MarkedName(
+                    name,
+                    found.owner(),
+                    found.source(),
+                    marked(),
+                    found.otherCards(),
+                    found.isPublic()));
   }
 }

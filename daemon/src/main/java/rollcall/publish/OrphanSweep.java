@@ -16,7 +16,11 @@ import rollcall.records.MarkedName;
 import rollcall.records.WriteAheadEntry;
 import rollcall.records.WriteAheadJournal;
 
-/** Where a server allows transfers, finds marked names of no known host and clears them in time. */
+/**
+ * Where a server allows transfers, finds marked names of no known host and clears them in time.
+ * Other sites may keep public names in the same zone, so one that is not in the settings is cleared
+ * only if its host is here.
+ */
 final class OrphanSweep {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
   private static final long HOUR = 3_600_000;
@@ -28,6 +32,7 @@ final class OrphanSweep {
   private static final long AFTER_REFUSAL = 24 * HOUR;
 
   private final ZoneQueue<ForwardNameState> queue;
+  private final List<ZoneQueue<ForwardNameState>> sweptBefore;
   private final ForwardRecords names;
   private final WriteAheadJournal journal;
   private final LongSupplier clock;
@@ -38,11 +43,13 @@ final class OrphanSweep {
 
   OrphanSweep(
       ZoneQueue<ForwardNameState> queue,
+      List<ZoneQueue<ForwardNameState>> sweptBefore,
       ForwardRecords names,
       WriteAheadJournal journal,
       LongSupplier clock,
       Duration hold) {
     this.queue = queue;
+    this.sweptBefore = sweptBefore;
     this.names = names;
     this.journal = journal;
     this.clock = clock;
@@ -65,23 +72,51 @@ final class OrphanSweep {
       return;
     }
     Set<Name> unknown = new LinkedHashSet<>();
+    List<MarkedName> unlistedPublic = new ArrayList<>();
     try {
       boolean allowed =
-          queue.zone.transfer(
-              record -> {
-                if (record instanceof TXTRecord text && OwnershipMarker.isMarker(text)) {
-                  OwnershipMarker.subjectOf(text.getName(), queue.zone.base)
-                      .filter(name -> !names.isKnown(name))
-                      .ifPresent(unknown::add);
-                }
-              });
-      if (allowed) {
+          isTransferredByAnother()
+              || queue.zone.transfer(
+                  record -> {
+                    if (record instanceof TXTRecord text && OwnershipMarker.isMarker(text)) {
+                      onMarker(text, unknown, unlistedPublic);
+                    }
+                  });
+      if (queue.zone.singleName) {
+        ageOrphans(names.isKnown(queue.zone.base) ? List.of() : List.of(queue.zone.base));
+      } else if (allowed) {
         ageOrphans(List.copyOf(unknown));
       }
+      names.reportMarkers(unlistedPublic);
       due =
           clock.getAsLong() + (allowed ? Math.max(1000, Math.min(HOUR, hold / 2)) : AFTER_REFUSAL);
     } catch (RetryLaterException e) {
       due = Math.max(due, e.retryAt());
+    }
+  }
+
+  private boolean isTransferredByAnother() {
+    return queue.zone.singleName
+        && sweptBefore.stream()
+            .anyMatch(other -> other.zone.isFound() && other.zone.apex().equals(queue.zone.apex()));
+  }
+
+  private void onMarker(TXTRecord text, Set<Name> unknown, List<MarkedName> unlistedPublic) {
+    Name name = OwnershipMarker.subjectOf(text.getName()).orElse(null);
+    if (name == null || names.isKnown(name)) {
+      return;
+    }
+    ZoneQueue<ForwardNameState> home = names.queueOf(name);
+    if (queue.equals(home)) {
+      unknown.add(name);
+    } else if (home == null) {
+      OwnershipMarker.parse(text)
+          .filter(OwnershipMarker::isPublic)
+          .ifPresent(
+              marker ->
+                  unlistedPublic.add(
+                      new MarkedName(
+                          name, marker.owner(), marker.source(), List.of(), List.of(), true)));
     }
   }
 
@@ -108,7 +143,7 @@ final class OrphanSweep {
         LOG.info(
             "clearing {}, whose host has not been known for name_hold",
             found.name().toString(true));
-        names.adopt(found.name(), found.owner());
+        names.adopt(found);
       } else {
         WriteAheadEntry.OrphanMarker orphan =
             new WriteAheadEntry.OrphanMarker(found.name(), found.owner(), waited);

@@ -17,6 +17,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
 import rollcall.base.Sha256;
 import rollcall.base.Text;
+import rollcall.net.DomainNames;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
@@ -39,7 +40,10 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   private static final String DHCID = "dhcid=";
   private static final String TXT_GUARD = "txt=";
   private static final String CARD = "card=";
-  private static final List<String> RECORD_FIELDS = List.of(A, AAAA, DHCID, TXT_GUARD, CARD);
+  private static final String PUBLIC = "public=yes";
+  private static final List<String> RECORD_FIELDS =
+      List.of(A, AAAA, DHCID, TXT_GUARD, CARD, PUBLIC);
+  private static final String APEX = "_apex";
   private static final byte[] SUBDOMAIN = "\t_rollcall".getBytes(US_ASCII); // Its length is 9.
 
   static OwnershipMarker of(MacDigest owner, NameSource source, List<String> records) {
@@ -50,17 +54,22 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   static OwnershipMarker usualFor(NameRecords entry) {
     List<String> items = new ArrayList<>();
     entry.addresses().forEach(address -> items.add(itemFor(address)));
-    items.add(itemFor(DhcpGuard.preferred(entry, DhcpGuardStyle.DHCID)));
+    if (!entry.isPublic()) {
+      items.add(itemFor(DhcpGuard.preferred(entry, DhcpGuardStyle.DHCID)));
+    }
     MacDigest owner = MacDigest.of(entry.owners().get(0));
-    items.addAll(cardItems(entry, owner));
+    items.addAll(itemsAbout(entry, owner));
     return of(owner, entry.source(), items);
   }
 
   /**
-   * The items for a machine's further cards. Those of a pin, or of an Agent's machine, are known
-   * without.
+   * The items that stand for no record: that the name is public, or a machine's further cards.
+   * Those of a pin, or of an Agent's machine, are known without.
    */
-  static List<String> cardItems(NameRecords entry, MacDigest owner) {
+  static List<String> itemsAbout(NameRecords entry, MacDigest owner) {
+    if (entry.isPublic()) {
+      return List.of(PUBLIC);
+    }
     return entry.owners().size() == 1 || entry.pinned() || entry.source() == NameSource.SELF
         ? List.of()
         : entry.owners().stream()
@@ -75,6 +84,16 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
         .filter(item -> item.startsWith(CARD))
         .flatMap(item -> MacDigest.parse(item.substring(CARD.length())).stream())
         .toList();
+  }
+
+  /** What stands in for a zone's own name, whose marker would else lie outside the zone. */
+  static Name standInFor(Name apex) {
+    return Name.fromConstantString(APEX + "." + apex);
+  }
+
+  /** The zone that a name stands in for, or else the name itself. */
+  static Name resolveStandIn(Name name) {
+    return name.getLabelString(0).equalsIgnoreCase(APEX) ? new Name(name, 1) : name;
   }
 
   static Name nameFor(Name name) {
@@ -92,13 +111,17 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
     }
   }
 
-  /** The name that a marker's own name is for, if it is one in this zone. */
-  static Optional<Name> subjectOf(Name markerName, Name zone) {
-    return markerName.labels() == zone.labels() + 2
-        ? HostLabel.firstOf(markerName)
-            .map(label -> label.in(zone))
+  /** The name that a marker's own name is for, if it is one. */
+  static Optional<Name> subjectOf(Name markerName) {
+    return markerName.labels() < 3
+        ? Optional.empty()
+        : DomainNames.parse(
+                markerName.getLabelString(0)
+                    + "."
+                    + (markerName.labels() == 3 ? "" : new Name(markerName, 2)))
             .filter(name -> nameFor(name).equals(markerName))
-        : Optional.empty();
+            .map(OwnershipMarker::resolveStandIn)
+            .filter(name -> HostLabel.firstOf(name).isPresent());
   }
 
   /** Whether it is a marker of any version. */
@@ -146,6 +169,10 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
 
   boolean pinned() {
     return source == NameSource.PINNED;
+  }
+
+  boolean isPublic() {
+    return hasItem(PUBLIC);
   }
 
   boolean lists(IpAddress address) {

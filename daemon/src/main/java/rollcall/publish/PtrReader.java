@@ -159,7 +159,9 @@ final class PtrReader {
                       queue.equals(names.get().queueOf(name))
                           && HostLabel.firstOf(name).isPresent())
               .toList();
-      if (inZone.isEmpty() || (!queue.zone.isFound() && queue.zone.locate().isEmpty())) {
+      if (inZone.isEmpty()
+          || queue.zone.singleName
+          || (!queue.zone.isFound() && queue.zone.locate().isEmpty())) {
         continue;
       }
       List<NameOnServer> states = NameOnServer.read(queue.zone, inZone);
@@ -167,7 +169,9 @@ final class PtrReader {
         Name name = inZone.get(i);
         OwnershipMarker marker = states.get(i).marker();
         for (PtrState job : requireNonNull(unknown.get(name))) {
-          if (marker != null && (marker.lists(job.address) || isPointerOnly(job, marker))) {
+          if (marker != null
+              && !marker.isPublic()
+              && (marker.lists(job.address) || isPointerOnly(job, marker))) {
             job.claim(name, journal);
           }
         }

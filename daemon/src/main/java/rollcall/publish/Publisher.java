@@ -61,7 +61,11 @@ public final class Publisher implements RecordSink {
    * @param dhcpGuard empty if it is to be learnt
    */
   public record Scope(
-      List<Name> zones, Duration ttl, Duration orphanHold, Optional<DhcpGuardStyle> dhcpGuard) {}
+      List<Name> zones,
+      List<Name> publicNames,
+      Duration ttl,
+      Duration orphanHold,
+      Optional<DhcpGuardStyle> dhcpGuard) {}
 
   /**
    * A Publisher that starts from the journal's entries. It needs all saved entries before it works.
@@ -87,28 +91,25 @@ public final class Publisher implements RecordSink {
     long ttl = scope.ttl().toSeconds();
     PublisherContext context =
         new PublisherContext(ttl, scope.dhcpGuard(), clock, journal, feedback, freshness);
-    // A zone that has left the settings is still updated, until its names are gone.
-    Stream<Name> former =
-        entries.stream()
-            .filter(WriteAheadEntry.MarkerWritten.class::isInstance)
-            .map(entry -> new Name(((WriteAheadEntry.MarkerWritten) entry).name(), 1));
+
     reverse = new ReverseRecords(context, ReverseSubnet.listedIn(servers), health, this::names);
     pinReplication =
         new PinReplication(
             scope.zones().stream().map(zoneClients).toList(), ttl, clock, journal, feedback);
-    names =
-        new ForwardRecords(
-            Stream.concat(scope.zones().stream(), former).distinct().map(zoneClients).toList(),
-            scope.zones(),
-            context,
-            reverse,
-            pinReplication);
-    names.queues().stream()
-        .filter(queue -> scope.zones().contains(queue.zone.base))
+    names = new ForwardRecords(scope, health, context, reverse, pinReplication);
+    names
+        .queues()
         .forEach(
             queue ->
                 orphanSweeps.put(
-                    queue, new OrphanSweep(queue, names, journal, clock, scope.orphanHold())));
+                    queue,
+                    new OrphanSweep(
+                        queue,
+                        List.copyOf(orphanSweeps.keySet()),
+                        names,
+                        journal,
+                        clock,
+                        scope.orphanHold())));
     for (WriteAheadEntry entry : entries) {
       if (entry instanceof WriteAheadEntry.MarkerWritten marked) {
         names.restore(marked);

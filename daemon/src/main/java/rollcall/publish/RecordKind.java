@@ -59,13 +59,13 @@ enum RecordKind {
    * A record of this kind for a name, with data that nobody would publish. A server checks its
    * policy for a deletion even when there is nothing to delete, so deleting it tries the policy.
    */
-  Record unusedRecord(Name name) {
+  Record unusedRecord(Name name, Name markerName) {
     return switch (this) {
       case A -> IpAddress.of(new byte[] {0, 'r', 'c', 'l'}).recordAt(name, 0);
       case AAAA -> new IpAddress(0x100L << 48, 0x726f6c6c63616c6cL).recordAt(name, 0);
       case DHCID -> new DHCIDRecord(name, DClass.IN, 0, Arrays.copyOf(new byte[] {0, 0, 1}, 35));
       case TXT_GUARD -> new TXTRecord(name, DClass.IN, 0, ZoneClient.CHECK_LABEL.text());
-      case MARKER -> TXT_GUARD.unusedRecord(OwnershipMarker.nameFor(name));
+      case MARKER -> TXT_GUARD.unusedRecord(markerName, markerName);
       case PTR -> new PTRRecord(name, DClass.IN, 0, ZoneClient.CHECK_LABEL.in(Name.root));
     };
   }

@@ -18,11 +18,11 @@ public final class UpdatePermissionCheck {
   private ZoneClient zone;
 
   private UpdatePermissionCheck(
-      ServersByZone servers, Name base, @Nullable IpPrefix subnet, Set<RecordKind> kinds) {
+      ServersByZone servers, ZoneClient zone, @Nullable IpPrefix subnet, Set<RecordKind> kinds) {
     this.servers = servers;
     this.subnet = subnet;
     this.kinds = kinds;
-    zone = client(servers, base, subnet);
+    this.zone = zone;
   }
 
   /** A check of a forward zone, for all the records that these settings write there. */
@@ -30,7 +30,16 @@ public final class UpdatePermissionCheck {
       ServersByZone servers, Name zone, UpdateSettings settings, boolean ipv4) {
     Set<RecordKind> kinds = settings.hostRecordKinds(ipv4);
     kinds.add(RecordKind.MARKER);
-    return new UpdatePermissionCheck(servers, zone, null, kinds);
+    return new UpdatePermissionCheck(servers, client(servers, zone, null), null, kinds);
+  }
+
+  /** A check of a public name: that the key may write it, and that nothing there is in the way. */
+  public static UpdatePermissionCheck publicName(ServersByZone servers, Name name) {
+    return new UpdatePermissionCheck(
+        servers,
+        ZoneClient.forName(name, health(servers, name)),
+        null,
+        EnumSet.of(RecordKind.AAAA, RecordKind.MARKER));
   }
 
   /** A check of the PTRs of a prefix of either IP version, by its first host address. */
@@ -38,7 +47,10 @@ public final class UpdatePermissionCheck {
 
     return new UpdatePermissionCheck(
         servers,
-        ReverseSubnet.of(firstHostIn(prefix), ReverseSubnet.listedIn(servers)).base(),
+        client(
+            servers,
+            ReverseSubnet.of(firstHostIn(prefix), ReverseSubnet.listedIn(servers)).base(),
+            prefix),
         prefix,
         Set.of(RecordKind.PTR));
   }
@@ -49,14 +61,15 @@ public final class UpdatePermissionCheck {
   }
 
   private static ZoneClient client(ServersByZone servers, Name base, @Nullable IpPrefix subnet) {
-    return new ZoneClient(
-        base,
-        new ServerHealth(
-            servers.of(base),
-            () -> 0,
-            new UpdateCounters(),
-            "start it, or correct the server in [resolver.update]"),
-        subnet);
+    return new ZoneClient(base, health(servers, base), subnet);
+  }
+
+  private static ServerHealth health(ServersByZone servers, Name base) {
+    return new ServerHealth(
+        servers.of(base),
+        () -> 0,
+        new UpdateCounters(),
+        "start it, or correct the server in [resolver.update]");
   }
 
   /** The zone that holds the names, if the server has one and takes updates to it. */
@@ -81,10 +94,23 @@ public final class UpdatePermissionCheck {
       if (rcode != Rcode.NOERROR) {
         throw zone.faults.refused(rcode, barredAt(name));
       }
-      return Optional.of(zone.apex());
+      return zone.singleName && isTaken() ? Optional.empty() : Optional.of(zone.apex());
     } catch (RetryLaterException e) {
       return Optional.empty();
     }
+  }
+
+  /** Whose a marker is, only the daemon knows. An AAAA in a name that is unused is a wildcard's. */
+  private boolean isTaken() throws RetryLaterException {
+    NameOnServer state = NameOnServer.read(zone, List.of(zone.base)).get(0);
+    boolean taken =
+        (state.alias() || state.hasForeignAaaa())
+            && state.marked().isEmpty()
+            && !zone.areUnused(List.of(zone.base));
+    if (taken) {
+      zone.faults.failName(zone.base, state.obstacle());
+    }
+    return taken;
   }
 
   private boolean locate() throws RetryLaterException {

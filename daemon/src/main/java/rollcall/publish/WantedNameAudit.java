@@ -82,7 +82,7 @@ final class WantedNameAudit {
   private boolean isUnused(NameOnServer seen) throws RetryLaterException {
     Name name = seen.name();
     if (!unused.containsKey(name)) {
-      NameUpdate update = NameOnServer.absent(name).markerAsRead();
+      NameUpdate update = NameOnServer.absent(zone, name).markerAsRead();
       update.requireUnused(name);
       int rcode = zone.test(List.of(update));
       unused.put(name, rcode == Rcode.NOERROR || (!seen.exists() && !ZoneClient.isConflict(rcode)));

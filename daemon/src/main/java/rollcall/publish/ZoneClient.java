@@ -20,7 +20,7 @@ import org.xbill.DNS.Update;
 import rollcall.net.HostLabel;
 import rollcall.net.IpPrefix;
 
-/** A forward zone of ours, or the reverse names of one subnet, on its server. */
+/** A forward zone of ours, one public name, or the reverse names of one subnet, on its server. */
 final class ZoneClient {
   /** A label that no host is expected to have, for trying what the zone allows at large. */
   static final HostLabel CHECK_LABEL = new HostLabel("rollcall-check");
@@ -30,6 +30,9 @@ final class ZoneClient {
   final Name base;
   final ServerHealth health;
   final ZoneFaults faults;
+
+  /** Whether it is for {@link #base} itself, and not for the names below that. */
+  final boolean singleName;
 
   /** Whose PTRs these are; null in a forward zone. */
   private final @Nullable IpPrefix subnet;
@@ -45,10 +48,30 @@ final class ZoneClient {
   }
 
   ZoneClient(Name base, ServerHealth health, @Nullable IpPrefix subnet) {
+    this(base, health, subnet, false);
+  }
+
+  private ZoneClient(
+      Name base, ServerHealth health, @Nullable IpPrefix subnet, boolean singleName) {
+    this.singleName = singleName;
     this.base = base;
     this.health = health;
     this.subnet = subnet;
     faults = new ZoneFaults(this, subnet);
+  }
+
+  /** One name, in whichever zone holds it. The key may have no right to any other name there. */
+  static ZoneClient forName(Name name, ServerHealth health) {
+    return new ZoneClient(name, health, null, true);
+  }
+
+  /** The name by which markers and the journal know a name. The zone must have been found. */
+  Name markedAs(Name name) {
+    return singleName && name.equals(apex) ? OwnershipMarker.standInFor(name) : name;
+  }
+
+  Name markerName(Name name) {
+    return OwnershipMarker.nameFor(markedAs(name));
   }
 
   /** Whether the server has been seen to have a zone for these names. */
@@ -198,7 +221,10 @@ final class ZoneClient {
   /** Tries whether the key may change these records at a name, and changes nothing. */
   int tryPolicy(Name name, Collection<RecordKind> kinds) throws RetryLaterException {
     Update update = new Update(apex());
-    kinds.forEach(kind -> update.delete(kind.unusedRecord(name)));
+    kinds.forEach(
+        kind ->
+            update.delete(
+                kind.unusedRecord(name, kind == RecordKind.MARKER ? markerName(name) : name)));
     return send(update);
   }
 
@@ -208,6 +234,9 @@ final class ZoneClient {
 
   /** A name that stands for any in the zone when its policy is tried. */
   Name anyName() {
+    if (singleName) {
+      return base;
+    }
     return subnet == null ? CHECK_LABEL.in(base) : ReverseSubnet.ownerIn(base, subnet.base());
   }
 

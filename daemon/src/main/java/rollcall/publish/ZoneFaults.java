@@ -69,7 +69,9 @@ final class ZoneFaults {
           "has a DNAME at "
               + dname.toString(true)
               + ", which would hide the "
-              + (subnet == null ? "names in " + base.toString(true) : "PTRs of " + subnet)
+              + (subnet == null
+                  ? (client.singleName ? "public name " : "names in ") + base.toString(true)
+                  : "PTRs of " + subnet)
               + ", so none is written; remove the DNAME");
     }
     return client.isMissingReverseZone()
@@ -113,7 +115,10 @@ final class ZoneFaults {
   /** Records that the whole zone refuses updates, of which these kinds are wanted. */
   RetryLaterException refused(int rcode, Collection<RecordKind> kinds) throws RetryLaterException {
     String zone = client.apex().toString(true);
-    String grant = "allow the key to update " + RecordKind.list(kinds) + " records there";
+    String grant =
+        client.singleName
+            ? grantForName()
+            : "allow the key to update " + RecordKind.list(kinds) + " records there";
     String advice = grant;
     if (rcode == Rcode.SERVFAIL) {
       advice = "its log says why, often a folder that it cannot write its journal to";
@@ -130,6 +135,14 @@ final class ZoneFaults {
         updating(),
         Rcode.string(rcode),
         "answers " + Rcode.string(rcode) + " to updates of " + zone + "; " + advice);
+  }
+
+  /** All that the key needs for a public name. */
+  String grantForName() {
+    return "allow the key to update AAAA at "
+        + base.toString(true)
+        + " and TXT at "
+        + client.markerName(base).toString(true);
   }
 
   /** Records a fault that one name has alone. */
@@ -179,7 +192,7 @@ final class ZoneFaults {
   }
 
   private String updating() {
-    return "update zone " + client.knownApex();
+    return client.singleName ? "update public name " + base : "update zone " + client.knownApex();
   }
 
   private static String updating(Name name) {
@@ -212,6 +225,9 @@ final class ZoneFaults {
             + base.toString(true)
             + " to this key ("
             + Rcode.string(rcode)
-            + "); make it the primary for that zone");
+            + (client.singleName
+                ? "); give the zone of that public name its server and key in a"
+                      + " [[resolver.update.zone]]"
+                : "); make it the primary for that zone"));
   }
 }

@@ -37,8 +37,10 @@ record ZoneLocation(@Nullable SOARecord soa, @Nullable Name dname, int rcode) {
       reply = ask(zone, name, Type.SOA);
     }
     SOARecord soa = soaOf(reply, name);
+    // A DNAME does not hide its own name.
     if (dname == null
         && soa != null
+        && !zone.singleName
         && (last == null || last.soa == null || last.soa.getSerial() != soa.getSerial())) {
       dname = dnameIn(ask(zone, zone.base, Type.DNAME), zone.base);
     }

@@ -20,6 +20,8 @@ import rollcall.net.NameSource;
  * @param wanted the label that the host would have in place of this numbered one
  * @param linkLocalPointers those that get a PTR from the listener alone, as it means nothing off
  *     their link
+ * @param isPublic whether it is a pin's public name, which has AAAA records alone and never a
+ *     number
  */
 public record NameRecords(
     Name name,
@@ -31,7 +33,34 @@ public record NameRecords(
     List<IpAddress> leased,
     @Nullable String claimed,
     @Nullable HostLabel wanted,
-    List<IpAddress> linkLocalPointers) {
+    List<IpAddress> linkLocalPointers,
+    boolean isPublic) {
+  /** A name on the LAN. */
+  public NameRecords(
+      Name name,
+      List<Mac> owners,
+      NameSource source,
+      List<IpAddress> addresses,
+      List<IpAddress> pointers,
+      DhcpIdentities dhcp,
+      List<IpAddress> leased,
+      @Nullable String claimed,
+      @Nullable HostLabel wanted,
+      List<IpAddress> linkLocalPointers) {
+    this(
+        name,
+        owners,
+        source,
+        addresses,
+        pointers,
+        dhcp,
+        leased,
+        claimed,
+        wanted,
+        linkLocalPointers,
+        false);
+  }
+
   /** One with no link-local PTR. */
   public NameRecords(
       Name name,
@@ -57,9 +86,26 @@ public record NameRecords(
     this(name, owners, source, addresses, pointers, dhcp, List.of(), null, null);
   }
 
+  /** A pin's public name. */
+  public static NameRecords ofPublicName(Name name, List<Mac> owners, List<IpAddress> addresses) {
+    return new NameRecords(
+        name,
+        owners,
+        NameSource.PINNED,
+        addresses,
+        List.of(),
+        DhcpIdentities.UNKNOWN,
+        List.of(),
+        null,
+        null,
+        List.of(),
+        true);
+  }
+
   /** This, with other A and AAAA records. */
   public NameRecords withAddresses(List<IpAddress> others) {
-    return new NameRecords(name, owners, source, others, pointers, dhcp, leased, claimed, wanted);
+    return new NameRecords(
+        name, owners, source, others, pointers, dhcp, leased, claimed, wanted, List.of(), isPublic);
   }
 
   /** This, under another name. */

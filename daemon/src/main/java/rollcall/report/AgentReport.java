@@ -16,11 +16,14 @@ public sealed interface AgentReport {
    * The prefixes in which the link's addresses may be published; fe80::/10 is one while it is up.
    *
    * @param probing whether the Agent is known to probe there, so that silence means something
+   * @param deprecated the global IPv6 prefixes that the router has deprecated, and that still
+   *     overlap {@code prefixes}
    */
-  record LinkState(String link, List<IpPrefix> prefixes, boolean probing) implements AgentReport {
+  record LinkState(String link, List<IpPrefix> prefixes, boolean probing, List<IpPrefix> deprecated)
+      implements AgentReport {
     /** One that says nothing of probes. */
     public LinkState(String link, List<IpPrefix> prefixes) {
-      this(link, prefixes, false);
+      this(link, prefixes, false, List.of());
     }
   }
 

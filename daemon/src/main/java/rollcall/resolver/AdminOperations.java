@@ -84,6 +84,15 @@ public final class AdminOperations {
   /** Gives a MAC a name for good, whether or not it has been seen. */
   public void pin(Mac mac, HostLabel name, boolean keep) {
     refuseIfConfigured(mac);
+    Pin publicly = table.pins.withPublicLabel(name);
+    if (publicly != null) {
+      throw new AdminCommandException(
+          name
+              + " is the public_name of "
+              + publicly.name()
+              + "; change its [[resolver.host]] first.",
+          false);
+    }
     if (!addPin(mac, name, keep)) {
       Pin other = requireNonNull(table.pins.named(name));
       throw new AdminCommandException(
@@ -213,7 +222,10 @@ public final class AdminOperations {
         key.mac()
             .map(mac -> table.machines(mac).stream())
             .or(() -> key.address().map(address -> withAddress(address, key)))
-            .orElseGet(() -> named(key))
+            .orElseGet(
+                () ->
+                    Stream.concat(
+                        named(key), key.name().stream().flatMap(table.publicNames::hostsOf)))
             .distinct()
             .toList();
     if (hosts.isEmpty()) {
@@ -254,6 +266,7 @@ public final class AdminOperations {
         table.rules.decisionsFor(host),
         table.policy,
         table.allocator,
+        table.publicNames,
         timeline,
         (name, address) -> Optional.empty());
   }
@@ -265,6 +278,7 @@ public final class AdminOperations {
         table.rules.decisionsFor(host),
         table.policy,
         table.allocator,
+        table.publicNames,
         timeline,
         table.allocator.emitter()::outcomeOf);
   }

@@ -117,6 +117,6 @@ public final class AgentSession {
             state.link());
       }
     }
-    return new AgentReport.LinkState(state.link(), kept, state.probing());
+    return new AgentReport.LinkState(state.link(), kept, state.probing(), state.deprecated());
   }
 }

@@ -40,6 +40,7 @@ public record HostSelector(
   public boolean matches(HostView host) {
     return mac.equals(Optional.of(host.mac()))
         || isName(host.name())
+        || name.filter(typed -> typed.equals(host.publicName())).isPresent()
         || host.addresses().stream()
             .anyMatch(own -> isAddress(own.address(), own.linkId()) || isName(own.name()));
   }

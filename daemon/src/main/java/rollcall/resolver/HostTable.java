@@ -46,6 +46,7 @@ final class HostTable {
   final AddressOwners addressOwners = new AddressOwners();
   final PublicationRules rules;
   final NameAllocator allocator;
+  final PublicNames publicNames;
   final SubnetFaults subnetFaults;
 
   AdminOperations.@Nullable Observer observer;
@@ -83,7 +84,7 @@ final class HostTable {
     this.timeline = timeline;
     this.storage = storage;
 
-    pins = new PinTable(policy.pins());
+    pins = new PinTable(policy);
     rules = new PublicationRules(policy, pins, addressOwners);
     allocator =
         new NameAllocator(
@@ -93,6 +94,7 @@ final class HostTable {
             commands,
             host -> changed.add(host.id),
             new NameHandover(policy, rules, commands, timeline));
+    publicNames = new PublicNames(policy, pins, allocator.emitter());
     subnetFaults = new SubnetFaults(policy, rules.prefixes(), timeline);
     checkpoint = timeline.timer(this::checkpoint);
   }
@@ -213,6 +215,7 @@ final class HostTable {
     changed.add(host.id);
     host.stopTimer();
     allocator.removeAll(host, why, reason);
+    publicNames.remove(host, reason);
     addressOwners.assign(host, List.of(), this::onAddressContested, this::onAddressInherited);
   }
 
@@ -241,7 +244,9 @@ final class HostTable {
       offline.add(host);
       checkpoint.setBy(timeline.now() + CHECKPOINT);
     }
-    long next = allocator.review(host, rules.decisionsFor(host), now, reason);
+    List<AddressDecision> decisions = rules.decisionsFor(host);
+    long next = allocator.review(host, decisions, now, reason);
+    publicNames.review(host, decisions, reason);
     if (host.assignments().isEmpty()) {
       next = Math.min(next, allocator.holdEnd(host, host.offlineSince()));
     }

@@ -29,7 +29,8 @@ public record HostView(
     Instant lastSeen,
     String reason,
     List<AddressView> addresses,
-    @Nullable String model) {
+    @Nullable String model,
+    @Nullable Name publicName) {
 
   /**
    * One of its addresses.
@@ -57,6 +58,7 @@ public record HostView(
       List<AddressDecision> decisions,
       ResolverPolicy policy,
       NameAllocator allocator,
+      PublicNames publicNames,
       Timeline timeline,
       BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     NameAssignment assignment = mainAssignment(host).orElse(null);
@@ -80,15 +82,17 @@ public record HostView(
             ? NameReasons.whyNameless(host, policy, allocator)
             : NameReasons.why(assignment, allocator),
         decisions.stream()
-            .map(decision -> view(host, decision, inDns))
+            .map(decision -> view(host, decision, publicNames, inDns))
             .sorted(Comparator.comparing(AddressView::address))
             .toList(),
-        host.claims().get(ClaimSource.MODEL));
+        host.claims().get(ClaimSource.MODEL),
+        publicNames.nameOf(host, decisions));
   }
 
   private static AddressView view(
       Host host,
       AddressDecision decision,
+      PublicNames publicNames,
       BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     Optional<NameAssignment> assignment =
         Optional.ofNullable(decision.assignmentIn(host)).filter(found -> decision.forward());
@@ -112,6 +116,25 @@ public record HostView(
             .map(NameAssignment::name)
             .orElse(null),
         decision.presence().linkId,
-        evidence.reason() + "; " + outcome);
+        evidence.reason() + "; " + outcome + publicOutcome(host, decision, publicNames, inDns));
+  }
+
+  private static String publicOutcome(
+      Host host,
+      AddressDecision decision,
+      PublicNames publicNames,
+      BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
+    Name name = publicNames.nameFor(host, decision);
+    if (name == null || !decision.forward()) {
+      return "";
+    }
+    String whyNot = publicNames.whyNot(decision);
+    return "; public name: "
+        + (whyNot.isEmpty()
+            ? inDns
+                .apply(name, decision.address())
+                .map(DnsOutcome::text)
+                .orElse("published as " + name.toString(true))
+            : "not published, as " + whyNot);
   }
 }

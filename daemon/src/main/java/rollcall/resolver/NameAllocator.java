@@ -55,7 +55,10 @@ final class NameAllocator {
       zones.put(
           zone,
           new ZoneNameHolders(
-              label -> selector.isReserved(label) || pins.named(label) != null,
+              label ->
+                  selector.isReserved(label)
+                      || pins.named(label) != null
+                      || pins.withPublicLabel(label) != null,
               (assignment, reason) -> {
                 emitter.markChanged(assignment, reason);
                 onChange.accept(assignment.host);

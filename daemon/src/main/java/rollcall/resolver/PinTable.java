@@ -2,10 +2,10 @@ package rollcall.resolver;
 
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
 import rollcall.net.HostId;
 import rollcall.net.HostLabel;
 import rollcall.net.IpAddress;
@@ -18,8 +18,15 @@ final class PinTable {
   private final Map<Mac, Pin> byCommand = new HashMap<>();
   private final Map<HostLabel, Pin> byName = new HashMap<>();
 
-  PinTable(List<Pin> pins) {
-    for (Pin pin : pins) {
+  /** Those whose public name lies among the LAN's names, by its first label. */
+  private final Map<HostLabel, Pin> byPublicLabel = new HashMap<>();
+
+  PinTable(ResolverPolicy policy) {
+    for (Pin pin : policy.pins()) {
+      Name publicName = pin.publicName();
+      if (publicName != null && policy.zones().contains(new Name(publicName, 1))) {
+        HostLabel.firstOf(publicName).ifPresent(label -> byPublicLabel.put(label, pin));
+      }
       pin.macs().forEach(mac -> configured.put(mac, pin));
       pin.addresses().forEach(address -> byAddress.put(address, pin));
       byName.put(pin.name(), pin);
@@ -43,6 +50,11 @@ final class PinTable {
     return byName.get(name);
   }
 
+  /** The pin whose public name keeps hosts on the LAN from having this label. */
+  @Nullable Pin withPublicLabel(HostLabel label) {
+    return byPublicLabel.get(label);
+  }
+
   Collection<Pin> all() {
     return byName.values();
   }
@@ -60,7 +72,9 @@ final class PinTable {
    */
   boolean add(Mac mac, Pin pin) {
     Pin other = byName.get(pin.name());
-    if (isConfigured(mac) || (other != null && !other.equals(byCommand.get(mac)))) {
+    if (isConfigured(mac)
+        || byPublicLabel.containsKey(pin.name())
+        || (other != null && !other.equals(byCommand.get(mac)))) {
       return false;
     }
     remove(mac);

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,10 +39,13 @@ final class RecordEmitter {
 
   private record Cause(Host host, String reason) {}
 
+  private record PublicChange(Supplier<@Nullable NameRecords> records, Cause cause) {}
+
   private final List<RecordSink> sinks;
   private final Function<Name, ZoneNameHolders> zones;
   private final Map<Name, NameRecords> emitted = DomainNames.newMap();
   private Map<ZoneLabel, Cause> changed = new LinkedHashMap<>();
+  private final Map<Name, PublicChange> changedPublic = new LinkedHashMap<>();
 
   RecordEmitter(List<RecordSink> sinks, Function<Name, ZoneNameHolders> zones) {
     this.sinks = sinks;
@@ -54,6 +58,11 @@ final class RecordEmitter {
   void markChanged(NameAssignment assignment, String reason) {
     changed.putIfAbsent(
         new ZoneLabel(assignment.zone, assignment.label()), new Cause(assignment.host, reason));
+  }
+
+  /** A public name's entry may have changed. The records are null once the name is free. */
+  void markChanged(Name name, Supplier<@Nullable NameRecords> records, Host host, String reason) {
+    changedPublic.putIfAbsent(name, new PublicChange(records, new Cause(host, reason)));
   }
 
   void findFormerName(Host host, List<IpAddress> addresses) {
@@ -85,25 +94,47 @@ final class RecordEmitter {
           assignments.isEmpty()
               ? null
               : recordsOf(before == null ? name : before.name(), assignments);
-      if (Objects.equals(before, after)) {
-        continue;
-      }
-      any = true;
-      if (after != null) {
-        emitted.put(name, after);
-        emit(before, after, change.getValue().host(), now);
-      } else if (before != null) {
-        emitted.remove(name);
-        sinks.forEach(sink -> sink.remove(before.name()));
-      }
-      if (logged.test(change.getValue().host()) && LOG.isInfoEnabled()) {
-        log("removed", before, after, change.getValue());
-        log("added", after, before, change.getValue());
-      }
+      any |= replace(name, before, after, change.getValue(), logged, now);
     }
+    for (Map.Entry<Name, PublicChange> change : changedPublic.entrySet()) {
+      Name name = change.getKey();
+      any |=
+          replace(
+              name,
+              emitted.get(name),
+              change.getValue().records().get(),
+              change.getValue().cause(),
+              logged,
+              now);
+    }
+    changedPublic.clear();
     // Clearing costs as much as the largest change ever did.
     changed = changed.isEmpty() ? changed : new LinkedHashMap<>();
     return any;
+  }
+
+  private boolean replace(
+      Name name,
+      @Nullable NameRecords before,
+      @Nullable NameRecords after,
+      Cause cause,
+      Predicate<Host> logged,
+      long now) {
+    if (Objects.equals(before, after)) {
+      return false;
+    }
+    if (after != null) {
+      emitted.put(name, after);
+      emit(before, after, cause.host(), now);
+    } else if (before != null) {
+      emitted.remove(name);
+      sinks.forEach(sink -> sink.remove(before.name()));
+    }
+    if (logged.test(cause.host()) && LOG.isInfoEnabled()) {
+      log("removed", before, after, cause);
+      log("added", after, before, cause);
+    }
+    return true;
   }
 
   /**

@@ -1,6 +1,5 @@
 package rollcall.resolver;
 
-import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -9,7 +8,6 @@ import org.slf4j.LoggerFactory;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.HostId;
-import rollcall.net.IpPrefix;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
 import rollcall.report.ClaimSource;
@@ -43,7 +41,7 @@ final class ReportHandler {
       onSilent(linkId, silent);
     } else if (report instanceof AgentReport.LinkState link) {
       table.rules.onProbing(linkId, link.probing());
-      onLinkState(linkId, link.prefixes());
+      onLinkState(linkId, link);
     }
   }
 
@@ -55,8 +53,9 @@ final class ReportHandler {
     return lastLinkId;
   }
 
-  private void onLinkState(LinkId linkId, List<IpPrefix> prefixes) {
-    if (table.setPrefixes(linkId, prefixes)) {
+  private void onLinkState(LinkId linkId, AgentReport.LinkState link) {
+    boolean deprecatedChanged = table.publicNames.setDeprecated(linkId, link.deprecated());
+    if (table.setPrefixes(linkId, link.prefixes()) || deprecatedChanged) {
       table.hosts().stream()
           .filter(host -> host.presenceOn(linkId) != null)
           .toList()

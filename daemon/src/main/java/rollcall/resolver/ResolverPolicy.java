@@ -89,6 +89,11 @@ public record ResolverPolicy(
     return Stream.concat(Stream.of(zone), subnets.stream().map(Subnet::zone)).distinct().toList();
   }
 
+  /** The pins' public names. */
+  public List<Name> publicNames() {
+    return pins.stream().flatMap(pin -> Stream.ofNullable(pin.publicName())).toList();
+  }
+
   /**
    * The zone of the narrowest subnet that has the address. A link is a little wider than its
    * prefix, which has this length.

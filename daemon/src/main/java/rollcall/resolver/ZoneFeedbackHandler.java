@@ -43,7 +43,11 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
     for (MarkedName marked : names) {
       for (MacDigest card : Lists.with(marked.otherCards(), marked.owner())) {
         Host host = machineOf(card, marked);
-        if (host != null) {
+        // A host that is away may have its public name from another site by now.
+        if (host != null
+            && (!marked.isPublic()
+                || host.isOnline()
+                || table.policy.publicNames().contains(marked.name()))) {
           known.add(marked.name());
           if (!marked.otherCards().isEmpty()) {
             host.onListedAsCardOf(marked.owner());
@@ -155,7 +159,8 @@ final class ZoneFeedbackHandler implements ZoneFeedback {
 
   /** The marked addresses count as the host's until its Agent has asked for them. */
   private void recover(Host host, MarkedName marked) {
-    Optional<HostLabel> label = HostLabel.firstOf(marked.name());
+    Optional<HostLabel> label =
+        marked.isPublic() ? Optional.empty() : HostLabel.firstOf(marked.name());
     if (label.isPresent()
         && marked.provesPin()
         && host.id.isFirst()

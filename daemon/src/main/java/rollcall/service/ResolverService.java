@@ -80,6 +80,7 @@ final class ResolverService implements AutoCloseable {
             : new Publisher(
                 new Publisher.Scope(
                     policy.zones(),
+                    policy.publicNames(),
                     policy.ttl(),
                     policy.lifetimes().nameHold(),
                     settings.updates().flatMap(UpdateSettings::dhcpGuard)),

@@ -2,13 +2,16 @@ package rollcall.setup;
 
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
 import rollcall.net.DomainNames;
 import rollcall.net.ReverseName;
+import rollcall.publish.PublicNameGrant;
 import rollcall.wire.TsigKey;
 
 /** Statements for named.conf. */
@@ -55,31 +58,47 @@ final class BindSyntax implements PrimaryServerSyntax {
   }
 
   @Override
-  public String zone(Name zone, TsigKey key) {
+  public String zone(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
     return "\n// On %s.\nzone \"%s\" {\n\ttype primary;\n\tfile \"%s\";\n%s%s};\n"
         .formatted(
             zones.serverOf(zone).endpoint(),
             zone.toString(true),
             zones.fileOf(zone),
-            updatePolicy(zone, key),
+            updatePolicy(indent -> grants(zone, key, indent) + grants(publicNames, key, indent)),
             ReverseName.isReverse(zone) ? "" : "\tallow-transfer { key \"" + key + "\"; };\n");
   }
 
-  /** BIND does not start if a zone has both {@code allow-update} and {@code update-policy}. */
   @Override
   public String advice(Name apex, Name base, TsigKey key) {
+    return advice(apex, key, indent -> grants(base, key, indent));
+  }
+
+  @Override
+  public String publicNameAdvice(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
+    return advice(zone, key, indent -> grants(publicNames, key, indent));
+  }
+
+  /** BIND does not start if a zone has both {@code allow-update} and {@code update-policy}. */
+  private String advice(Name apex, TsigKey key, UnaryOperator<String> indentedGrants) {
     String statement = installed.getOrDefault(apex, "");
     if (statement.contains("allow-update")) {
       return "It must get no update-policy. Its allow-update list needs:\n\tkey \"" + key + "\";\n";
     }
     return statement.contains("update-policy")
-        ? "Its update-policy needs:\n" + grants(base, key, "\t")
+        ? "Its update-policy needs:\n" + indentedGrants.apply("\t")
         : "Add this to it, and keep its file in a folder that BIND may write:\n"
-            + updatePolicy(base, key);
+            + updatePolicy(indentedGrants);
   }
 
-  private String updatePolicy(Name base, TsigKey key) {
-    return "\tupdate-policy {\n" + grants(base, key, "\t\t") + "\t};\n";
+  private static String updatePolicy(UnaryOperator<String> indentedGrants) {
+    return "\tupdate-policy {\n" + indentedGrants.apply("\t\t") + "\t};\n";
+  }
+
+  private static String grants(List<PublicNameGrant> publicNames, TsigKey key, String indent) {
+    String grant = indent + "grant \"" + key + "\" name ";
+    return publicNames.stream()
+        .map(each -> grant + each.name() + " AAAA;\n" + grant + each.markerName() + " TXT;\n")
+        .collect(Collectors.joining());
   }
 
   private String grants(Name base, TsigKey key, String indent) {

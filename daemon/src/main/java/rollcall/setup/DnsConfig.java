@@ -31,6 +31,7 @@ import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
 import rollcall.os.Device;
 import rollcall.os.KernelTables;
+import rollcall.publish.PublicNameGrant;
 import rollcall.wire.TsigKey;
 
 /** Makes the file that a DNS server includes in order to work with these settings. */
@@ -185,6 +186,23 @@ public final class DnsConfig {
       others.removeAll(syntax.zonesIn(replaced.get()));
     }
     StringBuilder text = new StringBuilder(syntax.keys(keys.values().stream().distinct().toList()));
+    Map<Name, List<PublicNameGrant>> publicNames = zones.publicNames(others);
+    // A public zone is never declared: an empty one would hide the real one from the LAN.
+    publicNames.forEach(
+        (zone, grants) -> {
+          if (!settings.zones().contains(zone) || others.contains(zone)) {
+            TsigKey key = requireNonNull(keys.get(zones.serverOf(grants.get(0).name()).keyFile()));
+            text.append(syntax.publicNameRules(zone, key, grants));
+            advise(
+                text,
+                "The zone "
+                    + zone.toString(true)
+                    + " on "
+                    + zones.serverOf(grants.get(0).name()).endpoint()
+                    + " has public names. "
+                    + syntax.publicNameAdvice(zone, key, grants));
+          }
+        });
     for (Name zone : zones.all()) {
       TsigKey key = requireNonNull(keys.get(zones.serverOf(zone).keyFile()));
       Optional<Name> apex =
@@ -194,20 +212,15 @@ public final class DnsConfig {
                       ReverseName.isReverse(other) ? zone.subdomain(other) : zone.equals(other))
               .max(Comparator.comparingInt(Name::labels));
       if (apex.isPresent()) {
-        String advice =
+        advise(
+            text,
             "The server already has the zone "
                 + apex.get().toString(true)
                 + ". "
-                + syntax.advice(apex.get(), zone, key);
-        text.append('\n');
-        advice
-            .lines()
-            .forEach(
-                line -> text.append(server.commentMark()).append(' ').append(line).append('\n'));
-        advice.replace("\t", "    ").lines().forEach(told);
+                + syntax.advice(apex.get(), zone, key));
         continue;
       }
-      text.append(syntax.zone(zone, key));
+      text.append(syntax.zone(zone, key, publicNames.getOrDefault(zone, List.of())));
       if (createZones) {
         zones.makeZoneFile(zone, told);
       } else if (replaced.isPresent() && Files.notExists(zones.fileOf(zone))) {
@@ -215,6 +228,15 @@ public final class DnsConfig {
       }
     }
     return text.toString();
+  }
+
+  /** Tells the admin, and keeps the same words in the file as a comment. */
+  private void advise(StringBuilder text, String advice) {
+    text.append('\n');
+    advice
+        .lines()
+        .forEach(line -> text.append(server.commentMark()).append(' ').append(line).append('\n'));
+    advice.replace("\t", "    ").lines().forEach(told);
   }
 
   /** Keeps the old file's owner and mode, but a secret is never left for all to read. */

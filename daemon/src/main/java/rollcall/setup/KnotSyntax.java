@@ -1,12 +1,14 @@
 package rollcall.setup;
 
 import java.util.Collection;
+import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.net.DomainNames;
+import rollcall.publish.PublicNameGrant;
 import rollcall.wire.TsigKey;
 
 /** Sections for knot.conf. */
@@ -52,7 +54,7 @@ final class KnotSyntax implements PrimaryServerSyntax {
   }
 
   @Override
-  public String zone(Name zone, TsigKey key) {
+  public String zone(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
     return "\n# On %s.\nzone:\n  - domain: %s\n    file: \"%s\"\n    acl: \"%s\"\n"
         .formatted(
             zones.serverOf(zone).endpoint(), zone.toString(true), zones.fileOf(zone), aclOf(key));
@@ -61,6 +63,34 @@ final class KnotSyntax implements PrimaryServerSyntax {
   @Override
   public String advice(Name apex, Name base, TsigKey key) {
     return "Include this file above it. Its acl list needs:\n    acl: " + aclOf(key) + "\n";
+  }
+
+  @Override
+  public String publicNameRules(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
+    return ("\n"
+                + "acl:\n"
+                + "  - id: \"%s\"\n"
+                + "    key: \"%s\"\n"
+                + "    action: update\n"
+                + "    update-type: [AAAA, TXT]\n"
+                + "    update-owner: name\n"
+                + "    update-owner-match: equal\n"
+                + "    update-owner-name: [%s]\n")
+        .formatted(
+            publicAclOf(zone),
+            key,
+            publicNames.stream()
+                .map(each -> each.name() + ", " + each.markerName())
+                .collect(Collectors.joining(", ")));
+  }
+
+  @Override
+  public String publicNameAdvice(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
+    return "Include this file above it. Its acl list needs:\n    acl: " + publicAclOf(zone) + "\n";
+  }
+
+  private static String publicAclOf(Name zone) {
+    return "rollcall-public-" + zone.toString(true);
   }
 
   private static String aclOf(TsigKey key) {

@@ -1,8 +1,10 @@
 package rollcall.setup;
 
 import java.util.Collection;
+import java.util.List;
 import java.util.Set;
 import org.xbill.DNS.Name;
+import rollcall.publish.PublicNameGrant;
 import rollcall.wire.TsigKey;
 
 /** How the configuration of a server that takes updates is read and written. */
@@ -16,8 +18,18 @@ interface PrimaryServerSyntax {
   /** The keys, and whatever else comes before the zones. */
   String keys(Collection<TsigKey> keys);
 
-  /** The statement for a new zone. */
-  String zone(Name zone, TsigKey key);
+  /** The statement for a new zone, with the public names in it. */
+  String zone(Name zone, TsigKey key, List<PublicNameGrant> publicNames);
+
+  /** What the advice for a zone's public names relies on; it comes before the zones. */
+  default String publicNameRules(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
+    return "";
+  }
+
+  /**
+   * What the admin must add to a zone, so that the key may update these public names and no more.
+   */
+  String publicNameAdvice(Name zone, TsigKey key, List<PublicNameGrant> publicNames);
 
   /**
    * What the admin must add to the zone {@code apex}, so that the key may update the names under

@@ -284,6 +284,13 @@ public final class SetupCheck {
                         "zone " + zone.toString(true),
                         UpdatePermissionCheck.forward(
                             publishing.servers(), zone, settings.updates().get(), ipv4)));
+        settings
+            .publicNames()
+            .forEach(
+                name ->
+                    zone(
+                        "public name " + name.toString(true),
+                        UpdatePermissionCheck.publicName(publishing.servers(), name)));
         SitePrefixes.of(settings, devices)
             .forEach(
                 prefix ->

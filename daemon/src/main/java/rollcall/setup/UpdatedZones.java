@@ -5,8 +5,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
@@ -18,6 +23,7 @@ import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.net.IpPrefix;
 import rollcall.net.ReverseName;
+import rollcall.publish.PublicNameGrant;
 import rollcall.publish.UpdateSettings;
 import rollcall.wire.TsigKey;
 
@@ -71,6 +77,26 @@ final class UpdatedZones {
     return Stream.of(settings.zones().stream(), listed.stream(), unlisted)
         .flatMap(names -> names)
         .toList();
+  }
+
+  /**
+   * What the public names need, by the zone that holds them. Where neither the settings nor the
+   * server tell which that is, it is taken to be the name above.
+   */
+  Map<Name, List<PublicNameGrant>> publicNames(Set<Name> installed) {
+    Map<Name, List<PublicNameGrant>> grants = new LinkedHashMap<>();
+    for (Name name : settings.publicNames()) {
+      Name zone =
+          Stream.of(installed, settings.zones(), updates.zones().keySet())
+              .flatMap(Collection::stream)
+              .filter(known -> known.labels() > 1 && name.subdomain(known))
+              .max(Comparator.comparingInt(Name::labels))
+              .orElse(name.labels() > 3 ? new Name(name, 1) : name);
+      grants
+          .computeIfAbsent(zone, same -> new ArrayList<>())
+          .add(PublicNameGrant.of(name, name.equals(zone)));
+    }
+    return grants;
   }
 
   /** The types that it writes at a host's name. */

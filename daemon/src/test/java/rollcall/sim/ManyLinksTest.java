@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Type;
+import rollcall.agent.InterfaceState;
 import rollcall.config.ConfigException;
 import rollcall.lab.BindServer;
 import rollcall.net.DhcpIdentities;
@@ -77,6 +78,38 @@ class ManyLinksTest {
     site.dns.journal.clear();
     site.advance(millis);
     assertThat(site.dns.journal.stream().limit(8)).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"nas.example.com", "example.com"})
+  void twoResolversKeepOnePublicName(String name) throws ConfigException {
+    build(
+        "[[resolver.host]]\nname = 'nas'\nmac = '00:00:5e:00:53:01'\npublic_name = '"
+            + name
+            + "'\n[resolver.update]\nserver = '[::1]'\nkey_file = 'k'",
+        new Random(1),
+        false);
+    site.dns.zones.add(TestPackets.name("example.com"));
+    SimulatedHost nas = joined(east, host(""));
+    site.advance(10 * SECOND);
+    assertThat(site.dns.at(name)).containsExactly("AAAA 2001:db8:1::101");
+    assertQuietFor(10 * SimulatedSite.MINUTE);
+
+    site.partition(one, true);
+    east.leave(nas);
+    joined(west, nas);
+    site.advance(SimulatedSite.MINUTE);
+    assertThat(site.dns.at(name)).containsExactly("AAAA 2001:db8:2::101");
+    site.partition(one, false);
+    assertQuietFor(10 * SimulatedSite.MINUTE);
+
+    east.join(nas, east.address(0x101));
+    site.advance(8 * SECOND);
+    west.routerAddresses.replaceAll(
+        own -> new InterfaceState.OwnAddress(own.address(), 64, true, false));
+    west.update();
+    site.advance(2 * SECOND);
+    assertThat(site.dns.at(name)).containsExactly("AAAA 2001:db8:1::101");
   }
 
   @Test

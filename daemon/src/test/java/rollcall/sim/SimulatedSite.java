@@ -216,6 +216,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
     return new Publisher(
         new Publisher.Scope(
             policy.zones(),
+            policy.publicNames(),
             policy.ttl(),
             policy.lifetimes().nameHold(),
             updates.flatMap(UpdateSettings::dhcpGuard)),
