@@ -36,6 +36,8 @@ install -D -m 644 -t "$tree/share/rollcall/lib" daemon/target/lib/*.jar
 install -D -m 644 -t "$docs" README.md
 install -D -m 644 -t "$docs/docs" docs/*.md
 install -D -m 644 -t "$docs/examples" config/*.toml config/*.conf systemd/*.conf
+install -m 644 -t "$docs/examples" examples/rollcall-nft@.*
+install -t "$docs/examples" examples/*.sh
 sed -i -E 's#\]\((\.\./)?(config|systemd)/#](\1examples/#g' "$docs/README.md" "$docs"/docs/*.md
 install -m 644 packaging/NOTICES "$docs/copyright"
 for jar in daemon/target/lib/*.jar; do

@@ -29,6 +29,7 @@ class LayersTest {
               "publish",
               "listener",
               "hostsfile",
+              "hook",
               "store",
               "channel",
               "leases",

@@ -25,11 +25,12 @@ public final class RepeatedWarnings {
     this.log = log;
   }
 
-  /** Logs the message, or only counts it. Any thread may call this. */
-  public synchronized void warn(long now, Object subject, String message) {
+  /** Logs the message or only counts it, and says whether it logged. Any thread may call this. */
+  public synchronized boolean warn(long now, Object subject, String message) {
     LastLogged last = subjects.computeIfAbsent(subject, unheard -> new LastLogged());
     last.since++;
-    if (now >= last.at + HOUR && lines.take(now)) {
+    boolean due = now >= last.at + HOUR && lines.take(now);
+    if (due) {
       log.warn("{}{}", message, last.since > 1 ? " (" + last.since + " times)" : "");
       last.at = now;
       last.since = 0;
@@ -37,5 +38,6 @@ public final class RepeatedWarnings {
     if (subjects.size() > SUBJECT_LIMIT) {
       subjects.remove(subjects.keySet().iterator().next());
     }
+    return due;
   }
 }

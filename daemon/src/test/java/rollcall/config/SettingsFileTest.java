@@ -116,6 +116,46 @@ class SettingsFileTest {
             """);
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "nas||must be a full host name",
+        "*.example.com||must be a full host name",
+        "192.0.2.1||must be a full host name",
+        "a._rollcall.example.com||must be a full host name",
+        "1.2.0.192.in-addr.arpa||must be a full host name",
+        "nas.example.com|name = 'tv'; public_name = 'NAS.example.com.'|so is that of another pin",
+        "nas.example.com|name = 'nas'; public_name = 'tv.example.com'|differs from nas.example.com",
+        "nas.corp.example||the pin nas has on the LAN",
+        "tv.corp.example|name = 'tv'|the pin tv has on the LAN"
+      })
+  void aBadPublicNameIsRefusedWithItsCause(String name, String otherPin, String cause) {
+    String text =
+        SAMPLE
+            + "public_name = '"
+            + name
+            + "'\n"
+            + (otherPin == null
+                ? ""
+                : "[[resolver.host]]\naddress = '2001:db8::1'\n" + otherPin.replace("; ", "\n"))
+            + "\n[resolver.update]\nserver = '::1'\nkey_file = 'k'";
+    assertThatThrownBy(() -> read(text.getBytes(UTF_8)))
+        .hasMessageContainingAll("resolver.host.public_name", cause);
+  }
+
+  @Test
+  void aPublicNameNeedsAServerAndMayBeInAnyScript() throws Exception {
+    String text = SAMPLE + "public_name = 'Büro.Example.COM.'\n";
+    assertThatThrownBy(() -> read(text.getBytes(UTF_8)))
+        .hasMessageContaining("add [resolver.update]");
+    assertThat(
+            read((text + "[resolver.update]\nserver = '::1'\nkey_file = 'k'").getBytes(UTF_8))
+                .publicNames())
+        .hasToString("[xn--bro-hoa.example.com.]");
+  }
+
   @Test
   void brokenTomlIsReportedWithItsLine() {
     assertThatThrownBy(() -> read("[agent]\ninterfaces = [br0]\n".getBytes(UTF_8)))

@@ -96,4 +96,13 @@ final class Libc {
   static native int ioctl(int fd, NativeLong request, byte[] argument) throws LastErrorException;
 
   static native int close(int fd);
+
+  static native int pipe2(int[] fds, int flags) throws LastErrorException;
+
+  static native int prctl(
+      int option, NativeLong second, NativeLong third, NativeLong fourth, NativeLong fifth);
+
+  static native int capset(int[] header, int[] sets);
+
+  static native int kill(int pid, int signal);
 }

@@ -1,0 +1,84 @@
+package rollcall.hook;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.Stream;
+import rollcall.loop.Threads;
+import rollcall.os.OutputPipe;
+import rollcall.os.ThreadCapabilities;
+
+/**
+ * Starts the hook with no capabilities and none of the daemon's descriptors, as the leader of a new
+ * process group.
+ */
+public final class HookLauncher implements AutoCloseable {
+  /** What systemd tells the daemon alone. */
+  private static final List<String> PRIVATE_VARIABLES =
+      List.of("NOTIFY_SOCKET", "WATCHDOG_PID", "WATCHDOG_USEC", "JOURNAL_STREAM");
+
+  /**
+   * Its thread gives up its capabilities. It does nothing else, as root may need them even to load
+   * a class.
+   */
+  private final ExecutorService starter =
+      Executors.newSingleThreadExecutor(work -> Threads.make("hook-start", work));
+
+  private boolean dropped;
+
+  HookLauncher() {}
+
+  /** The program's file, if all is there that it takes to start it. It is not run. */
+  public static Path check(HookCommand command) throws IOException {
+    setsid();
+    return command.locate();
+  }
+
+  private static Path setsid() throws IOException {
+    return HookCommand.inPath("setsid")
+        .orElseThrow(
+            () -> new IOException("there is no setsid to start it with; install util-linux"));
+  }
+
+  Process start(HookCommand command, OutputPipe errors) throws IOException {
+    ProcessBuilder builder =
+        new ProcessBuilder(
+                Stream.concat(
+                        Stream.of(setsid().toString(), command.locate().toString()),
+                        command.arguments().stream())
+                    .toList())
+            .directory(Path.of("/").toFile())
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .redirectError(errors.redirect());
+    builder.environment().keySet().removeAll(PRIVATE_VARIABLES);
+    CompletableFuture<Process> started = new CompletableFuture<>();
+    starter.execute(
+        () -> {
+          try {
+            if (!dropped) {
+              ThreadCapabilities.dropForGood();
+              dropped = true;
+            }
+            started.complete(builder.start());
+          } catch (IOException | RuntimeException e) {
+            started.completeExceptionally(e);
+          }
+        });
+    try {
+      // An interrupt must not leave a process that nobody knows of.
+      return started.join();
+    } catch (CompletionException e) {
+      throw new IOException(Objects.requireNonNullElse(e.getCause(), e).getMessage(), e);
+    }
+  }
+
+  @Override
+  public void close() {
+    starter.shutdown();
+  }
+}
