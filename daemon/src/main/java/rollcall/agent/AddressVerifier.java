@@ -33,13 +33,16 @@ final class AddressVerifier {
   private final Timeline timeline;
   private final LinkSettings settings;
   private final Consumer<TrackedAddress> onConfirmed;
+  private final ChangeReporter reporter;
 
   AddressVerifier(
       LinkHostTable hosts,
       ProbeSender prober,
       Timeline timeline,
       LinkSettings settings,
+      ChangeReporter reporter,
       Consumer<TrackedAddress> onConfirmed) {
+    this.reporter = reporter;
     this.hosts = hosts;
     this.prober = prober;
     this.timeline = timeline;
@@ -382,6 +385,11 @@ final class AddressVerifier {
   private void onNoAnswer(TrackedAddress tracked, AddressProbe probe) {
     tracked.stopProbe();
     boolean hostAnswered = tracked.host().lastHeard() >= probe.start;
+    if (probe.reason == Reason.ROUTINE
+        && !hostAnswered
+        && tracked.host().onUnanswered(probe.start)) {
+      reporter.reportAbsent(tracked.host());
+    }
     if (!tracked.isConfirmed()) {
       drop(tracked);
     } else if (probe.reason == Reason.SUSPECT

@@ -101,6 +101,12 @@ final class ChangeReporter {
     }
   }
 
+  void reportAbsent(LinkHost host) {
+    if (host.reported() != null) {
+      reports.accept(new AgentReport.Absent(settings.name(), host.id()));
+    }
+  }
+
   void reportSilence(LinkHost host, long millis) {
     reports.accept(new AgentReport.Silent(settings.name(), host.id(), millis));
   }
@@ -110,7 +116,9 @@ final class ChangeReporter {
     AgentReport.HostState reported = host.reported();
     if (reported != null) {
       resolver.accept(reported);
-      if (timeline.now() - host.lastHeard() <= settings.sweepInterval().toMillis()) {
+      if (host.isAbsent()) {
+        resolver.accept(new AgentReport.Absent(settings.name(), host.id()));
+      } else if (timeline.now() - host.lastHeard() <= settings.sweepInterval().toMillis()) {
         resolver.accept(new AgentReport.Alive(settings.name(), host.id()));
       }
     }

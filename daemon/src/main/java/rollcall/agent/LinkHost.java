@@ -63,6 +63,12 @@ final class LinkHost implements Runnable {
   private long lastAliveReport = Timeline.LONG_AGO;
   private long lastCheck = Timeline.NEVER;
   private long nextCheck = Timeline.NEVER;
+
+  /** Its last check whose solicitations all went unanswered, and how many such came in a row. */
+  private long lastMissedCheck = Timeline.LONG_AGO;
+
+  private byte missedChecks;
+
   private boolean nameDiscoveryDone;
 
   /** There only while it holds something, so that unconfirmed and quiet hosts stay small. */
@@ -265,6 +271,25 @@ final class LinkHost implements Runnable {
 
   void onHeard(long now) {
     lastHeard = now;
+    missedChecks = 0;
+  }
+
+  /**
+   * A routine probe that began then has ended with no word from the host. Says whether it has just
+   * become absent.
+   */
+  boolean onUnanswered(long start) {
+    if (start != lastCheck || start == lastMissedCheck || isAbsent()) {
+      return false;
+    }
+    lastMissedCheck = start;
+    missedChecks++;
+    return isAbsent();
+  }
+
+  /** Whether it has left repeated solicitations unanswered in two sweeps running. */
+  boolean isAbsent() {
+    return missedChecks >= 2;
   }
 
   /** Whether sweeps check it, which they do from its first confirmed address on. */

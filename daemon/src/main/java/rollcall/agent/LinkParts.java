@@ -45,7 +45,7 @@ final class LinkParts {
               host.wakeBy(timeline.now() + AddressVerifier.DAD_MILLIS);
               return host;
             });
-    verifier = new AddressVerifier(hosts, prober, timeline, local.settings, onConfirmed);
+    verifier = new AddressVerifier(hosts, prober, timeline, local.settings, reporter, onConfirmed);
     sorter =
         new MachineSorter(
             hosts,

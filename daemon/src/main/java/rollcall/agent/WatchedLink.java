@@ -232,13 +232,17 @@ final class WatchedLink {
   }
 
   void reportAll(Consumer<AgentReport> resolver) {
-    resolver.accept(new AgentReport.LinkState(settings.name(), prefixes.all(), settings.probe()));
+    resolver.accept(
+        new AgentReport.LinkState(
+            settings.name(), prefixes.all(), AgentReport.Probing.of(settings.probe())));
     self.reportAll(resolver);
     link.hosts.forEachConfirmed(host -> link.reporter.reportAgain(host, resolver));
   }
 
   private void reportPrefixes() {
-    reports.accept(new AgentReport.LinkState(settings.name(), prefixes.all(), settings.probe()));
+    reports.accept(
+        new AgentReport.LinkState(
+            settings.name(), prefixes.all(), AgentReport.Probing.of(settings.probe())));
   }
 
   private void sweep() {

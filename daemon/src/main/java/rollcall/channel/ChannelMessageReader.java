@@ -39,7 +39,11 @@ final class ChannelMessageReader {
       case "link" ->
           new ChannelMessage.Report(
               new AgentReport.LinkState(
-                  link(in), prefixes(in), in.has("probing") && in.flag("probing")));
+                  link(in),
+                  prefixes(in),
+                  in.has("probing")
+                      ? AgentReport.Probing.of(in.flag("probing"))
+                      : AgentReport.Probing.UNKNOWN));
       case "host" ->
           new ChannelMessage.Report(
               new AgentReport.HostState(
@@ -48,6 +52,7 @@ final class ChannelMessageReader {
           new ChannelMessage.Report(
               new AgentReport.AddressFirstSeen(link(in), host(in), in.number("millis", YEAR)));
       case "alive" -> new ChannelMessage.Report(new AgentReport.Alive(link(in), host(in)));
+      case "absent" -> new ChannelMessage.Report(new AgentReport.Absent(link(in), host(in)));
       case "silent" ->
           new ChannelMessage.Report(
               new AgentReport.Silent(link(in), host(in), in.number("millis", YEAR)));

@@ -58,12 +58,16 @@ final class ChannelMessageWriter {
       about("found", found.link(), found.host()).name("millis").value(found.millis());
     } else if (report instanceof AgentReport.Alive alive) {
       about("alive", alive.link(), alive.host());
+    } else if (report instanceof AgentReport.Absent absent) {
+      about("absent", absent.link(), absent.host());
     } else if (report instanceof AgentReport.Silent silent) {
       about("silent", silent.link(), silent.host()).name("millis").value(silent.millis());
     } else {
       AgentReport.LinkState link = (AgentReport.LinkState) report;
       prefixes("link", link.link(), link.prefixes());
-      out.name("probing").value(link.probing() ? true : null);
+      if (link.probing() != AgentReport.Probing.UNKNOWN) {
+        out.name("probing").value(link.probing() == AgentReport.Probing.ON);
+      }
     }
   }
 

@@ -17,6 +17,7 @@ final class PendingReports {
     AgentReport.@Nullable AddressFirstSeen found;
     AgentReport.@Nullable HostState state;
     boolean alive;
+    boolean absent;
     long silence;
   }
 
@@ -31,7 +32,10 @@ final class PendingReports {
     } else if (report instanceof AgentReport.Alive alive) {
       Pending pending = pendingFor(report, alive.host());
       pending.alive = true;
+      pending.absent = false;
       pending.silence = 0;
+    } else if (report instanceof AgentReport.Absent absent) {
+      pendingFor(report, absent.host()).absent = true;
     } else if (report instanceof AgentReport.Silent silent) {
       pendingFor(report, silent.host()).silence += silent.millis();
     } else {
@@ -61,6 +65,9 @@ final class PendingReports {
       Optional.ofNullable(pending.state).ifPresent(out);
       if (pending.alive) {
         out.accept(new AgentReport.Alive(subject.link(), subject.host()));
+      }
+      if (pending.absent) {
+        out.accept(new AgentReport.Absent(subject.link(), subject.host()));
       }
       if (pending.silence > 0) {
         out.accept(new AgentReport.Silent(subject.link(), subject.host(), pending.silence));

@@ -52,7 +52,10 @@ final class ProtocolVersion1 {
                 dhcp(state.dhcp()),
                 state.nameDiscoveryDone())
             : report;
-    return Optional.of(older).filter(any -> ((AboutHost) report).host().isFirst());
+    return Optional.of(older)
+        .filter(
+            any ->
+                ((AboutHost) report).host().isFirst() && !(report instanceof AgentReport.Absent));
   }
 
   private static Optional<AgentCommand> command(AgentCommand command) {
@@ -86,6 +89,7 @@ final class ProtocolVersion1 {
                     host.source() == NameSource.NETBIOS ? NameSource.LLMNR : host.source(),
                     host.id(),
                     host.online(),
+                    host.present(),
                     host.firstSeen(),
                     host.lastSeen(),
                     host.reason(),

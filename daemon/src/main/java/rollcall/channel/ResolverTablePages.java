@@ -79,6 +79,7 @@ final class ResolverTablePages {
         .name("claimed")
         .value(host.claimed());
     out.name("model").value(host.model());
+    out.name("present").value(host.present());
     out.name("machine").value(host.id().isFirst() ? null : host.id().machine());
     out.name("source")
         .value(host.source() == null ? null : Text.spelling(host.source()))
@@ -137,6 +138,7 @@ final class ResolverTablePages {
                       in.value("mac", Mac::parse),
                       in.has("machine") ? (int) in.number("machine", HostId.LAST_MACHINE) : 0),
                   in.flag("online"),
+                  in.flag(in.has("present") ? "present" : "online"),
                   Instant.ofEpochSecond(in.number("first_seen", LAST_SECOND)),
                   Instant.ofEpochSecond(in.number("last_seen", LAST_SECOND)),
                   in.text("reason").intern(),

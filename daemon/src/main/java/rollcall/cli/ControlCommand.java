@@ -1,5 +1,6 @@
 package rollcall.cli;
 
+import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
@@ -38,11 +39,16 @@ abstract class ControlCommand extends Subcommand {
             ? controlSocket
             : rollcall.path("control_socket", Settings.DEFAULT_SOCKET);
     try (Reader result = ControlClient.call(socket, request())) {
-      if (json.isGiven()) {
-        result.transferTo(rollcall.out());
-      } else {
-        print(result, rollcall.out());
-      }
+      show(result, json.isGiven(), rollcall);
+    }
+  }
+
+  /** Prints the result, as it comes or for people. */
+  void show(Reader result, boolean asJson, Main rollcall) throws CommandFailure, IOException {
+    if (asJson) {
+      result.transferTo(rollcall.out());
+    } else {
+      print(result, rollcall.out());
     }
   }
 
@@ -112,7 +118,8 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall forget}. */
-  @Command(description = "Removes a host, its records and its pin, and frees its name.")
+  @Command(
+      description = "Removes a host, its records, its pin and its history, and frees its name.")
   static final class Forget extends ControlCommand {
     @Parameters(paramLabel = "NAME|MAC", description = "The host.")
     private String key = "";
@@ -124,15 +131,21 @@ abstract class ControlCommand extends Subcommand {
 
     @Override
     void print(Reader result, PrintWriter out) throws IOException {
-      TextOutput.each(
-          result,
-          host ->
-              out.println(
-                  "forgot "
-                      + TextOutput.text(host, "fqdn")
-                      + " ("
-                      + TextOutput.text(host, "mac")
-                      + ")"));
+      JsonObject done = TextOutput.object(result);
+      TextOutput.list(done, "forgotten")
+          .forEach(
+              host ->
+                  out.println(
+                      "forgot "
+                          + TextOutput.text(host, "fqdn")
+                          + " ("
+                          + TextOutput.text(host, "mac")
+                          + ")"));
+      // A daemon from before an upgrade has no history.
+      if (done.has("only_in_history")) {
+        TextOutput.strings(done, "only_in_history")
+            .forEach(mac -> out.println("erased the history of " + mac));
+      }
     }
   }
 

@@ -51,6 +51,8 @@ public final class Main implements CommandLine.IVersionProvider {
     COMMANDS.put("replay", ReplayCommand::new);
     COMMANDS.put("hosts", ControlCommand.Hosts::new);
     COMMANDS.put("show", ControlCommand.Show::new);
+    COMMANDS.put("events", EventsCommand::new);
+    COMMANDS.put("history", HistoryCommand::new);
     COMMANDS.put("status", ControlCommand.Status::new);
     COMMANDS.put("pin", PinCommands.PinName::new);
     COMMANDS.put("unpin", PinCommands.Unpin::new);

@@ -7,8 +7,12 @@ import com.google.gson.stream.JsonReader;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -43,6 +47,21 @@ final class TextOutput {
     return value == null || value.isJsonNull() ? "-" : Text.printable(value.getAsString());
   }
 
+  /** A member that is a time, in this machine's time zone and as {@code --at} takes it. */
+  static String localTime(JsonObject object, String key) {
+    return DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss", Locale.ROOT)
+        .format(Instant.parse(text(object, key)).atZone(ZoneId.systemDefault()));
+  }
+
+  /** The link of an event or a span, as the log writes it. */
+  static String link(JsonObject object) {
+    return new LinkId(text(object, "agent"), text(object, "link")).spelling();
+  }
+
+  private static String yesOrNo(JsonObject object, String key) {
+    return !object.has(key) ? "-" : object.get(key).getAsBoolean() ? "yes" : "no";
+  }
+
   static List<JsonObject> list(JsonObject object, String key) {
     return object.getAsJsonArray(key).asList().stream().map(JsonElement::getAsJsonObject).toList();
   }
@@ -63,11 +82,12 @@ final class TextOutput {
 
   /**
    * A line for each published address; for a host with none, its best other one in brackets. To fit
-   * a width it gives up the vendor, the zone if there is only one, the source, the state and the
-   * MAC.
+   * a width it gives up the vendor, the zone if there is only one, the source, the state, the
+   * presence and the MAC.
    */
   static void hosts(Reader document, PrintWriter out, int width) throws IOException {
-    TextTable table = new TextTable("NAME", "ADDRESS", "MAC", "SOURCE", "STATE", "VENDOR");
+    TextTable table =
+        new TextTable("NAME", "ADDRESS", "MAC", "SOURCE", "STATE", "PRESENT", "VENDOR");
     Set<String> zones = new HashSet<>();
     Set<String> vendors = new HashSet<>();
     each(
@@ -93,17 +113,18 @@ final class TextOutput {
               text(host, "mac"),
               text(host, "source"),
               text(host, "state"),
+              yesOrNo(host, "present"),
               text(host, "vendor"));
           shown.stream().skip(1).forEach(address -> table.add("", address));
           zones.add(text(host, "fqdn").substring(text(host, "name").length()));
           vendors.add(text(host, "vendor"));
         });
     zones.remove("");
-    table.shrink(5, Set.of("-").containsAll(vendors) ? 0 : width);
+    table.shrink(6, Set.of("-").containsAll(vendors) ? 0 : width);
     if (table.width() > width && zones.size() == 1) {
       table.trim(0, zones.iterator().next());
     }
-    IntStream.of(3, 4, 2).filter(column -> table.width() > width).forEach(table::drop);
+    IntStream.of(3, 4, 5, 2).filter(column -> table.width() > width).forEach(table::drop);
     table.print(out);
   }
 
@@ -122,8 +143,21 @@ final class TextOutput {
   static void host(JsonObject host, PrintWriter out) {
     TextTable table = new TextTable("name", text(host, "fqdn"));
     table.add("why", text(host, "reason"));
-    Stream.of("claimed", "source", "mac", "vendor", "model", "state", "first_seen", "last_seen")
-        .forEach(key -> table.add(key.replace('_', ' '), text(host, key)));
+    Stream.of(
+            "claimed",
+            "source",
+            "mac",
+            "vendor",
+            "model",
+            "state",
+            "present",
+            "first_seen",
+            "last_seen")
+        .forEach(
+            key ->
+                table.add(
+                    key.replace('_', ' '),
+                    key.equals("present") ? yesOrNo(host, key) : text(host, key)));
     for (JsonObject address : addresses(host)) {
       String agent = text(address, "agent");
       table.add(
@@ -145,7 +179,13 @@ final class TextOutput {
         new TextTable(
             "rollcall",
             text(status, "version") + ", up for " + text(status, "uptime_seconds") + " s");
-    table.add("hosts", text(hosts, "online") + " online, " + text(hosts, "offline") + " offline");
+    table.add(
+        "hosts",
+        text(hosts, "online")
+            + " online, "
+            + text(hosts, "offline")
+            + " offline"
+            + (hosts.has("present") ? "; " + text(hosts, "present") + " present" : ""));
     for (JsonObject link : list(status, "links")) {
       table.add(
           "link",
@@ -164,6 +204,9 @@ final class TextOutput {
             + "; "
             + text(status, "backlog")
             + " changes waiting");
+    if (status.has("history_lost") && status.get("history_lost").getAsLong() > 0) {
+      table.add("history", text(status, "history_lost") + " events lost");
+    }
     list(status, "agents")
         .forEach(agent -> table.add("agent", text(agent, "name") + connection(agent)));
     list(status, "resolvers")

@@ -1,6 +1,7 @@
 package rollcall.config;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +24,7 @@ import rollcall.resolver.ResolverPolicy;
  * @param resolvers those on other machines that it reports to
  * @param agentListen where the Resolver takes Agents
  * @param hostsFile where the Resolver keeps its records in the form of /etc/hosts
+ * @param history how long the Resolver keeps events
  * @param dnsListen where the DNS listener answers
  */
 public record Settings(
@@ -35,6 +37,7 @@ public record Settings(
     Optional<Endpoint> agentListen,
     Optional<UpdateSettings> updates,
     Optional<Path> hostsFile,
+    Duration history,
     List<Endpoint> dnsListen,
     LogSettings log,
     Optional<Endpoint> metrics) {
@@ -106,6 +109,7 @@ public record Settings(
         agentListen,
         updates,
         hostsFile,
+        history,
         dnsListen,
         log,
         metrics);
@@ -125,6 +129,7 @@ public record Settings(
             agentListen,
             updates,
             hostsFile,
+            history,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
             metrics);

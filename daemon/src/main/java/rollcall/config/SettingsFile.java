@@ -119,6 +119,9 @@ public final class SettingsFile {
                         table
                             .optional("path", filePath(path))
                             .orElse(HostsFileWriter.DEFAULT_PATH)),
+            resolver
+                .optional("history", ValueType.duration("0s", "3650d"))
+                .orElse(Duration.ofDays(7)),
             root.table("dns")
                 .map(dns -> dns.list("listen", ValueType.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),

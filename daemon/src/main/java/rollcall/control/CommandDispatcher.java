@@ -24,7 +24,19 @@ public final class CommandDispatcher implements ControlServer.Handler {
   }
 
   @Override
-  public JsonOutput handle(ControlRequest request) throws CommandFailure {
+  public Reply handle(ControlRequest request) throws CommandFailure {
+    return request.command().equals("events") ? history("events").events(request) : answer(request);
+  }
+
+  /** Carries out any command whose result is one JSON object. */
+  public JsonOutput answer(ControlRequest request) throws CommandFailure {
+    if (request.command().equals("history")) {
+      try {
+        return history("history").history(request);
+      } catch (IOException e) {
+        throw new CommandFailure(CommandFailure.FAILED, Text.cause(e));
+      }
+    }
     if (request.command().equals("lookup")) {
       // It takes seconds, for which it must not hold other commands up.
       return daemon.lookupHandler().of(request.argument(0), request.argument(1));
@@ -66,6 +78,12 @@ public final class CommandDispatcher implements ControlServer.Handler {
     }
   }
 
+  private HistoryCommands history(String command) throws CommandFailure {
+    synchronized (daemon) {
+      return daemon.hostCommands().orElseThrow(() -> noResolver(command)).history();
+    }
+  }
+
   private JsonOutput export() throws CommandFailure {
     Optional<HostCommands> hosts = daemon.hostCommands();
     Optional<List<Record>> further = daemon.serverless().ownRecords();
@@ -100,7 +118,7 @@ public final class CommandDispatcher implements ControlServer.Handler {
           .replica()
           .get()
           .hosts(any -> true)
-          .forEach(host -> copied.add(host.online(), host.source()));
+          .forEach(host -> copied.add(host.online(), host.present(), host.source()));
     }
     return CommandJson.status(status, status.hosts().orElse(copied));
   }

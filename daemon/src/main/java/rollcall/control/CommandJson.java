@@ -74,6 +74,8 @@ public final class CommandJson {
           .value(hosts.count(true))
           .name("offline")
           .value(hosts.count(false))
+          .name("present")
+          .value(hosts.present())
           .endObject();
       json.name("links").beginArray();
       for (DaemonStatus.Link link : health.links()) {
@@ -94,6 +96,8 @@ public final class CommandJson {
       }
       counts(json.endArray().name("updates"), health.updates());
       json.name("backlog").value(health.backlog());
+      counts(json.name("events"), health.events().byType());
+      json.name("history_lost").value(health.events().lostToHistory());
       peers(json.name("agents"), "name", health.agents());
       peers(json.name("resolvers"), "address", health.resolvers());
       json.name("messages").beginObject();
@@ -213,6 +217,7 @@ public final class CommandJson {
     json.name("vendor").value(vendors.of(host.mac()));
     json.name("model").value(host.model());
     json.name("state").value(host.online() ? "online" : "offline");
+    json.name("present").value(host.present());
     json.name("first_seen").value(host.firstSeen().toString());
     json.name("last_seen").value(host.lastSeen().toString());
     if (reasons) {

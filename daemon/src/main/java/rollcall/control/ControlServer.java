@@ -31,7 +31,7 @@ import rollcall.loop.Threads;
 
 /**
  * The daemon's end of the control socket. A reply is the exit status, and then the error or, on a
- * new line, a JSON object.
+ * new line, a JSON object or the lines of an {@link EventsReply}.
  */
 public final class ControlServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ControlServer.class);
@@ -43,7 +43,7 @@ public final class ControlServer implements AutoCloseable {
   /** Carries out commands, on any thread. */
   public interface Handler {
     /** The command's result. */
-    JsonOutput handle(ControlRequest request) throws CommandFailure;
+    Reply handle(ControlRequest request) throws CommandFailure;
   }
 
   private final Path path;
@@ -141,7 +141,7 @@ public final class ControlServer implements AutoCloseable {
       String line = new String(Channels.newInputStream(client).readNBytes(REQUEST_LIMIT), UTF_8);
       Writer out = new BufferedWriter(Channels.newWriter(client, UTF_8), 1 << 15);
       try {
-        JsonOutput result =
+        Reply result =
             handler.handle(
                 ControlRequest.parse(line)
                     .orElseThrow(

@@ -1,5 +1,6 @@
 package rollcall.control;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
@@ -21,21 +22,31 @@ public final class HostCommands {
   private final AdminOperations admin;
   private final StateStore store;
   private final ResolverPolicy policy;
+  private final HistoryCommands history;
 
   /** Commands for the Resolver that runs on this loop. */
   public HostCommands(
-      EventLoop loop, AdminOperations admin, StateStore store, ResolverPolicy policy) {
+      EventLoop loop,
+      AdminOperations admin,
+      StateStore store,
+      ResolverPolicy policy,
+      EventSource events) {
+    history = new HistoryCommands(loop, admin, events);
     this.loop = loop;
     this.admin = admin;
     this.store = store;
     this.policy = policy;
   }
 
+  HistoryCommands history() {
+    return history;
+  }
+
   JsonOutput export(List<Record> further) {
     return CommandJson.records(loop.call(admin::entries), policy.ttl(), further);
   }
 
-  JsonOutput handle(ControlRequest request) throws CommandFailure {
+  JsonOutput handle(ControlRequest request) throws CommandFailure, IOException {
     try {
       return switch (request.command()) {
         case "hosts" -> CommandJson.hosts("hosts", loop.call(admin::hosts));
@@ -48,8 +59,7 @@ public final class HostCommands {
                 request.argument(2).equals("keep"));
         case "unpin" -> unpin(mac(request, PinQueries::pinnedCardOf));
         case "pins" -> PinJson.list(loop.call(() -> admin.pinQueries().all()));
-        case "forget" ->
-            durably(() -> CommandJson.hosts("forgotten", admin.forget(request.argument(0))));
+        case "forget" -> forget(request.argument(0));
         default -> throw new IllegalArgumentException(request.command());
       };
     } catch (AdminCommandException e) {
@@ -85,6 +95,20 @@ public final class HostCommands {
                   .flatMap(host -> admin.host(host).stream())
                   .toList());
         });
+  }
+
+  private JsonOutput forget(String key) throws CommandFailure, IOException {
+    List<Mac> former =
+        loop.call(() -> admin.ids(key)).isEmpty() ? history.eraseFormerHosts(key) : List.of();
+    JsonOutput forgotten =
+        durably(
+            () -> CommandJson.hosts("forgotten", former.isEmpty() ? admin.forget(key) : List.of()));
+    history.requireErased();
+    return json -> {
+      forgotten.members(json);
+      CommandJson.strings(
+          json.name("only_in_history"), former.stream().map(Mac::toString).toList());
+    };
   }
 
   private JsonOutput unpin(Mac mac) throws CommandFailure {

@@ -3,13 +3,14 @@ package rollcall.control;
 import com.google.gson.stream.JsonWriter;
 import java.io.IOException;
 import java.io.Writer;
+import rollcall.base.ControlCharacterEscaper;
 
 /** A JSON object that is written as it goes, so that a large table is never text all at once. */
-public interface JsonOutput {
+public interface JsonOutput extends Reply {
   /** Writes the object's members. */
   void members(JsonWriter json) throws IOException;
 
-  /** Writes the whole object, with nothing in it that a terminal would act on. */
+  @Override
   default void writeTo(Writer out) throws IOException {
     JsonWriter json = new JsonWriter(new ControlCharacterEscaper(out));
     json.setIndent("  ");

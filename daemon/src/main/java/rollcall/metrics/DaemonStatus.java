@@ -22,6 +22,7 @@ public record DaemonStatus(
     List<Link> links,
     Map<String, Long> updates,
     int backlog,
+    Events events,
     List<Peer> agents,
     List<Peer> resolvers,
     Map<String, Map<String, Long>> messages,
@@ -29,6 +30,9 @@ public record DaemonStatus(
   /** A watched link and its frames. */
   public record Link(
       String name, boolean up, long frames, long malformed, long dropped, long probes) {}
+
+  /** The events since the start, and how many of them the history has lost. */
+  public record Events(Map<String, Long> byType, long lostToHistory) {}
 
   /** A listed Agent, or a listed Resolver, whose name is its address. */
   public record Peer(String name, boolean connected) {}

@@ -65,6 +65,16 @@ public final class PrometheusEndpoint implements AutoCloseable {
                     out -> count(counts, out),
                     "state",
                     "source"));
+    health
+        .hosts()
+        .ifPresent(
+            counts ->
+                gauge(
+                    now,
+                    "hosts_present",
+                    "Hosts that have not stopped answering.",
+                    out -> out.call(counts.present())));
+    events(now, health.events());
     gauge(
         now,
         "link_up",
@@ -141,6 +151,20 @@ public final class PrometheusEndpoint implements AutoCloseable {
                         (method, outcomes) ->
                             outcomes.forEach(
                                 (outcome, count) -> out.call((double) count, method, outcome))))
+        .register(now);
+  }
+
+  private static void events(PrometheusRegistry now, DaemonStatus.Events events) {
+    CounterWithCallback.builder()
+        .name("rollcall_events_total")
+        .help("Events of hosts.")
+        .labelNames("event")
+        .callback(out -> events.byType().forEach((type, count) -> out.call((double) count, type)))
+        .register(now);
+    CounterWithCallback.builder()
+        .name("rollcall_history_lost_total")
+        .help("Events that the history could not keep for their time.")
+        .callback(out -> out.call((double) events.lostToHistory()))
         .register(now);
   }
 

@@ -17,6 +17,7 @@ import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
+import rollcall.resolver.HostChangeSink;
 import rollcall.resolver.HostView;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.Resolver;
@@ -47,7 +48,13 @@ public final class CaptureReplay {
   private CaptureReplay(ResolverPolicy policy, boolean ipv4) {
     this.ipv4 = ipv4;
     resolver =
-        new Resolver(policy, timeline, List.of(), StateStorage.NONE, StateStorage.Rows.EMPTY);
+        new Resolver(
+            policy,
+            timeline,
+            List.of(),
+            HostChangeSink.NONE,
+            StateStorage.NONE,
+            StateStorage.Rows.EMPTY);
     agent =
         new Agent(
             timeline,

@@ -12,15 +12,26 @@ public sealed interface AgentReport {
   /** The name of the link's interface. */
   String link();
 
+  /** Whether an Agent solicits a link's hosts, so that silence there means something. */
+  enum Probing {
+    ON,
+    OFF,
+    /** Version 1 of the protocol does not say. */
+    UNKNOWN;
+
+    /** The one for a link's setting. */
+    public static Probing of(boolean probe) {
+      return probe ? ON : OFF;
+    }
+  }
+
   /**
    * The prefixes in which the link's addresses may be published; fe80::/10 is one while it is up.
-   *
-   * @param probing whether the Agent is known to probe there, so that silence means something
    */
-  record LinkState(String link, List<IpPrefix> prefixes, boolean probing) implements AgentReport {
+  record LinkState(String link, List<IpPrefix> prefixes, Probing probing) implements AgentReport {
     /** One that says nothing of probes. */
     public LinkState(String link, List<IpPrefix> prefixes) {
-      this(link, prefixes, false);
+      this(link, prefixes, Probing.UNKNOWN);
     }
   }
 
@@ -68,4 +79,10 @@ public sealed interface AgentReport {
 
   /** The host has been silent for a further time in which it could have been heard. */
   record Silent(String link, HostId host, long millis) implements AgentReport, AboutHost {}
+
+  /**
+   * The host has left repeated solicitations unanswered in two sweeps running. That holds until it
+   * is {@link Alive}.
+   */
+  record Absent(String link, HostId host) implements AgentReport, AboutHost {}
 }

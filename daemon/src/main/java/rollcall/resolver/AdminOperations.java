@@ -2,6 +2,7 @@ package rollcall.resolver;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -15,7 +16,6 @@ import rollcall.net.Mac;
 import rollcall.net.MacDigest;
 import rollcall.records.NameRecords;
 import rollcall.records.WriteAheadEntry;
-import rollcall.report.AgentCommand;
 
 /** What the admin's commands do with the table. It belongs to the Resolver's thread. */
 public final class AdminOperations {
@@ -51,6 +51,18 @@ public final class AdminOperations {
     }
   }
 
+  /** What events have said of each host that has had any. */
+  public List<HostSnapshot> snapshots() {
+    List<HostSnapshot> all = new ArrayList<>();
+    table.hosts().forEach(host -> Optional.ofNullable(host.announced()).ifPresent(all::add));
+    return all;
+  }
+
+  /** The hosts with this name, MAC or address, if there are any. */
+  public List<HostId> ids(String key) {
+    return matching(key).stream().map(host -> host.id).toList();
+  }
+
   /** Counts the hosts. */
   public HostCounts counts() {
     HostCounts counts = new HostCounts();
@@ -60,6 +72,7 @@ public final class AdminOperations {
             host ->
                 counts.add(
                     host.isOnline(),
+                    host.isPresent(),
                     HostView.mainAssignment(host)
                         .map(assignment -> assignment.requested().source())
                         .orElse(null)));
@@ -133,8 +146,7 @@ public final class AdminOperations {
     List<Host> hosts = find(key);
     List<HostView> views = hosts.stream().map(this::view).toList();
     for (Host host : hosts) {
-      table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
-      table.commands.send(host, AgentCommand.ForgetHost::new);
+      table.forget(host);
       // Pins and their replication know only MACs, so other Resolvers learn of a further machine
       // from its Agent.
       if (host.id.isFirst()) {
@@ -179,8 +191,7 @@ public final class AdminOperations {
     for (Host host : machines) {
       if (change.forgotten()
           && MomentOrDate.date(host.lastSeen(), timeline).toEpochMilli() <= change.serial()) {
-        table.remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
-        table.commands.send(host, AgentCommand.ForgetHost::new);
+        table.forget(host);
       }
     }
     if (change.pin() == null) {
@@ -207,15 +218,18 @@ public final class AdminOperations {
     }
   }
 
-  List<Host> find(String text) {
+  private List<Host> matching(String text) {
     HostSelector key = HostSelector.parse(text);
-    List<Host> hosts =
-        key.mac()
-            .map(mac -> table.machines(mac).stream())
-            .or(() -> key.address().map(address -> withAddress(address, key)))
-            .orElseGet(() -> named(key))
-            .distinct()
-            .toList();
+    return key.mac()
+        .map(mac -> table.machines(mac).stream())
+        .or(() -> key.address().map(address -> withAddress(address, key)))
+        .orElseGet(() -> named(key))
+        .distinct()
+        .toList();
+  }
+
+  List<Host> find(String text) {
+    List<Host> hosts = matching(text);
     if (hosts.isEmpty()) {
       throw new AdminCommandException("no host is known as " + Text.printable(text) + ".", true);
     }

@@ -54,6 +54,9 @@ final class Host {
   /** When an address that is about to be published was first seen. */
   private long newAddressSeenAt = Timeline.NEVER;
 
+  /** What events have said of it; null before the first. */
+  private @Nullable HostSnapshot announced;
+
   private boolean formerNameRequested;
   private boolean rateLimitLogged;
 
@@ -140,6 +143,23 @@ final class Host {
       }
     }
     return false;
+  }
+
+  boolean isPresent() {
+    for (HostOnLink presence : presences) {
+      if (!presence.isGone() && !presence.isAbsent()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Nullable HostSnapshot announced() {
+    return announced;
+  }
+
+  void onAnnounced(HostSnapshot snapshot) {
+    announced = snapshot;
   }
 
   @Nullable HostOnLink presenceOn(LinkId linkId) {

@@ -9,10 +9,13 @@ import rollcall.net.NameSource;
 public final class HostCounts {
   private final Map<Group, Integer> counts = new HashMap<>();
 
+  private int present;
+
   private record Group(boolean online, @Nullable NameSource source) {}
 
   /** Counts a host; its source is null if it has no name. */
-  public void add(boolean online, @Nullable NameSource source) {
+  public void add(boolean online, boolean isPresent, @Nullable NameSource source) {
+    present += isPresent ? 1 : 0;
     counts.merge(new Group(online, source), 1, Integer::sum);
   }
 
@@ -27,5 +30,10 @@ public final class HostCounts {
         .filter(group -> group.getKey().online() == online)
         .mapToInt(Map.Entry::getValue)
         .sum();
+  }
+
+  /** How many are present. */
+  public int present() {
+    return present;
   }
 }

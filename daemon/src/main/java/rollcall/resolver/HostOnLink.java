@@ -18,8 +18,11 @@ final class HostOnLink {
   /** Silence since the host was last heard here, counted only while it could be heard. */
   private long silence;
 
-  /** Whether the host has left, so that these are only the addresses that it last had. */
+  /** Whether it is offline here, so that these are only the addresses that it last had. */
   private boolean gone;
+
+  /** Whether it has stopped answering. It keeps its addresses until it is gone. */
+  private boolean absent;
 
   /** The latest report, until it is applied. It waits if the host changes too often. */
   private AgentReport.@Nullable HostState pendingReport;
@@ -36,6 +39,7 @@ final class HostOnLink {
     addresses = saved.addresses();
     silence = saved.silence();
     gone = saved.gone();
+    absent = saved.absent();
   }
 
   List<ConfirmedAddress> addresses() {
@@ -52,6 +56,10 @@ final class HostOnLink {
 
   boolean isGone() {
     return gone;
+  }
+
+  boolean isAbsent() {
+    return absent;
   }
 
   /** The claims of the latest report, whether or not they counted. */
@@ -91,11 +99,24 @@ final class HostOnLink {
   }
 
   void onAddressesChanged(List<ConfirmedAddress> changed) {
+    // Only a host that answers gets a new address, and its Agent may say that second.
+    absent =
+        absent
+            && changed.stream()
+                .allMatch(
+                    seen ->
+                        addresses.stream()
+                            .anyMatch(known -> known.address().equals(seen.address())));
     addresses = changed;
   }
 
   void onAlive() {
     silence = 0;
+    absent = false;
+  }
+
+  void onAbsent() {
+    absent = true;
   }
 
   void onSilent(long millis) {

@@ -47,6 +47,7 @@ final class HostTable {
   final PublicationRules rules;
   final NameAllocator allocator;
   final SubnetFaults subnetFaults;
+  final EventDetector events;
 
   AdminOperations.@Nullable Observer observer;
 
@@ -77,6 +78,7 @@ final class HostTable {
       Timeline timeline,
       List<RecordSink> sinks,
       StateStorage storage,
+      HostChangeSink changes,
       Consumer<Host> onTimer) {
     this.policy = policy;
     this.onTimer = onTimer;
@@ -94,6 +96,7 @@ final class HostTable {
             host -> changed.add(host.id),
             new NameHandover(policy, rules, commands, timeline));
     subnetFaults = new SubnetFaults(policy, rules.prefixes(), timeline);
+    events = new EventDetector(timeline, allocator, changes);
     checkpoint = timeline.timer(this::checkpoint);
   }
 
@@ -154,6 +157,8 @@ final class HostTable {
       }
     }
     List.copyOf(hosts.values()).forEach(host -> review(host, RESTORED));
+    saved.forEach(
+        row -> Optional.ofNullable(host(row.id())).ifPresent(host -> events.restore(host, row)));
     saved.stream()
         .filter(
             row ->
@@ -202,7 +207,15 @@ final class HostTable {
     return hosts.size() < policy.maxHosts();
   }
 
-  void remove(Host host, ZoneNameHolders.ReleaseCause why, String reason) {
+  /** Removes a host at the admin's word, with its history, and has its Agents drop it. */
+  void forget(Host host) {
+    remove(host, ZoneNameHolders.ReleaseCause.FREED, "forgotten");
+    events.onForgotten(host);
+    commands.send(host, AgentCommand.ForgetHost::new);
+  }
+
+  private void remove(Host host, ZoneNameHolders.ReleaseCause why, String reason) {
+    events.onRemoving(host);
     hosts.remove(host.id);
     furtherMachines.remove(host.mac(), host);
     allocator.cards.remove(host);
@@ -258,6 +271,11 @@ final class HostTable {
 
   private void onAddressInherited(Host next) {
     review(next, "its former owner gave the address up");
+  }
+
+  /** The host has stopped answering on a link, or answers again. No record depends on that. */
+  void markPresenceChanged(Host host) {
+    changed.add(host.id);
   }
 
   /** A date or a silence has changed, which is saved at the next checkpoint. */
@@ -319,10 +337,13 @@ final class HostTable {
       return;
     }
     Map<HostId, Optional<SavedHost>> rows = new LinkedHashMap<>();
-    changed.forEach(
-        id ->
-            rows.put(
-                id, Optional.ofNullable(hosts.get(id)).map(host -> SavedHost.of(host, timeline))));
+    for (HostId id : changed) {
+      Host host = hosts.get(id);
+      if (host != null) {
+        events.onChanged(host);
+      }
+      rows.put(id, host == null ? Optional.empty() : Optional.of(SavedHost.of(host, timeline)));
+    }
     storage.save(
         new StateStorage.Rows(
             runningTime(), rows, Map.copyOf(changedPins), Map.copyOf(changedPrefixes)));

@@ -25,6 +25,7 @@ public record HostView(
     @Nullable NameSource source,
     HostId id,
     boolean online,
+    boolean present,
     Instant firstSeen,
     Instant lastSeen,
     String reason,
@@ -45,6 +46,9 @@ public record HostView(
   }
 
   static Optional<NameAssignment> mainAssignment(Host host) {
+    if (host.assignments().size() == 1) {
+      return Optional.of(host.assignments().get(0));
+    }
     return host.assignments().stream()
         .min(
             Comparator.comparing((NameAssignment each) -> each.addresses().isEmpty())
@@ -74,6 +78,7 @@ public record HostView(
         assignment == null ? null : assignment.requested().source(),
         host.id,
         host.isOnline(),
+        host.isPresent(),
         MomentOrDate.date(host.firstSeen, timeline),
         MomentOrDate.date(host.lastSeen(), timeline),
         assignment == null

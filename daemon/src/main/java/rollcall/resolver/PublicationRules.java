@@ -1,17 +1,17 @@
 package rollcall.resolver;
 
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AddressKind;
+import rollcall.report.AgentReport;
 import rollcall.report.ConfirmedAddress;
 
 /** Applies the settings and the links' prefixes to addresses. */
@@ -19,7 +19,7 @@ final class PublicationRules {
   private final ResolverPolicy policy;
   private final PinTable pins;
   private final AddressOwners owners;
-  private final Set<LinkId> probed = new HashSet<>();
+  private final Map<LinkId, AgentReport.Probing> probing = new HashMap<>();
   private final Map<LinkId, List<IpPrefix>> prefixes = new LinkedHashMap<>();
 
   PublicationRules(ResolverPolicy policy, PinTable pins, AddressOwners owners) {
@@ -34,15 +34,15 @@ final class PublicationRules {
 
   /** Whether the link's Agent probes, so that silence there means something. */
   boolean isProbed(LinkId linkId) {
-    return probed.contains(linkId);
+    return probingOn(linkId) == AgentReport.Probing.ON;
   }
 
-  void onProbing(LinkId linkId, boolean probing) {
-    if (probing) {
-      probed.add(linkId);
-    } else {
-      probed.remove(linkId);
-    }
+  AgentReport.Probing probingOn(LinkId linkId) {
+    return probing.getOrDefault(linkId, AgentReport.Probing.UNKNOWN);
+  }
+
+  void onProbing(LinkId linkId, AgentReport.Probing reported) {
+    probing.put(linkId, reported);
   }
 
   boolean isOnLink(LinkId linkId, IpAddress address) {

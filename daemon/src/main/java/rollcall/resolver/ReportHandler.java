@@ -39,6 +39,8 @@ final class ReportHandler {
       onHostState(agent, state, OptionalLong.empty());
     } else if (report instanceof AgentReport.Alive alive) {
       onAlive(linkId, alive.host());
+    } else if (report instanceof AgentReport.Absent absent) {
+      onAbsent(linkId, absent.host());
     } else if (report instanceof AgentReport.Silent silent) {
       onSilent(linkId, silent);
     } else if (report instanceof AgentReport.LinkState link) {
@@ -221,9 +223,22 @@ final class ReportHandler {
     Host host = table.host(id);
     HostOnLink presence = host == null ? null : host.presenceOn(linkId);
     if (host != null && presence != null) {
+      if (presence.isAbsent()) {
+        table.markPresenceChanged(host);
+      }
       host.onAlive(presence, MomentOrDate.now(timeline));
       table.markTimesChanged(host);
       table.allocator.onAlive(host);
+      table.commit();
+    }
+  }
+
+  private void onAbsent(LinkId linkId, HostId id) {
+    Host host = table.host(id);
+    HostOnLink presence = host == null ? null : host.presenceOn(linkId);
+    if (host != null && presence != null && !presence.isGone() && !presence.isAbsent()) {
+      presence.onAbsent();
+      table.markPresenceChanged(host);
       table.commit();
     }
   }
@@ -233,6 +248,10 @@ final class ReportHandler {
     HostOnLink presence = host == null ? null : host.presenceOn(linkId);
     if (host == null || presence == null || presence.isGone()) {
       return;
+    }
+    if (presence.silence() > 0 && table.rules.probingOn(linkId) == AgentReport.Probing.UNKNOWN) {
+      // A version 1 Agent never calls a host absent, so its second silent sweep stands for that.
+      onAbsent(linkId, host.id);
     }
     host.onSilent(presence, silent.millis());
     table.markTimesChanged(host);

@@ -19,10 +19,11 @@ public final class Resolver {
       ResolverPolicy policy,
       Timeline timeline,
       List<RecordSink> sinks,
+      HostChangeSink changes,
       StateStorage storage,
       StateStorage.Rows saved) {
     this.timeline = timeline;
-    table = new HostTable(policy, timeline, sinks, storage, this::onHostTimer);
+    table = new HostTable(policy, timeline, sinks, storage, changes, this::onHostTimer);
     sessions = new AgentSessions(table, timeline, sinks);
     reports = new ReportHandler(table, sessions, timeline);
     table.restore(saved);

@@ -19,6 +19,7 @@ import rollcall.report.ConfirmedAddress;
  * A host as it is kept between runs.
  *
  * @param offlineSince in running time; {@link Timeline#NEVER} while it is online
+ * @param announced whether its first event has been made
  */
 public record SavedHost(
     HostId id,
@@ -32,11 +33,21 @@ public record SavedHost(
     List<SavedPresence> presences,
     List<SavedAssignment> assignments,
     @Nullable LostName lostName,
-    @Nullable MacDigest firstCard) {
+    @Nullable MacDigest firstCard,
+    boolean announced) {
 
-  /** The host on one link. */
+  /**
+   * The host on one link.
+   *
+   * @param gone whether it has lost its addresses there, so that these are its last ones
+   * @param absent whether it has stopped answering there
+   */
   public record SavedPresence(
-      LinkId linkId, List<ConfirmedAddress> addresses, long silence, boolean gone) {}
+      LinkId linkId, List<ConfirmedAddress> addresses, long silence, boolean gone, boolean absent) {
+    boolean isPresent() {
+      return !gone && !absent;
+    }
+  }
 
   /** One of its names. */
   public record SavedAssignment(
@@ -49,15 +60,23 @@ public record SavedHost(
       long idleSince,
       @Nullable Mac inheritedFrom) {}
 
-  static SavedHost of(Host host, Timeline timeline) {
+  static List<SavedPresence> presencesOf(Host host) {
     List<SavedPresence> presences = List.of();
     for (HostOnLink presence : host.presences()) {
       presences =
           Lists.with(
               presences,
               new SavedPresence(
-                  presence.linkId, presence.addresses(), presence.silence(), presence.isGone()));
+                  presence.linkId,
+                  presence.addresses(),
+                  presence.silence(),
+                  presence.isGone(),
+                  presence.isAbsent()));
     }
+    return presences;
+  }
+
+  static SavedHost of(Host host, Timeline timeline) {
     List<SavedAssignment> assignments = List.of();
     for (NameAssignment assignment : host.assignments()) {
       assignments =
@@ -82,9 +101,10 @@ public record SavedHost(
         host.nameDiscoveryDone(),
         host.recovered(),
         host.offlineSince(),
-        presences,
+        presencesOf(host),
         assignments,
         host.lostName(),
-        host.firstCard());
+        host.firstCard(),
+        host.announced() != null);
   }
 }

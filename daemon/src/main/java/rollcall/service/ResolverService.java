@@ -28,6 +28,7 @@ import rollcall.records.RecordSink;
 import rollcall.report.LocalCommandQueue;
 import rollcall.resolver.AdminOperations;
 import rollcall.resolver.AgentSession;
+import rollcall.resolver.HostChangeSink;
 import rollcall.resolver.LinkId;
 import rollcall.resolver.Resolver;
 import rollcall.resolver.ResolverPolicy;
@@ -59,6 +60,7 @@ final class ResolverService implements AutoCloseable {
       Settings settings,
       @Nullable PublisherThread publishing,
       StateStore store,
+      HostChangeSink changes,
       EventLoop loop,
       UpdateCounters counters,
       ListenSockets agentSocket)
@@ -95,7 +97,8 @@ final class ResolverService implements AutoCloseable {
     Optional.ofNullable(publisher).ifPresent(sinks::add);
     sinks.addAll(List.of(new ZoneFeed(), forwarders));
     hostsFile.ifPresent(sinks::add);
-    resolver = loop.call(() -> new Resolver(policy, loop.timeline(), sinks, store, saved.rows()));
+    resolver =
+        loop.call(() -> new Resolver(policy, loop.timeline(), sinks, changes, store, saved.rows()));
     admin = resolver.admin();
     if (publisher != null) {
       publisher.takeChanges();

@@ -69,6 +69,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private final SettingsSource source;
   private final ReportDistributor distributor =
       new ReportDistributor(loop.timeline(), new SecureRandom());
+  private final EventStream events = new EventStream(loop);
   private final UpdateCounters counters = new UpdateCounters();
   private final ReloadablePart<CaptureSupervisor> interfaces = new ReloadablePart<>();
   private final ReloadablePart<LeaseFeed> leases = new ReloadablePart<>();
@@ -151,6 +152,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private void openStoreFor(Settings settings) throws IOException {
     if (settings.resolver().isPresent()) {
       store.update(Optional.of(settings.stateDir()), () -> StateStore.open(settings.stateDir()));
+      events.keepHistory(settings.stateDir(), settings.history());
     }
   }
 
@@ -203,6 +205,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                         local)),
         () -> startResolver(next, keys, identity, local));
     resolver.get().ifPresent(this::feedLeasesTo);
+    events.follow(resolver.get().map(part -> part.admin).orElse(null));
     if (!next.dnsListen().isEmpty() || whole.serverless().servesHosts()) {
       resolver.get().ifPresent(ResolverService::openZone);
     }
@@ -251,6 +254,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
             next,
             next.updates().map(updates -> new PublisherThread(updates, keys)).orElse(null),
             state,
+            events,
             loop,
             counters,
             new ListenSockets("resolver.listen", this));
@@ -312,6 +316,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
       configuration = next;
       files = nextFiles;
     } catch (IOException e) {
+      openStoreFor(configuration.main());
       apply(configuration, files);
       throw e;
     }
@@ -321,7 +326,9 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   public Optional<HostCommands> hostCommands() {
     return resolver
         .get()
-        .map(part -> new HostCommands(loop, part.admin, store.get().orElseThrow(), part.policy));
+        .map(
+            part ->
+                new HostCommands(loop, part.admin, store.get().orElseThrow(), part.policy, events));
   }
 
   @Override
@@ -355,6 +362,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         interfaces.get().map(CaptureSupervisor::links).orElse(List.of()),
         updates,
         counters.backlog(),
+        events.status(),
         resolver.get().map(ResolverService::agents).orElse(List.of()),
         resolverClients.get().map(ResolverClients::resolvers).orElse(List.of()),
         serverless.messageCounts(),
@@ -367,6 +375,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                 leases.get().map(LeaseFeed::problems),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
+                Optional.of(events.problems()),
                 resolver.get().map(ResolverService::problems),
                 resolverClients.get().map(ResolverClients::problems))
             .flatMap(part -> part.orElseGet(Stream::empty))
@@ -382,6 +391,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
     serverless.close();
     Stream.of(interfaces, resolver).forEach(ReloadablePart::close);
     loop.close();
+    events.close();
     store.close();
   }
 }

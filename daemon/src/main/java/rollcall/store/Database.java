@@ -75,6 +75,10 @@ final class Database implements AutoCloseable {
 
   /** Runs a statement, and returns how many rows it changed. */
   int update(String sql, @Nullable Object... values) throws SQLException {
+    return prepared(sql, values).executeUpdate();
+  }
+
+  private PreparedStatement prepared(String sql, @Nullable Object... values) throws SQLException {
     PreparedStatement statement = statements.get(sql);
     if (statement == null) {
       statement = connection.prepareStatement(sql);
@@ -88,15 +92,26 @@ final class Database implements AutoCloseable {
               ? value
               : value.toString());
     }
-    return statement.executeUpdate();
+    return statement;
   }
 
   void query(String sql, Visitor reader) throws SQLException {
     try (Statement statement = connection.createStatement();
         ResultSet rows = statement.executeQuery(sql)) {
-      while (rows.next()) {
-        reader.read(rows);
-      }
+      readAll(rows, reader);
+    }
+  }
+
+  /** Runs a query with parameters, which stays prepared. */
+  void query(String sql, List<?> values, Visitor reader) throws SQLException {
+    try (ResultSet rows = prepared(sql, values.toArray()).executeQuery()) {
+      readAll(rows, reader);
+    }
+  }
+
+  private static void readAll(ResultSet rows, Visitor reader) throws SQLException {
+    while (rows.next()) {
+      reader.read(rows);
     }
   }
 

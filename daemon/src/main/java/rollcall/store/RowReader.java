@@ -167,7 +167,8 @@ final class RowReader {
                     linkId(row),
                     List.copyOf(addresses.getOrDefault(new Seen(id(row), linkId(row)), List.of())),
                     row.getLong("silence"),
-                    row.getBoolean("gone"))));
+                    row.getBoolean("gone"),
+                    row.getBoolean("absent"))));
     Map<HostId, List<SavedHost.SavedAssignment>> assignments = new HashMap<>();
     database.query(
         "SELECT * FROM seat",
@@ -209,7 +210,8 @@ final class RowReader {
                       row.getString("lost_name") == null
                           ? null
                           : new LostName(name(row, "lost_name"), parse(row, "heir", Mac::parse)),
-                      optional(row, "first_card", MacDigest::parse))));
+                      optional(row, "first_card", MacDigest::parse),
+                      row.getBoolean("announced"))));
         });
     return hosts;
   }
@@ -245,7 +247,7 @@ final class RowReader {
     return parse(row, column, DomainNames::parse);
   }
 
-  private static <E extends Enum<E>> E constant(ResultSet row, String column, Class<E> type)
+  static <E extends Enum<E>> E constant(ResultSet row, String column, Class<E> type)
       throws SQLException {
     return parse(row, column, text -> Text.constant(type, text));
   }
@@ -254,7 +256,7 @@ final class RowReader {
     return row.getObject(column) == null ? Timeline.NEVER : row.getLong(column);
   }
 
-  private static <T> @Nullable T optional(
+  static <T> @Nullable T optional(
       ResultSet row, String column, Function<String, Optional<T>> parser) throws SQLException {
     return row.getString(column) == null ? null : parse(row, column, parser);
   }

@@ -29,9 +29,9 @@ final class RowWriter {
 
   /** The tables that grow with the hosts. */
   private enum Table {
-    HOST(12),
+    HOST(13),
     CLAIM(3),
-    PRESENCE(5),
+    PRESENCE(6),
     ADDRESS(5),
     SEAT(9),
     MARKER(2),
@@ -129,13 +129,21 @@ final class RowWriter {
         recovered == null ? null : Text.spelling(recovered.source()),
         lost == null ? null : lost.name(),
         lost == null ? null : lost.heir(),
-        host.firstCard());
+        host.firstCard(),
+        host.announced());
     for (Map.Entry<ClaimSource, String> claim : host.claims().entrySet()) {
       add(Table.CLAIM, mac, Text.spelling(claim.getKey()), claim.getValue());
     }
     for (SavedHost.SavedPresence presence : host.presences()) {
       LinkId linkId = presence.linkId();
-      add(Table.PRESENCE, mac, linkId.agent(), linkId.link(), presence.silence(), presence.gone());
+      add(
+          Table.PRESENCE,
+          mac,
+          linkId.agent(),
+          linkId.link(),
+          presence.silence(),
+          presence.gone(),
+          presence.absent());
       for (ConfirmedAddress confirmed : presence.addresses()) {
         add(
             Table.ADDRESS,

@@ -52,7 +52,11 @@ final class Schema {
           ALTER TABLE host ADD COLUMN first_card TEXT;
           ALTER TABLE seat ADD COLUMN inherited_from TEXT;
           """
-              + DHCP_GUARD_TABLES);
+              + DHCP_GUARD_TABLES,
+          """
+          ALTER TABLE host ADD COLUMN announced INTEGER NOT NULL DEFAULT 1;
+          ALTER TABLE presence ADD COLUMN absent INTEGER NOT NULL DEFAULT 0;
+          """);
 
   static final int VERSION = STEPS.size();
 

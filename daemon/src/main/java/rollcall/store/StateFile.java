@@ -109,18 +109,21 @@ final class StateFile implements AutoCloseable {
     }
   }
 
+  /** Whether the failure lies in the file's content, so that trying again cannot help. */
+  static boolean isDamage(SQLException failure) {
+    int code = failure.getErrorCode() & 0xff;
+    return failure instanceof SQLDataException
+        || Stream.of(
+                org.sqlite.SQLiteErrorCode.SQLITE_CORRUPT,
+                org.sqlite.SQLiteErrorCode.SQLITE_NOTADB,
+                org.sqlite.SQLiteErrorCode.SQLITE_ERROR)
+            .anyMatch(known -> known.code == code);
+  }
+
   /** One sentence for a failure to open or read. */
   static IOException explain(Path path, SQLException failure) {
-    int code = failure.getErrorCode() & 0xff;
-    boolean damaged =
-        failure instanceof SQLDataException
-            || Stream.of(
-                    org.sqlite.SQLiteErrorCode.SQLITE_CORRUPT,
-                    org.sqlite.SQLiteErrorCode.SQLITE_NOTADB,
-                    org.sqlite.SQLiteErrorCode.SQLITE_ERROR)
-                .anyMatch(known -> known.code == code);
     return new IOException(
-        damaged
+        isDamage(failure)
             ? path
                 + " is damaged ("
                 + cause(failure)

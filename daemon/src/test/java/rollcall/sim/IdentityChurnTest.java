@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.function.LongConsumer;
@@ -42,7 +43,11 @@ class IdentityChurnTest {
 
   /** What differs between one daemon and an Agent with two Resolvers. */
   private record Site(
-      SimulatedLink lan, SimulatedDnsServer dns, LongConsumer advance, Runnable restart) {}
+      SimulatedLink lan,
+      SimulatedDnsServer dns,
+      LongConsumer advance,
+      Runnable restart,
+      Optional<SimulatedSite> single) {}
 
   @Property(tries = 10, seed = "4361", shrinking = ShrinkingMode.OFF)
   void noNameLeadsToAnotherMachine(@ForAll long seed) throws ConfigException {
@@ -58,7 +63,7 @@ class IdentityChurnTest {
   private Site build() throws ConfigException {
     if (random.nextBoolean()) {
       SimulatedSite one = SimulatedSite.dualStack("ipv4 = true\nsweep_interval = '20s'");
-      return new Site(one.lan, one.dns, one::advance, one::restart);
+      return new Site(one.lan, one.dns, one::advance, one::restart, Optional.of(one));
     }
     SimulatedMultiRouterSite two = new SimulatedMultiRouterSite("", random, true);
     return new Site(
@@ -69,7 +74,8 @@ class IdentityChurnTest {
           SimulatedMultiRouterSite.ResolverHost server = two.servers.get(random.nextInt(2));
           server.kill();
           server.start();
-        });
+        },
+        Optional.empty());
   }
 
   private void runScenario(long seed) throws ConfigException {
@@ -98,6 +104,7 @@ class IdentityChurnTest {
                               line -> line.startsWith(card.name) && line.endsWith(" " + address)));
         }
       }
+      site.single().ifPresent(one -> one.events.assertAgreesWith(one.admin()));
       site.dns().journal.clear();
       site.advance().accept(5 * MINUTE);
       assertThat(site.dns().journal).isEmpty();

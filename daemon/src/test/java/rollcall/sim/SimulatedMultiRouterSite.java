@@ -19,6 +19,7 @@ import rollcall.config.ConfigException;
 import rollcall.loop.Timeline;
 import rollcall.publish.Publisher;
 import rollcall.resolver.AgentSession;
+import rollcall.resolver.HostChangeSink;
 import rollcall.resolver.Resolver;
 import rollcall.resolver.ResolverPolicy;
 import rollcall.service.AllSettings;
@@ -151,7 +152,8 @@ final class SimulatedMultiRouterSite {
               () -> resolver.zoneFeedback(),
               () -> {},
               clock::now);
-      resolver = new Resolver(policy, clock, List.of(publisher), disk, disk.rows());
+      resolver =
+          new Resolver(policy, clock, List.of(publisher), HostChangeSink.NONE, disk, disk.rows());
       publisher.takeChanges();
     }
 

@@ -55,6 +55,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
   public final SimulatedLink secondLan = new SimulatedLink(this, 2);
   public SimulatedStateStore disk = new SimulatedStateStore();
   public String settings;
+  public final EventLog events = new EventLog();
 
   private final Timeline virtualTime = new Timeline();
   private RunningDaemon daemon;
@@ -158,8 +159,9 @@ public final class SimulatedSite implements SimulatedLink.Environment {
             virtualTime.now(),
             timeline,
             distributor.agent(),
-            new Resolver(policy, timeline, List.of(publisher), disk, disk.rows()),
+            new Resolver(policy, timeline, List.of(publisher), events, disk, disk.rows()),
             publisher);
+    events.onStarted(admin());
     publisher.takeChanges();
     parsed
         .links()
@@ -245,6 +247,7 @@ public final class SimulatedSite implements SimulatedLink.Environment {
 
   public void crash() {
     disk.crash();
+    events.onCrash();
     daemon = null;
   }
 

@@ -60,6 +60,7 @@ class StateStoreTest {
                   LINK,
                   List.of(new ConfirmedAddress(ADDRESS, AddressEvidence.LONE_SIBLING)),
                   300_000,
+                  false,
                   false)),
           List.of(
               new SavedHost.SavedAssignment(
@@ -72,7 +73,8 @@ class StateStoreTest {
                   40,
                   null)),
           null,
-          null);
+          null,
+          true);
 
   /** What every stored sample holds. */
   private static final StateStore.Saved SAMPLE =
@@ -167,10 +169,11 @@ class StateStoreTest {
             true,
             null,
             5,
-            HOST.presences(),
+            List.of(new SavedHost.SavedPresence(LINK, List.of(), 1, false, true)),
             List.of(inherited),
             new LostName(NAME, new Mac(4)),
-            new MacDigest(3));
+            new MacDigest(3),
+            false);
     Map<HostId, Optional<SavedHost>> both =
         Map.of(HOST.id(), Optional.of(HOST), further.id(), Optional.of(further));
     try (StateStore store = StateStore.open(folder)) {

@@ -1,17 +1,17 @@
-package rollcall.control;
+package rollcall.base;
 
 import java.io.IOException;
 import java.io.Writer;
 import java.util.HexFormat;
-import rollcall.base.Text;
 
 /**
  * Escapes the controls that JSON lets pass in strings, such as DEL, C1 and changes of direction.
  */
-final class ControlCharacterEscaper extends Writer {
+public final class ControlCharacterEscaper extends Writer {
   private final Writer out;
 
-  ControlCharacterEscaper(Writer out) {
+  /** Escapes what is written on to this. */
+  public ControlCharacterEscaper(Writer out) {
     this.out = out;
   }
 
