@@ -27,6 +27,7 @@ public final class Bench {
     rows.put("start", IdleAndStartBenchmark::start);
     rows.put("listener", ThroughputBenchmark::listener);
     rows.put("hosts-file", HostsFileBenchmark::measure);
+    rows.put("history", HistoryBenchmark::measure);
     rows.put("agents", ScaleBenchmark::agents);
     rows.put("ans", AnsBenchmark::measure);
     rows.put("aodv", AodvBenchmark::measure);
