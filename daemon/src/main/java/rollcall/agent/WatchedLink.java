@@ -234,7 +234,10 @@ final class WatchedLink {
   void reportAll(Consumer<AgentReport> resolver) {
     resolver.accept(
         new AgentReport.LinkState(
-            settings.name(), prefixes.all(), settings.probe(), prefixes.deprecated()));
+            settings.name(),
+            prefixes.all(),
+            AgentReport.Probing.of(settings.probe()),
+            prefixes.deprecated()));
     self.reportAll(resolver);
     link.hosts.forEachConfirmed(host -> link.reporter.reportAgain(host, resolver));
   }
@@ -242,7 +245,10 @@ final class WatchedLink {
   private void reportPrefixes() {
     reports.accept(
         new AgentReport.LinkState(
-            settings.name(), prefixes.all(), settings.probe(), prefixes.deprecated()));
+            settings.name(),
+            prefixes.all(),
+            AgentReport.Probing.of(settings.probe()),
+            prefixes.deprecated()));
   }
 
   private void sweep() {

@@ -41,7 +41,9 @@ final class ChannelMessageReader {
               new AgentReport.LinkState(
                   link(in),
                   prefixes(in, "prefixes"),
-                  in.has("probing") && in.flag("probing"),
+                  in.has("probing")
+                      ? AgentReport.Probing.of(in.flag("probing"))
+                      : AgentReport.Probing.UNKNOWN,
                   in.has("deprecated") ? prefixes(in, "deprecated") : List.of()));
       case "host" ->
           new ChannelMessage.Report(
@@ -51,6 +53,7 @@ final class ChannelMessageReader {
           new ChannelMessage.Report(
               new AgentReport.AddressFirstSeen(link(in), host(in), in.number("millis", YEAR)));
       case "alive" -> new ChannelMessage.Report(new AgentReport.Alive(link(in), host(in)));
+      case "absent" -> new ChannelMessage.Report(new AgentReport.Absent(link(in), host(in)));
       case "silent" ->
           new ChannelMessage.Report(
               new AgentReport.Silent(link(in), host(in), in.number("millis", YEAR)));

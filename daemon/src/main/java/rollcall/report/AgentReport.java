@@ -12,18 +12,30 @@ public sealed interface AgentReport {
   /** The name of the link's interface. */
   String link();
 
+  /** Whether an Agent solicits a link's hosts, so that silence there means something. */
+  enum Probing {
+    ON,
+    OFF,
+    /** Version 1 of the protocol does not say. */
+    UNKNOWN;
+
+    /** The one for a link's setting. */
+    public static Probing of(boolean probe) {
+      return probe ? ON : OFF;
+    }
+  }
+
   /**
    * The prefixes in which the link's addresses may be published; fe80::/10 is one while it is up.
    *
-   * @param probing whether the Agent is known to probe there, so that silence means something
    * @param deprecated the global IPv6 prefixes that the router has deprecated, and that still
    *     overlap {@code prefixes}
    */
-  record LinkState(String link, List<IpPrefix> prefixes, boolean probing, List<IpPrefix> deprecated)
+  record LinkState(String link, List<IpPrefix> prefixes, Probing probing, List<IpPrefix> deprecated)
       implements AgentReport {
     /** One that says nothing of probes. */
     public LinkState(String link, List<IpPrefix> prefixes) {
-      this(link, prefixes, false, List.of());
+      this(link, prefixes, Probing.UNKNOWN, List.of());
     }
   }
 
@@ -71,4 +83,10 @@ public sealed interface AgentReport {
 
   /** The host has been silent for a further time in which it could have been heard. */
   record Silent(String link, HostId host, long millis) implements AgentReport, AboutHost {}
+
+  /**
+   * The host has left repeated solicitations unanswered in two sweeps running. That holds until it
+   * is {@link Alive}.
+   */
+  record Absent(String link, HostId host) implements AgentReport, AboutHost {}
 }
