@@ -102,6 +102,7 @@ final class ResolverTablePages {
           .value(Text.spelling(address.kind()))
           .name("fqdn")
           .value(Objects.toString(address.name(), null));
+      out.name("own").value(address.own() ? null : false);
       out.name("agent")
           .value(address.linkId().agent())
           .name("link")
@@ -156,7 +157,8 @@ final class ResolverTablePages {
         in.constant("kind", AddressKind.class),
         name(in),
         new LinkId(in.text("agent").intern(), in.text("link").intern()),
-        in.text("reason"));
+        in.text("reason"),
+        !in.has("own") || in.flag("own"));
   }
 
   private static @Nullable Name name(JsonFields in) throws ProtocolException {

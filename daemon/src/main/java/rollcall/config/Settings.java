@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
 import rollcall.channel.ResolverClient;
+import rollcall.hook.HookCommand;
 import rollcall.log.LogSettings;
 import rollcall.net.Endpoint;
 import rollcall.publish.UpdateSettings;
@@ -38,6 +39,7 @@ public record Settings(
     Optional<UpdateSettings> updates,
     Optional<Path> hostsFile,
     Duration history,
+    Optional<HookCommand> hook,
     List<Endpoint> dnsListen,
     LogSettings log,
     Optional<Endpoint> metrics) {
@@ -115,6 +117,7 @@ public record Settings(
         updates,
         hostsFile,
         history,
+        hook,
         dnsListen,
         log,
         metrics);
@@ -135,6 +138,7 @@ public record Settings(
             updates,
             hostsFile,
             history,
+            hook,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
             metrics);

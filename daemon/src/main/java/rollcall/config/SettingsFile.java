@@ -122,6 +122,7 @@ public final class SettingsFile {
             resolver
                 .optional("history", ValueType.duration("0s", "3650d"))
                 .orElse(Duration.ofDays(7)),
+            HookSettingsReader.read(root, path, ownResolver.isPresent()),
             root.table("dns")
                 .map(dns -> dns.list("listen", ValueType.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),

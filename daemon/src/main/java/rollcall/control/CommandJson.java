@@ -4,9 +4,11 @@ import com.google.gson.stream.JsonWriter;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.xbill.DNS.AAAARecord;
@@ -98,6 +100,7 @@ public final class CommandJson {
       json.name("backlog").value(health.backlog());
       counts(json.name("events"), health.events().byType());
       json.name("history_lost").value(health.events().lostToHistory());
+      hook(json.name("hook"), health.hook());
       peers(json.name("agents"), "name", health.agents());
       peers(json.name("resolvers"), "address", health.resolvers());
       json.name("messages").beginObject();
@@ -106,6 +109,16 @@ public final class CommandJson {
       }
       json.endObject();
     };
+  }
+
+  private static void hook(JsonWriter json, Optional<DaemonStatus.Hook> hook) throws IOException {
+    if (hook.isEmpty()) {
+      json.nullValue();
+      return;
+    }
+    Map<String, Long> counts = new LinkedHashMap<>(hook.get().results());
+    counts.put("waiting", (long) hook.get().waiting());
+    counts(json, counts);
   }
 
   private static void counts(JsonWriter json, Map<String, Long> counts) throws IOException {
@@ -242,6 +255,7 @@ public final class CommandJson {
           .value(address.address().toString())
           .name("kind")
           .value(Text.spelling(address.kind()));
+      json.name("own").value(address.own());
       json.name("published")
           .value(address.name() != null)
           .name("link")

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
@@ -33,30 +34,40 @@ public final class HookLauncher implements AutoCloseable {
 
   HookLauncher() {}
 
-  /** The program's file, if all is there that it takes to start it. It is not run. */
-  public static Path check(HookCommand command) throws IOException {
-    setsid();
-    return command.locate();
-  }
-
-  private static Path setsid() throws IOException {
-    return HookCommand.inPath("setsid")
-        .orElseThrow(
-            () -> new IOException("there is no setsid to start it with; install util-linux"));
+  /** Fails unless this process could start the command as a hook. It is not run. */
+  public static void check(HookCommand command) throws IOException {
+    try (HookLauncher launcher = new HookLauncher()) {
+      launcher.withoutCapabilities(() -> commandLine(command));
+    }
   }
 
   Process start(HookCommand command, OutputPipe errors) throws IOException {
-    ProcessBuilder builder =
-        new ProcessBuilder(
-                Stream.concat(
-                        Stream.of(setsid().toString(), command.locate().toString()),
-                        command.arguments().stream())
-                    .toList())
-            .directory(Path.of("/").toFile())
-            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-            .redirectError(errors.redirect());
-    builder.environment().keySet().removeAll(PRIVATE_VARIABLES);
-    CompletableFuture<Process> started = new CompletableFuture<>();
+    return withoutCapabilities(
+        () -> {
+          ProcessBuilder builder =
+              new ProcessBuilder(commandLine(command))
+                  .directory(Path.of("/").toFile())
+                  .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                  .redirectError(errors.redirect());
+          builder.environment().keySet().removeAll(PRIVATE_VARIABLES);
+          return builder.start();
+        });
+  }
+
+  private static List<String> commandLine(HookCommand command) throws IOException {
+    Path setsid =
+        HookCommand.inPath("setsid")
+            .orElseThrow(
+                () -> new IOException("there is no setsid to start it with; install util-linux"));
+    return Stream.concat(
+            Stream.of(setsid.toString(), command.locate().toString()), command.arguments().stream())
+        .toList();
+  }
+
+  /** It waits through an interrupt, which would else leave a process that nobody knows of. */
+  private <T> T withoutCapabilities(Callable<T> work) throws IOException {
+
+    CompletableFuture<T> result = new CompletableFuture<>();
     starter.execute(
         () -> {
           try {
@@ -64,14 +75,13 @@ public final class HookLauncher implements AutoCloseable {
               ThreadCapabilities.dropForGood();
               dropped = true;
             }
-            started.complete(builder.start());
-          } catch (IOException | RuntimeException e) {
-            started.completeExceptionally(e);
+            result.complete(work.call());
+          } catch (Exception | LinkageError e) {
+            result.completeExceptionally(e);
           }
         });
     try {
-      // An interrupt must not leave a process that nobody knows of.
-      return started.join();
+      return result.join();
     } catch (CompletionException e) {
       throw new IOException(Objects.requireNonNullElse(e.getCause(), e).getMessage(), e);
     }

@@ -39,14 +39,6 @@ final class HookQueue {
     }
   }
 
-  /** Puts one ahead of all that waits. */
-  synchronized void addSyncFirst() {
-    if (!sync.equals(entries.peekFirst())) {
-      entries.addFirst(sync);
-      notifyAll();
-    }
-  }
-
   synchronized Supplier<String> take() throws InterruptedException {
     while (entries.isEmpty()) {
       wait();

@@ -18,12 +18,14 @@ import org.slf4j.LoggerFactory;
 import rollcall.base.Text;
 import rollcall.loop.RepeatedWarnings;
 import rollcall.loop.Threads;
+import rollcall.records.EventSink;
+import rollcall.records.HostEvent;
 
 /**
  * Runs the hook for each event in turn, on a thread of its own. Any thread may call it, and none
  * waits.
  */
-public final class HookRunner implements AutoCloseable {
+public final class HookRunner implements EventSink, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(HookRunner.class);
   private static final Duration TIME_LIMIT = Duration.ofSeconds(10);
   private static final int QUEUE_LIMIT = 10_000;
@@ -76,28 +78,30 @@ public final class HookRunner implements AutoCloseable {
     }
   }
 
-  /** Queues an event. */
-  public void add(Supplier<String> json) {
+  @Override
+  public void accept(HostEvent event) {
+    add(event::json);
+  }
+
+  void add(Supplier<String> json) {
     if (!queue.add(json)) {
       counts.merge(HookResult.LOST, 1L, Long::sum);
       warn(HookResult.LOST, LOSS);
     }
   }
 
-  /** Tells the hook that the table may have changed in ways that no event shows. */
-  public void sync() {
-    queue.addSync();
-  }
-
   /**
-   * Gives the events that wait, and all later ones, to this command. If it is new, or has been
-   * failing, it starts with a {@code sync}.
+   * Gives the events that wait, and all later ones, to this command. It gets a {@code sync} if it
+   * is new or has been failing, or if the table may have changed in ways that no event shows. One
+   * that the reload has made starts.
    */
-  public void use(HookCommand next) {
-    if (!next.equals(command) || failure != null) {
-      command = next;
-      queue.addSyncFirst();
+  public void onReload(HookCommand next, boolean tableRebuilt) {
+    boolean outOfDate = tableRebuilt || failure != null || !next.equals(command);
+    command = next;
+    if (outOfDate) {
+      queue.addSync();
     }
+    start();
   }
 
   private void work() {
@@ -138,13 +142,18 @@ public final class HookRunner implements AutoCloseable {
         TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - began), subject, message);
   }
 
-  /** The counts. A {@code sync} counts as an event. */
-  public HookStatus status() {
+  /** The events so far, by their result. A {@code sync} counts as an event. */
+  public Map<String, Long> results() {
     Map<String, Long> results = new LinkedHashMap<>();
     for (HookResult result : HookResult.values()) {
       results.put(result.name().toLowerCase(Locale.ROOT), counts.getOrDefault(result, 0L));
     }
-    return new HookStatus(results, queue.size());
+    return results;
+  }
+
+  /** How many events are in the queue. */
+  public int waiting() {
+    return queue.size();
   }
 
   /** The present faults. */

@@ -23,10 +23,14 @@ public record DaemonStatus(
     Map<String, Long> updates,
     int backlog,
     Events events,
+    Optional<Hook> hook,
     List<Peer> agents,
     List<Peer> resolvers,
     Map<String, Map<String, Long>> messages,
     List<String> problems) {
+  /** The hook's events since the start by their result, and how many wait. */
+  public record Hook(Map<String, Long> results, int waiting) {}
+
   /** A watched link and its frames. */
   public record Link(
       String name, boolean up, long frames, long malformed, long dropped, long probes) {}

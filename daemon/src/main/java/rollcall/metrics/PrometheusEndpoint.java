@@ -75,6 +75,7 @@ public final class PrometheusEndpoint implements AutoCloseable {
                     "Hosts that have not stopped answering.",
                     out -> out.call(counts.present())));
     events(now, health.events());
+    health.hook().ifPresent(hook -> hook(now, hook));
     gauge(
         now,
         "link_up",
@@ -166,6 +167,17 @@ public final class PrometheusEndpoint implements AutoCloseable {
         .help("Events that the history could not keep for their time.")
         .callback(out -> out.call((double) events.lostToHistory()))
         .register(now);
+  }
+
+  private static void hook(PrometheusRegistry now, DaemonStatus.Hook hook) {
+    CounterWithCallback.builder()
+        .name("rollcall_hook_events_total")
+        .help("Events for the hook, by what became of them.")
+        .labelNames("result")
+        .callback(
+            out -> hook.results().forEach((result, count) -> out.call((double) count, result)))
+        .register(now);
+    gauge(now, "hook_waiting", "Events in the hook's queue.", out -> out.call(hook.waiting()));
   }
 
   private static void count(HostCounts counts, GaugeWithCallback.Callback out) {

@@ -37,9 +37,16 @@ public record HostView(
    * One of its addresses.
    *
    * @param name the name that has its AAAA or A, or null if it is not published
+   * @param own whether the host has it now, as the events say: it has not gone offline, and is no
+   *     proxy for it
    */
   public record AddressView(
-      IpAddress address, AddressKind kind, @Nullable Name name, LinkId linkId, String reason) {}
+      IpAddress address,
+      AddressKind kind,
+      @Nullable Name name,
+      LinkId linkId,
+      String reason,
+      boolean own) {}
 
   /** Its MAC, which further machines share with the first. */
   public Mac mac() {
@@ -121,7 +128,8 @@ public record HostView(
             .map(NameAssignment::name)
             .orElse(null),
         decision.presence().linkId,
-        evidence.reason() + "; " + outcome + publicOutcome(host, decision, publicNames, inDns));
+        evidence.reason() + "; " + outcome + publicOutcome(host, decision, publicNames, inDns),
+        !decision.presence().isGone() && evidence.isOwn());
   }
 
   private static String publicOutcome(

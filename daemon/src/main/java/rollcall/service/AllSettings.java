@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
+import rollcall.base.Text;
 import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
@@ -72,6 +73,7 @@ public record AllSettings(Settings main, ServerlessSettings serverless) {
     main.resolver().ifPresent(policy -> jobs.add("zone " + policy.zone().toString(true)));
     main.updates().ifPresent(updates -> jobs.add("updating " + updates.defaultServer().endpoint()));
     main.hostsFile().ifPresent(file -> jobs.add("writing " + file));
+    main.hook().ifPresent(hook -> jobs.add("running " + Text.printable(hook.program())));
     serverless.describe().forEach(jobs::add);
     main.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
     if (main.resolver().isPresent()

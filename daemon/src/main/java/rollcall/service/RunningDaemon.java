@@ -76,6 +76,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private final ListenSockets listeners = new ListenSockets("dns.listen", this);
   private final ListenSockets metrics = new ListenSockets("metrics.listen", this);
   private final ListenSockets overlayAddress = new ListenSockets("overlay.listen", this);
+  private final ReloadablePart<HookFeed> hook = new ReloadablePart<>();
   private final ReloadFaults reloadFaults = new ReloadFaults();
   private final ReloadablePart<ControlServer> control = new ReloadablePart<>();
   private final ReloadablePart<SystemdNotifier> systemd = new ReloadablePart<>();
@@ -140,6 +141,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
     control.update(
         Optional.of(this),
         () -> ControlServer.open(settings.controlSocket(), new CommandDispatcher(this)));
+    hook.get().ifPresent(feed -> feed.runner.start());
     LOG.info("ready: {}", configuration.describe());
     loop.post(systemd.get().orElseThrow()::ready);
   }
@@ -192,6 +194,9 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                         next.leaseFiles().isEmpty()
                             ? distributor.agent()::onNoLeaseFiles
                             : () -> distributor.agent().onLeases(rows))));
+    // A new Resolver may have events at once.
+    hook.update(
+        next.hook().map(any -> this), () -> new HookFeed(next.hook().orElseThrow(), events));
     resolver.update(
         next.resolver()
             .map(
@@ -294,7 +299,16 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
       }
       AllSettings read = source.read();
       List<String> unapplied = configuration.main().needingRestart(read.main());
-      switchTo(read.with(read.main().withFixedOf(configuration.main())));
+      Optional<ResolverService> before = resolver.get();
+      try {
+        switchTo(read.with(read.main().withFixedOf(configuration.main())));
+      } finally {
+        hook.get()
+            .ifPresent(
+                feed ->
+                    feed.runner.onReload(
+                        configuration.main().hook().orElseThrow(), !before.equals(resolver.get())));
+      }
       LOG.info("reloaded: {}", configuration.describe());
       reloadFaults.onReloaded(unapplied);
       return unapplied;
@@ -363,6 +377,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         updates,
         counters.backlog(),
         events.status(),
+        hook.get().map(HookFeed::status),
         resolver.get().map(ResolverService::agents).orElse(List.of()),
         resolverClients.get().map(ResolverClients::resolvers).orElse(List.of()),
         serverless.messageCounts(),
@@ -376,6 +391,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
                 Optional.of(events.problems()),
+                hook.get().map(feed -> feed.runner.problems()),
                 resolver.get().map(ResolverService::problems),
                 resolverClients.get().map(ResolverClients::problems))
             .flatMap(part -> part.orElseGet(Stream::empty))
@@ -386,7 +402,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    Stream.of(systemd, control, leases, resolverClients).forEach(ReloadablePart::close);
+    Stream.of(systemd, hook, control, leases, resolverClients).forEach(ReloadablePart::close);
     Stream.of(metrics, listeners, overlayAddress).forEach(ListenSockets::close);
     serverless.close();
     Stream.of(interfaces, resolver).forEach(ReloadablePart::close);

@@ -54,6 +54,11 @@ public final class CheckResults {
     return !Files.notExists(settings.controlSocket());
   }
 
+  /** Whether these are the packaged service's settings, and are tried as its user. */
+  boolean isForService() {
+    return service.isPresent();
+  }
+
   /** Adds a result. */
   public void add(String subject, Result result, String message) {
     items.add(new Item(subject, result, withoutFullStop(message), List.of()));

@@ -75,6 +75,25 @@ public final class ServiceUser {
                             Stream.concat(openFolders(file), grantRead(file)).toList())));
   }
 
+  Optional<Obstacle> toRunning(Path program) {
+    return hiddenBySandbox(program)
+        .or(
+            () ->
+                may("-x", program) && may("-r", program)
+                    ? Optional.empty()
+                    : Optional.of(
+                        new Obstacle(
+                            "the service's user cannot run " + program,
+                            Stream.concat(
+                                    openFolders(program),
+                                    Stream.of(
+                                        "sudo chgrp rollcall "
+                                            + quoted(program)
+                                            + " && sudo chmod g+rx "
+                                            + quoted(program)))
+                                .toList())));
+  }
+
   /** Replacing a file takes the right to write in its folder. */
   Optional<Obstacle> toReplacing(Path file) {
     Path folder = requireNonNull(file.getParent());

@@ -24,6 +24,8 @@ import rollcall.channel.TlsIdentity;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.Settings;
+import rollcall.hook.HookCommand;
+import rollcall.hook.HookLauncher;
 import rollcall.hostsfile.HostsFileWriter;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
@@ -71,6 +73,7 @@ public final class SetupCheck {
             policy -> policy.subnets().forEach(subnet -> check.subnet(subnet, policy, devices)));
     settings.leaseFiles().forEach(check::leases);
     settings.hostsFile().ifPresent(check::hostsFile);
+    settings.hook().ifPresent(check::hook);
     otherChecks.accept(check.results, devices);
     check.ports();
     check.resolvers();
@@ -116,6 +119,22 @@ public final class SetupCheck {
           Result.WARNING,
           "if dnsmasq is the DHCP server, list its lease file in agent.lease_files, or it may"
               + " refuse a lease its name");
+    }
+  }
+
+  private void hook(HookCommand command) {
+    try {
+      Path program = command.locate();
+      if (!results.isForService()) {
+        HookLauncher.check(command);
+      }
+      Path target = program.toRealPath();
+      if (results.isOpenToService(
+          "hook", user -> user.toRunning(program).or(() -> user.toRunning(target)))) {
+        results.add("hook", Result.OK, program + " can be run");
+      }
+    } catch (IOException e) {
+      results.add("hook", Result.FAILED, Text.cause(e));
     }
   }
 

@@ -12,7 +12,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import rollcall.agent.LinkSettings;
+import rollcall.hook.HookCommand;
 import rollcall.net.HostLabel;
 import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
@@ -154,6 +156,35 @@ class SettingsFileTest {
             read((text + "[resolver.update]\nserver = '::1'\nkey_file = 'k'").getBytes(UTF_8))
                 .publicNames())
         .hasToString("[xn--bro-hoa.example.com.]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "command = []",
+        "command = ['']",
+        "command = '/bin/echo hi'",
+        "command = ['/bin/echo', 1]",
+        "command = [['/bin/echo']]",
+        "command = ['x', \"\\u0000\"]"
+      })
+  void aBadHookIsRefusedWithAnExample(String line) {
+    assertThatThrownBy(() -> read((SAMPLE + "[hook]\n" + line).getBytes(UTF_8)))
+        .hasMessageContainingAll("hook.command", "each in quotes");
+  }
+
+  @Test
+  void aHooksArgumentsAreKeptExactlyAndItNeedsAResolver() throws Exception {
+    assertThat(
+            read((SAMPLE + "[hook]\ncommand = ['bin/x', '-v', '-v', '', ' a ']").getBytes(UTF_8))
+                .hook())
+        .contains(new HookCommand(folder + "/bin/x", List.of("-v", "-v", "", " a ")));
+    assertThat(read((SAMPLE + "[hook]\ncommand = 'logger'").getBytes(UTF_8)).hook())
+        .contains(new HookCommand("logger", List.of()));
+    assertThatThrownBy(
+            () -> read("[ans]\ninterfaces = 'wlan0'\n[hook]\ncommand = 'x'".getBytes(UTF_8)))
+        .hasMessageContaining("hook gets its events from a Resolver");
   }
 
   @Test

@@ -53,7 +53,7 @@ class HookRunnerTest {
   }
 
   private void awaitCount(String result, long count) {
-    RealNetwork.eventually(() -> assertThat(hook.status().results()).containsEntry(result, count));
+    RealNetwork.eventually(() -> assertThat(hook.results()).containsEntry(result, count));
   }
 
   private void assertEnded(String pidFile, int count) {
@@ -89,8 +89,8 @@ class HookRunnerTest {
     start(script("cat >> events; until [ -e go ]; do sleep 0.05; done"), 60);
     RealNetwork.eventually(() -> assertThat(lines("events")).hasSize(1));
     IntStream.range(0, 1000).forEach(i -> hook.add(() -> "" + i));
-    assertThat(hook.status().waiting()).isEqualTo(10);
-    assertThat(hook.status().results()).containsEntry("lost", 990L);
+    assertThat(hook.waiting()).isEqualTo(10);
+    assertThat(hook.results()).containsEntry("lost", 990L);
     assertThat(hook.problems()).singleElement().asString().contains("events are lost");
 
     Files.createFile(folder.resolve("go"));
@@ -154,7 +154,7 @@ wait\
         .asString()
         .contains("failed with status 3: no | ", "luck")
         .doesNotContain("\033");
-    hook.use(script("cat >> events"));
+    hook.onReload(script("cat >> events"), false);
     awaitCount("ok", 1);
     assertThat(lines("events")).containsExactly("sync");
     assertThat(hook.problems()).isEmpty();
@@ -186,7 +186,7 @@ wait\
     awaitCount("ok", 1);
     causes.forEach(
         (program, cause) -> {
-          hook.use(new HookCommand(program, List.of()));
+          hook.onReload(new HookCommand(program, List.of()), false);
           RealNetwork.eventually(
               () ->
                   assertThat(hook.problems())

@@ -1,5 +1,7 @@
 package rollcall.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
@@ -25,6 +27,10 @@ public final class DebianContainer {
             + "; cp "
             + packages
             + "/* tree/root; cat /proc/sys/kernel/hostname > tree/etc/hostname");
+    boot();
+  }
+
+  private void boot() {
     machine
         .start(
             "nspawn",
@@ -33,6 +39,17 @@ public final class DebianContainer {
             "sleep infinity | script -qec 'systemd-nspawn -b -D tree --register=no --keep-unit"
                 + " --capability=CAP_NET_ADMIN --resolv-conf=off --link-journal=no' /dev/null")
         .awaitReady(() -> run("systemctl is-system-running").out().matches("running\n|degraded\n"));
+  }
+
+  /** Shuts it down and boots it again. Its network outlasts that, unless the action resets it. */
+  public void reboot(Runnable whileDown) {
+    run("systemctl poweroff");
+    RealNetwork.eventually(
+        () ->
+            assertThat(machine.run("sh", "-c", "grep -x systemd-nspawn /proc/[0-9]*/comm").out())
+                .isEmpty());
+    whileDown.run();
+    boot();
   }
 
   /** Runs a script as root, in the folder that has the packages. */
