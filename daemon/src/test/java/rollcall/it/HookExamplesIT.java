@@ -83,9 +83,8 @@ class HookExamplesIT {
         .collect(Collectors.toSet());
   }
 
-  private static Set<String> allBut(LabHost host, String prefix) {
+  private static Set<String> all(LabHost host) {
     return Stream.concat(host.addresses(false).stream(), host.addresses(true).stream())
-        .filter(address -> !address.startsWith(prefix))
         .collect(Collectors.toSet());
   }
 
@@ -108,7 +107,7 @@ class HookExamplesIT {
             + "END");
 
     debian.follow(PAGE, "rollcall-nft@nas.socket");
-    RealNetwork.eventually(() -> assertThat(set()).hasSize(4).isEqualTo(allBut(nas, "none")));
+    RealNetwork.eventually(() -> assertThat(set()).hasSize(4).isEqualTo(all(nas)));
 
     Set<String> addresses = renumber(nas);
     refuseAllButAddresses(addresses);
@@ -125,10 +124,16 @@ class HookExamplesIT {
     // What was saved is out of date at the next boot, which only the sync can correct.
     debian.sh("echo 2001:db8::bad > /run/rollcall-nft/nas");
     RealNetwork.eventually(() -> assertThat(set()).containsExactly("2001:db8::bad"));
+    debian.sh("sed -i '/^interfaces/a sweep_interval = \"1s\"' /etc/rollcall/rollcall.toml");
     debian.reboot(() -> net.router.sh("nft flush ruleset"));
     RealNetwork.eventually(() -> assertThat(set()).isEqualTo(addresses));
 
     Set<String> stable = stableIn(nas, "2001:db8:");
+    advertise("prefix 2001:db8:7::/64 {};");
+    net.router.sh("ip address delete 2001:db8:1::1/64 dev br1");
+    nas.machine().sh("ip -6 address flush dev eth0 to 2001:db8:1::/64");
+    RealNetwork.eventually(() -> assertThat(set()).hasSize(4).isEqualTo(all(nas)));
+
     postNewDevicesAndKeepTheSet(nas);
     assertThat(
             net.router
@@ -168,8 +173,7 @@ class HookExamplesIT {
           assertThat(millis).hasSize(4);
         });
     System.err.println("milliseconds from renumbering: " + millis);
-    RealNetwork.eventually(
-        () -> assertThat(set()).hasSize(4).isEqualTo(allBut(nas, "2001:db8:1:")));
+    RealNetwork.eventually(() -> assertThat(set()).hasSize(6).isEqualTo(all(nas)));
     return set();
   }
 
