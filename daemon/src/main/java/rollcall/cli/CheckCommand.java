@@ -3,7 +3,6 @@ package rollcall.cli;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -53,9 +52,7 @@ final class CheckCommand extends Subcommand {
             SetupCheck.run(settings, configuration.keyFiles(), configuration.serverless()::check));
     server.ifPresent(
         endpoint ->
-            items.addAll(
-                ClientViewCheck.run(
-                    settings, endpoint, () -> published(settings.controlSocket()))));
+            items.addAll(ClientViewCheck.run(settings, endpoint, () -> published(settings))));
     long failed =
         items.stream().filter(item -> item.result() == CheckResults.Result.FAILED).count();
     if (json.isGiven()) {
@@ -81,9 +78,10 @@ final class CheckCommand extends Subcommand {
                         + "\"."));
   }
 
-  private static List<ClientViewCheck.Sample> published(Path socket) throws IOException {
+  private static List<ClientViewCheck.Sample> published(Settings settings) throws IOException {
     Map<String, ClientViewCheck.Sample> byAddress = new LinkedHashMap<>();
-    try (Reader records = ControlClient.call(socket, ControlRequest.of("export"))) {
+    try (Reader records =
+        ControlClient.call(settings.controlSocket(), ControlRequest.of("export"))) {
       TextOutput.each(
           records,
           record -> {
@@ -91,6 +89,7 @@ final class CheckCommand extends Subcommand {
               String data = TextOutput.text(record, "data");
               Name name = Name.fromConstantString(TextOutput.text(record, "name") + ".");
               IpAddress.parse(data)
+                  .filter(any -> !settings.publicNames().contains(name))
                   .ifPresent(
                       address ->
                           byAddress.putIfAbsent(data, new ClientViewCheck.Sample(name, address)));

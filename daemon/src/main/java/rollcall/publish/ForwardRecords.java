@@ -124,8 +124,7 @@ final class ForwardRecords {
     job.assumedAbsent = false;
     job.known = true;
     ForwardZone zone = zoneOf(job);
-    zone.queue.zone.faults.onWritten();
-    zone.queue.add(job, false);
+    zone.onRestored(job);
   }
 
   /** Must come after the markers. */

@@ -39,6 +39,11 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   /** How long a leased address waits for the DHCP server's own A. */
   private static final long DHCP_SERVER_WAIT = 3000;
 
+  /**
+   * The state does not say which prefixes are deprecated, so a public name waits for the Agent to.
+   */
+  private static final long LINK_STATE_WAIT = 2000;
+
   final ZoneQueue<ForwardNameState> queue;
   final DhcpServerGuards guards;
   final BarredRecords barred;
@@ -49,6 +54,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   private final ForwardRecords names;
   private final ReverseRecords reverse;
   private final PinReplication pinReplication;
+  private boolean toldOfLeftovers;
 
   /** A zone that is in the settings if {@code configured}, and else is only being emptied. */
   ForwardZone(
@@ -80,8 +86,29 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   }
 
   @Override
+  public void onAbsentButNotNeeded() {
+    if (!toldOfLeftovers && !queue.jobs().isEmpty()) {
+      LOG.info(
+          "the DNS server {} does not serve {}, so rollcall cannot remove what it once wrote there;"
+              + " if that zone is on another server, list it in a [[resolver.update.zone]]",
+          zone.health.server.address(),
+          zone.base.toString(true));
+    }
+    toldOfLeftovers = true;
+  }
+
+  @Override
   public void onPoll() throws RetryLaterException {
     barred.recheck();
+  }
+
+  /** An earlier run may have written the name. */
+  void onRestored(ForwardNameState job) {
+    zone.faults.onWritten();
+    queue.add(job, false);
+    if (zone.singleName && configured) {
+      queue.backOff(new RetryLaterException(context.clock().getAsLong() + LINK_STATE_WAIT));
+    }
   }
 
   /** The name has gained a leased address, for which a DHCP server may be writing its own A. */
@@ -305,6 +332,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     switch (result) {
       case DONE -> {
         job.guardCorrected |= plan.correctsGuard;
+        logPublicName(state, plan);
         if (plan.action != ForwardUpdatePlan.Action.REMOVE
             || (job.entry == null && plan.marker == null)) {
           onInSync(job, plan);
@@ -328,6 +356,17 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
         }
         retry(job);
       }
+    }
+  }
+
+  /** A new setting is no change to the table, so the Resolver does not log these. */
+  private static void logPublicName(NameOnServer state, ForwardUpdatePlan plan) {
+    boolean was = state.marker() != null && state.marker().isPublic();
+    if (was != (plan.marker != null && plan.marker.isPublic())) {
+      LOG.info(
+          "the public name {} is {}",
+          state.name().toString(true),
+          was ? "removed from DNS" : "in DNS");
     }
   }
 

@@ -46,6 +46,9 @@ final class ZoneQueue<J> {
       return true;
     }
 
+    /** The server lacks the zone, and the jobs have only records to delete. */
+    default void onAbsentButNotNeeded() {}
+
     /** The zone has been found again, as it is every few seconds. */
     default void onPoll() throws RetryLaterException {}
   }
@@ -245,6 +248,7 @@ final class ZoneQueue<J> {
   private void onAbsent(long now) throws RetryLaterException {
     if (!worker.isAlwaysNeeded() && all.stream().noneMatch(worker::needsZone)) {
       zone.faults.onNotNeeded();
+      worker.onAbsentButNotNeeded();
     } else {
       RetryLaterException fault = zone.faults.reportAbsence();
       if (!zone.isMissingReverseZone()) {

@@ -72,6 +72,22 @@ class DnsConfigTest {
   }
 
   @Test
+  void aPublicNameGetsItsOwnGrantsAndItsZoneIsNeverDeclared() throws IOException {
+    StringBuilder pins = new StringBuilder();
+    for (String name : List.of("example.com", "a.b.example.net", "a.b.home.arpa")) {
+      pins.append(
+          "[[resolver.host]]\nname = 'n%d'\naddress = '2001:db8::%1$d'\npublic_name = '%s'\n"
+              .formatted(pins.length(), name));
+    }
+    assertThat(run(LINK + UPDATE + pins, "bind-config").orFail())
+        .contains(
+            "// \t\tgrant \"rollcall\" name _apex._rollcall.example.com. TXT;",
+            "// \t\tgrant \"rollcall\" name a._rollcall.b.example.net. TXT;",
+            "\n\t\tgrant \"rollcall\" name a._rollcall.b.home.arpa. TXT;")
+        .doesNotContainPattern("zone \".*example");
+  }
+
+  @Test
   void onlyTheGuardOfDhcpdsInterimStyleGetsTxtAtHostNames() throws IOException {
     assertThat(run(LINK + UPDATE + "dhcp_guard = 'txt'", "bind-config").orFail())
         .contains("*.home.arpa. A AAAA DHCID TXT;");

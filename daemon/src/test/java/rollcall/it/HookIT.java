@@ -37,6 +37,22 @@ class HookIT {
         .toList();
   }
 
+  /** Avahi reads services only from /etc, which the host has an overlay on for that. */
+  private static void announceModel(LabHost host, String model) {
+    host.machine()
+        .write(
+            "device.service",
+            "<service-group><name>device</name><service><type>_http._tcp</type><port>80</port><txt-record>model="
+                + model
+                + "</txt-record></service></service-group>");
+    host.machine()
+        .sh(
+            "mkdir -p /run/etc/avahi/services; cp device.service /run/etc/avahi/services; cp"
+                + " /etc/passwd /etc/group /run/etc; mount -t overlay -o lowerdir=/run/etc:/etc"
+                + " overlay /etc");
+    host.startAvahi();
+  }
+
   private long count(String result) {
     return JsonParser.parseString(net.rollcall.run("status", "--json").out())
         .getAsJsonObject()
@@ -85,9 +101,15 @@ printf '%%s\\n' "$event" | %s/examples/post-new-device.sh %s\
                     .getAsString()
                     .equals("New device " + name + ".home.arpa (" + host.mac() + ") on br1"));
 
+    announceModel(host, "&lt;script&gt;$(touch owned)\u009b2J");
+    RealNetwork.eventually(
+        () ->
+            assertThat(net.json("show", host.mac()).get("model").toString()).contains("<script>"));
     host.dhcp4("$(reboot)\177");
     RealNetwork.eventually(() -> assertThat(events()).contains("renamed \"reboot\""));
-    assertThat(net.router.sh("cat hosts.json")).contains("$(reboot)").doesNotContain("\177");
+    assertThat(net.router.sh("cat hosts.json"))
+        .contains("$(reboot)", "<script>$(touch owned)")
+        .doesNotContain("\177", "\u009b");
     assertThat(net.router.path("owned")).doesNotExist();
 
     reload(settings);

@@ -245,7 +245,10 @@ class PackageIT {
             .formatted(packages, CommandRunner.peerSoftwareRoot()));
     assertThat(net.router.run("/etc/init.d/rollcall", "start").err())
         .contains("names no interface");
-    net.router.write("good.toml", "[agent]\ninterfaces = ['br1']\n" + RealNetwork.TO_BIND);
+    String hook =
+        "[hook]\n"
+            + "command = ['sh', '-c', 'grep CapEff /proc/self/status >> /var/lib/rollcall/hook']\n";
+    net.router.write("good.toml", "[agent]\ninterfaces = ['br1']\n" + hook + RealNetwork.TO_BIND);
     net.router.sh("cp good.toml /etc/rollcall/rollcall.toml; /etc/init.d/rollcall start");
     LabHost host = net.join("nas");
     net.expect("nas", host);
@@ -254,6 +257,11 @@ class PackageIT {
                 "/etc/init.d/rollcall status; cat /proc/$(cat /run/rollcall/jsvc.pid)/status"))
         .contains("br1 is up", "jsvc", "CapEff:\t0000000000002000")
         .doesNotContain("Uid:\t0");
+    RealNetwork.eventually(
+        () ->
+            assertThat(net.router.run("cat", "/var/lib/rollcall/hook").out().lines())
+                .isNotEmpty()
+                .containsOnly("CapEff:\t0000000000000000"));
     net.router.sh(
         "printf '[resolver]\\n"
             + "reserved = [\"nas\"]' >> /etc/rollcall/rollcall.toml; /etc/init.d/rollcall reload");

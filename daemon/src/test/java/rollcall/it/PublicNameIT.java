@@ -94,6 +94,25 @@ zone:
     return server.awaitReady(() -> dig("nas.example.com A").contains("192.0.2.80"));
   }
 
+  private void keepADeprecatedPrefixOutThroughARestart() {
+    String change = "ip address change 2001:db8:1::1/64 dev br1 preferred_lft ";
+    net.router.sh(change + 0);
+    RealNetwork.eventually(
+        () ->
+            assertThat(dig("nas.example.com AAAA example.com AAAA cam.a.b.example.com AAAA"))
+                .isEmpty());
+    Set<String> serial = dig("example.com SOA");
+    net.rollcall.daemon().stop("TERM");
+    net.rollcall.start();
+    net.expect("late", net.host("f", LabHost.Addressing.EUI64).join().dhcp4("late"));
+    assertThat(dig("example.com SOA")).isEqualTo(serial);
+    net.router.sh(change + "forever");
+    RealNetwork.eventually(
+        () ->
+            assertThat(dig("nas.example.com AAAA example.com AAAA cam.a.b.example.com AAAA"))
+                .hasSize(3));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"bind", "knot"})
   void namesComeAndGoBesideWhatWasMadeByHand(String kind) throws IOException {
@@ -145,6 +164,8 @@ zone:
     assertThat(net.rollcall.run("export", "--format", "zone").orFail())
         .contains("nas.example.com.\t300\tIN\tAAAA\t2001:db8:1:");
 
+    keepADeprecatedPrefixOutThroughARestart();
+
     String running = settings;
     configure(running + pin("tv", 6, "tv.example.com") + pin("far", 7, "far.example.net"));
     Map<String, String> checks = new HashMap<>();
@@ -173,6 +194,7 @@ zone:
               .isEmpty();
           assertThat(dig("cam.a.b.example.com AAAA")).containsExactly("2001:db8:ff::2");
           assertThat(net.problems()).isEmpty();
+          assertThat(net.log("is removed from DNS")).hasSize(3);
         });
     assertThat(
             dig(
