@@ -227,7 +227,7 @@ final class ZoneFaults {
             + Rcode.string(rcode)
             + (client.singleName
                 ? "); give the zone of that public name its server and key in a"
-                      + " [[resolver.update.zone]]"
+                    + " [[resolver.update.zone]]"
                 : "); make it the primary for that zone"));
   }
 }

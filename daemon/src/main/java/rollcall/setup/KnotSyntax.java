@@ -68,14 +68,14 @@ final class KnotSyntax implements PrimaryServerSyntax {
   @Override
   public String publicNameRules(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
     return ("\n"
-                + "acl:\n"
-                + "  - id: \"%s\"\n"
-                + "    key: \"%s\"\n"
-                + "    action: update\n"
-                + "    update-type: [AAAA, TXT]\n"
-                + "    update-owner: name\n"
-                + "    update-owner-match: equal\n"
-                + "    update-owner-name: [%s]\n")
+            + "acl:\n"
+            + "  - id: \"%s\"\n"
+            + "    key: \"%s\"\n"
+            + "    action: update\n"
+            + "    update-type: [AAAA, TXT]\n"
+            + "    update-owner: name\n"
+            + "    update-owner-match: equal\n"
+            + "    update-owner-name: [%s]\n")
         .formatted(
             publicAclOf(zone),
             key,

@@ -2,6 +2,7 @@ package rollcall.hook;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -135,6 +136,17 @@ wait\
     hook.add(() -> "unread");
     awaitCount("ok", 2);
     assertEnded("pids", 2);
+  }
+
+  @Test
+  void manyRunsLeaveNoDescriptorOpen() throws IOException {
+    hook = new HookRunner(new HookCommand("true", List.of()));
+    hook.start();
+    awaitCount("ok", 1);
+    int before = new File("/proc/self/fd").list().length;
+    IntStream.range(0, 200).forEach(i -> hook.add(() -> "event"));
+    awaitCount("ok", 201);
+    assertThat(new File("/proc/self/fd").list().length).isLessThan(before + 50);
   }
 
   @Test

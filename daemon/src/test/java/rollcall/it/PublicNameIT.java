@@ -167,21 +167,7 @@ zone:
     keepADeprecatedPrefixOutThroughARestart();
 
     String running = settings;
-    configure(running + pin("tv", 6, "tv.example.com") + pin("far", 7, "far.example.net"));
-    Map<String, String> checks = new HashMap<>();
-    JsonParser.parseString(net.rollcall.run("check", "--json").out())
-        .getAsJsonObject()
-        .getAsJsonArray("checks")
-        .forEach(
-            item ->
-                checks.put(
-                    item.getAsJsonObject().get("subject").getAsString().replace("public name ", ""),
-                    item.toString()));
-    names.forEach(name -> assertThat(checks.get(name)).contains("\"ok\""));
-    assertThat(checks.get("old.example.com")).contains("failed", "did not write");
-    assertThat(checks.get("alias.example.com")).contains("failed", "CNAME");
-    assertThat(checks.get("tv.example.com")).contains("failed", "TXT at tv._rollcall.example.com");
-    assertThat(checks.get("far.example.net")).contains("failed", "[[resolver.update.zone]]");
+    checkSaysWhatIsInTheWay(running, names);
 
     configure(running.replaceAll("public_name = .*", ""));
     net.rollcall.run("reload").orFail();
@@ -201,5 +187,23 @@ zone:
                 "example.com MX example.com TXT nas.example.com A old.example.com AAAA"
                     + " alias.example.com CNAME"))
         .hasSize(5);
+  }
+
+  private void checkSaysWhatIsInTheWay(String running, List<String> names) {
+    configure(running + pin("tv", 6, "tv.example.com") + pin("far", 7, "far.example.net"));
+    Map<String, String> checks = new HashMap<>();
+    JsonParser.parseString(net.rollcall.run("check", "--json").out())
+        .getAsJsonObject()
+        .getAsJsonArray("checks")
+        .forEach(
+            item ->
+                checks.put(
+                    item.getAsJsonObject().get("subject").getAsString().replace("public name ", ""),
+                    item.toString()));
+    names.forEach(name -> assertThat(checks.get(name)).contains("\"ok\""));
+    assertThat(checks.get("old.example.com")).contains("failed", "did not write");
+    assertThat(checks.get("alias.example.com")).contains("failed", "CNAME");
+    assertThat(checks.get("tv.example.com")).contains("failed", "TXT at tv._rollcall.example.com");
+    assertThat(checks.get("far.example.net")).contains("failed", "[[resolver.update.zone]]");
   }
 }
