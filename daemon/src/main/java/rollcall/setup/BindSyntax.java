@@ -75,7 +75,12 @@ final class BindSyntax implements PrimaryServerSyntax {
 
   @Override
   public String publicNameAdvice(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
-    return advice(zone, key, indent -> grants(publicNames, key, indent));
+    return installed.containsKey(zone)
+        ? advice(zone, key, indent -> grants(publicNames, key, indent))
+        : "Its server needs the key, and its update-policy needs:\n"
+            + grants(publicNames, key, "\t")
+            + "If it has allow-update, list the key there instead: BIND does not start with"
+            + " both.\n";
   }
 
   /** BIND does not start if a zone has both {@code allow-update} and {@code update-policy}. */

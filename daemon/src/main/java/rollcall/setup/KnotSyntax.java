@@ -67,15 +67,17 @@ final class KnotSyntax implements PrimaryServerSyntax {
 
   @Override
   public String publicNameRules(Name zone, TsigKey key, List<PublicNameGrant> publicNames) {
-    return ("\n"
-            + "acl:\n"
-            + "  - id: \"%s\"\n"
-            + "    key: \"%s\"\n"
-            + "    action: update\n"
-            + "    update-type: [AAAA, TXT]\n"
-            + "    update-owner: name\n"
-            + "    update-owner-match: equal\n"
-            + "    update-owner-name: [%s]\n")
+    return """
+
+    acl:
+      - id: "%s"
+        key: "%s"
+        action: update
+        update-type: [AAAA, TXT]
+        update-owner: name
+        update-owner-match: equal
+        update-owner-name: [%s]
+    """
         .formatted(
             publicAclOf(zone),
             key,

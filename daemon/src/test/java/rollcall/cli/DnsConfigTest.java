@@ -81,8 +81,8 @@ class DnsConfigTest {
     }
     assertThat(run(LINK + UPDATE + pins, "bind-config").orFail())
         .contains(
-            "// \t\tgrant \"rollcall\" name _apex._rollcall.example.com. TXT;",
-            "// \t\tgrant \"rollcall\" name a._rollcall.b.example.net. TXT;",
+            "// \tgrant \"rollcall\" name _apex._rollcall.example.com. TXT;",
+            "// \tgrant \"rollcall\" name a._rollcall.b.example.net. TXT;",
             "\n\t\tgrant \"rollcall\" name a._rollcall.b.home.arpa. TXT;")
         .doesNotContainPattern("zone \".*example");
   }

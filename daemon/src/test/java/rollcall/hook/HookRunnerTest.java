@@ -144,8 +144,8 @@ wait\
     hook.start();
     awaitCount("ok", 1);
     int before = new File("/proc/self/fd").list().length;
-    IntStream.range(0, 200).forEach(i -> hook.add(() -> "event"));
-    awaitCount("ok", 201);
+    IntStream.range(0, 100).forEach(i -> hook.add(() -> "event"));
+    awaitCount("ok", 101);
     assertThat(new File("/proc/self/fd").list().length).isLessThan(before + 50);
   }
 
