@@ -68,8 +68,11 @@ final class AddressClassifier {
   /**
    * Temporary addresses end oldest first, so the only address that is as old and lives on is
    * stable.
+   *
+   * @param since the other must have been heard after this, as the two are not solicited equally
+   *     often
    */
-  static void onAddressGone(TrackedAddress gone) {
+  static void onAddressGone(TrackedAddress gone, long since) {
     SourceAddressTest test = gone.host().sourceTest();
     if (test != null) {
       test.forgetGroupOf(gone.address);
@@ -84,7 +87,9 @@ final class AddressClassifier {
             .filter(other -> other.isKindOpen() || STABLE_SLAAC.contains(other.evidence()))
             .toList();
     if (asOld.size() == 1
-        && asOld.get(0).lastSeen() >= gone.lastSeen() + AddressVerifier.DAD_MILLIS) {
+        && !asOld.get(0).hasMissed()
+        && asOld.get(0).lastSeen()
+            >= Math.max(since, gone.lastSeen() + AddressVerifier.DAD_MILLIS)) {
       prove(asOld.get(0), AddressEvidence.OUTLIVED);
     }
   }

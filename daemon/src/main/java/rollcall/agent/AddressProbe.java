@@ -12,6 +12,8 @@ final class AddressProbe {
     GUESS(1000, 1000),
     /** It is confirmed, and a sweep has come round to it. */
     ROUTINE(300, 700, 1000),
+    /** Its host is absent, and is asked for each of its addresses just once. */
+    ABSENT(1000),
     /** It is confirmed, but there is reason to think that it has gone. */
     SUSPECT(200, 800, 1000, 1000),
     /** The host answers for it, and echoes are to show whether it holds it itself. */
@@ -30,6 +32,7 @@ final class AddressProbe {
   final long start;
   private long due;
   private int attempts;
+  private boolean refused;
 
   /** Taken from the link's budget, and given back if the address answers. */
   private int tokens;
@@ -53,6 +56,10 @@ final class AddressProbe {
     return attempts == 1;
   }
 
+  boolean wasRefused() {
+    return refused;
+  }
+
   boolean isExhausted() {
     return attempts == reason.waits.length;
   }
@@ -64,6 +71,7 @@ final class AddressProbe {
 
   /** The budget had nothing for this attempt, so the quick repeats would be in vain too. */
   void onRefused(long now) {
+    refused = true;
     while (attempts < reason.waits.length - 1 && reason.waits[attempts] < 1000) {
       attempts++;
     }

@@ -23,6 +23,9 @@ final class AddressVerifier {
   /** Time for a host that is back on the link to get its addresses again. */
   private static final long REJOIN_MILLIS = 3000;
 
+  /** How much later than that Linux may end it. */
+  private static final long LATE_DAD_MILLIS = 200;
+
   private static final int MISSES_ALLOWED = 3;
   private static final int PROXIED_LIMIT = 4;
 
@@ -126,7 +129,11 @@ final class AddressVerifier {
   /** The host has shown that it is real, so the probes that the budget refused are due now. */
   void onResponsive(LinkHost host) {
     for (TrackedAddress tracked : host.addresses()) {
-      if (!tracked.isConfirmed() && tracked.isProbedFor(Reason.SIGN)) {
+      AddressProbe probe = tracked.probe();
+      if (!tracked.isConfirmed()
+          && probe != null
+          && probe.reason == Reason.SIGN
+          && probe.wasRefused()) {
         tracked.startProbe(Reason.SIGN, Math.max(timeline.now(), tracked.lastDad() + DAD_MILLIS));
       }
     }
@@ -260,8 +267,12 @@ final class AddressVerifier {
 
   /** The address is asked for, with no suspicion, at the given moment. */
   void check(TrackedAddress tracked, long at) {
-    if (tracked.isConfirmed() && tracked.probe() == null) {
-      tracked.startProbe(Reason.ROUTINE, at);
+    check(tracked, Reason.ROUTINE, at);
+  }
+
+  void check(TrackedAddress tracked, Reason reason, long at) {
+    if (tracked.isConfirmed() && (tracked.probe() == null || tracked.isProbedFor(Reason.ABSENT))) {
+      tracked.startProbe(reason, at);
     }
   }
 
@@ -294,25 +305,49 @@ final class AddressVerifier {
 
   private void solicit(TrackedAddress tracked, AddressProbe probe) {
     LinkHost host = tracked.host().first();
-    // A host that is known to be real has an allowance of its own, which no flood can use up.
-    boolean fromBudget = settings.probe() && !tracked.isConfirmed() && !host.isResponsive();
-    boolean allowed =
-        !settings.probe()
-            || tracked.isConfirmed()
-            || (fromBudget
-                ? prober.takeToken(host.standing() == LinkHost.Standing.ACTIVE)
-                : host.takeProbeAllowance(timeline.now()));
-    if (!allowed) {
+    boolean free = !settings.probe() || tracked.isConfirmed();
+    boolean fromBudget = !free && !host.isResponsive() && prober.takeToken();
+    if (!free && !fromBudget && !takeAllowance(host, tracked)) {
       probe.onRefused(timeline.now());
       return;
     }
     if (settings.probe()) {
       prober.solicit(host.mac, tracked.address);
+      checkOthers(tracked, probe);
     }
     probe.onAttempt(
         timeline.now(),
         probe.reason == Reason.ROUTINE ? settings.sweepInterval().toMillis() / 4 : Timeline.NEVER,
         fromBudget);
+  }
+
+  /**
+   * A host that is known to be real has an allowance of its own, which no flood can use up. Any
+   * other has a small share of the reserve, and keeps that until its DAD is surely over.
+   */
+  private boolean takeAllowance(LinkHost host, TrackedAddress tracked) {
+    long now = timeline.now();
+    return host.isResponsive()
+        ? host.takeProbeAllowance(now, () -> true)
+        : now >= tracked.lastDad() + DAD_MILLIS + LATE_DAD_MILLIS
+            && host.takeProbeAllowance(
+                now, () -> prober.takeReserve(host.standing() == LinkHost.Standing.ACTIVE));
+  }
+
+  /**
+   * A sweep's solicitation has gone unanswered, and only the host's other addresses can tell
+   * whether it or the host has gone.
+   */
+  private void checkOthers(TrackedAddress missed, AddressProbe probe) {
+    HostSweepState state = missed.host().sweepState();
+    if (state != null
+        && probe.reason == Reason.ROUTINE
+        && probe.isFirstRepeat()
+        && probe.start == state.lastCheck()) {
+      missed.host().addresses().stream()
+          .filter(other -> other.lastSeen() < probe.start)
+          .forEach(other -> check(other, timeline.now()));
+    }
   }
 
   private boolean isInDad(TrackedAddress tracked) {
@@ -340,6 +375,7 @@ final class AddressVerifier {
     }
     if (!tracked.isConfirmed()) {
       hosts.confirm(tracked);
+      onResponsive(tracked.host());
       onConfirmed.accept(tracked);
     } else if (afterDad) {
       AddressClassifier.onDadPassedAgain(tracked);
@@ -385,9 +421,11 @@ final class AddressVerifier {
   private void onNoAnswer(TrackedAddress tracked, AddressProbe probe) {
     tracked.stopProbe();
     boolean hostAnswered = tracked.host().lastHeard() >= probe.start;
+    HostSweepState state = tracked.host().sweepState();
     if (probe.reason == Reason.ROUTINE
         && !hostAnswered
-        && tracked.host().onUnanswered(probe.start)) {
+        && state != null
+        && state.onUnanswered(probe.start)) {
       reporter.reportAbsent(tracked.host());
     }
     if (!tracked.isConfirmed()) {
@@ -398,7 +436,7 @@ final class AddressVerifier {
         former.add(tracked);
       }
       drop(tracked);
-      AddressClassifier.onAddressGone(tracked);
+      AddressClassifier.onAddressGone(tracked, probe.start - 2 * REJOIN_MILLIS);
       TrackedAddress challenger = tracked.replaceChallenger(null);
       if (challenger != null && challenger.isTracked()) {
         accept(challenger);

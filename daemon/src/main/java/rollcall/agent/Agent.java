@@ -73,6 +73,17 @@ public final class Agent {
     } else {
       watched.onFrame(frame);
     }
+    watched.onSender(frame.sender());
+  }
+
+  /** The kernel has found a neighbour reachable, so many milliseconds ago. */
+  public void onReachable(String link, IpAddress address, Mac mac, long ago) {
+    link(link).onReachable(address, mac, timeline.now() - ago);
+  }
+
+  /** The capture on a link has had no room for some frames. */
+  public void onFramesDropped(String link) {
+    link(link).onFramesDropped();
   }
 
   /** Takes a row of the kernel's neighbour table. */

@@ -58,6 +58,7 @@ final class ChangeReporter {
             host.isNameDiscoveryDone());
     if (host.reported() == null ? !addresses.isEmpty() : !state.equals(host.reported())) {
       host.onReported(addresses.isEmpty() ? null : state);
+      host.onChanged();
       reports.accept(state);
     }
     reportAlive(host);

@@ -1,28 +1,22 @@
 package rollcall.agent;
 
-import java.time.Duration;
-import rollcall.loop.Timeline;
-import rollcall.net.IpAddress;
-import rollcall.report.AddressKind;
 
 /** Does what is due for each host of a link: its probes, its queries and its share of a sweep. */
 final class HostTaskRunner {
   /** Hosts that wait for a check after the link comes up get it at this rate. */
   private static final int CHECKS_PER_MILLI = 2;
 
-  /** A proxied address is listed until it has not been advertised for so many sweeps. */
-  private static final int PROXIED_SWEEPS = 12;
-
-  /** With no probes, an address of no known machine is forgotten after this long in silence. */
-  private static final long UNPLACED_SILENCE = Duration.ofDays(1).toMillis();
-
   private final LinkParts link;
 
   private final Ipv4Handler ipv4;
+  private final MissedAddressSearch search;
+  private final HostCheck check;
 
   HostTaskRunner(LinkParts link, Ipv4Handler ipv4) {
     this.ipv4 = ipv4;
     this.link = link;
+    search = new MissedAddressSearch(link);
+    check = new HostCheck(link, ipv4, search);
   }
 
   /** Has a host checked after so many others. */
@@ -39,7 +33,7 @@ final class HostTaskRunner {
     link.local.onHostAddress(tracked.address);
     boolean first = !host.isInSweeps();
     if (first) {
-      host.onChecked(now, link.sweeps.firstCheck(host.mac, link.hosts.size()));
+      host.onFirstAddress(now, link.sweeps.firstCheck(host.mac, link.hosts.size()));
     }
     if (host.isUnplaced()) {
       host.wakeBy(now);
@@ -68,92 +62,14 @@ final class HostTaskRunner {
                     .count()
                 == 1;
     if (!tracked.didDad() && (firstIpv6 || tracked.address.isLinkLocal())) {
-      findMissedAddresses(host);
+      search.start(host);
     } else if (!tracked.didDad()
         && link.isProbing()
         && link.local.prefixes.contains(tracked.address)
         && tracked.isKindOpen()
         && !HolderTest.hasOwnInterfaceId(host, tracked.address)) {
-      guessIn(host, tracked.address.high());
+      search.guessIn(host, tracked.address.high());
     }
-  }
-
-  /** Looks for the addresses whose DAD was missed. */
-  private void findMissedAddresses(LinkHost host) {
-    if (link.isProbing() && host.queryAddress() != null) {
-      link.local.subnets().stream()
-          .filter(subnet -> subnet.length() == 64)
-          .forEach(subnet -> guessIn(host, subnet.base().high()));
-      link.verifier.former.of(host.mac).stream()
-          .filter(
-              address -> link.hosts.owner(address) == null && link.local.prefixes.contains(address))
-          .forEach(address -> link.guess(host, address));
-      host.startSourceTest(link.now());
-    }
-  }
-
-  /** Tries the addresses that the common kinds of SLAAC would make. */
-  private void guessIn(LinkHost host, long subnet) {
-    IpAddress known = host.queryAddress();
-    for (long id :
-        new long[] {
-          host.mac.eui64(), known != null && known.isLinkLocal() ? known.low() : host.mac.eui64()
-        }) {
-      if (link.hosts.owner(new IpAddress(subnet, id)) == null) {
-        link.guess(host, new IpAddress(subnet, id));
-      }
-    }
-  }
-
-  /** A host's share of a sweep. Silence counts only between two checks with the link up. */
-  private void check(LinkHost host, long now) {
-    boolean first = host.lastCheck() == Timeline.NEVER;
-    boolean silent = !first && host.lastHeard() < host.lastCheck();
-    if (silent && !host.isUnplaced()) {
-      link.reporter.reportSilence(host, now - host.lastCheck());
-    }
-    host.onChecked(
-        now, first ? link.sweeps.firstCheck(host.mac, link.hosts.size()) : link.sweeps.nextCheck());
-    host.addresses().forEach(tracked -> check(tracked, now));
-    SharedMac shared = host.shared();
-    if (shared != null && host.isUnplaced()) {
-      if (!silent && link.isProbing()) {
-        shared.startAsking(now);
-      }
-    } else if (!silent) {
-      host.openNameDiscovery().start(now, false);
-      if (lacksStableAddress(host)) {
-        findMissedAddresses(host);
-      }
-    }
-  }
-
-  private void check(TrackedAddress tracked, long now) {
-    if (tracked.address.isV4() && tracked.isConfirmed()) {
-      ipv4.onCheck(tracked);
-    }
-    if (tracked.isProxied()) {
-      if (now - tracked.lastSeen()
-          > PROXIED_SWEEPS * link.local.settings.sweepInterval().toMillis()) {
-        link.verifier.drop(tracked);
-      }
-    } else if (tracked.host().isUnplaced()
-        && (link.isProbing() || now - tracked.lastSeen() > UNPLACED_SILENCE)) {
-      link.verifier.suspect(tracked, now);
-    } else if (link.isProbing()) {
-      link.verifier.check(tracked, now);
-    }
-  }
-
-  private boolean lacksStableAddress(LinkHost host) {
-    return link.local.subnets().stream()
-        .anyMatch(
-            subnet ->
-                host.addresses().stream()
-                    .noneMatch(
-                        known ->
-                            known.evidence().kind() == AddressKind.STABLE
-                                && subnet.contains(known.address)));
   }
 
   /** Does all that is due for a host, reports what has changed, and sets its timer. */
@@ -208,8 +124,9 @@ final class HostTaskRunner {
   }
 
   private void runDueSteps(LinkHost host, long now) {
-    if (host.nextCheck() <= now) {
-      check(host, now);
+    HostSweepState state = host.sweepState();
+    if (state != null && state.nextCheck() <= now) {
+      check.run(host, state);
     }
     for (TrackedAddress tracked : host.addresses()) {
       if (tracked.address.isV4()) {
@@ -248,7 +165,7 @@ final class HostTaskRunner {
                   tracked ->
                       tracked.address.isV4()
                           || (tracked.address.isLinkLocal() && tracked.didDad()))) {
-        findMissedAddresses(host);
+        search.start(host);
       }
     }
     SourceAddressTest test = host.sourceTest();

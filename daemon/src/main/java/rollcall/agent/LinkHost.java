@@ -1,6 +1,7 @@
 package rollcall.agent;
 
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import rollcall.base.Lists;
@@ -45,6 +46,13 @@ final class LinkHost implements Runnable {
   /** Probes of its unconfirmed addresses. */
   private static final TokenBucketRule PROBES = new TokenBucketRule(96, 100);
 
+  /**
+   * Its share of the link's reserve while it may be forged, however many addresses it announces.
+   */
+  private static final TokenBucketRule RESERVE = new TokenBucketRule(1, 30_000);
+
+  private static final TokenBucketRule RESERVE_IF_ACTIVE = new TokenBucketRule(2, 10_000);
+
   final Mac mac;
   final int machine;
   private final Timeline.Timer timer;
@@ -61,13 +69,9 @@ final class LinkHost implements Runnable {
   private Role role = Role.UNKNOWN;
   private long lastHeard = Timeline.LONG_AGO;
   private long lastAliveReport = Timeline.LONG_AGO;
-  private long lastCheck = Timeline.NEVER;
-  private long nextCheck = Timeline.NEVER;
 
-  /** Its last check whose solicitations all went unanswered, and how many such came in a row. */
-  private long lastMissedCheck = Timeline.LONG_AGO;
-
-  private byte missedChecks;
+  /** Null unless it has, or has just had, a confirmed address. */
+  private @Nullable HostSweepState sweepState;
 
   private boolean nameDiscoveryDone;
 
@@ -122,7 +126,10 @@ final class LinkHost implements Runnable {
 
   /** When it next has a check, a question or a probe due. */
   long nextDeadline() {
-    long next = Math.min(nextCheck, nameDiscovery == null ? Timeline.NEVER : nameDiscovery.due());
+    long next =
+        Math.min(
+            sweepState == null ? Timeline.NEVER : sweepState.nextCheck(),
+            nameDiscovery == null ? Timeline.NEVER : nameDiscovery.due());
     next = Math.min(next, sourceTest == null ? Timeline.NEVER : sourceTest.due());
     next = Math.min(next, isUnplaced() && shared != null ? shared.due() : Timeline.NEVER);
     for (TrackedAddress tracked : addresses) {
@@ -135,7 +142,10 @@ final class LinkHost implements Runnable {
     return standing;
   }
 
-  void onStandingRaised(Standing higher) {
+  void onStandingRaised(
+      Standing
+          higher) { // What it took of the link's reserve does not count against its own allowance.
+    probesRefilledAt = isResponsive() ? probesRefilledAt : Timeline.LONG_AGO;
     standing = higher;
   }
 
@@ -143,9 +153,14 @@ final class LinkHost implements Runnable {
     return standing == Standing.RESPONSIVE || standing == Standing.CONFIRMED;
   }
 
-  boolean takeProbeAllowance(long now) {
-    boolean allowed = now >= PROBES.availableAt(probesRefilledAt);
-    probesRefilledAt = allowed ? PROBES.spend(probesRefilledAt, now) : probesRefilledAt;
+  /**
+   * Whether its own allowance has a probe left, and the link's has too, in which case it takes one.
+   */
+  boolean takeProbeAllowance(long now, BooleanSupplier linkAllows) {
+    TokenBucketRule rule =
+        isResponsive() ? PROBES : standing == Standing.ACTIVE ? RESERVE_IF_ACTIVE : RESERVE;
+    boolean allowed = now >= rule.availableAt(probesRefilledAt) && linkAllows.getAsBoolean();
+    probesRefilledAt = allowed ? rule.spend(probesRefilledAt, now) : probesRefilledAt;
     return allowed;
   }
 
@@ -271,57 +286,48 @@ final class LinkHost implements Runnable {
 
   void onHeard(long now) {
     lastHeard = now;
-    missedChecks = 0;
-  }
-
-  /**
-   * A routine probe that began then has ended with no word from the host. Says whether it has just
-   * become absent.
-   */
-  boolean onUnanswered(long start) {
-    if (start != lastCheck || start == lastMissedCheck || isAbsent()) {
-      return false;
+    if (sweepState != null) {
+      sweepState.onHeard();
     }
-    lastMissedCheck = start;
-    missedChecks++;
-    return isAbsent();
   }
 
-  /** Whether it has left repeated solicitations unanswered in two sweeps running. */
   boolean isAbsent() {
-    return missedChecks >= 2;
+    return sweepState != null && sweepState.isAbsent();
+  }
+
+  /** Something about it has changed, so its questions start afresh. */
+  void onChanged() {
+    if (sweepState != null) {
+      sweepState.onChanged();
+    }
   }
 
   /** Whether sweeps check it, which they do from its first confirmed address on. */
   boolean isInSweeps() {
-    return nextCheck != Timeline.NEVER;
+    return sweepState != null;
   }
 
-  long nextCheck() {
-    return nextCheck;
+  @Nullable HostSweepState sweepState() {
+    return sweepState;
   }
 
-  /** {@link Timeline#NEVER} if the link has been down since, so that silence means nothing. */
-  long lastCheck() {
-    return lastCheck;
-  }
-
-  void onChecked(long now, long next) {
-    lastCheck = now;
-    nextCheck = next;
+  void onFirstAddress(long now, long firstCheck) {
+    sweepState = new HostSweepState(firstCheck);
+    sweepState.onFirstAnswer(now);
   }
 
   /** The link has come up or changed, so its checks start afresh. */
   void restartChecks(long first) {
-    lastCheck = Timeline.NEVER;
-    nextCheck = first;
+    if (sweepState == null) {
+      sweepState = new HostSweepState(first);
+    }
+    sweepState.restart(first);
     wakeBy(first);
   }
 
   /** It has no address left, and is checked no more until it has one. */
   void onLeft() {
-    lastCheck = Timeline.NEVER;
-    nextCheck = Timeline.NEVER;
+    sweepState = null;
     nameDiscovery = null;
     sourceTest = null;
   }

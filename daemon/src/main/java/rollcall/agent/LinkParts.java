@@ -18,6 +18,7 @@ final class LinkParts {
   final LinkHostTable hosts;
   final AddressVerifier verifier;
   final MachineSorter sorter;
+  final ResolverInterests interests = new ResolverInterests();
   private final Timeline timeline;
 
   LinkParts(

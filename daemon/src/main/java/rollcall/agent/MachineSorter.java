@@ -11,6 +11,7 @@ import rollcall.loop.Timeline;
 import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
+import rollcall.net.NameSource;
 import rollcall.wire.Payload;
 
 /**
@@ -380,7 +381,8 @@ final class MachineSorter {
           prober.queryMldGroups(mac, tracked.address);
         }
         if (member.isUnplaced() && shared.namesOf(List.of(tracked)).names().isEmpty()) {
-          NameDiscovery.ask(prober, mac, tracked.address, List.of(tracked.address), 0);
+          NameDiscovery.ask(
+              prober, mac, tracked.address, List.of(tracked.address), 0, NameSource.CLAIMED);
         }
       }
     }

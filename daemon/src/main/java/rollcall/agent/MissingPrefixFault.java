@@ -23,6 +23,8 @@ final class MissingPrefixFault {
   /** The latest routable IPv6 address that a host was seen with. */
   private @Nullable TrackedAddress routable;
 
+  private boolean hasIpv6Prefix;
+
   MissingPrefixFault(LinkParts link, Timeline timeline) {
     this.link = link;
     timer = timeline.timer(this::update);
@@ -32,11 +34,16 @@ final class MissingPrefixFault {
     if (!tracked.address.isV4() && !tracked.address.isLinkLocal()) {
       routable = tracked;
     }
-    onChange();
+    if (!hasIpv6Prefix) {
+      onChange();
+    }
   }
 
   /** The link's prefixes or hosts have changed. */
   void onChange() {
+    hasIpv6Prefix =
+        link.local.prefixes.routable().stream()
+            .anyMatch(prefix -> prefix.hostBits() > 0 && !prefix.base().isV4());
     timer.setBy(
         fault.problem().isPresent() ? link.now() : holds() ? link.now() + GRACE : Timeline.NEVER);
   }

@@ -1,5 +1,6 @@
 package rollcall.agent;
 
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -32,7 +33,13 @@ final class NameDiscovery {
       Comparator.comparing((TrackedAddress tracked) -> tracked.address.isLinkLocal())
           .thenComparing(tracked -> tracked.evidence().kind() == AddressKind.TEMPORARY);
 
+  /** In which protocols, and over which IP versions, a host is asked. */
+  record Scope(Collection<NameSource> sources, boolean overIpv6, boolean overIpv4) {
+    static final Scope ALL = new Scope(NameSource.CLAIMED, true, true);
+  }
+
   private final LinkHost host;
+  private Scope scope = Scope.ALL;
   private Map<ClaimSource, Payload.Binding> accepted = Map.of();
   private List<ClaimSource> answered = List.of();
   private long due = Timeline.NEVER;
@@ -59,6 +66,15 @@ final class NameDiscovery {
       round = 0;
       rounds = thorough || !host.isNameDiscoveryDone() ? WAITS.length : 1;
       answered = List.of();
+      scope = Scope.ALL;
+    }
+  }
+
+  /** Asks once more, unless it is being asked. */
+  void askAgain(long now, Scope narrower) {
+    if (due == Timeline.NEVER) {
+      start(now, false);
+      scope = narrower;
     }
   }
 
@@ -74,6 +90,11 @@ final class NameDiscovery {
       services = new ServiceClaims(host);
     }
     return services;
+  }
+
+  /** Whether it is only a sweep that asks. */
+  boolean isRoutine() {
+    return !scope.equals(Scope.ALL);
   }
 
   long due() {
@@ -101,11 +122,11 @@ final class NameDiscovery {
               .map(tracked -> tracked.address)
               .toList();
       IpAddress target = host.queryAddress();
-      if (target != null) {
-        ask(prober, host.mac, target, best, round);
+      if (target != null && scope.overIpv6()) {
+        ask(prober, host.mac, target, best, round, scope.sources());
       }
       // A host that speaks both answers the first round over IPv6, and is spared the rest.
-      if (!best.isEmpty() && (target == null || round > 0 || rounds == 1)) {
+      if (scope.overIpv4() && !best.isEmpty() && (target == null || round > 0 || rounds == 1)) {
         ask(
             prober,
             host.mac,
@@ -114,33 +135,44 @@ final class NameDiscovery {
                 .findFirst()
                 .orElse(IpAddress.UNSPECIFIED_V4),
             best,
-            round);
+            round,
+            scope.sources());
       }
     }
     due = now + WAITS[round++];
   }
 
   /**
-   * Asks in each protocol of the target's IP version for the name that goes with some addresses.
+   * Asks in each of these protocols of the target's IP version for the name that goes with some
+   * addresses.
    */
   static void ask(
-      ProbeSender prober, Mac mac, IpAddress target, List<IpAddress> addresses, int round) {
+      ProbeSender prober,
+      Mac mac,
+      IpAddress target,
+      List<IpAddress> addresses,
+      int round,
+      Collection<NameSource> sources) {
     List<Name> names = addresses.stream().map(ReverseName::of).toList();
-    if (target.isV4()) {
+    if (target.isV4() && sources.contains(NameSource.NETBIOS)) {
       prober.queryNodeStatus(mac, target);
-    } else {
+    } else if (!target.isV4() && sources.contains(NameSource.NODE_INFO)) {
       prober.queryNodeName(mac, target);
     }
-    prober.queryName(mac, target, NameSource.MDNS, Type.PTR, names);
-    prober.queryName(
-        mac,
-        target,
-        NameSource.LLMNR,
-        Type.PTR,
-        List.of(
-            target.isV4() && target.isHostAddress()
-                ? ReverseName.of(target)
-                : names.get(round % names.size())));
+    if (sources.contains(NameSource.MDNS)) {
+      prober.queryName(mac, target, NameSource.MDNS, Type.PTR, names);
+    }
+    if (sources.contains(NameSource.LLMNR)) {
+      prober.queryName(
+          mac,
+          target,
+          NameSource.LLMNR,
+          Type.PTR,
+          List.of(
+              target.isV4() && target.isHostAddress()
+                  ? ReverseName.of(target)
+                  : names.get(round % names.size())));
+    }
   }
 
   void onUnaskedProbe(Payload.Binding proposed, long now) {

@@ -171,7 +171,9 @@ final class NameHandler {
         && binding.reverse()
         && host.openNameDiscovery().isFirstAnswer(claimSource)) {
       link.prober.queryName(host.mac, from, protocol, Type.AAAA, List.of(binding.name()));
-      if (link.local.settings.ipv4() && host.ipv4Addresses().isEmpty()) {
+      if (link.local.settings.ipv4()
+          && host.ipv4Addresses().isEmpty()
+          && !host.openNameDiscovery().isRoutine()) {
         link.prober.queryName(host.mac, from, protocol, Type.A, List.of(binding.name()));
       }
     }

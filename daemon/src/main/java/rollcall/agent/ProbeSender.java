@@ -26,8 +26,13 @@ final class ProbeSender {
   private final Consumer<byte[]> frames;
   private final TokenBucket budget = new TokenBucket(4096, 10);
 
-  /** For MACs that have done more than announce themselves, once the budget is spent. */
+  /**
+   * Once the budget is spent, for MACs that have only announced themselves, and for those that have
+   * done more.
+   */
   private final TokenBucket reserve = new TokenBucket(1024, 10);
+
+  private final TokenBucket reserveForActive = new TokenBucket(1024, 10);
 
   private InterfaceState status = InterfaceState.DOWN;
   private IpAddress linkLocal = IpAddress.UNSPECIFIED;
@@ -76,7 +81,7 @@ final class ProbeSender {
   }
 
   /** Pays for a probe of a MAC that may not exist. */
-  boolean takeToken(boolean active) {
+  boolean takeToken() {
     long now = timeline.now();
     if (budget.take(now)) {
       return true;
@@ -87,9 +92,13 @@ final class ProbeSender {
     budgetEmptyAt = now;
     if (now >= floodEchoAt) {
       floodEchoAt = now + FLOOD_ECHO_PACE;
-      echoToAllNodes(linkLocal);
+      echoToAllNodes();
     }
-    return active && reserve.take(now);
+    return false;
+  }
+
+  boolean takeReserve(boolean active) {
+    return (active ? reserveForActive : reserve).take(timeline.now());
   }
 
   void refund(int probes) {
@@ -142,14 +151,16 @@ final class ProbeSender {
     solicit(target.isV4() ? Mac.BROADCAST : FrameBuilder.groupMac(target.solicitedNode()), target);
   }
 
-  /** Asks every host to speak, from the link-local address and from each of these. */
-  void queryAllNodes(List<IpAddress> sources) {
+  void queryAllNodeNames() {
     send(to(ALL_NODES).nodeName(IpAddress.ALL_NODES, nonce));
-    echoToAllNodes(linkLocal);
-    sources.forEach(this::echoToAllNodes);
   }
 
-  private void echoToAllNodes(IpAddress source) {
+  void echoToAllNodes() {
+    echoToAllNodes(linkLocal);
+  }
+
+  /** Asks every host to speak, from the address that it would use with this one. */
+  void echoToAllNodes(IpAddress source) {
     send(
         new FrameBuilder(status.mac(), source, ALL_NODES)
             .echo(IpAddress.ALL_NODES, EchoPurpose.ALL_NODES, (int) nonce));

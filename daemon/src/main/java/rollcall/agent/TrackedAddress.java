@@ -66,6 +66,9 @@ final class TrackedAddress {
 
   private @Nullable AddressProbe probe;
 
+  /** Whether it has shown that it is there, unasked, since its host's last check. */
+  private boolean heardUnasked;
+
   /** Sweeps in a row in which it was silent while its host was not. */
   private int misses;
 
@@ -278,6 +281,7 @@ final class TrackedAddress {
   void onDad(long now) {
     lastDad = now;
     onProxyInDoubt();
+    host.onChanged();
   }
 
   long lastSeen() {
@@ -286,8 +290,28 @@ final class TrackedAddress {
 
   /** A frame has come from it. */
   void onHeard(long now) {
+    heardUnasked |= probe == null;
+    misses = 0;
     lastSeen = now;
     host.onHeard(now);
+  }
+
+  /** The kernel has found it reachable. */
+  void onReachable() {
+    heardUnasked = true;
+  }
+
+  /**
+   * Says whether it has shown itself since the last check, which spares it this one's solicitation.
+   */
+  boolean onCheck() {
+    boolean heard = heardUnasked;
+    heardUnasked = false;
+    return heard;
+  }
+
+  boolean hasMissed() {
+    return misses > 0;
   }
 
   /** Notes that it is in a report, and says whether that is its first. */
@@ -322,9 +346,8 @@ final class TrackedAddress {
   }
 
   void onProbeAnswered(long now) {
-    probe = null;
-    misses = 0;
     onHeard(now);
+    probe = null;
   }
 
   /** Returns how many sweeps in a row it has missed while its host answered. */

@@ -21,6 +21,8 @@ final class WatchedLink {
   /** Lets one probe serve many requests for the same host. */
   private static final long PROBE_REQUEST_DELAY = 250;
 
+  private static final long JUST_NOW = 500;
+
   final DhcpHandler dhcp;
   final Ipv4Handler ipv4;
   private final LinkSettings settings;
@@ -31,6 +33,7 @@ final class WatchedLink {
   private final HostTaskRunner tasks;
   private final FrameHandler frames;
   private final MissingPrefixFault missingPrefix;
+  private final MulticastQueries multicast;
 
   WatchedLink(
       LinkSettings settings,
@@ -60,6 +63,7 @@ final class WatchedLink {
     dhcp = new DhcpHandler(link);
     frames = new FrameHandler(link, dhcp, ipv4);
     missingPrefix = new MissingPrefixFault(link, timeline);
+    multicast = new MulticastQueries(prober);
   }
 
   private void onHostTimer(LinkHost host) {
@@ -112,6 +116,7 @@ final class WatchedLink {
       link.sweeps.stop();
     } else if (cameUp || !before.containsAll(prefixes.routable())) {
       link.sweeps.restart();
+      multicast.restart();
       if (cameUp
           || !before.containsAll(
               prefixes.routable().stream().filter(prefix -> prefix.base().isV4()).toList())) {
@@ -126,6 +131,47 @@ final class WatchedLink {
     frames.onFrame(frame);
   }
 
+  /** Any frame from the MAC of an absent host has that host solicited at once. */
+  void onSender(Mac mac) {
+    LinkHost first = link.hosts.find(mac);
+    SharedMac shared = first == null ? null : first.shared();
+    if (shared != null) {
+      shared.machines().forEach(this::solicitIfAbsent);
+    } else if (first != null) {
+      solicitIfAbsent(first);
+    }
+  }
+
+  private void solicitIfAbsent(LinkHost host) {
+    HostSweepState state = host.sweepState();
+    if (state != null && state.isAbsent() && state.onFrameWhileAbsent()) {
+      host.addresses().forEach(tracked -> link.verifier.check(tracked, link.now()));
+    }
+  }
+
+  /** The capture has dropped frames, so the next sweeps ask all nodes as the first ones did. */
+  void onFramesDropped() {
+    multicast.restart();
+  }
+
+  /** The kernel had an answer from the address at this moment. */
+  void onReachable(IpAddress address, Mac mac, long moment) {
+    TrackedAddress tracked = link.hosts.owner(address);
+    // The answer to our own solicitation counts for the kernel too.
+    if (tracked == null
+        || !tracked.host().mac.equals(mac)
+        || moment < tracked.lastSeen() + JUST_NOW) {
+      return;
+    }
+    if (moment > link.now() - JUST_NOW) {
+      tracked.onHeard(link.now());
+      link.reporter.reportAlive(tracked.host());
+    } else {
+      // A Resolver would take it for news, and then a phone's old MAC for one that is still there.
+      tracked.onReachable();
+    }
+  }
+
   void onNeighbour(IpAddress address, Mac mac) {
     if (link.local.isOtherHost(mac)) {
       link.onSign(mac, address, AddressSign.NEIGHBOUR_TABLE);
@@ -137,6 +183,8 @@ final class WatchedLink {
     if (command instanceof AgentCommand.RestorePrefixes restore) {
       prefixes.retain(restore.prefixes());
       reportPrefixes();
+    } else if (command instanceof AgentCommand.SetInterests interests) {
+      link.interests.update(interests);
     } else if (command instanceof AgentCommand.RestoreHost restore) {
       restoreHost(restore);
     } else if (command instanceof AgentCommand.ForgetHost forget) {
@@ -250,15 +298,16 @@ final class WatchedLink {
     missingPrefix.onChange();
     if (settings.probe()) {
       link.prober.renewNonce();
-      link.prober.queryAllNodes(link.local.probeSources());
-      link.dhcpNames.leasedAddresses().stream()
-          .filter(
-              address ->
-                  !address.isV4()
-                      && link.hosts.owner(address) == null
-                      && prefixes.contains(address))
-          .forEach(link.sweeps::lookUp);
+      multicast.send(link.local.probeSources(), this::lookUpLeases);
       ipv4.onSweep();
     }
+  }
+
+  private void lookUpLeases() {
+    link.dhcpNames.leasedAddresses().stream()
+        .filter(
+            address ->
+                !address.isV4() && link.hosts.owner(address) == null && prefixes.contains(address))
+        .forEach(link.sweeps::lookUp);
   }
 }

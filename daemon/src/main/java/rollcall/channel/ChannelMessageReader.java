@@ -12,6 +12,7 @@ import rollcall.net.HostId;
 import rollcall.net.IpAddress;
 import rollcall.net.IpPrefix;
 import rollcall.net.Mac;
+import rollcall.net.NameSource;
 import rollcall.report.AddressEvidence;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
@@ -24,6 +25,7 @@ final class ChannelMessageReader {
   private static final int ADDRESS_LIMIT = 32;
 
   private static final int PREFIX_LIMIT = 256;
+  private static final int SOURCE_LIMIT = 32;
   private static final long YEAR = 366L * 86_400_000;
   private static final Pattern LINK = Pattern.compile("[!-~]{1,32}");
 
@@ -62,6 +64,20 @@ final class ChannelMessageReader {
           new ChannelMessage.Command(
               new AgentCommand.RestoreHost(
                   link(in), host(in), addresses(in), claims(in), dhcp(in)));
+      case "interests" ->
+          new ChannelMessage.Command(
+              new AgentCommand.SetInterests(
+                  link(in),
+                  in
+                      .list(
+                          "name_sources",
+                          SOURCE_LIMIT,
+                          item -> JsonFields.value(item, "name_sources", Optional::of))
+                      .stream()
+                      .flatMap(word -> Text.constant(NameSource.class, word).stream())
+                      .toList(),
+                  in.flag("temporary"),
+                  in.flag("link_local")));
       case "recheck" ->
           new ChannelMessage.Command(new AgentCommand.RecheckHost(link(in), host(in)));
       case "call" -> new ChannelMessage.Command(new AgentCommand.ProbeHost(link(in), host(in)));

@@ -10,6 +10,7 @@ import rollcall.base.Text;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
+import rollcall.net.NameSource;
 import rollcall.report.AgentCommand;
 import rollcall.report.AgentReport;
 import rollcall.report.ClaimSource;
@@ -75,6 +76,16 @@ final class ChannelMessageWriter {
     if (command instanceof AgentCommand.RestoreHost restore) {
       about("recall", restore.link(), restore.host());
       host(restore.addresses(), restore.claims(), restore.dhcp());
+    } else if (command instanceof AgentCommand.SetInterests interests) {
+      out.value("interests").name("link").value(interests.link()).name("name_sources").beginArray();
+      for (NameSource source : interests.nameSources()) {
+        out.value(Text.spelling(source));
+      }
+      out.endArray()
+          .name("temporary")
+          .value(interests.temporary())
+          .name("link_local")
+          .value(interests.linkLocal());
     } else if (command instanceof AgentCommand.RecheckHost recheck) {
       about("recheck", recheck.link(), recheck.host());
     } else if (command instanceof AgentCommand.ProbeHost probe) {

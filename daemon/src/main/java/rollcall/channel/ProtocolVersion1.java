@@ -71,7 +71,8 @@ final class ProtocolVersion1 {
                 claims(saved.claims()),
                 dhcp(saved.dhcp()))
             : command;
-    return Optional.of(older).filter(any -> ((AboutHost) command).host().isFirst());
+    return Optional.of(older)
+        .filter(any -> command instanceof AboutHost about && about.host().isFirst());
   }
 
   /** The hosts of one page of the table. */

@@ -5,11 +5,23 @@ import java.util.Map;
 import rollcall.net.DhcpIdentities;
 import rollcall.net.HostId;
 import rollcall.net.IpPrefix;
+import rollcall.net.NameSource;
 
 /** A Resolver's request to an Agent. */
 public sealed interface AgentCommand {
   /** The name of the link's interface. */
   String link();
+
+  /**
+   * The Resolver's settings that decide what is worth a probe.
+   *
+   * @param nameSources those that count, the best first
+   * @param temporary whether temporary addresses get any record
+   * @param linkLocal whether link-local ones get an AAAA
+   */
+  record SetInterests(
+      String link, List<NameSource> nameSources, boolean temporary, boolean linkLocal)
+      implements AgentCommand {}
 
   /** The link had these prefixes when the Agent was last heard from. */
   record RestorePrefixes(String link, List<IpPrefix> prefixes) implements AgentCommand {}

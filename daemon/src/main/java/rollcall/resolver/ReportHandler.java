@@ -45,6 +45,16 @@ final class ReportHandler {
       onSilent(linkId, silent);
     } else if (report instanceof AgentReport.LinkState link) {
       table.rules.onProbing(linkId, link.probing());
+      if (link.probing() == AgentReport.Probing.ON) {
+        ResolverPolicy policy = table.policy;
+        table.commands.send(
+            linkId,
+            new AgentCommand.SetInterests(
+                linkId.link(),
+                policy.nameSources(),
+                policy.temporary() != ResolverPolicy.Temporary.SKIP,
+                policy.linkLocal()));
+      }
       onLinkState(linkId, link.prefixes());
     }
   }

@@ -28,6 +28,7 @@ public final class Bench {
     rows.put("listener", ThroughputBenchmark::listener);
     rows.put("hosts-file", HostsFileBenchmark::measure);
     rows.put("history", HistoryBenchmark::measure);
+    rows.put("air", AirTimeBenchmark::measure);
     rows.put("agents", ScaleBenchmark::agents);
     rows.put("ans", AnsBenchmark::measure);
     rows.put("aodv", AodvBenchmark::measure);

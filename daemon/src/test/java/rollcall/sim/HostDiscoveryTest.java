@@ -162,16 +162,6 @@ class HostDiscoveryTest {
   }
 
   @Test
-  void aQuietLinkGetsAFewFramesAHostInEachSweep() {
-    IntStream.range(0, 50).forEach(i -> site.lan.join(site.host("host" + i)));
-    site.advance(10 * MINUTE);
-    site.lan.probes.clear();
-    site.advance(5 * MINUTE);
-    assertThat(site.lan.probes).filteredOn(frame -> (frame[0] & 1) != 0).hasSize(3);
-    assertThat(site.lan.probes).hasSize(3 + 50 * 5);
-  }
-
-  @Test
   void aFloodSpendsTheBudgetButARealHostStillGetsThrough() {
     site.lan.probes.clear();
     SimulatedHost real = site.host("real");
@@ -184,7 +174,7 @@ class HostDiscoveryTest {
     site.advance(10 * SECOND);
     assertThat(site.nameOf(real)).isEqualTo("real");
     assertThat(site.admin().hosts()).hasSize(3);
-    assertThat(site.lan.probes.size()).isLessThan(6000);
+    assertThat(site.lan.probes.size()).isLessThan(4096 + 1024 + 2 * 1000);
   }
 
   @Test

@@ -78,7 +78,8 @@ class SeveralCardsTest {
     site.advance(HOUR);
     assertLaptopHas(wifi);
     cable.awake = true;
-    site.advance(6 * MINUTE);
+    site.lan.send(TestPackets.groupJoin(cable.mac, cable.linkLocal, stable));
+    site.advance(10 * SECOND);
     assertThat(site.addressesOf("laptop"))
         .containsExactlyInAnyOrder(stable, wifi.eui64(site.lan.prefix));
     assertThat(site.everPublished(temporary)).isFalse();

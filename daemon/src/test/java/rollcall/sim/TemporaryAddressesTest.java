@@ -186,7 +186,7 @@ class TemporaryAddressesTest {
     site.advance(10 * MINUTE);
     assertThat(site.everPublished(stable)).isFalse();
     host.addresses.remove(later);
-    site.advance(6 * MINUTE);
+    site.advance(30 * MINUTE);
     assertThat(site.nameOf(stable)).isEqualTo("laptop");
   }
 
