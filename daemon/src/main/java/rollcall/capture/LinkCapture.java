@@ -1,14 +1,15 @@
 package rollcall.capture;
 
 import java.io.IOException;
+import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import rollcall.agent.InterfaceState;
 import rollcall.agent.LinkSettings;
+import rollcall.base.IoAction;
 import rollcall.loop.Threads;
 import rollcall.metrics.DaemonStatus;
 import rollcall.os.Capture;
@@ -34,21 +35,23 @@ public final class LinkCapture {
   private static final String IPV4 =
       " or arp or (icmp and (icmp[0] = 11 or (icmp[0] = 0 and icmp[8:4] = 0x726f6c6c)))";
 
-  /** The first packet of a connection shows which source a host picks. */
-  private static final String OPENINGS = " or (ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02)";
-
   /** Neighbour discovery, which comes in floods, is no longer than this. */
   private static final int SHORT = 128;
 
   private static final int VLAN_TAGS = 8;
 
-  /** Holds 30,000 short frames, enough to outlast a collection of the heap. */
-  private static final int SHORT_BUFFER = 6 << 20;
+  /** When large, it outlasts a collection of the heap. */
+  private static final ResizingCapture.Sizes SHORT_BUFFER =
+      new ResizingCapture.Sizes(SHORT + VLAN_TAGS, 5000, 30_000);
+
+  private static final ResizingCapture.Sizes LONG_BUFFER =
+      new ResizingCapture.Sizes(Capture.WHOLE_FRAME, 320, 1300);
 
   /** Short frames have a capture of their own, in which they take an eighth of the room. */
-  private record Pair(Capture shortFrames, Capture longFrames) {
+  private record Captures(
+      ResizingCapture shortFrames, ResizingCapture longFrames, ConnectionCapture connections) {
     long dropped() {
-      return shortFrames.dropped() + longFrames.dropped();
+      return shortFrames.dropped() + longFrames.dropped() + connections.dropped();
     }
   }
 
@@ -62,7 +65,7 @@ public final class LinkCapture {
 
   private final Consumer<Frame> onFrame;
   private final Runnable onFailure;
-  private volatile @Nullable Pair capture;
+  private volatile @Nullable Captures capture;
   private volatile int index;
 
   LinkCapture(LinkSettings settings, Consumer<Frame> onFrame, Runnable onFailure) {
@@ -77,7 +80,7 @@ public final class LinkCapture {
   }
 
   DaemonStatus.Link health() {
-    Pair open = capture;
+    Captures open = capture;
     return new DaemonStatus.Link(
         settings.name(),
         status.running(),
@@ -87,38 +90,58 @@ public final class LinkCapture {
         sent.sum());
   }
 
+  /** Fails unless frames can be captured on the device. */
+  public static void requireCapturable(Device device) throws IOException {
+    requireEthernet(device);
+    Capture.open(device.name(), "less 1").close();
+  }
+
   /** To libpcap the loopback is Ethernet too. */
-  public static Capture capture(Device device, String filter) throws IOException {
+  private static void requireEthernet(Device device) throws IOException {
     if (device.mac() == 0) {
       throw new IOException(
           device.name() + " is not an Ethernet or Wi-Fi link; name the LAN interface.");
     }
-    return Capture.open(device.name(), filter);
   }
 
   void open(Device device) throws IOException {
     close();
-    String filter = "(" + FILTER + OPENINGS + (settings.ipv4() ? IPV4 : "") + ") and ";
-    Capture longFrames = capture(device, filter + "len > " + SHORT);
-    Pair opened;
+    requireEthernet(device);
+    String name = device.name();
+    String filter = "(" + FILTER + (settings.ipv4() ? IPV4 : "") + ") and len ";
+    ResizingCapture longFrames = new ResizingCapture(name, filter + "> " + SHORT, LONG_BUFFER);
+    ResizingCapture shortFrames = null;
+    Captures opened;
     try {
-      opened =
-          new Pair(
-              Capture.open(
-                  device.name(), filter + "len <= " + SHORT, SHORT + VLAN_TAGS, SHORT_BUFFER),
-              longFrames);
+      shortFrames = new ResizingCapture(name, filter + "<= " + SHORT, SHORT_BUFFER);
+      opened = new Captures(shortFrames, longFrames, new ConnectionCapture(name));
     } catch (IOException e) {
       longFrames.close();
+      Optional.ofNullable(shortFrames).ifPresent(ResizingCapture::close);
       throw e;
     }
     index = device.index();
     capture = opened;
-    Stream.of(opened.shortFrames(), longFrames)
-        .forEach(each -> Threads.start("capture-" + device.name(), () -> read(each, opened)));
+    Capture.Receiver receiver = bytes -> decode(bytes).ifPresent(this::pass);
+    startReading(opened, () -> opened.shortFrames().read(receiver));
+    startReading(opened, () -> opened.longFrames().read(receiver));
+    startReading(
+        opened,
+        () ->
+            opened
+                .connections()
+                .read(
+                    bytes ->
+                        decode(bytes)
+                            .ifPresent(
+                                frame -> {
+                                  opened.connections().count(frame.source());
+                                  pass(frame);
+                                })));
   }
 
   void send(byte[] frame) {
-    Pair open = capture;
+    Captures open = capture;
     try {
       if (open != null) {
         // Through the capture that it would match, which does not read back its own.
@@ -131,25 +154,33 @@ public final class LinkCapture {
     }
   }
 
-  private void read(Capture from, Pair pair) {
-    try {
-      from.read(this::decode);
-    } catch (IOException e) {
-      LOG.debug("{}", e.getMessage());
-      if (pair.equals(capture)) {
-        index = 0;
-      }
-      onFailure.run();
+  private void startReading(Captures captures, IoAction reading) {
+    Threads.start(
+        "capture-" + settings.name(),
+        () -> {
+          try {
+            reading.run();
+          } catch (IOException e) {
+            LOG.debug("{}", e.getMessage());
+            if (captures.equals(capture)) {
+              index = 0;
+            }
+            onFailure.run();
+          }
+        });
+  }
+
+  /** A trunk also delivers the tagged frames of other links. */
+  private void pass(Frame frame) {
+    if (frame.vlan() == 0) {
+      onFrame.accept(frame);
     }
   }
 
-  private void decode(byte[] bytes) {
+  private Optional<Frame> decode(byte[] bytes) {
     frames.increment();
     try {
-      // A trunk also delivers the tagged frames of other links.
-      FrameDecoder.decode(LinkType.ETHERNET, bytes)
-          .filter(frame -> frame.vlan() == 0)
-          .ifPresent(onFrame);
+      return FrameDecoder.decode(LinkType.ETHERNET, bytes);
     } catch (MalformedException e) {
       malformed.increment();
       if (malformed.sum() == 1) {
@@ -158,16 +189,18 @@ public final class LinkCapture {
             settings.name(),
             e.getMessage());
       }
+      return Optional.empty();
     }
   }
 
   void close() {
-    Pair open = capture;
+    Captures open = capture;
     capture = null;
     if (open != null) {
       droppedEarlier.add(open.dropped());
       open.shortFrames().close();
       open.longFrames().close();
+      open.connections().close();
     }
   }
 }

@@ -18,6 +18,7 @@ import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.KernelTables;
 import rollcall.service.AllSettings;
+import rollcall.service.HeapSizing;
 import rollcall.service.RunningDaemon;
 import rollcall.wire.FrameBuilder;
 
@@ -37,6 +38,7 @@ public final class ClassArchiveWarmUp {
             folder.resolve("r.toml"),
             "state_dir = 'state'\ncontrol_socket = 's'\n[resolver]\nreserved = ['a']\n");
     AllSettings settings = AllSettings.read(file, CommandLineOverrides.NONE);
+    HeapSizing.start();
     RunningDaemon service = RunningDaemon.start(settings, () -> settings);
     Path capture = Files.write(folder.resolve("r.pcap"), capture());
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());

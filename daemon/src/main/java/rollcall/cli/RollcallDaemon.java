@@ -13,6 +13,7 @@ import picocli.CommandLine;
 import rollcall.config.ConfigException;
 import rollcall.control.CommandFailure;
 import rollcall.service.AllSettings;
+import rollcall.service.HeapSizing;
 import rollcall.service.RunningDaemon;
 
 /** The daemon's life cycle, which either {@code rollcall run} or jsvc drives. */
@@ -55,6 +56,7 @@ public final class RollcallDaemon implements Daemon, DaemonUserSignal {
 
   @Override
   public synchronized void start() throws IOException, ConfigException {
+    HeapSizing.start();
     service = RunningDaemon.start(requireNonNull(settings), requireNonNull(source));
   }
 

@@ -133,7 +133,7 @@ public final class SetupCheck {
       return;
     }
     try {
-      LinkCapture.capture(device, "less 1").close();
+      LinkCapture.requireCapturable(device);
       List<IpPrefix> prefixes = SitePrefixes.of(link, devices);
       if (prefixes.isEmpty()) {
         results.add(

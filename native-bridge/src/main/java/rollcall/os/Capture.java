@@ -18,7 +18,7 @@ import org.pcap4j.packet.namednumber.DataLinkType;
  */
 public final class Capture implements AutoCloseable {
   /** A full frame with two VLAN tags. */
-  private static final int WHOLE_FRAME = 1522;
+  public static final int WHOLE_FRAME = 1522;
 
   private static final int PCAP_ERROR_PERM_DENIED = -8;
   private static final int PCAP_ERROR_PROMISC_PERM_DENIED = -11;
@@ -28,6 +28,7 @@ public final class Capture implements AutoCloseable {
   private final Semaphore reading = new Semaphore(1);
   private final AtomicReference<@Nullable String> nextFilter = new AtomicReference<>();
   private volatile boolean closed;
+  private volatile boolean stopping;
   private long dropped;
 
   private Capture(String device, PcapHandle handle) {
@@ -110,12 +111,48 @@ public final class Capture implements AutoCloseable {
   }
 
   /**
-   * Passes on frames until it is closed. Asking pcap4j for them one by one would cost two native
-   * allocations each.
+   * Passes on frames until {@link #close} or {@link #stopReading}. Asking pcap4j for them one by
+   * one would cost two native allocations each.
    *
    * @throws IOException when the interface is gone, after which only a new capture helps
    */
   public void read(Receiver receiver) throws IOException {
+    receive(
+        receiver,
+        listener -> {
+          String filter = nextFilter.getAndSet(null);
+          if (filter != null) {
+            handle.setFilter(filter, BpfCompileMode.OPTIMIZE);
+          }
+          if (!stopping) {
+            handle.loop(-1, listener);
+          }
+          return stopping;
+        });
+  }
+
+  /** Passes on the frames that wait in the buffer, up to a number, and waits for no more. */
+  public void readWaiting(int limit, Receiver receiver) throws IOException {
+    receive(
+        receiver,
+        listener -> {
+          handle.setBlockingMode(PcapHandle.BlockingMode.NONBLOCKING);
+          try {
+            handle.dispatch(limit, listener);
+          } finally {
+            handle.setBlockingMode(PcapHandle.BlockingMode.BLOCKING);
+          }
+          return true;
+        });
+  }
+
+  /** A call into libpcap that delivers frames, and says whether the reading is over. */
+  private interface Delivery {
+    boolean run(RawPacketListener listener)
+        throws PcapNativeException, NotOpenException, InterruptedException;
+  }
+
+  private void receive(Receiver receiver, Delivery delivery) throws IOException {
     // pcap4j swallows whatever a listener throws.
     AtomicReference<Exception> failure = new AtomicReference<>();
     RawPacketListener listener =
@@ -129,13 +166,10 @@ public final class Capture implements AutoCloseable {
         };
     reading.acquireUninterruptibly();
     try {
-      while (!closed && failure.get() == null) {
-        String filter = nextFilter.getAndSet(null);
-        if (filter != null) {
-          handle.setFilter(filter, BpfCompileMode.OPTIMIZE);
-        }
+      boolean over = false;
+      while (!over && !closed && failure.get() == null) {
         try {
-          handle.loop(-1, listener);
+          over = delivery.run(listener);
         } catch (InterruptedException e) {
           // Its word for a broken loop: look at the flags again.
         }
@@ -149,6 +183,12 @@ public final class Capture implements AutoCloseable {
     if (cause != null) {
       throw failure(device, cause);
     }
+  }
+
+  /** Makes {@link #read} return, and leaves the frames that it has not read in the buffer. */
+  public void stopReading() {
+    stopping = true;
+    breakLoop();
   }
 
   /** Has the reader change the filter, as libpcap lets no other thread do that safely. */

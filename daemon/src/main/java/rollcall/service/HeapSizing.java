@@ -1,0 +1,99 @@
+package rollcall.service;
+
+import com.sun.management.HotSpotDiagnosticMXBean;
+import com.sun.management.VMOption;
+import java.lang.management.ManagementFactory;
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.stream.Stream;
+import rollcall.loop.Threads;
+
+/**
+ * Lets the heap grow in few steps while there is work, and gives back what is free once there is
+ * none.
+ *
+ * <p>The serial collector sizes the heap only in a full collection, by a fixed share of free room.
+ * A large share wastes memory, and a small one makes a burst of hosts pay for dozens of full
+ * collections. So this sets the share anew after each collection. It does nothing if the admin has
+ * set either share.
+ */
+public final class HeapSizing {
+  private static final String LEAST_FREE = "MinHeapFreeRatio";
+  private static final String MOST_FREE = "MaxHeapFreeRatio";
+
+  /** The room that a full collection leaves while there is work; enough for 10,000 more hosts. */
+  private static final long ROOM_BYTES = 28 << 20;
+
+  /** The share that stays free when there is no work, and the least at any time. */
+  private static final int SPARE_PERCENT = 8;
+
+  /** Less than this is not worth a full collection. */
+  private static final long WORTH_RETURNING_BYTES = 2 << 20;
+
+  /** With no collection for this long, the work is over. */
+  private static final long QUIET_MILLIS = 2000;
+
+  private final HotSpotDiagnosticMXBean options;
+  private final Runtime runtime = Runtime.getRuntime();
+  private final ReferenceQueue<Object> collections = new ReferenceQueue<>();
+
+  private HeapSizing(HotSpotDiagnosticMXBean options) {
+    this.options = options;
+  }
+
+  /** Starts it, for the life of the JVM. */
+  public static void start() {
+    Threads.start(
+        "heap-sizing",
+        () -> {
+          try {
+            HeapSizing sizing =
+                new HeapSizing(ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class));
+            if (sizing.isOurs()) {
+              sizing.run();
+            }
+          } catch (IllegalArgumentException | LinkageError | InterruptedException e) {
+            // This JVM has no such options, and sizes its heap by itself.
+          }
+        });
+  }
+
+  private boolean isOurs() {
+    return options.getVMOption("UseSerialGC").getValue().equals("true")
+        && Stream.of(LEAST_FREE, MOST_FREE)
+            .allMatch(name -> options.getVMOption(name).getOrigin() == VMOption.Origin.DEFAULT);
+  }
+
+  private void run() throws InterruptedException {
+    long restingSize = runtime.totalMemory();
+    while (true) {
+      long used = runtime.totalMemory() - runtime.freeMemory();
+      keepFree(Math.max(SPARE_PERCENT, (int) (100 * ROOM_BYTES / (used + ROOM_BYTES))));
+      boolean grown = runtime.totalMemory() - restingSize >= WORTH_RETURNING_BYTES;
+      if (!awaitCollection(grown ? QUIET_MILLIS : Long.MAX_VALUE)) {
+        keepFree(SPARE_PERCENT);
+        System.gc();
+        restingSize = runtime.totalMemory();
+      }
+      restingSize = Math.min(restingSize, runtime.totalMemory());
+    }
+  }
+
+  /** Any collection clears a weak reference to a new object. */
+  private boolean awaitCollection(long millis) throws InterruptedException {
+    Reference<Object> marker = new WeakReference<>(new Object(), collections);
+    try {
+      return collections.remove(millis) != null;
+    } finally {
+      marker.clear();
+    }
+  }
+
+  private void keepFree(int percent) {
+    // The JVM refuses a least share above the greatest.
+    options.setVMOption(MOST_FREE, "100");
+    options.setVMOption(LEAST_FREE, String.valueOf(percent));
+    options.setVMOption(MOST_FREE, String.valueOf(percent + SPARE_PERCENT / 2));
+  }
+}
