@@ -22,7 +22,7 @@ manual() {
 licences() {
   name=$(basename "$1" .jar | sed 's/-[0-9].*//')
   grep -q "^${name%%-*}[ -]" packaging/NOTICES || { echo "packaging/NOTICES lacks $name" >&2 && exit 1; }
-  for file in $("${java_bin}jar" -tf "$1" | grep -E '^META-INF/.*(LICENSE|NOTICE)' || true); do
+  for file in $("${java_bin}jar" -tf "$1" | grep -E '^META-INF/.*(LICENSE|NOTICE|AL2.0|LGPL2.1)' || true); do
     (cd "$work" && "${java_bin}jar" -xf "$OLDPWD/$1" "$file")
     install -D -m 644 "$work/$file" "$docs/licenses/$name/${file##*/}"
   done

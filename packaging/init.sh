@@ -57,8 +57,9 @@ start() {
     echo "rollcall: without systemd it needs jsvc; install that (on Debian: apt install jsvc)." >&2
     return 5
   fi
-  java=$(readlink -f "$(command -v "${JAVA_HOME:+$JAVA_HOME/bin/}java")")
   home=$prefix/share/rollcall
+  [ ! -d "$home/runtime" ] || JAVA_HOME=$home/runtime
+  java=$(readlink -f "$(command -v "${JAVA_HOME:+$JAVA_HOME/bin/}java")")
   install -d -o rollcall -g rollcall -m 700 "$run" /var/lib/rollcall /var/cache/rollcall
   install -d -o rollcall -g rollcall -m 755 /var/lib/rollcall-hosts
   as_service rm -f "$pidfile" "$run/control.sock" "$run/jsvc.out"

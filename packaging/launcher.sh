@@ -1,19 +1,29 @@
 #!/bin/sh
-# Starts rollcall's JVM. JAVA_HOME picks it, and ROLLCALL_JAVA_OPTS adds to its options.
+# Starts rollcall's JVM: its own if it has one, or else that of JAVA_HOME or the PATH.
+# ROLLCALL_JAVA_OPTS adds to its options.
 set -eu
-self=$(readlink -f "$0")
-home=${ROLLCALL_HOME:-${self%/bin/*}/share/rollcall}
-if ! java=$(command -v "${JAVA_HOME:+$JAVA_HOME/bin/}java"); then
-  echo "rollcall: there is no Java; install version 17 or later (on Debian: apt install default-jre-headless)." >&2
-  exit 1
+if [ -n "${ROLLCALL_HOME:-}" ]; then
+  home=$ROLLCALL_HOME
+else
+  self=$(readlink -f "$0")
+  home=${self%/bin/*}/share/rollcall
 fi
 
 set -- -jar "$home/rollcall.jar" "$@"
-archive=$(stat -L -c %i-%Y "$java" 2>/dev/null || true).jsa
-if [ -f "$home/$archive" ]; then
-  set -- "-XX:SharedArchiveFile=$home/$archive" "$@"
-elif [ "$home" = /usr/share/rollcall ] && [ -f "/var/cache/rollcall-classes/$archive" ]; then
-  set -- "-XX:SharedArchiveFile=/var/cache/rollcall-classes/$archive" "$@"
+if [ -d "$home/runtime" ]; then
+  java=$home/runtime/bin/java
+  # Its class archive finds the jars through this descriptor, wherever they were unpacked.
+  exec 9<"$home"
+elif java=$(command -v "${JAVA_HOME:+$JAVA_HOME/bin/}java"); then
+  archive=$(stat -L -c %i-%Y "$java" 2>/dev/null || true).jsa
+  if [ -f "$home/$archive" ]; then
+    set -- "-XX:SharedArchiveFile=$home/$archive" "$@"
+  elif [ "$home" = /usr/share/rollcall ] && [ -f "/var/cache/rollcall-classes/$archive" ]; then
+    set -- "-XX:SharedArchiveFile=/var/cache/rollcall-classes/$archive" "$@"
+  fi
+else
+  echo "rollcall: there is no Java; install version 17 or later (on Debian: apt install default-jre-headless)." >&2
+  exit 1
 fi
 # glibc would keep a pool of free memory for each thread.
 export MALLOC_ARENA_MAX=2

@@ -12,7 +12,12 @@
 
   <artifactId>rollcall-packaging</artifactId>
   <packaging>pom</packaging>
-  <description>The .deb and the tarball.</description>
+  <description>The .deb and the tarballs.</description>
+
+  <properties>
+    <!-- bin/check sets this unless it runs the slow tests, which build that tarball and try it. -->
+    <skipSelfContained>false</skipSelfContained>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -35,6 +40,21 @@
             </goals>
             <configuration>
               <executable>${project.basedir}/build.sh</executable>
+              <arguments>
+                <argument>${project.version}</argument>
+                <argument>${project.build.directory}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>self-contained</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <skip>${skipSelfContained}</skip>
+              <executable>${project.basedir}/self-contained.sh</executable>
               <arguments>
                 <argument>${project.version}</argument>
                 <argument>${project.build.directory}</argument>

@@ -224,6 +224,7 @@ class PackageIT {
     DebianContainer debian = new DebianContainer(net.router, packages);
     debian.sh(
         "apt install default-jre-headless libpcap0.8 bind9\n"
+            + RealNetwork.fromManual("docs/install.md", "archive.sh")
             + RealNetwork.fromManual("docs/install.md", "useradd"));
     followThePageForBind(debian);
     net.expect("nas", net.join("nas"));
