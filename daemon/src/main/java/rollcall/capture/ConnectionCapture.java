@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import rollcall.loop.Threads;
 import rollcall.net.IpAddress;
+import rollcall.net.Mac;
 import rollcall.os.Capture;
 
 /**
@@ -17,7 +18,7 @@ import rollcall.os.Capture;
  * <p>It is a capture of its own because a change of filter loses the frames of that moment.
  */
 final class ConnectionCapture implements AutoCloseable {
-  private static final String FILTER = "inbound and ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02";
+  private static final String FILTER = "ip6 and ip6[6] = 6 and ip6[53] & 0x12 = 0x02";
 
   /** Two VLAN tags, and the headers of IPv6 and TCP. */
   private static final int HEADERS = 14 + 8 + 40 + 20;
@@ -36,6 +37,7 @@ final class ConnectionCapture implements AutoCloseable {
   private static final int SOURCE_LIMIT = 4096;
 
   private final String device;
+  private final String filter;
   private final Capture capture;
 
   /**
@@ -48,9 +50,12 @@ final class ConnectionCapture implements AutoCloseable {
   private int connections;
   private boolean leavingOut;
 
-  ConnectionCapture(String device) throws IOException {
+  /** Connections that this machine routes to the link come from its own MAC, and are left out. */
+  ConnectionCapture(String device, Mac own) throws IOException {
     this.device = device;
-    capture = Capture.open(device, FILTER, HEADERS, BUFFER_BYTES);
+    // With "inbound" in its place, libpcap would drop the first frame after each change of filter.
+    filter = FILTER + " and not ether src " + own;
+    capture = Capture.open(device, filter, HEADERS, BUFFER_BYTES);
   }
 
   /**
@@ -93,7 +98,7 @@ final class ConnectionCapture implements AutoCloseable {
     if (busy.isEmpty()) {
       return;
     }
-    capture.changeFilter(FILTER + busy);
+    capture.changeFilter(filter + busy);
     if (!leavingOut) {
       leavingOut = true;
       Threads.start(
@@ -108,7 +113,7 @@ final class ConnectionCapture implements AutoCloseable {
   private synchronized void captureAll() {
     leavingOut = false;
     startPeriod();
-    capture.changeFilter(FILTER);
+    capture.changeFilter(filter);
   }
 
   /** How many frames the kernel has had no room for. */

@@ -12,6 +12,7 @@ import rollcall.agent.LinkSettings;
 import rollcall.base.IoAction;
 import rollcall.loop.Threads;
 import rollcall.metrics.DaemonStatus;
+import rollcall.net.Mac;
 import rollcall.os.Capture;
 import rollcall.os.Device;
 import rollcall.wire.Frame;
@@ -114,7 +115,8 @@ public final class LinkCapture {
     Captures opened;
     try {
       shortFrames = new ResizingCapture(name, filter + "<= " + SHORT, SHORT_BUFFER);
-      opened = new Captures(shortFrames, longFrames, new ConnectionCapture(name));
+      opened =
+          new Captures(shortFrames, longFrames, new ConnectionCapture(name, new Mac(device.mac())));
     } catch (IOException e) {
       longFrames.close();
       Optional.ofNullable(shortFrames).ifPresent(ResizingCapture::close);
