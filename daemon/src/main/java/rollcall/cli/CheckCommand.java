@@ -1,5 +1,6 @@
 package rollcall.cli;
 
+import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
@@ -9,6 +10,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import picocli.CommandLine.Command;
@@ -21,11 +27,14 @@ import rollcall.control.CommandFailure;
 import rollcall.control.ControlClient;
 import rollcall.control.ControlRequest;
 import rollcall.control.JsonOutput;
+import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
 import rollcall.net.IpAddress;
+import rollcall.resolver.LinkId;
 import rollcall.service.AllSettings;
 import rollcall.setup.CheckResults;
 import rollcall.setup.ClientViewCheck;
+import rollcall.setup.NeighbourTableCheck;
 import rollcall.setup.SetupCheck;
 
 /** {@code rollcall check}. */
@@ -34,6 +43,8 @@ import rollcall.setup.SetupCheck;
         "Tries the configuration, the interfaces, the files, the key and the right to update each"
             + " zone.")
 final class CheckCommand extends Subcommand {
+  private static final int DAEMON_TIMEOUT_SECONDS = 10;
+
   @Mixin private JsonOption json = new JsonOption();
 
   @Option(
@@ -44,13 +55,17 @@ final class CheckCommand extends Subcommand {
   private @Nullable String via;
 
   @Override
-  void run(Main rollcall) throws CommandFailure, ConfigException, IOException {
+  void run(Main rollcall)
+      throws CommandFailure, ConfigException, IOException, InterruptedException {
     Optional<Endpoint> server = via == null ? Optional.empty() : Optional.of(server(via));
     AllSettings configuration = rollcall.configuration();
     Settings settings = configuration.main();
     List<CheckResults.Item> items =
         new ArrayList<>(
             SetupCheck.run(settings, configuration.keyFiles(), configuration.serverless()::check));
+    if (!settings.links().isEmpty()) {
+      items.addAll(NeighbourTableCheck.run(settings, onlineHosts(settings.controlSocket())));
+    }
     server.ifPresent(
         endpoint ->
             items.addAll(
@@ -100,6 +115,41 @@ final class CheckCommand extends Subcommand {
       throw new IOException(e.getMessage(), e);
     }
     return List.copyOf(byAddress.values());
+  }
+
+  /** None if no daemon answers in time, as one that hangs must not hang the check too. */
+  private static List<List<NeighbourTableCheck.Seen>> onlineHosts(Path socket)
+      throws InterruptedException {
+    FutureTask<List<List<NeighbourTableCheck.Seen>>> answer =
+        new FutureTask<>(
+            () -> {
+              List<List<NeighbourTableCheck.Seen>> hosts = new ArrayList<>();
+              try (Reader table = ControlClient.call(socket, ControlRequest.of("hosts"))) {
+                TextOutput.each(
+                    table,
+                    host -> {
+                      if (TextOutput.text(host, "state").equals("online")) {
+                        hosts.add(
+                            TextOutput.addresses(host).stream()
+                                .flatMap(CheckCommand::seen)
+                                .toList());
+                      }
+                    });
+              }
+              return hosts;
+            });
+    Threads.start("hosts", answer);
+    try {
+      return answer.get(DAEMON_TIMEOUT_SECONDS, TimeUnit.SECONDS);
+    } catch (ExecutionException | TimeoutException e) {
+      return List.of();
+    }
+  }
+
+  private static Stream<NeighbourTableCheck.Seen> seen(JsonObject address) {
+    LinkId link = new LinkId(TextOutput.text(address, "agent"), TextOutput.text(address, "link"));
+    return IpAddress.parse(TextOutput.text(address, "address")).stream()
+        .map(parsed -> new NeighbourTableCheck.Seen(parsed, link));
   }
 
   private static JsonOutput document(List<CheckResults.Item> items, boolean ok) {

@@ -48,7 +48,7 @@ final class TextOutput {
   }
 
   /** A host's addresses of both versions. A daemon from before an upgrade lists only IPv6. */
-  private static List<JsonObject> addresses(JsonObject host) {
+  static List<JsonObject> addresses(JsonObject host) {
     return Stream.of("addresses", "ipv4_addresses")
         .filter(host::has)
         .flatMap(key -> list(host, key).stream())

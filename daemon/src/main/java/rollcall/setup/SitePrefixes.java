@@ -30,18 +30,20 @@ final class SitePrefixes {
   /** For each IP version, those that the link's settings give, or else the interface's. */
   static List<IpPrefix> of(LinkSettings link, List<Device> devices) {
     Stream<IpPrefix> assigned =
-        KernelInterfaces.named(link.name(), devices).stream()
-            .flatMap(
-                device ->
-                    Stream.concat(
-                        device.addresses().stream(),
-                        link.ipv4() ? device.ipv4().stream() : Stream.empty()))
-            .flatMap(own -> prefixOf(own).stream())
+        assigned(link.name(), devices)
+            .filter(own -> link.ipv4() || !own.base().isV4())
             .filter(
                 own ->
                     link.prefixes().stream()
                         .noneMatch(given -> given.base().isV4() == own.base().isV4()));
     return Stream.concat(link.prefixes().stream(), assigned).distinct().toList();
+  }
+
+  /** Those of an interface's own addresses, of both IP versions. */
+  static Stream<IpPrefix> assigned(String name, List<Device> devices) {
+    return KernelInterfaces.named(name, devices).stream()
+        .flatMap(device -> Stream.concat(device.addresses().stream(), device.ipv4().stream()))
+        .flatMap(own -> prefixOf(own).stream());
   }
 
   /** Those of a subnet that are known on this machine. */
