@@ -15,11 +15,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
@@ -38,26 +34,29 @@ import rollcall.setup.NeighbourTableCheck;
 import rollcall.setup.SetupCheck;
 
 /** {@code rollcall check}. */
-@Command(
-    description =
-        "Tries the configuration, the interfaces, the files, the key and the right to update each"
-            + " zone.")
 final class CheckCommand extends Subcommand {
   private static final int DAEMON_TIMEOUT_SECONDS = 10;
 
-  @Mixin private JsonOption json = new JsonOption();
+  private final Argument<Boolean> json = jsonFlag();
 
-  @Option(
-      names = "--via",
-      paramLabel = "SERVER",
-      description =
-          "Also ask this DNS server for published names, forward and reverse, as a client would.")
-  private @Nullable String via;
+  private final Argument<String> via =
+      option(
+          List.of("--via"),
+          "SERVER",
+          String.class,
+          "Also ask this DNS server for published names, forward and reverse, as a client would.");
+
+  CheckCommand() {
+    super(
+        "Tries the configuration, the interfaces, the files, the key and the right to update each"
+            + " zone.");
+  }
 
   @Override
   void run(Main rollcall)
       throws CommandFailure, ConfigException, IOException, InterruptedException {
-    Optional<Endpoint> server = via == null ? Optional.empty() : Optional.of(server(via));
+    Optional<Endpoint> server =
+        via.value().isEmpty() ? Optional.empty() : Optional.of(server(via.get()));
     AllSettings configuration = rollcall.configuration();
     Settings settings = configuration.main();
     List<CheckResults.Item> items =
@@ -73,7 +72,7 @@ final class CheckCommand extends Subcommand {
                     settings, endpoint, () -> published(settings.controlSocket()))));
     long failed =
         items.stream().filter(item -> item.result() == CheckResults.Result.FAILED).count();
-    if (json.isGiven()) {
+    if (json.isSet()) {
       document(items, failed == 0).writeTo(rollcall.out());
     } else {
       print(items, rollcall.out());

@@ -44,10 +44,14 @@ public final class ClassArchiveWarmUp {
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
     for (List<String> command :
         List.of(
-            List.of("run", "--help"),
             List.of("pin", "02:00:5e:00:00:01", "b"),
             List.of("hosts"),
+            List.of("hosts", "--json"),
             List.of("status"),
+            List.of("show", "b"),
+            List.of("pins"),
+            List.of("events"),
+            List.of("history", "b"),
             List.of("replay", capture.toString()))) {
       new Main(nowhere, nowhere)
           .execute(

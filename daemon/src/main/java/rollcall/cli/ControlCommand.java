@@ -6,11 +6,6 @@ import java.io.PrintWriter;
 import java.io.Reader;
 import java.nio.file.Path;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
 import rollcall.control.CommandFailure;
@@ -19,13 +14,18 @@ import rollcall.control.ControlRequest;
 
 /** A command that the running daemon carries out. */
 abstract class ControlCommand extends Subcommand {
-  @Mixin private JsonOption json = new JsonOption();
+  private final Argument<Boolean> json = jsonFlag();
 
-  @Option(
-      names = "--control-socket",
-      paramLabel = "PATH",
-      description = "The daemon's socket, in place of the configuration's.")
-  private @Nullable Path controlSocket;
+  private final Argument<Path> controlSocket =
+      option(
+          List.of("--control-socket"),
+          "PATH",
+          Path.class,
+          "The daemon's socket, in place of the configuration's.");
+
+  ControlCommand(String description) {
+    super(description);
+  }
 
   abstract ControlRequest request() throws CommandFailure;
 
@@ -35,11 +35,11 @@ abstract class ControlCommand extends Subcommand {
   @Override
   final void run(Main rollcall) throws CommandFailure, ConfigException, IOException {
     Path socket =
-        controlSocket != null
-            ? controlSocket
+        controlSocket.value().isPresent()
+            ? controlSocket.get()
             : rollcall.path("control_socket", Settings.DEFAULT_SOCKET);
     try (Reader result = ControlClient.call(socket, request())) {
-      show(result, json.isGiven(), rollcall);
+      show(result, json.isSet(), rollcall);
     }
   }
 
@@ -53,8 +53,12 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall hosts}. */
-  @Command(description = "Prints the table of hosts.")
   static final class Hosts extends ControlCommand {
+
+    Hosts() {
+      super("Prints the table of hosts.");
+    }
+
     @Override
     ControlRequest request() {
       return ControlRequest.of("hosts");
@@ -67,14 +71,16 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall show}. */
-  @Command(description = "Prints one host, with the reasons for its name and for each address.")
   static final class Show extends ControlCommand {
-    @Parameters(paramLabel = "NAME|MAC|ADDRESS", description = "The host.")
-    private String key = "";
+    private final Argument<String> key = parameter("NAME|MAC|ADDRESS", String.class, "The host.");
+
+    Show() {
+      super("Prints one host, with the reasons for its name and for each address.");
+    }
 
     @Override
     ControlRequest request() {
-      return ControlRequest.of("show", key);
+      return ControlRequest.of("show", key.get());
     }
 
     @Override
@@ -84,8 +90,12 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall status}. */
-  @Command(description = "Prints the daemon's health.")
   static final class Status extends ControlCommand {
+
+    Status() {
+      super("Prints the daemon's health.");
+    }
+
     @Override
     ControlRequest request() {
       return ControlRequest.of("status");
@@ -98,10 +108,12 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall reload}. */
-  @Command(
-      description =
-          "Has the daemon read its configuration again, as HUP does, and says how that went.")
   static final class Reload extends ControlCommand {
+
+    Reload() {
+      super("Has the daemon read its configuration again, as HUP does, and says how that went.");
+    }
+
     @Override
     ControlRequest request() {
       return ControlRequest.of("reload");
@@ -118,15 +130,16 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall forget}. */
-  @Command(
-      description = "Removes a host, its records, its pin and its history, and frees its name.")
   static final class Forget extends ControlCommand {
-    @Parameters(paramLabel = "NAME|MAC", description = "The host.")
-    private String key = "";
+    private final Argument<String> key = parameter("NAME|MAC", String.class, "The host.");
+
+    Forget() {
+      super("Removes a host, its records, its pin and its history, and frees its name.");
+    }
 
     @Override
     ControlRequest request() {
-      return ControlRequest.of("forget", key);
+      return ControlRequest.of("forget", key.get());
     }
 
     @Override
@@ -150,7 +163,6 @@ abstract class ControlCommand extends Subcommand {
   }
 
   /** {@code rollcall export}. */
-  @Command(description = "Prints the records, for dnsmasq, Unbound or a zone file.")
   static final class Export extends ControlCommand {
     /** The forms of output. */
     enum Format {
@@ -158,11 +170,16 @@ abstract class ControlCommand extends Subcommand {
       ZONE
     }
 
-    @Option(
-        names = "--format",
-        paramLabel = "hosts|zone",
-        description = "As in /etc/hosts (the default), or as in a zone file.")
-    private Format format = Format.HOSTS;
+    private final Argument<Format> format =
+        option(
+            List.of("--format"),
+            "hosts|zone",
+            Format.class,
+            "As in /etc/hosts (the default), or as in a zone file.");
+
+    Export() {
+      super("Prints the records, for dnsmasq, Unbound or a zone file.");
+    }
 
     @Override
     ControlRequest request() {
@@ -174,7 +191,7 @@ abstract class ControlCommand extends Subcommand {
       TextOutput.each(
           result,
           record -> {
-            if (format == Format.ZONE) {
+            if (format.value().orElse(Format.HOSTS) == Format.ZONE) {
               out.println(TextOutput.zoneLine(record));
             } else if (List.of("AAAA", "A").contains(TextOutput.text(record, "type"))) {
               out.println(TextOutput.text(record, "data") + "\t" + TextOutput.text(record, "name"));

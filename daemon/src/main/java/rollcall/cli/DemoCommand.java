@@ -2,16 +2,17 @@ package rollcall.cli;
 
 import java.io.IOException;
 import java.util.Optional;
-import picocli.CommandLine.Command;
 import rollcall.control.CommandFailure;
 import rollcall.lab.Demo;
 import rollcall.lab.DemoPrograms;
 
 /** {@code rollcall demo}. */
-@Command(
-    description =
-        "Builds a throwaway LAN with real BIND and shows its hosts being named. Needs root.")
 final class DemoCommand extends Subcommand {
+
+  DemoCommand() {
+    super("Builds a throwaway LAN with real BIND and shows its hosts being named. Needs root.");
+  }
+
   @Override
   void run(Main rollcall) throws CommandFailure, IOException {
     Optional<String> problem = DemoPrograms.problem();

@@ -6,33 +6,31 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
 import java.io.StringReader;
+import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
 import rollcall.control.CommandFailure;
 import rollcall.control.ControlRequest;
 
 /** {@code rollcall events}. */
-@Command(
-    description =
-        "Prints the events: hosts that are new, arrive, leave, are renamed or change their"
-            + " addresses.")
 final class EventsCommand extends ControlCommand {
-  @Option(
-      names = {"-f", "--follow"},
-      description = "Print new events as they happen. Earlier ones only with --since.")
-  private boolean follow;
+  private final Argument<Boolean> follow =
+      flag(
+          List.of("-f", "--follow"),
+          "Print new events as they happen. Earlier ones only with --since.");
 
-  @Option(
-      names = "--since",
-      paramLabel = "WHEN",
-      description = "Start there: " + HistoryCommand.WHEN)
-  private @Nullable String since;
+  private final Argument<String> since =
+      option(List.of("--since"), "WHEN", String.class, "Start there: " + HistoryCommand.WHEN);
+
+  EventsCommand() {
+    super(
+        "Prints the events: hosts that are new, arrive, leave, are renamed or change their"
+            + " addresses.");
+  }
 
   @Override
   ControlRequest request() throws CommandFailure {
-    return ControlRequest.of("events", HistoryCommand.absolute(since), follow ? "follow" : "");
+    return ControlRequest.of(
+        "events", HistoryCommand.absolute(since), follow.isSet() ? "follow" : "");
   }
 
   @Override

@@ -1,22 +1,27 @@
 package rollcall.cli;
 
+import java.util.List;
 import picocli.CommandLine;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Parameters;
 import rollcall.control.CommandFailure;
 
 /** {@code rollcall help}. */
-@Command(description = "Prints the help of a command, or the list of commands.")
 final class HelpCommand extends Subcommand {
-  @Parameters(arity = "0..1", paramLabel = "COMMAND", description = "The command.")
-  private String name = "";
+  private final Argument<String> topic =
+      declare(
+          new Argument<>(
+              List.of(), "COMMAND", "The command.", String.class, Argument.Count.AT_MOST_ONCE));
+
+  HelpCommand() {
+    super("Prints the help of a command, or the list of commands.");
+  }
 
   @Override
   void run(Main rollcall) throws CommandFailure {
-    CommandLine all = rollcall.commandLine(name);
+    String name = topic.value().orElse("");
+    CommandLine all = new FullParser(rollcall, name).model();
     CommandLine command = name.isEmpty() ? all : all.getSubcommands().get(name);
     if (command == null) {
-      throw new CommandFailure(CommandFailure.USAGE, Main.noSuchCommand(name));
+      throw new CommandFailure(CommandFailure.USAGE, CommandName.noSuchCommand(name));
     }
     command.usage(rollcall.out());
   }

@@ -10,37 +10,36 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import rollcall.base.Text;
 import rollcall.control.CommandFailure;
 import rollcall.control.ControlRequest;
 import rollcall.control.TimeArgument;
 
 /** {@code rollcall history}. */
-@Command(description = "Prints who had what, and when.")
 final class HistoryCommand extends ControlCommand {
   static final String WHEN =
       "a local time such as \"2026-01-05 08:00\", RFC 3339, or how long ago, as in 3d.";
 
-  @Parameters(paramLabel = "NAME|MAC|ADDRESS", description = "The host or the address.")
-  private String key = "";
+  private final Argument<String> key =
+      parameter("NAME|MAC|ADDRESS", String.class, "The host or the address.");
 
-  @Option(names = "--at", paramLabel = "WHEN", description = "Only what held then: " + WHEN)
-  private @Nullable String at;
+  private final Argument<String> at =
+      option(List.of("--at"), "WHEN", String.class, "Only what held then: " + WHEN);
+
+  HistoryCommand() {
+    super("Prints who had what, and when.");
+  }
 
   /** A time as it was typed here, for a daemon whose time zone may be another. */
-  static String absolute(@Nullable String typed) throws CommandFailure {
-    return typed == null
+  static String absolute(Argument<String> typed) throws CommandFailure {
+    return typed.value().isEmpty()
         ? ""
-        : TimeArgument.parse(typed, Clock.system(ZoneId.systemDefault())).toString();
+        : TimeArgument.parse(typed.get(), Clock.system(ZoneId.systemDefault())).toString();
   }
 
   @Override
   ControlRequest request() throws CommandFailure {
-    return ControlRequest.of("history", key, absolute(at));
+    return ControlRequest.of("history", key.get(), absolute(at));
   }
 
   @Override
@@ -53,8 +52,8 @@ final class HistoryCommand extends ControlCommand {
           answer.get("kept_seconds").getAsLong() == 0
               ? "no history is kept, as resolver.history is \"0s\""
               : "the history has nothing on "
-                  + Text.printable(key)
-                  + (at == null ? "" : " at that time"));
+                  + Text.printable(key.get())
+                  + (at.value().isEmpty() ? "" : " at that time"));
       return;
     }
     Collections.reverse(spans);

@@ -3,38 +3,33 @@ package rollcall.cli;
 import com.google.gson.JsonObject;
 import java.io.PrintWriter;
 import java.io.Reader;
-import java.util.Objects;
+import java.util.List;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import rollcall.control.CommandFailure;
 import rollcall.control.ControlRequest;
 
 /** {@code rollcall lookup}. */
-@Command(description = "Resolves a name through the daemon, and says which method answered.")
 final class LookupCommand extends ControlCommand {
-  @Parameters(paramLabel = "NAME|ADDRESS", description = "What to look up.")
-  private String subject = "";
+  private final Argument<String> subject =
+      parameter("NAME|ADDRESS", String.class, "What to look up.");
 
-  @Option(
-      names = {"-t", "--type"},
-      paramLabel = "TYPE",
-      description = "The record type (default: AAAA).")
-  private @Nullable String type;
+  private final Argument<String> type =
+      option(List.of("-t", "--type"), "TYPE", String.class, "The record type (default: AAAA).");
 
-  @Option(
-      names = {"-x", "--reverse"},
-      description = "Find the name of an address.")
-  private boolean reverse;
+  private final Argument<Boolean> reverse =
+      flag(List.of("-x", "--reverse"), "Find the name of an address.");
+
+  LookupCommand() {
+    super("Resolves a name through the daemon, and says which method answered.");
+  }
 
   @Override
   ControlRequest request() throws CommandFailure {
-    if (reverse && type != null) {
+    if (reverse.isSet() && type.value().isPresent()) {
       throw new CommandFailure(CommandFailure.USAGE, "-x asks for a PTR, so it takes no -t.");
     }
-    return ControlRequest.of("lookup", subject, reverse ? "-x" : Objects.toString(type, "AAAA"));
+    return ControlRequest.of(
+        "lookup", subject.get(), reverse.isSet() ? "-x" : type.value().orElse("AAAA"));
   }
 
   @Override

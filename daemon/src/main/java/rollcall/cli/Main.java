@@ -12,75 +12,34 @@ import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import rollcall.base.Spelling;
 import rollcall.base.Text;
-import rollcall.base.Version;
 import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
-import rollcall.config.SettingsFile;
+import rollcall.config.TopLevelPaths;
 import rollcall.control.CommandFailure;
 import rollcall.log.Logging;
 import rollcall.service.AllSettings;
 import rollcall.setup.ServiceUser;
 
 /** The {@code rollcall} command. */
-@Command(
-    name = "rollcall",
-    description = "Gives every host on a LAN a name in DNS, with nothing installed on the host.",
-    scope = CommandLine.ScopeType.INHERIT,
-    mixinStandardHelpOptions = true,
-    versionProvider = Main.class,
-    synopsisSubcommandLabel = "COMMAND")
-public final class Main implements CommandLine.IVersionProvider {
-  /** In the order of the help. Only the one that is named gets built, as each costs time. */
-  private static final Map<String, Supplier<Object>> COMMANDS = new LinkedHashMap<>();
-
-  static {
-    COMMANDS.put("run", RunCommand::new);
-    COMMANDS.put("demo", DemoCommand::new);
-    COMMANDS.put("replay", ReplayCommand::new);
-    COMMANDS.put("hosts", ControlCommand.Hosts::new);
-    COMMANDS.put("show", ControlCommand.Show::new);
-    COMMANDS.put("events", EventsCommand::new);
-    COMMANDS.put("history", HistoryCommand::new);
-    COMMANDS.put("status", ControlCommand.Status::new);
-    COMMANDS.put("pin", PinCommands.PinName::new);
-    COMMANDS.put("unpin", PinCommands.Unpin::new);
-    COMMANDS.put("pins", PinCommands.ListPins::new);
-    COMMANDS.put("forget", ControlCommand.Forget::new);
-    COMMANDS.put("export", ControlCommand.Export::new);
-    COMMANDS.put("lookup", LookupCommand::new);
-    COMMANDS.put("routes", RoutesCommand::new);
-    COMMANDS.put("reload", ControlCommand.Reload::new);
-    COMMANDS.put("check", CheckCommand::new);
-    COMMANDS.put("dns-config", DnsConfigCommand.AnyServer::new);
-    COMMANDS.put("bind-config", DnsConfigCommand.Bind::new);
-    COMMANDS.put("identity", IdentityCommand::new);
-    COMMANDS.put("help", HelpCommand::new);
-  }
-
-  @Option(
-      names = {"-c", "--config"},
-      paramLabel = "FILE",
-      scope = CommandLine.ScopeType.INHERIT,
-      description = "The configuration (default: /etc/rollcall/rollcall.toml).")
-  private @Nullable Path config;
+public final class Main {
+  final Argument<Path> config =
+      new Argument<>(
+          List.of("-c", "--config"),
+          "FILE",
+          "The configuration (default: /etc/rollcall/rollcall.toml).",
+          Path.class,
+          Argument.Count.AT_MOST_ONCE);
 
   private final PrintWriter out;
   private final PrintWriter err;
 
-  /** For picocli, which makes one to ask for the version. */
-  public Main() {
+  Main() {
     this(writer(FileDescriptor.out), writer(FileDescriptor.err));
   }
 
@@ -94,73 +53,37 @@ public final class Main implements CommandLine.IVersionProvider {
     System.exit(new Main().execute(arguments));
   }
 
-  /** The command line with the one command of this name, or else with all. */
-  CommandLine commandLine(String first) {
-    CommandLine line = new CommandLine(this);
-    COMMANDS.forEach(
-        (name, command) -> {
-          if (name.equals(first) || !COMMANDS.containsKey(first)) {
-            line.addSubcommand(name, command.get());
-          }
-        });
-    return line;
-  }
-
   int execute(String... arguments) {
-    CommandLine line = commandLine(arguments.length > 0 ? arguments[0] : "");
-    line.setOut(out).setErr(err).setExpandAtFiles(false).setCaseInsensitiveEnumValuesAllowed(true);
-    line.setParameterExceptionHandler((problem, all) -> reportUsage(problem));
-    line.setExecutionExceptionHandler((problem, command, parsed) -> report(problem));
-    if (arguments.length == 0) {
-      line.usage(err);
-    }
-    int status = arguments.length == 0 ? CommandFailure.USAGE : line.execute(arguments);
+    Optional<Subcommand> plain = PlainParser.parse(config, arguments);
+    int status =
+        plain.isPresent()
+            ? run(plain.get())
+            : new FullParser(this, arguments.length > 0 ? arguments[0] : "").execute(arguments);
     boolean lost = out.checkError();
     err.flush();
     return lost && status == 0 ? CommandFailure.FAILED : status;
   }
 
-  private int reportUsage(CommandLine.ParameterException problem) {
-    CommandLine command = problem.getCommandLine();
-    if (problem instanceof CommandLine.UnmatchedArgumentException unmatched
-        && command.getParent() == null
-        && !unmatched.isUnknownOption()) {
-      return fail(CommandFailure.USAGE, noSuchCommand(unmatched.getUnmatched().get(0)));
-    }
-    CommandLine.UnmatchedArgumentException.printSuggestions(problem, err);
-    return fail(
-        CommandFailure.USAGE,
-        problem.getMessage() + "; see " + command.getCommandSpec().qualifiedName() + " --help.");
-  }
-
-  static String noSuchCommand(String typed) {
-    return "there is no command "
-        + typed
-        + COMMANDS.keySet().stream()
-            .filter(name -> name.startsWith(typed))
-            .findFirst()
-            .or(() -> Spelling.nearest(typed, COMMANDS.keySet()))
-            .map(name -> "; did you mean " + name + "?")
-            .orElse("; see rollcall help.");
-  }
-
-  private int report(Exception problem) throws Exception {
-    if (problem instanceof CommandFailure failure) {
-      return fail(failure.status(), problem.getMessage());
-    }
-    if (problem instanceof ConfigException) {
-      return fail(CommandFailure.USAGE, problem.getMessage());
-    }
-    if (problem instanceof IOException || problem instanceof UncheckedIOException) {
-      return fail(CommandFailure.FAILED, problem.getMessage());
-    }
-    if (problem instanceof JsonParseException) {
+  /** Runs a command whose arguments are given, and returns its exit status. */
+  int run(Subcommand command) {
+    try {
+      command.run(this);
+      return 0;
+    } catch (CommandFailure e) {
+      return fail(e.status(), e.getMessage());
+    } catch (ConfigException e) {
+      return fail(CommandFailure.USAGE, e.getMessage());
+    } catch (IOException | UncheckedIOException e) {
+      return fail(CommandFailure.FAILED, e.getMessage());
+    } catch (JsonParseException e) {
       return fail(CommandFailure.FAILED, "the daemon's answer broke off; its log may say why.");
+    } catch (InterruptedException | RuntimeException e) {
+      e.printStackTrace(err);
+      return CommandFailure.FAILED;
     }
-    throw problem;
   }
 
-  private int fail(int status, @Nullable String message) {
+  int fail(int status, @Nullable String message) {
     String text = String.valueOf(message);
     text.lines().forEach(this::warn);
     if (text.toLowerCase(Locale.ROOT).contains("permission denied")
@@ -183,8 +106,9 @@ public final class Main implements CommandLine.IVersionProvider {
 
   /** The file that was named, or the usual one if it is there or may be. */
   Optional<Path> configFile() {
-    return Optional.ofNullable(config)
-        .or(() -> Optional.of(Settings.DEFAULT_FILE).filter(file -> !Files.notExists(file)));
+    return hasNamedConfig() || Files.notExists(Settings.DEFAULT_FILE)
+        ? config.value()
+        : Optional.of(Settings.DEFAULT_FILE);
   }
 
   PrintWriter err() {
@@ -194,21 +118,16 @@ public final class Main implements CommandLine.IVersionProvider {
   /** One of the paths at the top of the configuration. */
   Path path(String key, Path usual) throws ConfigException {
     return configFile().isPresent()
-        ? SettingsFile.path(configFile().get(), key).orElse(usual)
+        ? TopLevelPaths.read(configFile().get(), key).orElse(usual)
         : usual;
   }
 
   boolean hasNamedConfig() {
-    return config != null;
+    return config.value().isPresent();
   }
 
   AllSettings configuration() throws ConfigException {
     return AllSettings.read(configFile().orElse(Settings.DEFAULT_FILE), CommandLineOverrides.NONE);
-  }
-
-  @Override
-  public String[] getVersion() {
-    return new String[] {"rollcall " + Version.get()};
   }
 
   /** UTF-8 whatever the locale, which a service seldom has. */

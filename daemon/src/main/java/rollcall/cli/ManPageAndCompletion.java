@@ -15,7 +15,7 @@ public final class ManPageAndCompletion {
 
   /** Takes the file for the completion, and the file for the commands in roff. */
   public static void main(String[] files) throws IOException {
-    CommandLine line = new Main().commandLine("");
+    CommandLine line = new FullParser(new Main(), "").model();
     Files.writeString(
         Path.of(files[0]), AutoComplete.bash("rollcall", line).replaceFirst("#!.*\n", ""));
     StringBuilder page = new StringBuilder();

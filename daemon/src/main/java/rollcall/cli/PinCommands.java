@@ -6,9 +6,6 @@ import java.io.PrintWriter;
 import java.io.Reader;
 import java.util.List;
 import java.util.stream.Stream;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import rollcall.control.ControlRequest;
 
 /** The commands that make, remove and list pins. */
@@ -16,23 +13,26 @@ final class PinCommands {
   private PinCommands() {}
 
   /** {@code rollcall pin}. */
-  @Command(description = "Gives a host a name, whatever it calls itself.")
   static final class PinName extends ControlCommand {
-    @Parameters(
-        index = "0",
-        paramLabel = "HOST",
-        description = "Its present name, an address, or a MAC, which need not have been seen yet.")
-    private String host = "";
+    private final Argument<String> host =
+        parameter(
+            "HOST",
+            String.class,
+            "Its present name, an address, or a MAC, which need not have been seen yet.");
 
-    @Parameters(index = "1", paramLabel = "NAME", description = "One label, such as nas.")
-    private String name = "";
+    private final Argument<String> name =
+        parameter("NAME", String.class, "One label, such as nas.");
 
-    @Option(names = "--keep", description = "Hold the name however long the host is away.")
-    private boolean keep;
+    private final Argument<Boolean> keep =
+        flag(List.of("--keep"), "Hold the name however long the host is away.");
+
+    PinName() {
+      super("Gives a host a name, whatever it calls itself.");
+    }
 
     @Override
     ControlRequest request() {
-      return ControlRequest.of("pin", host, name, keep ? "keep" : "");
+      return ControlRequest.of("pin", host.get(), name.get(), keep.isSet() ? "keep" : "");
     }
 
     @Override
@@ -53,14 +53,17 @@ final class PinCommands {
   }
 
   /** {@code rollcall unpin}. */
-  @Command(description = "Removes a pin, so that the host names itself again.")
   static final class Unpin extends ControlCommand {
-    @Parameters(paramLabel = "NAME|MAC|ADDRESS", description = "The pin, or its host.")
-    private String key = "";
+    private final Argument<String> key =
+        parameter("NAME|MAC|ADDRESS", String.class, "The pin, or its host.");
+
+    Unpin() {
+      super("Removes a pin, so that the host names itself again.");
+    }
 
     @Override
     ControlRequest request() {
-      return ControlRequest.of("unpin", key);
+      return ControlRequest.of("unpin", key.get());
     }
 
     @Override
@@ -70,8 +73,12 @@ final class PinCommands {
   }
 
   /** {@code rollcall pins}. */
-  @Command(description = "Prints every pin, also those of hosts that are absent.")
   static final class ListPins extends ControlCommand {
+
+    ListPins() {
+      super("Prints every pin, also those of hosts that are absent.");
+    }
+
     @Override
     ControlRequest request() {
       return ControlRequest.of("pins");

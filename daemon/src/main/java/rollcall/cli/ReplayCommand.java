@@ -7,10 +7,7 @@ import java.io.InputStream;
 import java.io.StringReader;
 import java.io.StringWriter;
 import java.nio.file.Path;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import java.util.List;
 import rollcall.agent.LinkSettings;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
@@ -21,31 +18,33 @@ import rollcall.replay.CaptureReplay;
 import rollcall.resolver.ResolverPolicy;
 
 /** {@code rollcall replay}. */
-@Command(description = "Prints the hosts that a pcap or pcapng file shows. Sends nothing.")
 final class ReplayCommand extends Subcommand {
-  @Parameters(
-      paramLabel = "FILE",
-      description = "The capture, which may be gzipped; - for standard input.")
-  private Path file = Path.of("-");
+  private final Argument<Path> capture =
+      parameter("FILE", Path.class, "The capture, which may be gzipped; - for standard input.");
 
-  @Option(names = "--ipv4", description = "List IPv4 addresses, and the hosts that have no other.")
-  private boolean ipv4;
+  private final Argument<Boolean> ipv4 =
+      flag(List.of("--ipv4"), "List IPv4 addresses, and the hosts that have no other.");
 
-  @Mixin private JsonOption json = new JsonOption();
+  private final Argument<Boolean> json = jsonFlag();
+
+  ReplayCommand() {
+    super("Prints the hosts that a pcap or pcapng file shows. Sends nothing.");
+  }
 
   @Override
   void run(Main rollcall) throws CommandFailure, ConfigException, IOException {
+    Path file = capture.get();
     ResolverPolicy policy =
         rollcall.hasNamedConfig()
             ? rollcall.configuration().main().resolver().orElse(ResolverPolicy.DEFAULT)
             : ResolverPolicy.DEFAULT;
     CaptureReplay.Result result;
-    try (InputStream in = open(rollcall)) {
+    try (InputStream in = open(file, rollcall)) {
       result =
           CaptureReplay.of(
               in,
               policy,
-              ipv4
+              ipv4.isSet()
                   || (rollcall.hasNamedConfig()
                       && rollcall.configuration().main().links().stream()
                           .anyMatch(LinkSettings::ipv4)));
@@ -56,11 +55,11 @@ final class ReplayCommand extends Subcommand {
           CommandFailure.FAILED, "cannot replay " + file + ": " + Text.cause(e) + ".");
     }
     result.warnings().forEach(warning -> rollcall.warn("warning: " + file + ": " + warning + "."));
-    if (result.hosts().isEmpty() && !ipv4 && !json.isGiven()) {
+    if (result.hosts().isEmpty() && !ipv4.isSet() && !json.isSet()) {
       rollcall.warn("no host has an IPv6 address here; --ipv4 lists the others.");
     }
     JsonOutput hosts = CommandJson.hosts("hosts", result.hosts());
-    if (json.isGiven()) {
+    if (json.isSet()) {
       hosts.writeTo(rollcall.out());
     } else {
       StringWriter text = new StringWriter();
@@ -69,7 +68,7 @@ final class ReplayCommand extends Subcommand {
     }
   }
 
-  private InputStream open(Main rollcall) throws IOException {
+  private static InputStream open(Path file, Main rollcall) throws IOException {
     InputStream in = file.toString().equals("-") ? System.in : new FileInputStream(file.toFile());
     return Terminal.on(2).isPresent()
         ? new ProgressBar(in, file.toFile().length(), rollcall.err())

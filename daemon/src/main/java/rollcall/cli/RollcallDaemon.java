@@ -9,7 +9,6 @@ import org.apache.commons.daemon.DaemonContext;
 import org.apache.commons.daemon.DaemonInitException;
 import org.apache.commons.daemon.DaemonUserSignal;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import rollcall.config.ConfigException;
 import rollcall.control.CommandFailure;
 import rollcall.service.AllSettings;
@@ -31,20 +30,17 @@ public final class RollcallDaemon implements Daemon, DaemonUserSignal {
   @Override
   public void init(DaemonContext context) throws DaemonInitException {
     Main main = new Main();
-    RunCommand run = new RunCommand();
+    String[] line =
+        Stream.concat(Stream.of("run"), Stream.of(context.getArguments())).toArray(String[]::new);
     try {
-      new CommandLine(main)
-          .addSubcommand("run", run)
-          .parseArgs(
-              Stream.concat(Stream.of("run"), Stream.of(context.getArguments()))
-                  .toArray(String[]::new));
+      RunCommand run = (RunCommand) new FullParser(main, "run").parse(line);
       RunningDaemon.SettingsSource given = run.source(main);
       init(
           () -> {
             AllSettings read = given.read();
             return read.with(read.main().detached());
           });
-    } catch (CommandLine.ParameterException | CommandFailure | ConfigException | IOException e) {
+    } catch (CommandFailure | ConfigException | IOException e) {
       throw new DaemonInitException(e.getMessage());
     }
   }

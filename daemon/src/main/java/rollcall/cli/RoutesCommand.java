@@ -6,12 +6,15 @@ import java.io.Reader;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
-import picocli.CommandLine.Command;
 import rollcall.control.ControlRequest;
 
 /** {@code rollcall routes}. */
-@Command(description = "Prints the route tables of AODV and the overlay.")
 final class RoutesCommand extends ControlCommand {
+
+  RoutesCommand() {
+    super("Prints the route tables of AODV and the overlay.");
+  }
+
   @Override
   ControlRequest request() {
     return ControlRequest.of("routes");

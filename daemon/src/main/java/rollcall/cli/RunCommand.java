@@ -2,12 +2,8 @@ package rollcall.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
 import rollcall.config.CommandLineOverrides;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
@@ -16,40 +12,44 @@ import rollcall.service.AllSettings;
 import rollcall.service.RunningDaemon;
 
 /** {@code rollcall run}. */
-@Command(description = "Runs the daemon in the foreground. With -i it needs no configuration.")
 final class RunCommand extends Subcommand {
-  @Option(
-      names = {"-i", "--interface"},
-      paramLabel = "IFACE",
-      description = "An interface to watch; may be repeated.")
-  private List<String> interfaces = new ArrayList<>();
+  private final Argument<String> interfaces =
+      declare(
+          new Argument<>(
+              List.of("-i", "--interface"),
+              "IFACE",
+              "An interface to watch; may be repeated.",
+              String.class,
+              Argument.Count.ANY));
 
-  @Option(
-      names = "--zone",
-      paramLabel = "ZONE",
-      description = "The zone for the names (default: home.arpa).")
-  private @Nullable String zone;
+  private final Argument<String> zone =
+      option(
+          List.of("--zone"), "ZONE", String.class, "The zone for the names (default: home.arpa).");
 
-  @Option(
-      names = "--state-dir",
-      paramLabel = "DIR",
-      description = "Where state is kept (default: /var/lib/rollcall).")
-  private @Nullable Path stateDir;
+  private final Argument<Path> stateDir =
+      option(
+          List.of("--state-dir"),
+          "DIR",
+          Path.class,
+          "Where state is kept (default: /var/lib/rollcall).");
 
-  @Option(
-      names = "--control-socket",
-      paramLabel = "PATH",
-      description = "Where commands reach it (default: /run/rollcall/control.sock).")
-  private @Nullable Path controlSocket;
+  private final Argument<Path> controlSocket =
+      option(
+          List.of("--control-socket"),
+          "PATH",
+          Path.class,
+          "Where commands reach it (default: /run/rollcall/control.sock).");
 
-  @Option(
-      names = "--ipv4",
-      description = "Also publish A records, and name hosts that have only IPv4.")
-  private boolean ipv4;
+  private final Argument<Boolean> ipv4 =
+      flag(List.of("--ipv4"), "Also publish A records, and name hosts that have only IPv4.");
+
+  RunCommand() {
+    super("Runs the daemon in the foreground. With -i it needs no configuration.");
+  }
 
   RunningDaemon.SettingsSource source(Main rollcall)
       throws CommandFailure, ConfigException, IOException {
-    if (interfaces.isEmpty() && rollcall.configFile().isEmpty()) {
+    if (interfaces.values().isEmpty() && rollcall.configFile().isEmpty()) {
       throw new CommandFailure(
           CommandFailure.USAGE,
           "there is no "
@@ -58,12 +58,12 @@ final class RunCommand extends Subcommand {
     }
     CommandLineOverrides overrides =
         new CommandLineOverrides(
-            interfaces,
-            Optional.ofNullable(zone),
-            Optional.ofNullable(stateDir),
-            Optional.ofNullable(controlSocket),
-            ipv4);
-    RunningDaemon.requireInterfaces(interfaces);
+            interfaces.values(),
+            zone.value(),
+            stateDir.value(),
+            controlSocket.value(),
+            ipv4.isSet());
+    RunningDaemon.requireInterfaces(interfaces.values());
     Optional<Path> file = rollcall.configFile();
     return () ->
         file.isPresent()

@@ -42,13 +42,9 @@ public final class SettingsFile {
     T read(SettingsTable root, ValueType<Path> path, Settings settings);
   }
 
-  /**
-   * One of the paths at the top of a file, even if other settings in it are bad or not yet filled
-   * in.
-   */
-  public static Optional<Path> path(Path file, String key) throws ConfigException {
+  /** What {@link TopLevelPaths} reads, from a file in any form. */
+  static Optional<Path> path(Path file, String text, String key) throws ConfigException {
     ConfigErrors problems = new ConfigErrors(file);
-    String text = text(file);
     Optional<Path> path =
         new SettingsTable(toml(text, problems), "", 0, problems)
             .optional(key, ValueType.path(file));

@@ -94,7 +94,7 @@ public record ValueType<T>(String allowed, Function<Object, Optional<T>> parser)
         text ->
             text.isEmpty() || text.contains("\0")
                 ? Optional.empty()
-                : Optional.of(file.toAbsolutePath().resolveSibling(text)));
+                : Optional.of(TopLevelPaths.resolve(file, text)));
   }
 
   public static ValueType<Endpoint> endpoint(int defaultPort) {

@@ -25,6 +25,9 @@ public final class Bench {
     rows.put("routing", ThroughputBenchmark::routing);
     rows.put("idle", IdleAndStartBenchmark::idle);
     rows.put("start", IdleAndStartBenchmark::start);
+    rows.put("command", FootprintBenchmark::command);
+    rows.put("memory", FootprintBenchmark::memory);
+    rows.put("disk", FootprintBenchmark::disk);
     rows.put("listener", ThroughputBenchmark::listener);
     rows.put("hosts-file", HostsFileBenchmark::measure);
     rows.put("history", HistoryBenchmark::measure);
