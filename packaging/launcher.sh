@@ -9,6 +9,12 @@ else
   home=${self%/bin/*}/share/rollcall
 fi
 
+case " $* " in
+  *" run "*) heap= ;;
+  # A command is soon over, and need not spend time on keeping its heap small.
+  *) heap="-Xms44m -XX:NewSize=10m" ;;
+esac
+
 set -- -jar "$home/rollcall.jar" "$@"
 if [ -d "$home/runtime" ]; then
   java=$home/runtime/bin/java
@@ -27,5 +33,5 @@ else
 fi
 # glibc would keep a pool of free memory for each thread.
 export MALLOC_ARENA_MAX=2
-# shellcheck disable=SC2086 # The variable holds any number of options.
-exec "$java" "@${ROLLCALL_OPTIONS:-$home/jvm.options}" ${ROLLCALL_JAVA_OPTS:-} "$@"
+# shellcheck disable=SC2086 # The variables hold any number of options.
+exec "$java" "@${ROLLCALL_OPTIONS:-$home/jvm.options}" $heap ${ROLLCALL_JAVA_OPTS:-} "$@"

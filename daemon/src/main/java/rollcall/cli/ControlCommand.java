@@ -66,7 +66,7 @@ abstract class ControlCommand extends Subcommand {
 
     @Override
     void print(Reader result, PrintWriter out) throws IOException {
-      TextOutput.hosts(result, out, Terminal.width());
+      HostsTable.print(result, out, Terminal.width());
     }
   }
 

@@ -64,7 +64,7 @@ final class ReplayCommand extends Subcommand {
     } else {
       StringWriter text = new StringWriter();
       hosts.writeTo(text);
-      TextOutput.hosts(new StringReader(text.toString()), rollcall.out(), Terminal.width());
+      HostsTable.print(new StringReader(text.toString()), rollcall.out(), Terminal.width());
     }
   }
 

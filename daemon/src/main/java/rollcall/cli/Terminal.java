@@ -17,8 +17,13 @@ final class Terminal {
   /** The terminal on a file descriptor, if it is one. */
   static Optional<Path> on(int descriptor) {
     try {
-      return Optional.of(Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor)))
-          .filter(path -> path.toString().matches("/dev/(pts/|tty|console).*"));
+      Path path = Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor));
+      String name = path.toString();
+      return name.startsWith("/dev/pts/")
+              || name.startsWith("/dev/tty")
+              || name.startsWith("/dev/console")
+          ? Optional.of(path)
+          : Optional.empty();
     } catch (IOException e) {
       return Optional.empty();
     }

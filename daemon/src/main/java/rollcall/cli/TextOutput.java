@@ -10,13 +10,10 @@ import java.io.Reader;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import rollcall.base.Text;
 import rollcall.control.CommandJson;
@@ -78,54 +75,6 @@ final class TextOutput {
     return object.getAsJsonArray(key).asList().stream()
         .map(item -> Text.printable(item.getAsString()))
         .toList();
-  }
-
-  /**
-   * A line for each published address; for a host with none, its best other one in brackets. To fit
-   * a width it gives up the vendor, the zone if there is only one, the source, the state, the
-   * presence and the MAC.
-   */
-  static void hosts(Reader document, PrintWriter out, int width) throws IOException {
-    TextTable table =
-        new TextTable("NAME", "ADDRESS", "MAC", "SOURCE", "STATE", "PRESENT", "VENDOR");
-    Set<String> zones = new HashSet<>();
-    Set<String> vendors = new HashSet<>();
-    each(
-        document,
-        host -> {
-          List<JsonObject> all = addresses(host);
-          List<String> shown =
-              all.stream()
-                  .filter(address -> address.get("published").getAsBoolean())
-                  .map(address -> text(address, "address"))
-                  .distinct()
-                  .toList();
-          String first =
-              shown.isEmpty()
-                  ? all.stream()
-                      .map(address -> "(" + text(address, "address") + ")")
-                      .findFirst()
-                      .orElse("-")
-                  : shown.get(0);
-          table.add(
-              text(host, "fqdn"),
-              first,
-              text(host, "mac"),
-              text(host, "source"),
-              text(host, "state"),
-              yesOrNo(host, "present"),
-              text(host, "vendor"));
-          shown.stream().skip(1).forEach(address -> table.add("", address));
-          zones.add(text(host, "fqdn").substring(text(host, "name").length()));
-          vendors.add(text(host, "vendor"));
-        });
-    zones.remove("");
-    table.shrink(6, Set.of("-").containsAll(vendors) ? 0 : width);
-    if (table.width() > width && zones.size() == 1) {
-      table.trim(0, zones.iterator().next());
-    }
-    IntStream.of(3, 4, 5, 2).filter(column -> table.width() > width).forEach(table::drop);
-    table.print(out);
   }
 
   /** A record as a zone file has it. */

@@ -2,7 +2,6 @@ package rollcall.cli;
 
 import java.io.PrintWriter;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /** Rows of text, printed with their columns in line and within a width. */
@@ -26,7 +25,11 @@ final class TextTable {
   }
 
   int width() {
-    return Arrays.stream(widths).filter(width -> width > 0).map(width -> width + GAP).sum() - GAP;
+    int sum = 0;
+    for (int width : widths) {
+      sum += width > 0 ? width + GAP : 0;
+    }
+    return sum - GAP;
   }
 
   void drop(int column) {
@@ -49,7 +52,9 @@ final class TextTable {
   }
 
   void print(PrintWriter out) {
-    rows.forEach(row -> out.println(cells(row, row.length).stripTrailing()));
+    for (String[] row : rows) {
+      out.println(cells(row, row.length).stripTrailing());
+    }
   }
 
   /** Prints with the last column broken between words to fit. */

@@ -1,6 +1,5 @@
 package rollcall.config;
 
-import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -27,7 +26,7 @@ import rollcall.resolver.ResolverPolicy;
 
 /** Reads the configuration file. */
 public final class SettingsFile {
-  private static final int SIZE_LIMIT = 16 << 20;
+
   private static final List<Endpoint> DEFAULT_LISTEN =
       List.of(new Endpoint("::1", 5300), new Endpoint("127.0.0.1", 5300));
 
@@ -52,16 +51,6 @@ public final class SettingsFile {
       problems.throwIfAny();
     }
     return path;
-  }
-
-  /** The text of a configuration file. */
-  public static String text(Path file) throws ConfigException {
-    try {
-      return Text.readFile(file, SIZE_LIMIT);
-    } catch (IOException e) {
-      throw new ConfigException(
-          "cannot read the configuration " + file + ": " + Text.cause(e) + ".");
-    }
   }
 
   /** The settings in the text of a file. */

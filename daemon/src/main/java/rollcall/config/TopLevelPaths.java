@@ -47,7 +47,7 @@ public final class TopLevelPaths {
 
   /** The path, if the file sets it. */
   public static Optional<Path> read(Path file, String key) throws ConfigException {
-    String text = SettingsFile.text(file);
+    String text = SettingsText.read(file);
     if (!mayBeSet(text, key)) {
       return Optional.empty();
     }

@@ -12,13 +12,10 @@ import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.util.Objects;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** A command's end of the control socket. */
 public final class ControlClient {
-  private static final Pattern STATUS = Pattern.compile("([0-3]) ?(.*)");
 
   private ControlClient() {}
 
@@ -29,14 +26,15 @@ public final class ControlClient {
     channel.write(ByteBuffer.wrap(request.toLine().getBytes(UTF_8)));
     channel.shutdownOutput();
     BufferedReader in = new BufferedReader(Channels.newReader(channel, UTF_8), 1 << 15);
-    Matcher status = STATUS.matcher(Objects.toString(in.readLine(), ""));
-    if (status.matches() && status.group(1).equals("0")) {
+    String line = Objects.toString(in.readLine(), "");
+    int status = line.isEmpty() ? -1 : "0123".indexOf(line.charAt(0));
+    if (status == 0) {
       return in;
     }
-    String rest = in.lines().map(line -> "\n" + line).collect(Collectors.joining());
+    String rest = in.lines().map(next -> "\n" + next).collect(Collectors.joining());
     in.close();
-    throw status.matches()
-        ? new CommandFailure(Integer.parseInt(status.group(1)), status.group(2) + rest)
+    throw status > 0
+        ? new CommandFailure(status, line.substring(line.startsWith(" ", 1) ? 2 : 1) + rest)
         : new CommandFailure(
             CommandFailure.FAILED, "the daemon did not answer; its log may say why.");
   }

@@ -1,9 +1,9 @@
 package rollcall.control;
 
-import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
@@ -19,11 +19,26 @@ public record ControlRequest(String command, List<String> arguments) {
     return index < arguments.size() ? arguments.get(index) : "";
   }
 
+  /** Gson's writer would take a tenth of a command's time to load. */
   String toLine() {
-    JsonArray words = new JsonArray();
-    words.add(command);
-    arguments.forEach(words::add);
-    return words + "\n";
+    StringBuilder line = quote(new StringBuilder("["), command);
+    for (String argument : arguments) {
+      quote(line.append(','), argument);
+    }
+    return line.append("]\n").toString();
+  }
+
+  private static StringBuilder quote(StringBuilder line, String word) {
+    line.append('"');
+    for (int i = 0; i < word.length(); i++) {
+      char letter = word.charAt(i);
+      if (letter < ' ') {
+        line.append("\\u").append(HexFormat.of().toHexDigits(letter));
+      } else {
+        line.append(letter == '"' || letter == '\\' ? "\\" : "").append(letter);
+      }
+    }
+    return line.append('"');
   }
 
   static Optional<ControlRequest> parse(String line) {

@@ -222,7 +222,8 @@ final class ZoneQueue<J> {
       onAbsent(now);
       return;
     }
-    pollAt = now + POLL;
+    // All zones at the same moments, so that an idle daemon wakes once for them.
+    pollAt = now + POLL - Math.floorMod(now, POLL);
     pauseWhenAbsent = POLL;
     boolean first = auditedSerial < 0;
     boolean returned = wasAbsent || auditedRecoveries != zone.health.recoveries();

@@ -11,6 +11,7 @@ import rollcall.config.ConfigException;
 import rollcall.config.Settings;
 import rollcall.config.SettingsFile;
 import rollcall.config.SettingsTable;
+import rollcall.config.SettingsText;
 import rollcall.config.ValueType;
 import rollcall.serverless.ServerlessSettings;
 
@@ -31,7 +32,7 @@ public record AllSettings(Settings main, ServerlessSettings serverless) {
 
   /** The one in a file. */
   public static AllSettings read(Path file, CommandLineOverrides overrides) throws ConfigException {
-    return parse(SettingsFile.text(file), file, overrides);
+    return parse(SettingsText.read(file), file, overrides);
   }
 
   /** The one with no file: an Agent, a Resolver and the DNS listener. */

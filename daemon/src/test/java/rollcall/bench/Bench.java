@@ -22,7 +22,7 @@ public final class Bench {
     rows.put("burst", ScaleBenchmark::burst);
     rows.put("latency", NamingLatencyBenchmark::measure);
     rows.put("capture", ThroughputBenchmark::capture);
-    rows.put("routing", ThroughputBenchmark::routing);
+    rows.put("routing", RoutingBenchmark::measure);
     rows.put("idle", IdleAndStartBenchmark::idle);
     rows.put("start", IdleAndStartBenchmark::start);
     rows.put("command", FootprintBenchmark::command);

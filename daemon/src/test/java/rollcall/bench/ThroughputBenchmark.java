@@ -5,20 +5,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import rollcall.lab.LabHost;
-import rollcall.lab.LabLan;
 import rollcall.lab.LabMachine;
 import rollcall.lab.LabProcess;
-import rollcall.loop.Threads;
 import rollcall.net.ReverseName;
 import rollcall.os.Capture;
 import rollcall.sim.TestPackets;
 
-/** Frames through the capture, packets past it, and questions to the listener. */
+/** Frames through the capture, and questions to the listener. */
 public final class ThroughputBenchmark {
   private static final int SECONDS = 5;
 
@@ -104,42 +100,6 @@ public final class ThroughputBenchmark {
     }
   }
 
-  static void routing() throws IOException {
-    try (BenchmarkNetwork network = new BenchmarkNetwork()) {
-      LabHost client =
-          network.lan.host("client", "02:00:5e:10:00:01", LabHost.Addressing.EUI64).join();
-      LabHost server =
-          new LabLan(network.lab, network.router, 2)
-              .host("server", "02:00:5e:10:00:02", LabHost.Addressing.EUI64)
-              .join();
-      client.awaitStable(1);
-      String address = server.awaitStable(1).iterator().next();
-      server.machine().start("iperf3", "taskset", "-c", "0", "iperf3", "-s");
-      List<Double> bare = new ArrayList<>();
-      List<Double> watched = new ArrayList<>();
-      Supplier<Double> gigabits =
-          () -> {
-            Threads.pause(2000);
-            return Double.parseDouble(
-                    firstMatch(
-                        client.machine().sh("taskset -c 1 iperf3 -f m -t 3 -c " + address),
-                        "(\\d+) Mbits/sec +receiver"))
-                / 1000;
-          };
-      for (int run = 0; run < 11; run++) {
-        bare.add(gigabits.get());
-        LabProcess daemon = network.startDaemon("");
-        watched.add(gigabits.get());
-        daemon.stop("TERM");
-      }
-      Bench.print(
-          "no daemon: %s Gbit/s; watched: %s Gbit/s; %+.1f%%",
-          Bench.medianAndRange(bare, "%.1f"),
-          Bench.medianAndRange(watched, "%.1f"),
-          100 * (Bench.median(watched) / Bench.median(bare) - 1));
-    }
-  }
-
   static void listener() throws IOException {
     try (BenchmarkNetwork network = new BenchmarkNetwork()) {
       network.join(10_000, () -> network.startDaemon("[dns]"));
@@ -171,7 +131,7 @@ public final class ThroughputBenchmark {
     }
   }
 
-  private static String firstMatch(String report, String pattern) {
+  static String firstMatch(String report, String pattern) {
     return Pattern.compile(pattern)
         .matcher(report)
         .results()

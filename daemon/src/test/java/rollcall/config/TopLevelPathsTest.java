@@ -90,7 +90,7 @@ class TopLevelPathsTest {
       Path file = Files.writeString(folder.resolve("r.toml"), text);
       assertThat(outcome(() -> TopLevelPaths.read(file, KEY)))
           .as(text)
-          .isEqualTo(outcome(() -> SettingsFile.path(file, SettingsFile.text(file), KEY)));
+          .isEqualTo(outcome(() -> SettingsFile.path(file, SettingsText.read(file), KEY)));
       plain += TopLevelPaths.plainValue(text + "\n", KEY).isPresent() ? 1 : 0;
     }
     assertThat(plain).isGreaterThan(400);

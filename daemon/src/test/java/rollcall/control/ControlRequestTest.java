@@ -16,7 +16,7 @@ public class ControlRequestTest {
 
   @Test
   void anyTextSurvives() {
-    ControlRequest request = ControlRequest.of("show", "a\"b\n打", "");
+    ControlRequest request = ControlRequest.of("show", "a\"b\n打", "", "\\u0041\0\t\u001f\u2028\\");
     assertThat(ControlRequest.parse(request.toLine())).contains(request);
   }
 
