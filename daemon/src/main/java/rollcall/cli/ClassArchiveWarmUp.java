@@ -18,6 +18,7 @@ import rollcall.net.IpAddress;
 import rollcall.net.Mac;
 import rollcall.os.KernelTables;
 import rollcall.service.AllSettings;
+import rollcall.service.HeapSizing;
 import rollcall.service.RunningDaemon;
 import rollcall.wire.FrameBuilder;
 
@@ -37,15 +38,20 @@ public final class ClassArchiveWarmUp {
             folder.resolve("r.toml"),
             "state_dir = 'state'\ncontrol_socket = 's'\n[resolver]\nreserved = ['a']\n");
     AllSettings settings = AllSettings.read(file, CommandLineOverrides.NONE);
+    HeapSizing.start();
     RunningDaemon service = RunningDaemon.start(settings, () -> settings);
     Path capture = Files.write(folder.resolve("r.pcap"), capture());
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
     for (List<String> command :
         List.of(
-            List.of("run", "--help"),
             List.of("pin", "02:00:5e:00:00:01", "b"),
             List.of("hosts"),
+            List.of("hosts", "--json"),
             List.of("status"),
+            List.of("show", "b"),
+            List.of("pins"),
+            List.of("events"),
+            List.of("history", "b"),
             List.of("replay", capture.toString()))) {
       new Main(nowhere, nowhere)
           .execute(
