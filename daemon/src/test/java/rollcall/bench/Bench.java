@@ -22,12 +22,16 @@ public final class Bench {
     rows.put("burst", ScaleBenchmark::burst);
     rows.put("latency", NamingLatencyBenchmark::measure);
     rows.put("capture", ThroughputBenchmark::capture);
-    rows.put("routing", ThroughputBenchmark::routing);
+    rows.put("routing", RoutingBenchmark::measure);
     rows.put("idle", IdleAndStartBenchmark::idle);
     rows.put("start", IdleAndStartBenchmark::start);
+    rows.put("command", FootprintBenchmark::command);
+    rows.put("memory", FootprintBenchmark::memory);
+    rows.put("disk", FootprintBenchmark::disk);
     rows.put("listener", ThroughputBenchmark::listener);
     rows.put("hosts-file", HostsFileBenchmark::measure);
     rows.put("history", HistoryBenchmark::measure);
+    rows.put("air", AirTimeBenchmark::measure);
     rows.put("agents", ScaleBenchmark::agents);
     rows.put("ans", AnsBenchmark::measure);
     rows.put("aodv", AodvBenchmark::measure);
