@@ -20,10 +20,6 @@ final class HostCheck {
   /** With no probes, an address of no known machine is forgotten after this long in silence. */
   private static final long UNPLACED_SILENCE = Duration.ofDays(1).toMillis();
 
-  /** The sources whose answers may list a host's IPv6 addresses. */
-  private static final List<NameSource> LISTING_ADDRESSES =
-      List.of(NameSource.NODE_INFO, NameSource.MDNS, NameSource.LLMNR);
-
   private final LinkParts link;
   private final Ipv4Handler ipv4;
   private final MissedAddressSearch search;
@@ -138,7 +134,11 @@ final class HostCheck {
       Set<NameSource> sources = EnumSet.noneOf(NameSource.class);
       sources.addAll(link.interests.sourcesFor(host));
       if (search.isInDoubt(host)) {
-        sources.addAll(LISTING_ADDRESSES);
+        // Their answers may list its addresses, and LLMNR's no more than mDNS's.
+        sources.addAll(List.of(NameSource.NODE_INFO, NameSource.MDNS));
+        if (!host.claims().names().containsKey(ClaimSource.MDNS)) {
+          sources.add(NameSource.LLMNR);
+        }
       }
       // Each sweep asks all nodes for their Node Information, so only one that has given any is
       // asked alone.

@@ -149,9 +149,12 @@ final class WatchedLink {
     }
   }
 
-  /** The capture has dropped frames, so the next sweeps ask all nodes as the first ones did. */
+  /** The capture has dropped frames, so all nodes are asked as at the start. */
   void onFramesDropped() {
-    multicast.restart();
+    if (link.local.isRunning()) {
+      multicast.restart();
+      link.sweeps.restart();
+    }
   }
 
   /** The kernel had an answer from the address at this moment. */

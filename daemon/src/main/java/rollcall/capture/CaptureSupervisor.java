@@ -1,6 +1,9 @@
 package rollcall.capture;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -78,6 +81,11 @@ public final class CaptureSupervisor implements AutoCloseable {
     refresh(true);
     Threads.start("interfaces", this::follow);
     Threads.start("netlink", this::listen);
+    List<LinkCapture> probed =
+        captures.keySet().stream().filter(capture -> capture.settings.probe()).toList();
+    if (!probed.isEmpty()) {
+      Threads.start("neighbours", () -> poll(probed));
+    }
   }
 
   private void listen() {
@@ -196,6 +204,47 @@ public final class CaptureSupervisor implements AutoCloseable {
                   capture.settings.name(),
                   new IpAddress(neighbour.high(), neighbour.low()),
                   new Mac(neighbour.mac())));
+      passIfReachable(capture, neighbour);
+    }
+  }
+
+  private void passIfReachable(LinkCapture capture, Neighbour neighbour) {
+    if (capture.index() == neighbour.deviceIndex() && neighbour.reachableAgo() >= 0) {
+      loop.post(
+          () ->
+              agent.onReachable(
+                  capture.settings.name(),
+                  new IpAddress(neighbour.high(), neighbour.low()),
+                  new Mac(neighbour.mac()),
+                  neighbour.reachableAgo()));
+    }
+  }
+
+  /**
+   * Tells the Agent, twice a sweep, what no notice does: that frames were dropped, and that a
+   * connection keeps a neighbour reachable.
+   */
+  private void poll(List<LinkCapture> probed) {
+    long pace =
+        probed.stream()
+            .mapToLong(capture -> capture.settings.sweepInterval().toMillis() / 2)
+            .min()
+            .orElseThrow();
+    Map<LinkCapture, Long> dropped = new HashMap<>();
+    while (Threads.pause(pace) && !closed) {
+      for (LinkCapture capture : probed) {
+        long count = capture.health().dropped();
+        if (count > requireNonNullElse(dropped.put(capture, count), 0L)) {
+          loop.post(() -> agent.onFramesDropped(capture.settings.name()));
+        }
+      }
+      try {
+        KernelTables.neighbours()
+            .forEach(neighbour -> probed.forEach(capture -> passIfReachable(capture, neighbour)));
+      } catch (IOException e) {
+        // Those neighbours are then solicited.
+        LOG.debug("{}", e.getMessage());
+      }
     }
   }
 

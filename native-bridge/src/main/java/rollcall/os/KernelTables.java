@@ -36,7 +36,12 @@ public final class KernelTables {
   private static final int IFA_F_DADFAILED_OR_TENTATIVE = 0x48;
   private static final int NDA_DST = 1;
   private static final int NDA_LLADDR = 2;
+  private static final int NDA_CACHEINFO = 3;
+  private static final int NUD_REACHABLE = 0x02;
   private static final int NUD_RESOLVED = 0x9e;
+
+  /** Ages come in clock ticks of USER_HZ, which is 100. */
+  private static final long TICK_MILLIS = 10;
 
   private KernelTables() {}
 
@@ -133,13 +138,19 @@ public final class KernelTables {
     if (address == null || mac == 0) {
       return Optional.empty();
     }
+    ByteBuffer ages = attributes.get(NDA_CACHEINFO);
+    long reachableAgo =
+        ages == null || (row.body().getShort(8) & NUD_REACHABLE) == 0
+            ? -1
+            : Integer.toUnsignedLong(ages.getInt(0)) * TICK_MILLIS;
     address.order(ByteOrder.BIG_ENDIAN);
     return Optional.of(
         new Neighbour(
             row.body().getInt(4),
             v4 ? 0 : address.getLong(0),
             v4 ? mapped(address) : address.getLong(8),
-            mac));
+            mac,
+            reachableAgo));
   }
 
   private static long mac(@Nullable ByteBuffer bytes) {
