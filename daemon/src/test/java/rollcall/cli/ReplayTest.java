@@ -99,11 +99,12 @@ class ReplayTest {
                 .replaceFirst("\"vendor\": .*", ""))
         .isEqualToIgnoringWhitespace(
             """
-            {"hosts": [{"name": "a-b", "fqdn": "a-b.home.arpa", "claimed": "a\\u001b\\u009bb", "source": "dhcp",
+            {"hosts": [{"name": "a-b", "fqdn": "a-b.home.arpa", "public_name": null,
+              "claimed": "a\\u001b\\u009bb", "source": "dhcp",
               "mac": "00:00:5e:00:53:01", "model": null, "state": "online", "present": true,
               "first_seen": "2027-01-15T08:00:01Z", "last_seen": "2027-01-15T08:00:01Z",
               "addresses": [{"address": "2001:db8:1:0:200:5eff:fe00:5301", "kind": "stable",
-                "published": true, "link": "capture", "agent": "local"}], "ipv4_addresses": []}]}
+                "own": true, "published": true, "link": "capture", "agent": "local"}], "ipv4_addresses": []}]}
             """);
   }
 
