@@ -23,9 +23,6 @@ final class AddressVerifier {
   /** Time for a host that is back on the link to get its addresses again. */
   private static final long REJOIN_MILLIS = 3000;
 
-  /** How much later than that Linux may end it. */
-  private static final long LATE_DAD_MILLIS = 200;
-
   private static final int MISSES_ALLOWED = 3;
   private static final int PROXIED_LIMIT = 4;
 
@@ -33,6 +30,7 @@ final class AddressVerifier {
 
   private final LinkHostTable hosts;
   private final ProbeSender prober;
+  private final AddressSolicitor solicitor;
   private final Timeline timeline;
   private final LinkSettings settings;
   private final Consumer<TrackedAddress> onConfirmed;
@@ -52,6 +50,7 @@ final class AddressVerifier {
     this.settings = settings;
     this.onConfirmed = onConfirmed;
     former = new FormerAddresses(timeline);
+    solicitor = new AddressSolicitor(prober, timeline, settings);
   }
 
   /** The host has asked whether the address is free. */
@@ -299,39 +298,9 @@ final class AddressVerifier {
     } else if (!settings.probe() && probe.reason == Reason.SIGN && tracked.didDad()) {
       accept(tracked);
     } else {
-      solicit(tracked, probe);
-    }
-  }
-
-  private void solicit(TrackedAddress tracked, AddressProbe probe) {
-    LinkHost host = tracked.host().first();
-    boolean free = !settings.probe() || tracked.isConfirmed();
-    boolean fromBudget = !free && !host.isResponsive() && prober.takeToken();
-    if (!free && !fromBudget && !takeAllowance(host, tracked)) {
-      probe.onRefused(timeline.now());
-      return;
-    }
-    if (settings.probe()) {
-      prober.solicit(host.mac, tracked.address);
       checkOthers(tracked, probe);
+      solicitor.solicit(tracked, probe);
     }
-    probe.onAttempt(
-        timeline.now(),
-        probe.reason == Reason.ROUTINE ? settings.sweepInterval().toMillis() / 4 : Timeline.NEVER,
-        fromBudget);
-  }
-
-  /**
-   * A host that is known to be real has an allowance of its own, which no flood can use up. Any
-   * other has a small share of the reserve, and keeps that until its DAD is surely over.
-   */
-  private boolean takeAllowance(LinkHost host, TrackedAddress tracked) {
-    long now = timeline.now();
-    return host.isResponsive()
-        ? host.takeProbeAllowance(now, () -> true)
-        : now >= tracked.lastDad() + DAD_MILLIS + LATE_DAD_MILLIS
-            && host.takeProbeAllowance(
-                now, () -> prober.takeReserve(host.standing() == LinkHost.Standing.ACTIVE));
   }
 
   /**

@@ -73,12 +73,12 @@ public final class Agent {
     } else {
       watched.onFrame(frame);
     }
-    watched.onSender(frame.sender());
+    watched.presence.onSender(frame.sender());
   }
 
   /** The kernel has found a neighbour reachable, so many milliseconds ago. */
   public void onReachable(String link, IpAddress address, Mac mac, long ago) {
-    link(link).onReachable(address, mac, timeline.now() - ago);
+    link(link).presence.onReachable(address, mac, timeline.now() - ago);
   }
 
   /** The capture on a link has had no room for some frames. */

@@ -1,6 +1,5 @@
 package rollcall.agent;
 
-
 /** Does what is due for each host of a link: its probes, its queries and its share of a sweep. */
 final class HostTaskRunner {
   /** Hosts that wait for a check after the link comes up get it at this rate. */
@@ -103,6 +102,14 @@ final class HostTaskRunner {
     if (shared != null) {
       // The one that has left is reported first, so that its name is free for the other.
       link.sorter.joinVersions(shared).ifPresent(link.reporter::reportChanges);
+    }
+    NameDiscovery discovery = host.nameDiscovery();
+    if (host.reported() == null
+        && host.claims().names().isEmpty()
+        && discovery != null
+        && discovery.isInHeadStart()) {
+      // One report with its name costs a Resolver half as much as two.
+      return;
     }
     long leaseAwaited = link.dhcpNames.leaseAwaitedUntil(host.mac);
     if (leaseAwaited > link.now() && !host.addresses().isEmpty()) {

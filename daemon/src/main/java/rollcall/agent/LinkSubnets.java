@@ -28,12 +28,14 @@ final class LinkSubnets {
    * forgotten.
    */
   void onAddress(IpAddress address) {
-    if (!address.isV4()
-        && prefixes.routable().stream()
-            .anyMatch(prefix -> prefix.length() < 64 && prefix.contains(address))
-        && seen.add(new IpPrefix(address, 64))
-        && seen.size() > SEEN_LIMIT) {
-      seen.remove(seen.iterator().next());
+    for (IpPrefix prefix : prefixes.routable()) {
+      if (prefix.length() < 64
+          && !address.isV4()
+          && prefix.contains(address)
+          && seen.add(new IpPrefix(address, 64))
+          && seen.size() > SEEN_LIMIT) {
+        seen.remove(seen.iterator().next());
+      }
     }
   }
 

@@ -25,6 +25,11 @@ final class NameDiscovery {
   /** Waits after each round of questions. A host with no name at their end has none. */
   private static final long[] WAITS = {1000, 2000, 2000};
 
+  /**
+   * Node Information, which is cheap to ask and often enough, is asked this much ahead of the rest.
+   */
+  private static final long HEAD_START = 100;
+
   /** An mDNS query holds this many addresses; LLMNR takes them one at a time. */
   private static final int ADDRESSES_ASKED = 4;
 
@@ -52,6 +57,9 @@ final class NameDiscovery {
   /** Where it cannot be asked, what it last probed for. That is its name if no other follows. */
   private Payload.@Nullable Binding lastProbe;
 
+  /** Whether Node Information has been asked, ahead of the first round. */
+  private boolean askedAhead;
+
   private int round;
   private int rounds;
 
@@ -63,6 +71,7 @@ final class NameDiscovery {
   void start(long now, boolean thorough) {
     if (due == Timeline.NEVER || thorough) {
       due = now;
+      askedAhead = false;
       round = 0;
       rounds = thorough || !host.isNameDiscoveryDone() ? WAITS.length : 1;
       answered = List.of();
@@ -97,6 +106,19 @@ final class NameDiscovery {
     return !scope.equals(Scope.ALL);
   }
 
+  /** Whether the answer to the question that was asked ahead is still waited for. */
+  boolean isInHeadStart() {
+    return askedAhead && round == 0;
+  }
+
+  /** The host has said all that any further question could bring. */
+  void onComplete(long now) {
+    if (due != Timeline.NEVER) {
+      round = rounds;
+      due = now;
+    }
+  }
+
   long due() {
     return due;
   }
@@ -113,7 +135,15 @@ final class NameDiscovery {
       due = Timeline.NEVER;
       return;
     }
-    if (prober != null && answered.isEmpty()) {
+    IpAddress target = host.queryAddress();
+    if (prober != null && target != null && round == 0 && rounds > 1 && !askedAhead) {
+      prober.queryNodeName(host.mac, target);
+      askedAhead = true;
+      due = now + HEAD_START;
+      return;
+    }
+    boolean afterHeadStart = isInHeadStart();
+    if (prober != null && (answered.isEmpty() || afterHeadStart)) {
       List<IpAddress> best =
           host.addresses().stream()
               .filter(TrackedAddress::isConfirmed)
@@ -121,9 +151,14 @@ final class NameDiscovery {
               .limit(ADDRESSES_ASKED)
               .map(tracked -> tracked.address)
               .toList();
-      IpAddress target = host.queryAddress();
       if (target != null && scope.overIpv6()) {
-        ask(prober, host.mac, target, best, round, scope.sources());
+        ask(
+            prober,
+            host.mac,
+            target,
+            best,
+            round,
+            afterHeadStart ? List.of(NameSource.MDNS, NameSource.LLMNR) : scope.sources());
       }
       // A host that speaks both answers the first round over IPv6, and is spared the rest.
       if (scope.overIpv4() && !best.isEmpty() && (target == null || round > 0 || rounds == 1)) {
@@ -139,7 +174,7 @@ final class NameDiscovery {
             scope.sources());
       }
     }
-    due = now + WAITS[round++];
+    due = now + WAITS[round++] - (afterHeadStart ? HEAD_START : 0);
   }
 
   /**

@@ -53,11 +53,13 @@ final class NameHandler {
     host.onNameClaimed(ClaimSource.NODE_INFO, reply.name());
     host.wakeBy(link.now());
     NameDiscovery discovery = host.nameDiscovery();
-    if (link.isProbing()
-        && discovery != null
-        && discovery.isFirstAnswer(ClaimSource.NODE_INFO)
-        && (host.isNameDiscoveryDone() || !hasJustShownAll(host))) {
+    if (!link.isProbing() || discovery == null || !discovery.isFirstAnswer(ClaimSource.NODE_INFO)) {
+      return;
+    }
+    if (host.isNameDiscoveryDone() || !hasJustShownAll(host)) {
       link.prober.queryNodeAddresses(host.mac, source.address);
+    } else if (link.interests.isLastWord(ClaimSource.NODE_INFO, reply.name())) {
+      discovery.onComplete(link.now());
     }
   }
 

@@ -25,6 +25,7 @@ final class PublishablePrefixes {
   private final Map<IpPrefix, Long> retained = new LinkedHashMap<>();
   private List<IpPrefix> live = List.of();
   private List<IpPrefix> all = List.of();
+  private List<IpPrefix> routable = List.of();
 
   PublishablePrefixes(LinkSettings settings, Timeline timeline, Runnable onChange) {
     configured = settings.prefixes();
@@ -40,7 +41,7 @@ final class PublishablePrefixes {
 
   /** Those that the link has at this moment, without the link-local one. */
   List<IpPrefix> routable() {
-    return live.stream().filter(prefix -> !prefix.equals(LINK_LOCAL)).toList();
+    return routable;
   }
 
   boolean contains(IpAddress address) {
@@ -64,6 +65,7 @@ final class PublishablePrefixes {
                 .distinct()
                 .toList()
             : List.of();
+    routable = live.stream().filter(prefix -> !prefix.equals(LINK_LOCAL)).toList();
     retain(status.running() ? List.of() : before);
   }
 

@@ -43,6 +43,21 @@ final class ResolverInterests {
     return ranked.subList(0, best + 1);
   }
 
+  /**
+   * Whether no source that is asked for a name could better this one, whatever the Resolver does
+   * with invalid names.
+   */
+  boolean isLastWord(ClaimSource source, String claimed) {
+    for (NameSource ranked : wanted.nameSources()) {
+      if (ranked != NameSource.DHCP) {
+        return ranked == source.source()
+            && HostLabel.parse(HostLabel.firstLabel(claimed)).isPresent()
+            && isGoodName(claimed);
+      }
+    }
+    return false;
+  }
+
   private static boolean isGoodName(String claimed) {
     return HostLabel.clean(claimed)
         .filter(label -> !WeakNames.isWeak(label) && !WeakNames.isPlaceholder(claimed, label))

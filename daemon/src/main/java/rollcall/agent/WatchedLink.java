@@ -21,10 +21,9 @@ final class WatchedLink {
   /** Lets one probe serve many requests for the same host. */
   private static final long PROBE_REQUEST_DELAY = 250;
 
-  private static final long JUST_NOW = 500;
-
   final DhcpHandler dhcp;
   final Ipv4Handler ipv4;
+  final PresenceHandler presence;
   private final LinkSettings settings;
   private final Consumer<AgentReport> reports;
   private final PublishablePrefixes prefixes;
@@ -61,6 +60,7 @@ final class WatchedLink {
     ipv4 = new Ipv4Handler(link);
     tasks = new HostTaskRunner(link, ipv4);
     dhcp = new DhcpHandler(link);
+    presence = new PresenceHandler(link);
     frames = new FrameHandler(link, dhcp, ipv4);
     missingPrefix = new MissingPrefixFault(link, timeline);
     multicast = new MulticastQueries(prober);
@@ -131,47 +131,11 @@ final class WatchedLink {
     frames.onFrame(frame);
   }
 
-  /** Any frame from the MAC of an absent host has that host solicited at once. */
-  void onSender(Mac mac) {
-    LinkHost first = link.hosts.find(mac);
-    SharedMac shared = first == null ? null : first.shared();
-    if (shared != null) {
-      shared.machines().forEach(this::solicitIfAbsent);
-    } else if (first != null) {
-      solicitIfAbsent(first);
-    }
-  }
-
-  private void solicitIfAbsent(LinkHost host) {
-    HostSweepState state = host.sweepState();
-    if (state != null && state.isAbsent() && state.onFrameWhileAbsent()) {
-      host.addresses().forEach(tracked -> link.verifier.check(tracked, link.now()));
-    }
-  }
-
   /** The capture has dropped frames, so all nodes are asked as at the start. */
   void onFramesDropped() {
     if (link.local.isRunning()) {
       multicast.restart();
       link.sweeps.restart();
-    }
-  }
-
-  /** The kernel had an answer from the address at this moment. */
-  void onReachable(IpAddress address, Mac mac, long moment) {
-    TrackedAddress tracked = link.hosts.owner(address);
-    // The answer to our own solicitation counts for the kernel too.
-    if (tracked == null
-        || !tracked.host().mac.equals(mac)
-        || moment < tracked.lastSeen() + JUST_NOW) {
-      return;
-    }
-    if (moment > link.now() - JUST_NOW) {
-      tracked.onHeard(link.now());
-      link.reporter.reportAlive(tracked.host());
-    } else {
-      // A Resolver would take it for news, and then a phone's old MAC for one that is still there.
-      tracked.onReachable();
     }
   }
 

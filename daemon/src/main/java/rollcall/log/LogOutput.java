@@ -36,15 +36,21 @@ interface LogOutput extends Closeable {
   static LogOutput plain() {
     OutputStream out = new FileOutputStream(FileDescriptor.err);
     List<String> levels = List.of("ERROR", "WARN", "INFO", "INFO", "DEBUG");
-    return (date, severity, text) ->
-        out.write(
-            (date.truncatedTo(ChronoUnit.SECONDS)
-                    + " "
-                    + levels.get(severity - 3)
-                    + " "
-                    + text
-                    + "\n")
-                .getBytes(UTF_8));
+    return new LogOutput() {
+      /** Spelling a date costs as much as the rest of a line, so that is done once a second. */
+      private long second = Long.MIN_VALUE;
+
+      private String stamp = "";
+
+      @Override
+      public void write(Instant date, int severity, String text) throws IOException {
+        if (date.getEpochSecond() != second) {
+          second = date.getEpochSecond();
+          stamp = Instant.ofEpochSecond(second).toString();
+        }
+        out.write((stamp + " " + levels.get(severity - 3) + " " + text + "\n").getBytes(UTF_8));
+      }
+    };
   }
 
   /** Standard error, as the journal reads it. */

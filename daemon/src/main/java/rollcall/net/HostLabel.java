@@ -18,7 +18,7 @@ public record HostLabel(String text) implements CompactMap.Key {
 
   private static final int MAX_LENGTH = 63;
   private static final String IDNA_PREFIX = "xn--";
-  private static final Pattern VALID = Pattern.compile("[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?");
+
   private static final Pattern APOSTROPHES = Pattern.compile("['‘’ʼ`´]");
   private static final Pattern LATIN_ACCENTS = Pattern.compile("(\\p{IsLatin})\\p{M}+");
   private static final Pattern SEPARATORS =
@@ -34,15 +34,28 @@ public record HostLabel(String text) implements CompactMap.Key {
           "oe", "þ", "th");
 
   public HostLabel {
-    if (!VALID.matcher(text).matches()) {
+    if (!isValid(text)) {
       throw new IllegalArgumentException("not a host label: " + Text.printable(text));
     }
+  }
+
+  private static boolean isValid(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      char next = text.charAt(i);
+      boolean inner = i > 0 && i < text.length() - 1;
+      if (!((next >= 'a' && next <= 'z')
+          || (next >= '0' && next <= '9')
+          || (next == '-' && inner))) {
+        return false;
+      }
+    }
+    return !text.isEmpty() && text.length() <= MAX_LENGTH;
   }
 
   /** The label that the text is, but for letter case. */
   public static Optional<HostLabel> parse(String text) {
     String lower = text.toLowerCase(Locale.ROOT);
-    return VALID.matcher(lower).matches() ? Optional.of(new HostLabel(lower)) : Optional.empty();
+    return isValid(lower) ? Optional.of(new HostLabel(lower)) : Optional.empty();
   }
 
   /** The label that an admin means, in any script or letter case, alone or in one of the zones. */
@@ -84,7 +97,7 @@ public record HostLabel(String text) implements CompactMap.Key {
             DOTTED_QUAD.matcher(claimed).lookingAt()
                 ? claimed.replaceFirst("\\.(\\d+)\\.(\\d+)\\.", "-$1-$2-")
                 : claimed);
-    if (text.length() <= MAX_LENGTH && !text.contains("--") && VALID.matcher(text).matches()) {
+    if (text.length() <= MAX_LENGTH && !text.contains("--") && isValid(text)) {
       return Optional.of(new HostLabel(text));
     }
     text = APOSTROPHES.matcher(decoded(text)).replaceAll("");

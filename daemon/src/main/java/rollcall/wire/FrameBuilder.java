@@ -124,7 +124,8 @@ public record FrameBuilder(Mac from, IpAddress source, Mac to) {
         ByteBuffer.allocate(12 + names.stream().mapToInt(name -> name.length() + 4).sum());
     query.putShort((short) id).putInt(names.size()).putShort((short) 0).putInt(0);
     names.forEach(
-        name -> query.put(name.toWire()).putShort((short) type).putShort((short) DClass.IN));
+        name ->
+            query.put(name.toWireCanonical()).putShort((short) type).putShort((short) DClass.IN));
     return query.array();
   }
 

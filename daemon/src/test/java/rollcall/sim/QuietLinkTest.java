@@ -229,6 +229,29 @@ class QuietLinkTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "nas | '' | 0",
+        "iPhone | '' | 1",
+        "nas_1 | '' | 1",
+        "nas | name_sources = ['mdns', 'node-info'] | 1"
+      })
+  void aNewcomerWhoseNodeInformationSaysAllIsAskedNothingElse(
+      String name, String settings, int mdnsQuestions) {
+    site = withUla("[resolver]\n" + settings);
+    SimulatedHost host = site.host("").named(name, NameSource.NODE_INFO);
+    site.lan.hosts.put(host.card, host);
+    for (IpAddress address : List.of(host.linkLocal, host.eui64(ULA))) {
+      host.addresses.add(address);
+      site.lan.send(TestPackets.dad(host.mac, address));
+    }
+    site.advance(10 * SECOND);
+    assertThat(site.view(host).source()).isEqualTo(NameSource.NODE_INFO);
+    assertThat(site.lan.probes).filteredOn(to(host).and(toPort(5353))).hasSize(mdnsQuestions);
+  }
+
   @Test
   void whatAHostAnnouncesIsNoticedAtOnce() {
     SimulatedHost host = eui64(site.host("before"));
