@@ -25,6 +25,7 @@ final class PublishablePrefixes {
   private final Map<IpPrefix, Long> retained = new LinkedHashMap<>();
   private List<IpPrefix> live = List.of();
   private List<IpPrefix> all = List.of();
+  private List<IpPrefix> routable = List.of();
   private List<IpPrefix> deprecated = List.of();
   private boolean deprecatedChanged;
 
@@ -47,7 +48,7 @@ final class PublishablePrefixes {
 
   /** Those that the link has at this moment, without the link-local one. */
   List<IpPrefix> routable() {
-    return live.stream().filter(prefix -> !prefix.equals(LINK_LOCAL)).toList();
+    return routable;
   }
 
   boolean contains(IpAddress address) {
@@ -71,6 +72,7 @@ final class PublishablePrefixes {
                 .distinct()
                 .toList()
             : List.of();
+    routable = live.stream().filter(prefix -> !prefix.equals(LINK_LOCAL)).toList();
     if (status.running()) {
       List<IpPrefix> found = deprecatedAmong(status.addresses());
       deprecatedChanged = !found.equals(deprecated);
