@@ -23,7 +23,7 @@ class LayersTest {
       List.of(
           List.of("base", "loop", "os"),
           List.of("net"),
-          List.of("wire", "report", "records", "lookup"),
+          List.of("wire", "report", "records", "lookup", "http"),
           List.of("agent", "resolver"),
           List.of(
               "publish",
@@ -37,7 +37,7 @@ class LayersTest {
               "replay"),
           List.of("config", "capture"),
           List.of("setup", "control"),
-          List.of("serverless.common"),
+          List.of("serverless.common", "web"),
           List.of("serverless.ans", "serverless.aodv", "serverless.overlay"),
           List.of("serverless"),
           List.of("service", "lab"),

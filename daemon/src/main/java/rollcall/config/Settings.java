@@ -37,7 +37,8 @@ public record Settings(
     Optional<Path> hostsFile,
     List<Endpoint> dnsListen,
     LogSettings log,
-    Optional<Endpoint> metrics) {
+    Optional<Endpoint> metrics,
+    Optional<WebSettings> web) {
 
   public static final Path DEFAULT_STATE = Path.of("/var/lib/rollcall");
 
@@ -108,7 +109,8 @@ public record Settings(
         hostsFile,
         dnsListen,
         log,
-        metrics);
+        metrics,
+        web);
   }
 
   /** These, for a daemon whose standard error nobody reads. */
@@ -127,6 +129,7 @@ public record Settings(
             hostsFile,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
-            metrics);
+            metrics,
+            web);
   }
 }

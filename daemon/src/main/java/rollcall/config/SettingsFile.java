@@ -123,7 +123,8 @@ public final class SettingsFile {
                 .map(dns -> dns.list("listen", ValueType.endpoint(53)).orElse(DEFAULT_LISTEN))
                 .orElse(List.of()),
             log(root.tableOrEmpty("log")),
-            root.tableOrEmpty("metrics").optional("listen", ValueType.endpoint(9370)));
+            root.tableOrEmpty("metrics").optional("listen", ValueType.endpoint(9370)),
+            web(root, path));
     T whole = extension.read(root, path, settings);
     boolean answers = settings.resolver().isPresent() || extension.answersQueries(root);
     if (!answers && root.has("dns")) {
@@ -145,6 +146,11 @@ public final class SettingsFile {
         path.parser()
             .andThen(
                 parsed -> parsed.map(Path::normalize).filter(file -> file.getParent() != null)));
+  }
+
+  private static Optional<WebSettings> web(SettingsTable root, ValueType<Path> path) {
+    Optional<SettingsTable> web = root.table("web");
+    return web.isPresent() ? Optional.of(WebSettings.read(web.get(), path)) : Optional.empty();
   }
 
   private static TomlParseResult toml(String text, ConfigErrors problems) {

@@ -3,16 +3,20 @@ package rollcall.metrics;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.core.metrics.Histogram;
-import io.prometheus.metrics.exporter.httpserver.HTTPServer;
+import io.prometheus.metrics.exporter.httpserver.DefaultHandler;
+import io.prometheus.metrics.exporter.httpserver.HealthyHandler;
+import io.prometheus.metrics.exporter.httpserver.MetricsHandler;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import rollcall.base.Text;
 import rollcall.base.Version;
+import rollcall.http.HttpListener;
 import rollcall.net.NameSource;
 import rollcall.resolver.HostCounts;
 
@@ -28,22 +32,24 @@ public final class PrometheusEndpoint implements AutoCloseable {
           .classicOnly()
           .classicUpperBounds(0.1, 0.5, 1, 1.1, 1.25, 1.5, 2, 3, 5, 7.5, 10, 30, 60, 300)
           .register(registry);
-  private final HTTPServer server;
+  private final HttpListener server;
 
   /** Starts serving. */
   public PrometheusEndpoint(InetSocketAddress address, Supplier<DaemonStatus> health)
       throws IOException {
-    // The JDK's server would wait for a silent client for ever.
-    System.setProperty("sun.net.httpserver.maxReqTime", "5");
-    System.setProperty("sun.net.httpserver.maxRspTime", "30");
+
     registry.register(
         (io.prometheus.metrics.model.registry.MultiCollector) () -> scrape(health.get()).scrape());
     server =
-        HTTPServer.builder()
-            .inetAddress(address.getAddress())
-            .port(address.getPort())
-            .registry(registry)
-            .buildAndStart();
+        new HttpListener(
+            address,
+            Map.of(
+                "/",
+                new DefaultHandler("/metrics"),
+                "/metrics",
+                new MetricsHandler(registry),
+                "/-/healthy",
+                new HealthyHandler()));
   }
 
   /** Takes one time from sign to DNS. */

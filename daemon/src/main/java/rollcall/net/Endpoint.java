@@ -74,6 +74,18 @@ public record Endpoint(String host, int port) {
     }
   }
 
+  /** Whether it is {@code localhost} or a loopback address. No name is looked up. */
+  public boolean isLoopback() {
+    return host.matches("(?i)localhost\\.?")
+        || IpAddress.parse(host)
+            .filter(
+                address ->
+                    address.isV4()
+                        ? address.toBytes()[0] == 127
+                        : address.equals(new IpAddress(0, 1)))
+            .isPresent();
+  }
+
   /** What to say while it is not. */
   public String notOnThisMachine(String setting) {
     return "this machine does not have the address of "

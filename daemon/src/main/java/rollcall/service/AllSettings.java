@@ -74,6 +74,9 @@ public record AllSettings(Settings main, ServerlessSettings serverless) {
     main.hostsFile().ifPresent(file -> jobs.add("writing " + file));
     serverless.describe().forEach(jobs::add);
     main.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
+    if (main.web().isPresent()) {
+      jobs.add("the page on http://" + main.web().get().listen() + "/");
+    }
     if (main.resolver().isPresent()
         && main.updates().isEmpty()
         && main.dnsListen().isEmpty()

@@ -75,6 +75,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private final ListenSockets listeners = new ListenSockets("dns.listen", this);
   private final ListenSockets metrics = new ListenSockets("metrics.listen", this);
   private final ListenSockets overlayAddress = new ListenSockets("overlay.listen", this);
+  private final PageService page = new PageService(this, loop::millis);
   private final ReloadFaults reloadFaults = new ReloadFaults();
   private final ReloadablePart<ControlServer> control = new ReloadablePart<>();
   private final ReloadablePart<SystemdNotifier> systemd = new ReloadablePart<>();
@@ -173,6 +174,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         DnsListeners.withoutOverlap(next.dnsListen()),
         endpoint -> new DnsListeners(endpoint, new DnsResponder(lookups)));
     metrics.update(next.metrics().stream().toList(), this::serveMetrics);
+    page.update(next.web(), files.webPassword());
     applyServerless(whole.serverless(), files, next.stateDir());
     if (next.agentListen().filter(Endpoint::isOnThisMachine).isPresent()
         && !next.agentListen()
@@ -364,6 +366,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                 Optional.of(reloadFaults.problems()),
                 Optional.of(
                     Stream.of(listeners, metrics, overlayAddress).flatMap(ListenSockets::problems)),
+                Optional.of(page.problems()),
                 leases.get().map(LeaseFeed::problems),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
@@ -378,6 +381,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   public synchronized void close() {
     closed = true;
     Stream.of(systemd, control, leases, resolverClients).forEach(ReloadablePart::close);
+    page.close();
     Stream.of(metrics, listeners, overlayAddress).forEach(ListenSockets::close);
     serverless.close();
     Stream.of(interfaces, resolver).forEach(ReloadablePart::close);

@@ -7,6 +7,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -24,6 +25,7 @@ import rollcall.channel.TlsIdentity;
 import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.Settings;
+import rollcall.config.WebSettings;
 import rollcall.hostsfile.HostsFileWriter;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
@@ -73,6 +75,7 @@ public final class SetupCheck {
     settings.hostsFile().ifPresent(check::hostsFile);
     otherChecks.accept(check.results, devices);
     check.ports();
+    settings.web().ifPresent(check::webPassword);
     check.resolvers();
     check.zones(keyFiles, devices);
     return check.results.items();
@@ -224,7 +227,9 @@ public final class SetupCheck {
             "resolver.listen",
             settings.agentListen().stream().toList(),
             "metrics.listen",
-            settings.metrics().stream().toList())
+            settings.metrics().stream().toList(),
+            "web.listen",
+            settings.web().map(WebSettings::listen).stream().toList())
         .entrySet()
         .stream()
         .sorted(Map.Entry.comparingByKey())
@@ -242,6 +247,25 @@ public final class SetupCheck {
           () -> endpoint.requireFree("for " + setting.replaceFirst("\\..*", ""), setting),
           endpoint + " is free",
           "");
+    }
+  }
+
+  private void webPassword(WebSettings web) {
+    String subject = "web.password_file";
+    try {
+      web.readPassword();
+      web.passwordFile()
+          .ifPresent(file -> results.requireReadable(subject, file, "read from " + file));
+      if (web.passwordFile().isPresent()
+          && Files.getPosixFilePermissions(web.passwordFile().get())
+              .contains(PosixFilePermission.OTHERS_READ)) {
+        results.add(
+            subject,
+            Result.WARNING,
+            "every user may read it; give it the group rollcall and mode 640");
+      }
+    } catch (ConfigException | IOException e) {
+      results.add(subject, Result.FAILED, String.valueOf(e.getMessage()));
     }
   }
 

@@ -1,0 +1,170 @@
+// The table of hosts. Its search, filter and order are kept in the URL.
+
+import { Refusal, fetchHosts, orRefusal } from "./api.js";
+import { byId, element, update } from "./dom.js";
+import { allAddresses, counted, dateTime, hostUrl, lastSeen, presence, sentence } from "./format.js";
+import { SORT_KEYS, index, sorted, wordTests } from "./host-index.js";
+
+/** @typedef {import("./host-index.js").Entry} Entry */
+
+/** Rows are made only as the reader nears the end of the table. */
+const ROWS_AT_A_TIME = 100;
+
+const search = byId("search", HTMLInputElement);
+const show = byId("show", HTMLSelectElement);
+const more = byId("more", HTMLButtonElement);
+
+let column = "name";
+let descending = false;
+let rowLimit = ROWS_AT_A_TIME;
+
+/** @type {import("./api.js").Host[] | Refusal | null} */
+let answer = null;
+
+/** @type {Entry[]} */
+let entries = [];
+
+/** @type {Entry[]} */
+let inOrder = [];
+
+/** The URL of the list as it is now. */
+export function listUrl() {
+  const state = { q: search.value, show: show.value, sort: `${descending ? "-" : ""}${column}` };
+  return `#${new URLSearchParams(Object.entries(state).filter(([key, value]) => value && `${key}=${value}` !== "sort=name"))}`;
+}
+
+/** @param {URLSearchParams} state */
+export function openList(state) {
+  const sort = state.get("sort") ?? "";
+  search.value = state.get("q") ?? "";
+  show.value = state.get("show") ?? "";
+  show.selectedIndex = Math.max(0, show.selectedIndex);
+  descending = sort.startsWith("-");
+  column = [...SORT_KEYS.keys()].find((key) => [key, `-${key}`].includes(sort)) ?? "name";
+  inOrder = sorted(entries, column, descending);
+  document.title = "rollcall";
+  render();
+}
+
+export async function refreshList() {
+  const latest = await orRefusal(fetchHosts());
+  if (latest !== answer) {
+    answer = latest;
+    entries = latest instanceof Refusal ? [] : index(latest);
+    inOrder = sorted(entries, column, descending);
+  }
+  render();
+}
+
+function render() {
+  if (answer === null) {
+    update(byId("count", HTMLElement), ["Loading…"]);
+    return;
+  }
+  const words = wordTests(search.value);
+  const matching = inOrder.filter(
+    ({ host, text }) => show.value !== (host.present ? "away" : "present") && words.every((has) => has(text)),
+  );
+  const present = matching.filter(({ host }) => host.present).length.toLocaleString("en");
+  const part = matching.length < entries.length ? `${matching.length.toLocaleString("en")} of ` : "";
+  update(byId("count", HTMLElement), [entries.length > 0 && `${part}${counted(entries.length, "host")}, ${present} present`]);
+  for (const key of SORT_KEYS.keys()) {
+    const order = descending ? "descending" : "ascending";
+    byId(`by-${key}`, HTMLElement).setAttribute("aria-sort", key === column ? order : "none");
+  }
+  update(byId("rows", HTMLElement), matching.slice(0, rowLimit).map((entry) => row(entry, words)));
+  update(byId("empty", HTMLElement), matching.length > 0 ? [] : emptyState());
+  byId("hosts", HTMLElement).hidden = matching.length === 0;
+  more.hidden = matching.length <= rowLimit;
+}
+
+/**
+ * @param {Entry} entry
+ * @param {((text: string) => boolean)[]} words
+ */
+function row({ host, key, addresses, links }, words) {
+  const all = allAddresses(host);
+  const shown = all.filter((own) => addresses.includes(own) || words.some((has) => has(own.address)));
+  const zone = host.fqdn?.slice(host.name?.length) ?? "";
+  return element(
+    "tr",
+    { "data-key": key },
+    element(
+      "th",
+      { scope: "row" },
+      element("a", { href: hostUrl(key) }, host.name ?? "(no name)", element("span", { class: "zone" }, zone)),
+      element("div", { class: "code dim" }, host.mac),
+    ),
+    element(
+      "td",
+      {},
+      ...shown.map((own, place) =>
+        element(
+          "div",
+          {},
+          element("span", own.published ? { class: "code" } : { class: "code dim", title: "Not published" }, own.address),
+          place === shown.length - 1 && all.length > shown.length && " ",
+          place === shown.length - 1 &&
+            all.length > shown.length &&
+            element("span", { class: "count", title: "Further addresses, which are not published" }, `+${all.length - shown.length}`),
+        ),
+      ),
+    ),
+    element("td", {}, ...[host.vendor, host.model].map((text, place) => text && element("div", place ? { class: "dim" } : {}, text))),
+    element("td", {}, ...links.map((link) => element("div", {}, link))),
+    element("td", {}, presence(host), !host.present && element("div", { class: "dim", title: dateTime(host.last_seen) }, lastSeen(host))),
+  );
+}
+
+function emptyState() {
+  if (answer instanceof Refusal) {
+    return [element("h2", {}, "There is no table of hosts"), element("p", {}, sentence(answer.message))];
+  }
+  if (entries.length === 0) {
+    return [
+      element("h2", {}, "No hosts yet"),
+      element("p", {}, "A host appears here a few seconds after it joins a watched link, or sends anything on it."),
+      element("p", {}, "If none does, run ", element("code", {}, "sudo rollcall check"), "."),
+    ];
+  }
+  const wanted = search.value.trim();
+  return [
+    element("h2", {}, wanted ? `No host matches “${wanted}”` : `No host is ${show.value}`),
+    /^\S+$/.test(wanted) && element("p", {}, element("a", { href: hostUrl(wanted) }, "Look for it in the history")),
+  ];
+}
+
+function onChoice() {
+  rowLimit = ROWS_AT_A_TIME;
+  render();
+  history.replaceState(null, "", listUrl());
+}
+
+function showMore() {
+  rowLimit += ROWS_AT_A_TIME;
+  render();
+}
+
+search.addEventListener("input", onChoice);
+show.addEventListener("change", onChoice);
+more.addEventListener("click", showMore);
+new IntersectionObserver((changes) => changes.some((change) => change.isIntersecting) && showMore(), {
+  rootMargin: "600px",
+}).observe(more);
+
+for (const key of SORT_KEYS.keys()) {
+  byId(`by-${key}`, HTMLElement).addEventListener("click", () => {
+    descending = key === column && !descending;
+    column = key;
+    inOrder = sorted(entries, column, descending);
+    onChoice();
+  });
+}
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "/" && event.target !== search && search.offsetParent && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    search.select();
+    search.focus();
+  }
+});
