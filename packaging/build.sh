@@ -34,7 +34,7 @@ install -D -m 644 -t "$tree/share/rollcall" daemon/target/rollcall.jar config/jv
 install -t "$tree/share/rollcall" packaging/archive.sh
 install -D -m 644 -t "$tree/share/rollcall/lib" daemon/target/lib/*.jar
 install -D -m 644 -t "$docs" README.md
-install -D -m 644 -t "$docs/docs" docs/*.md
+install -D -m 644 -t "$docs/docs" docs/*.md docs/*.png
 install -D -m 644 -t "$docs/examples" config/*.toml config/*.conf systemd/*.conf
 sed -i -E 's#\]\((\.\./)?(config|systemd)/#](\1examples/#g' "$docs/README.md" "$docs"/docs/*.md
 install -m 644 packaging/NOTICES "$docs/copyright"

@@ -54,11 +54,6 @@ public final class HttpListener implements AutoCloseable {
     server.start();
   }
 
-  /** The port that it has bound. */
-  public int port() {
-    return server.getAddress().getPort();
-  }
-
   @Override
   public void close() {
     server.stop(0);

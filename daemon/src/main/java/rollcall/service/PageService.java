@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import rollcall.config.WebSettings;
 import rollcall.control.CommandDispatcher;
 import rollcall.control.ControlledDaemon;
+import rollcall.control.EventSource;
 import rollcall.web.PageServer;
 
 /**
@@ -21,10 +22,11 @@ final class PageService implements AutoCloseable {
   private final AtomicLong eventCount = new AtomicLong();
   private Optional<String> password = Optional.empty();
 
-  PageService(ControlledDaemon daemon, LongSupplier clock) {
+  PageService(ControlledDaemon daemon, EventSource events, LongSupplier clock) {
     this.daemon = daemon;
     this.clock = clock;
     socket = new ListenSockets("web.listen", daemon);
+    events.subscribe(event -> eventCount.incrementAndGet());
   }
 
   /** Runs under the daemon's lock. */
@@ -38,7 +40,11 @@ final class PageService implements AutoCloseable {
           List.of(settings.get().listen()),
           endpoint ->
               new PageServer(
-                  endpoint, newPassword, new CommandDispatcher(daemon), eventCount::get, clock));
+                  endpoint,
+                  newPassword,
+                  new CommandDispatcher(daemon)::answer,
+                  eventCount::get,
+                  clock));
     }
   }
 

@@ -15,7 +15,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import rollcall.control.CommandFailure;
 import rollcall.control.ControlRequest;
-import rollcall.control.ControlServer;
 import rollcall.loop.Threads;
 
 /**
@@ -25,7 +24,7 @@ import rollcall.loop.Threads;
 final class PageApi implements AutoCloseable {
   private static final Pattern PATH = Pattern.compile("(?s)/api/([^/]*)/?(.*)");
 
-  private final ControlServer.Handler commands;
+  private final PageServer.Commands commands;
   private final HostListCache hostList;
 
   /** One for each kind of work, so that a long one holds up no other. */
@@ -34,7 +33,7 @@ final class PageApi implements AutoCloseable {
   private final ThreadPoolExecutor historyThread = worker("web-history");
   private final ThreadPoolExecutor commandThread = worker("web-command");
 
-  PageApi(ControlServer.Handler commands, LongSupplier eventCount, LongSupplier clock) {
+  PageApi(PageServer.Commands commands, LongSupplier eventCount, LongSupplier clock) {
     this.commands = commands;
     hostList = new HostListCache(() -> render(ControlRequest.of("hosts")), eventCount, clock);
   }
@@ -69,7 +68,7 @@ final class PageApi implements AutoCloseable {
 
   private Response render(ControlRequest request) throws RequestFailure, IOException {
     try {
-      return Response.json(200, commands.handle(request));
+      return Response.json(200, commands.answer(request));
     } catch (CommandFailure e) {
       throw new RequestFailure(
           switch (e.status()) {

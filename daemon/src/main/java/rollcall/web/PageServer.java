@@ -10,7 +10,9 @@ import java.util.Optional;
 import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import rollcall.control.ControlServer;
+import rollcall.control.CommandFailure;
+import rollcall.control.ControlRequest;
+import rollcall.control.JsonOutput;
 import rollcall.http.HttpListener;
 import rollcall.net.Endpoint;
 
@@ -18,6 +20,12 @@ import rollcall.net.Endpoint;
 public final class PageServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PageServer.class);
   private static final int TARGET_LIMIT = 2048;
+
+  /** Carries out the daemon's commands, on any thread. */
+  public interface Commands {
+    /** The command's result. */
+    JsonOutput answer(ControlRequest request) throws CommandFailure;
+  }
 
   private final AccessControl access;
   private final PageApi api;
@@ -33,7 +41,7 @@ public final class PageServer implements AutoCloseable {
   public PageServer(
       Endpoint listen,
       Optional<String> password,
-      ControlServer.Handler commands,
+      Commands commands,
       LongSupplier eventCount,
       LongSupplier clock)
       throws IOException {
@@ -52,10 +60,6 @@ public final class PageServer implements AutoCloseable {
     } catch (IOException e) {
       throw listen.cannotListen("for the page", "web.listen", e);
     }
-  }
-
-  int port() {
-    return listener.port();
   }
 
   private void handle(HttpExchange exchange) throws IOException {

@@ -29,6 +29,7 @@ public final class Bench {
     rows.put("hosts-file", HostsFileBenchmark::measure);
     rows.put("history", HistoryBenchmark::measure);
     rows.put("agents", ScaleBenchmark::agents);
+    rows.put("page", PageBenchmark::measure);
     rows.put("ans", AnsBenchmark::measure);
     rows.put("aodv", AodvBenchmark::measure);
     rows.put("overlay", OverlayBenchmark::measure);

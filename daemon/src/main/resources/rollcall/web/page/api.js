@@ -32,7 +32,7 @@
  * @property {string} [address] A span of presence has none.
  * @property {string | null} [kind]
  *
- * @typedef {{history: Span[], presence: Span[], truncated: boolean}} HostHistory
+ * @typedef {{history: Span[], presence: Span[], truncated: boolean, kept_seconds: number}} HostHistory
  * @typedef {{version: string, uptime_seconds: number, problems: string[]}} Status
  */
 

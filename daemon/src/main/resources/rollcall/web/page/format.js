@@ -25,7 +25,7 @@ export function dateTime(time) {
 export function duration(millis) {
   const minutes = Math.floor(millis / 60000);
   if (minutes < 1) {
-    return "under a minute";
+    return "<1 min";
   }
   if (minutes < 120) {
     return `${minutes} min`;
@@ -75,6 +75,6 @@ export function presence(host) {
 }
 
 /** @param {Host} host */
-export function lastSeen(host) {
-  return `seen ${duration(Date.now() - Date.parse(host.last_seen))} ago`;
+export function absence(host) {
+  return `for ${duration(Date.now() - Date.parse(host.last_seen))}`;
 }

@@ -2,7 +2,7 @@
 
 import { Refusal, fetchHosts, orRefusal } from "./api.js";
 import { byId, element, update } from "./dom.js";
-import { allAddresses, counted, dateTime, hostUrl, lastSeen, presence, sentence } from "./format.js";
+import { absence, allAddresses, counted, dateTime, hostUrl, presence, sentence } from "./format.js";
 import { SORT_KEYS, index, sorted, wordTests } from "./host-index.js";
 
 /** @typedef {import("./host-index.js").Entry} Entry */
@@ -12,6 +12,7 @@ const ROWS_AT_A_TIME = 100;
 
 const search = byId("search", HTMLInputElement);
 const show = byId("show", HTMLSelectElement);
+const count = byId("count", HTMLElement);
 const more = byId("more", HTMLButtonElement);
 
 let column = "name";
@@ -29,8 +30,9 @@ let inOrder = [];
 
 /** The URL of the list as it is now. */
 export function listUrl() {
-  const state = { q: search.value, show: show.value, sort: `${descending ? "-" : ""}${column}` };
-  return `#${new URLSearchParams(Object.entries(state).filter(([key, value]) => value && `${key}=${value}` !== "sort=name"))}`;
+  const sort = `${descending ? "-" : ""}${column}`;
+  const state = { q: search.value, show: show.value, sort: sort === "name" ? "" : sort };
+  return `#${new URLSearchParams(Object.entries(state).filter(([, value]) => value))}`;
 }
 
 /** @param {URLSearchParams} state */
@@ -58,7 +60,7 @@ export async function refreshList() {
 
 function render() {
   if (answer === null) {
-    update(byId("count", HTMLElement), ["Loading…"]);
+    update(count, ["Loading…"]);
     return;
   }
   const words = wordTests(search.value);
@@ -67,7 +69,7 @@ function render() {
   );
   const present = matching.filter(({ host }) => host.present).length.toLocaleString("en");
   const part = matching.length < entries.length ? `${matching.length.toLocaleString("en")} of ` : "";
-  update(byId("count", HTMLElement), [entries.length > 0 && `${part}${counted(entries.length, "host")}, ${present} present`]);
+  update(count, [entries.length > 0 && `${part}${counted(entries.length, "host")}, ${present} present`]);
   for (const key of SORT_KEYS.keys()) {
     const order = descending ? "descending" : "ascending";
     byId(`by-${key}`, HTMLElement).setAttribute("aria-sort", key === column ? order : "none");
@@ -82,9 +84,8 @@ function render() {
  * @param {Entry} entry
  * @param {((text: string) => boolean)[]} words
  */
-function row({ host, key, addresses, links }, words) {
-  const all = allAddresses(host);
-  const shown = all.filter((own) => addresses.includes(own) || words.some((has) => has(own.address)));
+function row(entry, words) {
+  const { host, key, links } = entry;
   const zone = host.fqdn?.slice(host.name?.length) ?? "";
   return element(
     "tr",
@@ -95,25 +96,40 @@ function row({ host, key, addresses, links }, words) {
       element("a", { href: hostUrl(key) }, host.name ?? "(no name)", element("span", { class: "zone" }, zone)),
       element("div", { class: "code dim" }, host.mac),
     ),
+    element("td", {}, ...addressLines(entry, words)),
     element(
       "td",
       {},
-      ...shown.map((own, place) =>
-        element(
-          "div",
-          {},
-          element("span", own.published ? { class: "code" } : { class: "code dim", title: "Not published" }, own.address),
-          place === shown.length - 1 && all.length > shown.length && " ",
-          place === shown.length - 1 &&
-            all.length > shown.length &&
-            element("span", { class: "count", title: "Further addresses, which are not published" }, `+${all.length - shown.length}`),
-        ),
-      ),
+      host.vendor && element("div", {}, host.vendor),
+      host.model && element("div", { class: "dim" }, host.model),
     ),
-    element("td", {}, ...[host.vendor, host.model].map((text, place) => text && element("div", place ? { class: "dim" } : {}, text))),
     element("td", {}, ...links.map((link) => element("div", {}, link))),
-    element("td", {}, presence(host), !host.present && element("div", { class: "dim", title: dateTime(host.last_seen) }, lastSeen(host))),
+    element(
+      "td",
+      {},
+      presence(host),
+      !host.present && element("div", { class: "dim", title: dateTime(host.last_seen) }, absence(host)),
+    ),
   );
+}
+
+/**
+ * A host's main addresses and those that the search has found, and a count of the rest.
+ *
+ * @param {Entry} entry
+ * @param {((text: string) => boolean)[]} words
+ */
+function addressLines({ host, addresses }, words) {
+  const all = allAddresses(host);
+  const shown = all.filter((own) => addresses.includes(own) || words.some((has) => has(own.address)));
+  const lines = shown.map(({ address, published }) =>
+    element("div", {}, element("span", { class: published ? "code" : "code dim" }, address)),
+  );
+  if (shown.length < all.length) {
+    const title = "Further addresses, which are not published";
+    lines[lines.length - 1]?.append(" ", element("span", { class: "count", title }, `+${all.length - shown.length}`));
+  }
+  return lines;
 }
 
 function emptyState() {

@@ -7,6 +7,9 @@ import { timeline } from "./timeline.js";
 
 const HOUR_MILLIS = 3600000;
 
+/** A history can be long, so while the host stays as it is, it is read only this often. */
+const HISTORY_REFRESH_MILLIS = 30000;
+
 const title = byId("host-title", HTMLElement);
 const details = byId("details", HTMLElement);
 const period = byId("period", HTMLSelectElement);
@@ -15,6 +18,7 @@ let shownKey = "";
 
 /** @type {import("./api.js").HostHistory | Refusal | null} */
 let spans = null;
+let spansRead = { at: 0, hostState: "" };
 
 /** @param {string} key a name, MAC or address */
 export function openHost(key) {
@@ -28,7 +32,7 @@ export function openHost(key) {
 
 export async function refreshHost() {
   const key = shownKey;
-  const [host, latest] = await Promise.all([orRefusal(fetchHost(key)), orRefusal(fetchHistory(key))]);
+  const host = await orRefusal(fetchHost(key));
   if (key !== shownKey) {
     return;
   }
@@ -39,7 +43,15 @@ export async function refreshHost() {
     setTitle(host.fqdn ?? host.mac);
     update(details, [facts(host), element("h2", {}, "Addresses"), addresses(host)]);
   }
-  spans = latest;
+  const hostState = JSON.stringify({ ...host, last_seen: null });
+  if (spans === null || hostState !== spansRead.hostState || Date.now() > spansRead.at + HISTORY_REFRESH_MILLIS) {
+    const latest = await orRefusal(fetchHistory(key));
+    if (key !== shownKey) {
+      return;
+    }
+    spans = latest;
+    spansRead = { at: Date.now(), hostState };
+  }
   renderTimeline();
 }
 
@@ -62,7 +74,7 @@ function renderTimeline() {
 function facts(host) {
   /** @type {[string, import("./dom.js").Child][]} */
   const all = [
-    [host.name ? "Why this name" : "Why it has no name", sentence(host.reason ?? "")],
+    [host.name ? "Why this name" : "Why it has no name", host.reason ?? null],
     ["Presence", presence(host)],
     ["MAC", element("span", { class: "code" }, host.mac)],
     ["Calls itself", host.claimed],
@@ -92,7 +104,7 @@ function addresses(host) {
       own.kind,
       linkName(own),
       element("span", own.published ? {} : { class: "dim" }, own.published ? "Published" : "Not published"),
-      sentence(own.reason ?? ""),
+      own.reason ?? null,
     ]),
   );
 }

@@ -6,6 +6,8 @@ import { counted, dateTime, duration, hostUrl } from "./format.js";
 /** @typedef {import("./api.js").Span} Span */
 
 const SHORTEST_PERIOD_MILLIS = 60000;
+const NOT_KEPT = "No history is kept, as resolver.history is 0s.";
+const SPAN_LIMIT = 500;
 const GRID_LINES = ["25%", "50%", "75%"];
 
 /** In percent, so that a short span still shows. */
@@ -17,25 +19,32 @@ const NARROWEST_BAR = 0.4;
  * @returns {import("./dom.js").Child[]}
  */
 export function timeline(answer, longest) {
-  const all = [...answer.presence, ...answer.history];
+  const all = [answer.presence, answer.history].flatMap((newestFirst) => newestFirst.slice(0, SPAN_LIMIT));
   // The router's clock may be ahead of the reader's.
   const end = Math.max(Date.now(), ...all.map((span) => Date.parse(span.until ?? span.from)));
   const earliest = Math.min(end - SHORTEST_PERIOD_MILLIS, ...all.map((span) => Date.parse(span.from)));
   const start = Number.isFinite(longest) ? end - longest : earliest;
   const spans = all.filter((span) => span.until === null || Date.parse(span.until) >= start);
   if (spans.length === 0) {
-    return [element("p", { class: "dim" }, "The history has nothing for this period.")];
+    return [element("p", { class: "dim" }, answer.kept_seconds === 0 ? NOT_KEPT : "The history has nothing here.")];
   }
   const severalHosts = spans.some((span) => span.mac !== spans[0]?.mac);
+  const truncated = answer.truncated || all.length < answer.presence.length + answer.history.length;
+  const times = [start, (start + end) / 2].map((time) => dateTime(time).slice(0, -3));
   return [
     element(
       "div",
-      { class: "panel chart", role: "img", "aria-label": "Presence and addresses over time; the list below has the same spans." },
-      ...byLine(spans).flatMap(([first, ...rest]) => [label(first, severalHosts), bars([first, ...rest], start, end)]),
-      element("div", { class: "axis dim" }, ...[start, (start + end) / 2].map((time) => element("span", {}, dateTime(time).slice(0, -3))), element("span", {}, "now")),
+      { class: "panel chart", role: "img", "aria-label": "Presence and addresses over time, as in the list below." },
+      ...byLine(spans).flatMap((line) => [label(line[0], severalHosts), bars(line, start, end)]),
+      element("div", { class: "axis dim" }, ...[...times, "now"].map((time) => element("span", {}, time))),
     ),
-    answer.truncated && element("p", { class: "dim" }, "Only the newest spans are shown."),
-    element("details", { "data-key": "spans" }, element("summary", {}, `List of ${counted(spans.length, "span")}`), list(spans, end)),
+    truncated && element("p", { class: "dim" }, "Only the newest spans are shown; rollcall history has more."),
+    element(
+      "details",
+      { "data-key": "spans" },
+      element("summary", {}, `List of ${counted(spans.length, "span")}`),
+      list(spans, end),
+    ),
   ];
 }
 
@@ -86,13 +95,19 @@ function bars(spans, start, end) {
     ...spans.map((span) => {
       const left = Math.min(percent(span.from), 100 - NARROWEST_BAR);
       const width = Math.max((span.until ? percent(span.until) : 100) - left, NARROWEST_BAR);
+      const box = { x: `${left.toFixed(2)}%`, width: `${width.toFixed(2)}%`, y: "25%", height: "50%", rx: "2" };
       return element(
         "rect",
-        { class: span.address ? "held" : "here", x: `${left.toFixed(2)}%`, width: `${width.toFixed(2)}%`, y: "25%", height: "50%", rx: "2" },
-        element("title", {}, `${span.name ?? span.mac}: ${dateTime(span.from)} to ${span.until ? dateTime(span.until) : "now"}`),
+        { class: span.address ? "held" : "here", ...box },
+        element("title", {}, `${span.name ?? span.mac}: ${dateTime(span.from)} to ${until(span)}`),
       );
     }),
   );
+}
+
+/** @param {Span} span */
+function until(span) {
+  return span.until ? dateTime(span.until) : "now";
 }
 
 /**
@@ -109,7 +124,7 @@ function list(spans, end) {
         label(span, false),
         element("a", { href: hostUrl(span.mac) }, span.name ?? span.mac),
         dateTime(span.from),
-        span.until ? dateTime(span.until) : "now",
+        until(span),
         duration((span.until ? Date.parse(span.until) : end) - Date.parse(span.from)),
       ]),
   );
