@@ -53,7 +53,7 @@ final class PageBenchmark {
         browser.get(URL);
         loads.add(((Number) browser.evaluate("usable")).doubleValue() / 1000);
         searches.add(((Number) browser.evaluate(TIME_A_SEARCH)).doubleValue());
-        if (!browser.text("#count").startsWith("1 of 10,000 hosts")) {
+        if (!browser.text("#count").startsWith("1 of 10,001 hosts")) {
           throw new IllegalStateException("the page shows: " + browser.text("main"));
         }
       }
