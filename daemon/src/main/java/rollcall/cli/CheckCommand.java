@@ -1,5 +1,6 @@
 package rollcall.cli;
 
+import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
@@ -9,11 +10,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import org.xbill.DNS.Name;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
 import rollcall.config.Settings;
@@ -21,36 +23,48 @@ import rollcall.control.CommandFailure;
 import rollcall.control.ControlClient;
 import rollcall.control.ControlRequest;
 import rollcall.control.JsonOutput;
+import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
 import rollcall.net.IpAddress;
+import rollcall.resolver.LinkId;
 import rollcall.service.AllSettings;
 import rollcall.setup.CheckResults;
 import rollcall.setup.ClientViewCheck;
+import rollcall.setup.NeighbourTableCheck;
 import rollcall.setup.SetupCheck;
 
 /** {@code rollcall check}. */
-@Command(
-    description =
-        "Tries the configuration, the interfaces, the files, the key and the right to update each"
-            + " zone.")
 final class CheckCommand extends Subcommand {
-  @Mixin private JsonOption json = new JsonOption();
+  private static final int DAEMON_TIMEOUT_SECONDS = 10;
 
-  @Option(
-      names = "--via",
-      paramLabel = "SERVER",
-      description =
-          "Also ask this DNS server for published names, forward and reverse, as a client would.")
-  private @Nullable String via;
+  private final Argument<Boolean> json = jsonFlag();
+
+  private final Argument<String> via =
+      option(
+          List.of("--via"),
+          "SERVER",
+          String.class,
+          "Also ask this DNS server for published names, forward and reverse, as a client would.");
+
+  CheckCommand() {
+    super(
+        "Tries the configuration, the interfaces, the files, the key and the right to update each"
+            + " zone.");
+  }
 
   @Override
-  void run(Main rollcall) throws CommandFailure, ConfigException, IOException {
-    Optional<Endpoint> server = via == null ? Optional.empty() : Optional.of(server(via));
+  void run(Main rollcall)
+      throws CommandFailure, ConfigException, IOException, InterruptedException {
+    Optional<Endpoint> server =
+        via.value().isEmpty() ? Optional.empty() : Optional.of(server(via.get()));
     AllSettings configuration = rollcall.configuration();
     Settings settings = configuration.main();
     List<CheckResults.Item> items =
         new ArrayList<>(
             SetupCheck.run(settings, configuration.keyFiles(), configuration.serverless()::check));
+    if (!settings.links().isEmpty()) {
+      items.addAll(NeighbourTableCheck.run(settings, onlineHosts(settings.controlSocket())));
+    }
     server.ifPresent(
         endpoint ->
             items.addAll(
@@ -58,7 +72,7 @@ final class CheckCommand extends Subcommand {
                     settings, endpoint, () -> published(settings.controlSocket()))));
     long failed =
         items.stream().filter(item -> item.result() == CheckResults.Result.FAILED).count();
-    if (json.isGiven()) {
+    if (json.isSet()) {
       document(items, failed == 0).writeTo(rollcall.out());
     } else {
       print(items, rollcall.out());
@@ -100,6 +114,41 @@ final class CheckCommand extends Subcommand {
       throw new IOException(e.getMessage(), e);
     }
     return List.copyOf(byAddress.values());
+  }
+
+  /** None if no daemon answers in time, as one that hangs must not hang the check too. */
+  private static List<List<NeighbourTableCheck.Seen>> onlineHosts(Path socket)
+      throws InterruptedException {
+    FutureTask<List<List<NeighbourTableCheck.Seen>>> answer =
+        new FutureTask<>(
+            () -> {
+              List<List<NeighbourTableCheck.Seen>> hosts = new ArrayList<>();
+              try (Reader table = ControlClient.call(socket, ControlRequest.of("hosts"))) {
+                TextOutput.each(
+                    table,
+                    host -> {
+                      if (TextOutput.text(host, "state").equals("online")) {
+                        hosts.add(
+                            TextOutput.addresses(host).stream()
+                                .flatMap(CheckCommand::seen)
+                                .toList());
+                      }
+                    });
+              }
+              return hosts;
+            });
+    Threads.start("hosts", answer);
+    try {
+      return answer.get(DAEMON_TIMEOUT_SECONDS, TimeUnit.SECONDS);
+    } catch (ExecutionException | TimeoutException e) {
+      return List.of();
+    }
+  }
+
+  private static Stream<NeighbourTableCheck.Seen> seen(JsonObject address) {
+    LinkId link = new LinkId(TextOutput.text(address, "agent"), TextOutput.text(address, "link"));
+    return IpAddress.parse(TextOutput.text(address, "address")).stream()
+        .map(parsed -> new NeighbourTableCheck.Seen(parsed, link));
   }
 
   private static JsonOutput document(List<CheckResults.Item> items, boolean ok) {

@@ -44,6 +44,7 @@ final class PageBenchmark {
       browser.devTools("Page.addScriptToEvaluateOnNewDocument", Map.of("source", WATCH_FOR_ROWS));
       List<Double> loads = new ArrayList<>();
       List<Double> searches = new ArrayList<>();
+      List<Double> fetches = new ArrayList<>();
       List<Double> commands = new ArrayList<>();
       for (int run = 0; run < RUNS; run++) {
         browser.get("about:blank");
@@ -52,6 +53,13 @@ final class PageBenchmark {
         commands.add((System.nanoTime() - start) / 1e9);
         browser.get(URL);
         loads.add(((Number) browser.evaluate("usable")).doubleValue() / 1000);
+        fetches.add(
+            ((Number)
+                        browser.evaluate(
+                            "performance.getEntriesByName(location.origin +"
+                                + " '/api/hosts')[0].duration"))
+                    .doubleValue()
+                / 1000);
         searches.add(((Number) browser.evaluate(TIME_A_SEARCH)).doubleValue());
         if (!browser.text("#count").startsWith("1 of 10,001 hosts")) {
           throw new IllegalStateException("the page shows: " + browser.text("main"));
@@ -60,14 +68,11 @@ final class PageBenchmark {
       Bench.print(
           "usable with %,d hosts: %s s; the first load %.2f s",
           HOSTS, Bench.medianAndRange(loads, "%.2f"), loads.get(0));
+      Bench.print("of that, /api/hosts: %s s", Bench.medianAndRange(fetches, "%.2f"));
       Bench.print(
           "rollcall hosts, on the same table: %s s", Bench.medianAndRange(commands, "%.2f"));
       Bench.print("a search: %s ms", Bench.medianAndRange(searches, "%.0f"));
-      double open = percentOfCore(network);
-      browser.get("about:blank");
-      Bench.print(
-          "the daemon with the page open: %.2f%% of a core; closed: %.2f%%",
-          open, percentOfCore(network));
+      Bench.print("the daemon with the page left open: %.2f%% of a core", percentOfCore(network));
     }
   }
 
