@@ -4,6 +4,7 @@ import com.google.gson.stream.JsonWriter;
 import java.io.IOException;
 import java.io.Writer;
 import rollcall.base.ControlCharacterEscaper;
+import rollcall.base.SingleThreadWriter;
 
 /** A JSON object that is written as it goes, so that a large table is never text all at once. */
 public interface JsonOutput extends Reply {
@@ -12,12 +13,13 @@ public interface JsonOutput extends Reply {
 
   @Override
   default void writeTo(Writer out) throws IOException {
-    JsonWriter json = new JsonWriter(new ControlCharacterEscaper(out));
+    Writer text = new SingleThreadWriter(new ControlCharacterEscaper(out));
+    JsonWriter json = new JsonWriter(text);
     json.setIndent("  ");
     json.beginObject();
     members(json);
     json.endObject();
-    out.write('\n');
-    out.flush();
+    text.write('\n');
+    text.flush();
   }
 }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
-import java.io.BufferedWriter;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -78,9 +77,7 @@ final class Response {
 
   static Response json(int status, JsonOutput json) throws IOException {
     return new Response(
-        status,
-        "application/json",
-        out -> json.writeTo(new BufferedWriter(new OutputStreamWriter(out, UTF_8), BUFFER_SIZE)));
+        status, "application/json", out -> json.writeTo(new OutputStreamWriter(out, UTF_8)));
   }
 
   static Response error(RequestFailure failure) throws IOException {
