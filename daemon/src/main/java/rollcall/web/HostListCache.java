@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class HostListCache {
   /** After an event: about 3 s for 10,000 hosts. */
-  private static final int BYTES_PER_MILLI_AFTER_EVENT = 2000;
+  private static final int BYTES_PER_MILLI_AFTER_EVENT = 3000;
 
   /** For what changes with no event, such as when a host was last seen: about a minute. */
-  private static final int BYTES_PER_MILLI = 100;
+  private static final int BYTES_PER_MILLI = 150;
 
   private static final long SHORTEST_LIFE = 3000;
 

@@ -91,7 +91,7 @@ class PageApiTest {
 
   @Test
   void aLargeTableIsRenderedLessOften() throws Exception {
-    size = 6_000_000;
+    size = 9_000_000;
     assertThat(rendersHosts(false)).isTrue();
     now += 59_000;
     assertThat(rendersHosts(true)).isFalse();

@@ -8,9 +8,7 @@ import { allAddresses, linkName } from "./format.js";
  * @typedef {object} Entry
  * @property {Host} host
  * @property {string} key What finds this host and no other.
- * @property {import("./api.js").Address[]} addresses Those that the table always shows.
- * @property {string[]} links
- * @property {string} text All that a search looks at, in lower case.
+ * @property {string} [text] All that a search looks at, from the first search on.
  */
 
 const COLLATOR = new Intl.Collator("en", { numeric: true });
@@ -22,9 +20,9 @@ const COLLATOR = new Intl.Collator("en", { numeric: true });
  */
 export const SORT_KEYS = new Map([
   ["name", ({ host }) => host.fqdn ?? ""],
-  ["address", ({ addresses }) => (addresses[0] ? addressOrder(addresses[0].address) : "")],
+  ["address", ({ host }) => addressOrder(mainAddresses(host)[0]?.address ?? "")],
   ["device", ({ host }) => `${host.vendor ?? ""} ${host.model ?? ""}`.trim()],
-  ["link", ({ links }) => links.join(" ")],
+  ["link", ({ host }) => links(host).join(" ")],
   ["presence", ({ host }) => (host.present ? "0" : `1 ${Number.MAX_SAFE_INTEGER - Date.parse(host.last_seen)}`)],
 ]);
 
@@ -35,7 +33,7 @@ export const SORT_KEYS = new Map([
  */
 function addressOrder(address) {
   if (!address.includes(":")) {
-    return `4 ${address}`;
+    return address && `4 ${address}`;
   }
   const zeros = ":0".repeat(8 - address.split(":").filter(Boolean).length);
   const groups = address.replace("::", `${zeros}:`).split(":").filter(Boolean);
@@ -50,21 +48,43 @@ export function index(hosts) {
   /** @type {Map<string, number>} */
   const machines = new Map();
   hosts.forEach(({ mac }) => machines.set(mac, (machines.get(mac) ?? 0) + 1));
-  return hosts.map((host) => {
-    const all = allAddresses(host);
-    const published = all.filter((address) => address.published);
-    const routable = all.filter((address) => address.kind !== "link-local");
-    const links = [...new Set(all.map(linkName))];
+  // A MAC outlasts a rename, but several machines can share one.
+  return hosts.map((host) => ({
+    host,
+    key: machines.get(host.mac) === 1 ? host.mac : host.fqdn ?? allAddresses(host)[0]?.address ?? host.mac,
+  }));
+}
+
+/**
+ * The published addresses, or else the best other one.
+ *
+ * @param {Host} host
+ */
+export function mainAddresses(host) {
+  const all = allAddresses(host);
+  const published = all.filter((address) => address.published);
+  const routable = all.filter((address) => address.kind !== "link-local");
+  return published.length > 0 ? published : [...routable, ...all].slice(0, 1);
+}
+
+/** @param {Host} host */
+export function links(host) {
+  return [...new Set(allAddresses(host).map(linkName))];
+}
+
+/**
+ * All that a search looks at, in lower case.
+ *
+ * @param {Entry} entry
+ */
+export function searchText(entry) {
+  if (entry.text === undefined) {
+    const { host } = entry;
     const facts = [host.fqdn, host.claimed, host.mac, host.mac.replace(/:/g, ""), host.vendor, host.model];
-    return {
-      host,
-      // A MAC outlasts a rename, but several machines can share one.
-      key: machines.get(host.mac) === 1 ? host.mac : host.fqdn ?? all[0]?.address ?? host.mac,
-      addresses: published.length > 0 ? published : (routable.length > 0 ? routable : all).slice(0, 1),
-      links,
-      text: [...facts, ...links, ...all.map(({ address }) => address)].join(" ").toLowerCase(),
-    };
-  });
+    const addresses = allAddresses(host).map(({ address }) => address);
+    entry.text = [...facts, ...links(host), ...addresses].join(" ").toLowerCase();
+  }
+  return entry.text;
 }
 
 /**

@@ -3,7 +3,7 @@
 import { Refusal, fetchHosts, orRefusal } from "./api.js";
 import { byId, element, update } from "./dom.js";
 import { absence, allAddresses, counted, dateTime, hostUrl, presence, sentence } from "./format.js";
-import { SORT_KEYS, index, sorted, wordTests } from "./host-index.js";
+import { SORT_KEYS, index, links, mainAddresses, searchText, sorted, wordTests } from "./host-index.js";
 
 /** @typedef {import("./host-index.js").Entry} Entry */
 
@@ -65,7 +65,8 @@ function render() {
   }
   const words = wordTests(search.value);
   const matching = inOrder.filter(
-    ({ host, text }) => show.value !== (host.present ? "away" : "present") && words.every((has) => has(text)),
+    (entry) =>
+      show.value !== (entry.host.present ? "away" : "present") && words.every((has) => has(searchText(entry))),
   );
   const present = matching.filter(({ host }) => host.present).length.toLocaleString("en");
   const part = matching.length < entries.length ? `${matching.length.toLocaleString("en")} of ` : "";
@@ -84,8 +85,7 @@ function render() {
  * @param {Entry} entry
  * @param {((text: string) => boolean)[]} words
  */
-function row(entry, words) {
-  const { host, key, links } = entry;
+function row({ host, key }, words) {
   const zone = host.fqdn?.slice(host.name?.length) ?? "";
   return element(
     "tr",
@@ -96,14 +96,14 @@ function row(entry, words) {
       element("a", { href: hostUrl(key) }, host.name ?? "(no name)", element("span", { class: "zone" }, zone)),
       element("div", { class: "code dim" }, host.mac),
     ),
-    element("td", {}, ...addressLines(entry, words)),
+    element("td", {}, ...addressLines(host, words)),
     element(
       "td",
       {},
       host.vendor && element("div", {}, host.vendor),
       host.model && element("div", { class: "dim" }, host.model),
     ),
-    element("td", {}, ...links.map((link) => element("div", {}, link))),
+    element("td", {}, ...links(host).map((link) => element("div", {}, link))),
     element(
       "td",
       {},
@@ -116,10 +116,11 @@ function row(entry, words) {
 /**
  * A host's main addresses and those that the search has found, and a count of the rest.
  *
- * @param {Entry} entry
+ * @param {import("./api.js").Host} host
  * @param {((text: string) => boolean)[]} words
  */
-function addressLines({ host, addresses }, words) {
+function addressLines(host, words) {
+  const addresses = mainAddresses(host);
   const all = allAddresses(host);
   const shown = all.filter((own) => addresses.includes(own) || words.some((has) => has(own.address)));
   const lines = shown.map(({ address, published }) =>
