@@ -25,7 +25,11 @@ public class ManualLinksTest {
   public static void assertLinksWork(Path top) throws IOException {
     List<Path> pages;
     try (Stream<Path> docs = Files.list(top.resolve("docs"))) {
-      pages = Stream.concat(Stream.of(top.resolve("README.md")), docs).toList();
+      pages =
+          Stream.concat(
+                  Stream.of(top.resolve("README.md")),
+                  docs.filter(file -> file.toString().endsWith(".md")))
+              .toList();
     }
     assertThat(pages).hasSizeGreaterThan(10);
     for (Path page : pages) {
