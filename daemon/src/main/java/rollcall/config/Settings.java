@@ -42,7 +42,8 @@ public record Settings(
     Optional<HookCommand> hook,
     List<Endpoint> dnsListen,
     LogSettings log,
-    Optional<Endpoint> metrics) {
+    Optional<Endpoint> metrics,
+    Optional<WebSettings> web) {
 
   public static final Path DEFAULT_STATE = Path.of("/var/lib/rollcall");
 
@@ -120,7 +121,8 @@ public record Settings(
         hook,
         dnsListen,
         log,
-        metrics);
+        metrics,
+        web);
   }
 
   /** These, for a daemon whose standard error nobody reads. */
@@ -141,6 +143,7 @@ public record Settings(
             hook,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
-            metrics);
+            metrics,
+            web);
   }
 }

@@ -77,6 +77,9 @@ public record AllSettings(Settings main, ServerlessSettings serverless) {
     main.hook().ifPresent(hook -> jobs.add("running " + Text.printable(hook.program())));
     serverless.describe().forEach(jobs::add);
     main.dnsListen().forEach(endpoint -> jobs.add("answering on " + endpoint));
+    if (main.web().isPresent()) {
+      jobs.add("the page on http://" + main.web().get().listen() + "/");
+    }
     if (main.resolver().isPresent()
         && main.updates().isEmpty()
         && main.dnsListen().isEmpty()

@@ -76,6 +76,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private final ListenSockets listeners = new ListenSockets("dns.listen", this);
   private final ListenSockets metrics = new ListenSockets("metrics.listen", this);
   private final ListenSockets overlayAddress = new ListenSockets("overlay.listen", this);
+  private final PageService page = new PageService(this, events, loop::millis);
   private final ReloadablePart<HookFeed> hook = new ReloadablePart<>();
   private final ReloadFaults reloadFaults = new ReloadFaults();
   private final ReloadablePart<ControlServer> control = new ReloadablePart<>();
@@ -177,6 +178,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
         DnsListeners.withoutOverlap(next.dnsListen()),
         endpoint -> new DnsListeners(endpoint, new DnsResponder(lookups)));
     metrics.update(next.metrics().stream().toList(), this::serveMetrics);
+    page.update(next.web(), files.webPassword());
     applyServerless(whole.serverless(), files, next.stateDir());
     if (next.agentListen().filter(Endpoint::isOnThisMachine).isPresent()
         && !next.agentListen()
@@ -387,6 +389,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
                 Optional.of(reloadFaults.problems()),
                 Optional.of(
                     Stream.of(listeners, metrics, overlayAddress).flatMap(ListenSockets::problems)),
+                Optional.of(page.problems()),
                 leases.get().map(LeaseFeed::problems),
                 Optional.of(serverless.problems()),
                 store.get().map(state -> state.problem().stream()),
@@ -403,6 +406,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   public synchronized void close() {
     closed = true;
     Stream.of(systemd, hook, control, leases, resolverClients).forEach(ReloadablePart::close);
+    page.close();
     Stream.of(metrics, listeners, overlayAddress).forEach(ListenSockets::close);
     serverless.close();
     Stream.of(interfaces, resolver).forEach(ReloadablePart::close);
