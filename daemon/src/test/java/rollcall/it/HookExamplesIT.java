@@ -178,6 +178,14 @@ class HookExamplesIT {
   }
 
   private void refuseAllButAddresses(Set<String> addresses) {
+    // A line from the hook would cut the long one in two.
+    RealNetwork.eventually(
+        () ->
+            assertThat(debian.sh("rollcall status; cat /proc/[0-9]*/comm || true"))
+                .contains(" 0 waiting")
+                .doesNotContain("nft-hook"));
+    assertThat(debian.sh("journalctl -u rollcall-nft@nas -o cat"))
+        .doesNotContain("stays as it was");
     String ruleset = debian.sh("nft list ruleset");
     debian.sh(
 """
