@@ -122,19 +122,17 @@ final class ForwardNameState {
         : (OwnershipMarker) written;
   }
 
-  void wrote(@Nullable OwnershipMarker marker) {
-    written =
-        marker != null && entry != null && marker.equals(OwnershipMarker.usualFor(entry))
-            ? entry
-            : marker;
+  void wrote(ForwardUpdatePlan plan) {
+    written = plan.leavesUsualMarker() ? entry : plan.marker;
   }
 
   /** DNS agrees with the entry, but for what is withheld. Says whether that is new. */
-  boolean onInSync(@Nullable OwnershipMarker marker, Map<IpAddress, WithheldReason> notWritten) {
+  boolean onInSync(ForwardUpdatePlan plan) {
+    Map<IpAddress, WithheldReason> notWritten = plan.addresses.withheld;
     boolean news = !inSync || !notWritten.equals(withheld);
     inSync = true;
-    known = marker != null;
-    wrote(marker);
+    known = plan.marker != null;
+    wrote(plan);
     lastSent = null;
     conflicts = 0;
     barred = false;

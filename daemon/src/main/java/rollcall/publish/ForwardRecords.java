@@ -295,7 +295,7 @@ final class ForwardRecords {
     if (marker != null) {
       job.addJournaledOwner(marker.owner());
     }
-    boolean news = job.onInSync(marker, plan.addresses.withheld);
+    boolean news = job.onInSync(plan);
     if (job.newAddressSeenAt != Timeline.NEVER
         && (job.withheld.isEmpty() || !plan.addresses.added.isEmpty())) {
       zoneOf(job)

@@ -45,6 +45,13 @@ final class ForwardUpdatePlan {
   boolean correctsGuard;
 
   private boolean guardBarred;
+
+  /**
+   * The entry, if the edit makes a new name of all of it in the usual way. That spares a burst
+   * working each marker out twice.
+   */
+  private @Nullable NameRecords createdWhole;
+
   private final ForwardNameState job;
   private final NameOnServer seen;
   private final Name name;
@@ -71,6 +78,16 @@ final class ForwardUpdatePlan {
   /** Whether the plan is short of what it would be if the server refused nothing. */
   boolean isLimitedByPolicy() {
     return action == Action.BARRED || addresses.anyBarred || guardBarred;
+  }
+
+  /**
+   * Whether the marker that the edit leaves is {@link OwnershipMarker#usualFor} the name's entry.
+   */
+  boolean leavesUsualMarker() {
+    NameRecords entry = job.entry;
+    return marker != null
+        && entry != null
+        && (entry.equals(createdWhole) || marker.equals(OwnershipMarker.usualFor(entry)));
   }
 
   private Action decide(@Nullable NameRecords entry, @Nullable OwnershipMarker found) {
@@ -169,6 +186,13 @@ final class ForwardUpdatePlan {
     }
     if (!update.changesAnything()) {
       return Action.NONE;
+    }
+    if (creating
+        && found == null
+        && rules.guardStyle() == DhcpGuardStyle.DHCID
+        && !entry.addresses().isEmpty()
+        && changes.own.equals(entry.addresses())) {
+      createdWhole = entry;
     }
     return creating ? Action.CREATE : Action.UPDATE;
   }

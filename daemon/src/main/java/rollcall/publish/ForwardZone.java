@@ -337,7 +337,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
             || (job.entry == null && plan.marker == null)) {
           onInSync(job, plan);
         } else {
-          job.wrote(plan.marker);
+          job.wrote(plan);
           retry(job);
         }
       }

@@ -126,7 +126,8 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
 
   /** Whether it is a marker of any version. */
   static boolean isMarker(TXTRecord record) {
-    return record.getStrings().stream().limit(1).anyMatch(first -> first.startsWith(FAMILY));
+    List<byte[]> strings = record.getStringsAsByteArrays();
+    return !strings.isEmpty() && new String(strings.get(0), US_ASCII).startsWith(FAMILY);
   }
 
   /** Reads a marker of this version. Fields that it does not know are passed over. */
