@@ -7,7 +7,12 @@ import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.function.DoubleSupplier;
 import java.util.stream.Stream;
 import rollcall.lab.LabDaemon;
@@ -22,6 +27,7 @@ import rollcall.loop.Threads;
  */
 public final class RoutingBenchmark {
   private static final int RUNS = Integer.getInteger("runs", 11);
+  private static final int CLIENTS = 8;
   private static final int PORT = 8000;
   private static final long SECOND = 1_000_000_000;
 
@@ -96,11 +102,8 @@ public final class RoutingBenchmark {
         Bench.median(busy));
   }
 
-  /**
-   * Accepts connections; or, given an address, opens one after another and prints how many a
-   * second.
-   */
-  public static void main(String[] arguments) throws IOException {
+  /** Accepts connections; or, given an address, keeps opening them and prints how many a second. */
+  public static void main(String[] arguments) throws Exception {
     if (arguments.length == 0) {
       try (ServerSocket server = new ServerSocket(PORT, 4096)) {
         System.out.println("ready");
@@ -116,8 +119,23 @@ public final class RoutingBenchmark {
   }
 
   private static double connectionsPerSecond(InetSocketAddress server, int seconds)
-      throws IOException {
+      throws Exception {
     long end = System.nanoTime() + seconds * SECOND;
+    ExecutorService clients = Executors.newCachedThreadPool();
+    try {
+      double count = 0;
+      for (Future<Integer> client :
+          clients.invokeAll(
+              Collections.<Callable<Integer>>nCopies(CLIENTS, () -> connectUntil(server, end)))) {
+        count += client.get();
+      }
+      return count / seconds;
+    } finally {
+      clients.shutdown();
+    }
+  }
+
+  private static int connectUntil(InetSocketAddress server, long end) throws IOException {
     int count = 0;
     for (; System.nanoTime() < end; count++) {
       try (SocketChannel connection = SocketChannel.open(server)) {
@@ -126,6 +144,6 @@ public final class RoutingBenchmark {
         connection.setOption(StandardSocketOptions.SO_LINGER, 0);
       }
     }
-    return (double) count / seconds;
+    return count;
   }
 }
