@@ -1,6 +1,5 @@
 package rollcall.cli;
 
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Reader;
@@ -10,11 +9,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.base.Text;
 import rollcall.config.ConfigException;
@@ -23,10 +17,8 @@ import rollcall.control.CommandFailure;
 import rollcall.control.ControlClient;
 import rollcall.control.ControlRequest;
 import rollcall.control.JsonOutput;
-import rollcall.loop.Threads;
 import rollcall.net.Endpoint;
 import rollcall.net.IpAddress;
-import rollcall.resolver.LinkId;
 import rollcall.service.AllSettings;
 import rollcall.setup.CheckResults;
 import rollcall.setup.ClientViewCheck;
@@ -35,7 +27,6 @@ import rollcall.setup.SetupCheck;
 
 /** {@code rollcall check}. */
 final class CheckCommand extends Subcommand {
-  private static final int DAEMON_TIMEOUT_SECONDS = 10;
 
   private final Argument<Boolean> json = jsonFlag();
 
@@ -63,7 +54,18 @@ final class CheckCommand extends Subcommand {
         new ArrayList<>(
             SetupCheck.run(settings, configuration.keyFiles(), configuration.serverless()::check));
     if (!settings.links().isEmpty()) {
-      items.addAll(NeighbourTableCheck.run(settings, onlineHosts(settings.controlSocket())));
+      Optional<List<List<NeighbourTableCheck.Seen>>> hosts =
+          OnlineHosts.ask(settings.controlSocket());
+      if (hosts.isEmpty()) {
+        items.add(
+            new CheckResults.Item(
+                "daemon",
+                CheckResults.Result.WARNING,
+                "it did not list its hosts in time, so they are not counted against the neighbour"
+                    + " table",
+                List.of()));
+      }
+      items.addAll(NeighbourTableCheck.run(settings, hosts.orElse(List.of())));
     }
     server.ifPresent(
         endpoint ->
@@ -114,41 +116,6 @@ final class CheckCommand extends Subcommand {
       throw new IOException(e.getMessage(), e);
     }
     return List.copyOf(byAddress.values());
-  }
-
-  /** None if no daemon answers in time, as one that hangs must not hang the check too. */
-  private static List<List<NeighbourTableCheck.Seen>> onlineHosts(Path socket)
-      throws InterruptedException {
-    FutureTask<List<List<NeighbourTableCheck.Seen>>> answer =
-        new FutureTask<>(
-            () -> {
-              List<List<NeighbourTableCheck.Seen>> hosts = new ArrayList<>();
-              try (Reader table = ControlClient.call(socket, ControlRequest.of("hosts"))) {
-                TextOutput.each(
-                    table,
-                    host -> {
-                      if (TextOutput.text(host, "state").equals("online")) {
-                        hosts.add(
-                            TextOutput.addresses(host).stream()
-                                .flatMap(CheckCommand::seen)
-                                .toList());
-                      }
-                    });
-              }
-              return hosts;
-            });
-    Threads.start("hosts", answer);
-    try {
-      return answer.get(DAEMON_TIMEOUT_SECONDS, TimeUnit.SECONDS);
-    } catch (ExecutionException | TimeoutException e) {
-      return List.of();
-    }
-  }
-
-  private static Stream<NeighbourTableCheck.Seen> seen(JsonObject address) {
-    LinkId link = new LinkId(TextOutput.text(address, "agent"), TextOutput.text(address, "link"));
-    return IpAddress.parse(TextOutput.text(address, "address")).stream()
-        .map(parsed -> new NeighbourTableCheck.Seen(parsed, link));
   }
 
   private static JsonOutput document(List<CheckResults.Item> items, boolean ok) {

@@ -25,7 +25,13 @@ public final class HeapSizing {
   /** The room that a full collection leaves while there is work; enough for 10,000 more hosts. */
   private static final long ROOM_BYTES = 28 << 20;
 
-  /** The share that stays free when there is no work, and the least at any time. */
+  /**
+   * A heap that holds more than this gets only the spare share, as its peak matters more than its
+   * collections.
+   */
+  private static final long LARGE_HEAP_BYTES = 128 << 20;
+
+  /** The share that stays free when there is no work. */
   private static final int SPARE_PERCENT = 8;
 
   /** Less than this is not worth a full collection. */
@@ -35,21 +41,26 @@ public final class HeapSizing {
   private static final long QUIET_MILLIS = 2000;
 
   private final HotSpotDiagnosticMXBean options;
+  private long restingSize;
   private final Runtime runtime = Runtime.getRuntime();
   private final ReferenceQueue<Object> collections = new ReferenceQueue<>();
 
-  private HeapSizing(HotSpotDiagnosticMXBean options) {
+  private HeapSizing(HotSpotDiagnosticMXBean options, long startingSize) {
+    restingSize = startingSize;
     this.options = options;
   }
 
   /** Starts it, for the life of the JVM. */
   public static void start() {
+    long startingSize = Runtime.getRuntime().totalMemory();
     Threads.start(
         "heap-sizing",
         () -> {
           try {
             HeapSizing sizing =
-                new HeapSizing(ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class));
+                new HeapSizing(
+                    ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class),
+                    startingSize);
             if (sizing.isOurs()) {
               sizing.run();
             }
@@ -66,10 +77,11 @@ public final class HeapSizing {
   }
 
   private void run() throws InterruptedException {
-    long restingSize = runtime.totalMemory();
+
     while (true) {
       long used = runtime.totalMemory() - runtime.freeMemory();
-      keepFree(Math.max(SPARE_PERCENT, (int) (100 * ROOM_BYTES / (used + ROOM_BYTES))));
+      keepFree(
+          used > LARGE_HEAP_BYTES ? SPARE_PERCENT : (int) (100 * ROOM_BYTES / (used + ROOM_BYTES)));
       boolean grown = runtime.totalMemory() - restingSize >= WORTH_RETURNING_BYTES;
       if (!awaitCollection(grown ? QUIET_MILLIS : Long.MAX_VALUE)) {
         keepFree(SPARE_PERCENT);
@@ -94,6 +106,6 @@ public final class HeapSizing {
     // The JVM refuses a least share above the greatest.
     options.setVMOption(MOST_FREE, "100");
     options.setVMOption(LEAST_FREE, String.valueOf(percent));
-    options.setVMOption(MOST_FREE, String.valueOf(percent + SPARE_PERCENT / 2));
+    options.setVMOption(MOST_FREE, String.valueOf(percent));
   }
 }

@@ -54,7 +54,8 @@ class NeighbourTableIT {
   @Test
   void aDaemonThatHangsDoesNotHangTheCheck() {
     net.rollcall.configure("[agent]\ninterfaces = ['br1']\n").start().daemon().signal("STOP");
-    assertThat(net.rollcall.run("check").orFail()).contains("can be watched");
+    assertThat(net.rollcall.run("check").orFail())
+        .contains("can be watched", "did not list its hosts in time");
   }
 
   private void writeLeases(boolean ipv4, int count) {

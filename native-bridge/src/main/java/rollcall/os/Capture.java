@@ -31,9 +31,13 @@ public final class Capture implements AutoCloseable {
   private volatile boolean stopping;
   private long dropped;
 
-  private Capture(String device, PcapHandle handle) {
+  /** Until the filter was set, any traffic could fill the buffer. */
+  private final long droppedUnfiltered;
+
+  private Capture(String device, PcapHandle handle) throws PcapNativeException, NotOpenException {
     this.device = device;
     this.handle = handle;
+    droppedUnfiltered = handle.getStats().getNumPacketsDropped();
   }
 
   /** Opens a capture of whole frames, with room for a thousand. */
@@ -217,7 +221,7 @@ public final class Capture implements AutoCloseable {
   /** How many frames the kernel has had no room for. */
   public synchronized long dropped() {
     try {
-      dropped = closed ? dropped : handle.getStats().getNumPacketsDropped();
+      dropped = closed ? dropped : handle.getStats().getNumPacketsDropped() - droppedUnfiltered;
     } catch (PcapNativeException | NotOpenException e) {
       // The interface is gone, and the last count stands.
     }
