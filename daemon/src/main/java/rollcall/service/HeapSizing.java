@@ -31,7 +31,10 @@ public final class HeapSizing {
    */
   private static final long LARGE_HEAP_BYTES = 128 << 20;
 
-  /** The share that stays free when there is no work. */
+  /** The room that stays when there is none; enough for a small site's sweeps and audits. */
+  private static final long RESTING_ROOM_BYTES = 3 << 20;
+
+  /** The share that is free at least. */
   private static final int SPARE_PERCENT = 8;
 
   /** Less than this is not worth a full collection. */
@@ -79,12 +82,10 @@ public final class HeapSizing {
   private void run() throws InterruptedException {
 
     while (true) {
-      long used = runtime.totalMemory() - runtime.freeMemory();
-      keepFree(
-          used > LARGE_HEAP_BYTES ? SPARE_PERCENT : (int) (100 * ROOM_BYTES / (used + ROOM_BYTES)));
+      keepFree(used() > LARGE_HEAP_BYTES ? 0 : ROOM_BYTES);
       boolean grown = runtime.totalMemory() - restingSize >= WORTH_RETURNING_BYTES;
       if (!awaitCollection(grown ? QUIET_MILLIS : Long.MAX_VALUE)) {
-        keepFree(SPARE_PERCENT);
+        keepFree(RESTING_ROOM_BYTES);
         System.gc();
         restingSize = runtime.totalMemory();
       }
@@ -102,7 +103,12 @@ public final class HeapSizing {
     }
   }
 
-  private void keepFree(int percent) {
+  private long used() {
+    return runtime.totalMemory() - runtime.freeMemory();
+  }
+
+  private void keepFree(long bytes) {
+    long percent = Math.max(SPARE_PERCENT, 100 * bytes / (used() + bytes));
     // The JVM refuses a least share above the greatest.
     options.setVMOption(MOST_FREE, "100");
     options.setVMOption(LEAST_FREE, String.valueOf(percent));
