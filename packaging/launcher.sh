@@ -10,9 +10,9 @@ else
 fi
 
 case " $* " in
-  *" run "*) heap= ;;
-  # A command is soon over, and need not spend time on keeping its heap small.
-  *) heap="-Xms44m -XX:NewSize=10m" ;;
+  *" run "*) tuning= ;;
+  # A command is soon over, and need not spend time on keeping its heap small or on compiling much.
+  *) tuning="-Xms44m -XX:NewSize=10m -XX:CompileThresholdScaling=3" ;;
 esac
 
 set -- -jar "$home/rollcall.jar" "$@"
@@ -34,4 +34,4 @@ fi
 # glibc would keep a pool of free memory for each thread.
 export MALLOC_ARENA_MAX=2
 # shellcheck disable=SC2086 # The variables hold any number of options.
-exec "$java" "@${ROLLCALL_OPTIONS:-$home/jvm.options}" $heap ${ROLLCALL_JAVA_OPTS:-} "$@"
+exec "$java" "@${ROLLCALL_OPTIONS:-$home/jvm.options}" $tuning ${ROLLCALL_JAVA_OPTS:-} "$@"
