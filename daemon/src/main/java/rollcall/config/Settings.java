@@ -40,7 +40,8 @@ public record Settings(
     Duration history,
     List<Endpoint> dnsListen,
     LogSettings log,
-    Optional<Endpoint> metrics) {
+    Optional<Endpoint> metrics,
+    Optional<WebSettings> web) {
 
   public static final Path DEFAULT_STATE = Path.of("/var/lib/rollcall");
 
@@ -112,7 +113,8 @@ public record Settings(
         history,
         dnsListen,
         log,
-        metrics);
+        metrics,
+        web);
   }
 
   /** These, for a daemon whose standard error nobody reads. */
@@ -132,6 +134,7 @@ public record Settings(
             history,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
-            metrics);
+            metrics,
+            web);
   }
 }

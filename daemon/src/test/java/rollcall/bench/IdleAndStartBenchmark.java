@@ -37,7 +37,7 @@ final class IdleAndStartBenchmark {
     try (BenchmarkNetwork network = new BenchmarkNetwork()) {
       network.join(250, () -> network.startDaemon(""));
       List<Double> ready = new ArrayList<>();
-      List<Double> hosts = new ArrayList<>();
+
       for (int run = 0; run < 9; run++) {
         network.rollcall.daemon().stop("TERM");
         long start = System.nanoTime();
@@ -47,20 +47,8 @@ final class IdleAndStartBenchmark {
         }
         ready.add((System.nanoTime() - start) / 1e9);
         Threads.pause(2000);
-        start = System.nanoTime();
-        network.rollcall.run("hosts").orFail();
-        hosts.add((System.nanoTime() - start) / 1e9);
       }
-      Bench.print(
-          "with 250 hosts, start to ready: %s s; rollcall hosts: %s s",
-          Bench.medianAndRange(ready, "%.2f"), Bench.medianAndRange(hosts, "%.2f"));
-    }
-    try (BenchmarkNetwork network = new BenchmarkNetwork()) {
-      LabProcess daemon = network.startDaemon("");
-      Threads.pause(20_000);
-      Bench.print(
-          "with no hosts, after 20 s: %.0f MB resident",
-          BenchmarkNetwork.megabytes(daemon, "VmRSS"));
+      Bench.print("with 250 hosts, start to ready: %s s", Bench.medianAndRange(ready, "%.2f"));
     }
   }
 }

@@ -47,7 +47,7 @@ class SelfContainedTarballIT {
   }
 
   @Test
-  void itNamesHostsAndServesAgentsAndMetricsWhereThereIsNoJava() throws IOException {
+  void itNamesHostsAndServesAgentsMetricsAndThePageWhereThereIsNoJava() throws IOException {
     DebianContainer debian = new DebianContainer(net.router, packages);
     debian.sh("apt install libpcap0.8 bind9");
     assertThat(debian.sh("find / -xdev -name libjvm.so -o -name java -type f")).isEmpty();
@@ -64,7 +64,7 @@ class SelfContainedTarballIT {
         RealNetwork.fromManual(page, "[[resolver.agent]]")
                 .replace("br0", "br1")
                 .replace("sha256:BRANCH", branch.run("identity").orFail().strip())
-            + "[metrics]\nlisten = '[::1]'\n[dns]\n");
+            + "[metrics]\nlisten = '[::1]'\n[dns]\n[web]\nlisten = '[::1]:9371'\n");
     debian.follow("docs/bind.md", "named.conf.local");
     debian.follow("docs/bind.md", "enable --now");
     branch
@@ -80,6 +80,11 @@ class SelfContainedTarballIT {
     net.expect("nas", near);
     assertThat(net.router.sh("curl -sf --noproxy '*' http://[::1]:9370/metrics"))
         .contains("rollcall_frames_total");
+    assertThat(
+            net.router.sh(
+                "curl -sf --compressed --noproxy '*' http://[::1]:9371/"
+                    + " http://[::1]:9371/api/hosts"))
+        .contains("<html", "nas.home.arpa");
     assertThat(net.router.sh("dig @::1 -p 5300 +short nas.home.arpa AAAA").lines())
         .containsExactlyElementsOf(near.addresses(false));
     assertThat(debian.sh("rollcall check; systemctl kill -s HUP rollcall; rollcall hosts"))
