@@ -249,7 +249,10 @@ final class WatchedLink {
   void reportAll(Consumer<AgentReport> resolver) {
     resolver.accept(
         new AgentReport.LinkState(
-            settings.name(), prefixes.all(), AgentReport.Probing.of(settings.probe())));
+            settings.name(),
+            prefixes.all(),
+            AgentReport.Probing.of(settings.probe()),
+            prefixes.deprecated()));
     self.reportAll(resolver);
     link.hosts.forEachConfirmed(host -> link.reporter.reportAgain(host, resolver));
   }
@@ -257,7 +260,10 @@ final class WatchedLink {
   private void reportPrefixes() {
     reports.accept(
         new AgentReport.LinkState(
-            settings.name(), prefixes.all(), AgentReport.Probing.of(settings.probe())));
+            settings.name(),
+            prefixes.all(),
+            AgentReport.Probing.of(settings.probe()),
+            prefixes.deprecated()));
   }
 
   private void sweep() {

@@ -69,6 +69,9 @@ final class ChannelMessageWriter {
       if (link.probing() != AgentReport.Probing.UNKNOWN) {
         out.name("probing").value(link.probing() == AgentReport.Probing.ON);
       }
+      if (!link.deprecated().isEmpty()) {
+        prefixes(out.name("deprecated"), link.deprecated());
+      }
     }
   }
 
@@ -103,7 +106,11 @@ final class ChannelMessageWriter {
   }
 
   private void prefixes(String type, String link, List<IpPrefix> prefixes) throws IOException {
-    out.value(type).name("link").value(link).name("prefixes").beginArray();
+    prefixes(out.value(type).name("link").value(link).name("prefixes"), prefixes);
+  }
+
+  private static void prefixes(JsonWriter out, List<IpPrefix> prefixes) throws IOException {
+    out.beginArray();
     for (IpPrefix prefix : prefixes) {
       out.value(prefix.toString());
     }

@@ -80,6 +80,7 @@ final class ResolverTablePages {
         .value(host.claimed());
     out.name("model").value(host.model());
     out.name("present").value(host.present());
+    out.name("public_name").value(Objects.toString(host.publicName(), null));
     out.name("machine").value(host.id().isFirst() ? null : host.id().machine());
     out.name("source")
         .value(host.source() == null ? null : Text.spelling(host.source()))
@@ -101,6 +102,7 @@ final class ResolverTablePages {
           .value(Text.spelling(address.kind()))
           .name("fqdn")
           .value(Objects.toString(address.name(), null));
+      out.name("own").value(address.own() ? null : false);
       out.name("agent")
           .value(address.linkId().agent())
           .name("link")
@@ -143,7 +145,8 @@ final class ResolverTablePages {
                   Instant.ofEpochSecond(in.number("last_seen", LAST_SECOND)),
                   in.text("reason").intern(),
                   in.list("addresses", Integer.MAX_VALUE, ResolverTablePages::address),
-                  in.has("model") ? in.text("model") : null);
+                  in.has("model") ? in.text("model") : null,
+                  in.has("public_name") ? in.value("public_name", DomainNames::parse) : null);
             });
   }
 
@@ -154,7 +157,8 @@ final class ResolverTablePages {
         in.constant("kind", AddressKind.class),
         name(in),
         new LinkId(in.text("agent").intern(), in.text("link").intern()),
-        in.text("reason"));
+        in.text("reason"),
+        !in.has("own") || in.flag("own"));
   }
 
   private static @Nullable Name name(JsonFields in) throws ProtocolException {

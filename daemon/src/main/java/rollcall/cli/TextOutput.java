@@ -92,6 +92,9 @@ final class TextOutput {
   static void host(JsonObject host, PrintWriter out) {
     TextTable table = new TextTable("name", text(host, "fqdn"));
     table.add("why", text(host, "reason"));
+    if (!text(host, "public_name").equals("-")) {
+      table.add("public name", text(host, "public_name"));
+    }
     Stream.of(
             "claimed",
             "source",
@@ -155,6 +158,9 @@ final class TextOutput {
             + " changes waiting");
     if (status.has("history_lost") && status.get("history_lost").getAsLong() > 0) {
       table.add("history", text(status, "history_lost") + " events lost");
+    }
+    if (status.get("hook") instanceof JsonObject hook) {
+      table.add("hook", counts(hook));
     }
     list(status, "agents")
         .forEach(agent -> table.add("agent", text(agent, "name") + connection(agent)));

@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import rollcall.agent.LinkSettings;
 import rollcall.channel.ResolverClient;
+import rollcall.hook.HookCommand;
 import rollcall.log.LogSettings;
 import rollcall.net.Endpoint;
 import rollcall.publish.UpdateSettings;
@@ -38,6 +39,7 @@ public record Settings(
     Optional<UpdateSettings> updates,
     Optional<Path> hostsFile,
     Duration history,
+    Optional<HookCommand> hook,
     List<Endpoint> dnsListen,
     LogSettings log,
     Optional<Endpoint> metrics,
@@ -52,6 +54,11 @@ public record Settings(
   /** The Resolver's forward zones, the main one first; none if it is off. */
   public List<Name> zones() {
     return resolver.map(ResolverPolicy::zones).orElse(List.of());
+  }
+
+  /** The public names of the Resolver's pins. */
+  public List<Name> publicNames() {
+    return resolver.map(ResolverPolicy::publicNames).orElse(List.of());
   }
 
   /** The files of the keys for DNS servers. */
@@ -111,6 +118,7 @@ public record Settings(
         updates,
         hostsFile,
         history,
+        hook,
         dnsListen,
         log,
         metrics,
@@ -132,6 +140,7 @@ public record Settings(
             updates,
             hostsFile,
             history,
+            hook,
             dnsListen,
             new LogSettings(LogSettings.Target.SYSLOG, Optional.empty(), log.level()),
             metrics,

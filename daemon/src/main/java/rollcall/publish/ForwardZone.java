@@ -21,7 +21,7 @@ import rollcall.net.NumberedName;
 import rollcall.records.NameRecords;
 import rollcall.records.WantedName;
 
-/** Reads and updates the names of one forward zone, a batch at a time. */
+/** Reads and updates the names of one forward zone, a batch at a time, or one public name. */
 final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
 
@@ -39,6 +39,11 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   /** How long a leased address waits for the DHCP server's own A. */
   private static final long DHCP_SERVER_WAIT = 3000;
 
+  /**
+   * The state does not say which prefixes are deprecated, so a public name waits for the Agent to.
+   */
+  private static final long LINK_STATE_WAIT = 2000;
+
   final ZoneQueue<ForwardNameState> queue;
   final DhcpServerGuards guards;
   final BarredRecords barred;
@@ -49,6 +54,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   private final ForwardRecords names;
   private final ReverseRecords reverse;
   private final PinReplication pinReplication;
+  private boolean toldOfLeftovers;
 
   /** A zone that is in the settings if {@code configured}, and else is only being emptied. */
   ForwardZone(
@@ -80,8 +86,29 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
   }
 
   @Override
+  public void onAbsentButNotNeeded() {
+    if (!toldOfLeftovers && !queue.jobs().isEmpty()) {
+      LOG.info(
+          "the DNS server {} does not serve {}, so rollcall cannot remove what it once wrote there;"
+              + " if that zone is on another server, list it in a [[resolver.update.zone]]",
+          zone.health.server.address(),
+          zone.base.toString(true));
+    }
+    toldOfLeftovers = true;
+  }
+
+  @Override
   public void onPoll() throws RetryLaterException {
     barred.recheck();
+  }
+
+  /** An earlier run may have written the name. */
+  void onRestored(ForwardNameState job) {
+    zone.faults.onWritten();
+    queue.add(job, false);
+    if (zone.singleName && configured) {
+      queue.backOff(new RetryLaterException(context.clock().getAsLong() + LINK_STATE_WAIT));
+    }
   }
 
   /** The name has gained a leased address, for which a DHCP server may be writing its own A. */
@@ -114,7 +141,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     UpdateBatch mayConflict = new UpdateBatch(zone, barred::findInZone);
     for (ForwardNameState job : batch) {
       NameOnServer read = states.get(job);
-      NameOnServer state = read == null ? NameOnServer.absent(job.name) : read;
+      NameOnServer state = read == null ? NameOnServer.absent(zone, job.name) : read;
       ForwardUpdatePlan whole = new ForwardUpdatePlan(job, job.entry, state, rulesFor(job));
       ForwardUpdatePlan plan = context.freshness().limit(job, state, whole);
       if (!whole.equals(plan)) {
@@ -123,7 +150,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       if (plan == null) {
         job.inSync = false;
       } else if (isEdit(job, state, plan, taken)) {
-        if (context.freshness().isShared() && read == null && plan.marker != null) {
+        if (sharesAdminChanges() && read == null && plan.marker != null) {
           pinReplication.requireNoUnknownChange(plan.update, zone.base, plan.marker.owner());
         }
         names.journalBeforeSending(job, state, plan);
@@ -181,8 +208,12 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     return states;
   }
 
+  private boolean sharesAdminChanges() {
+    return context.freshness().isShared() && !zone.singleName;
+  }
+
   private boolean appliesAdminChange(Set<ForwardNameState> read) throws RetryLaterException {
-    return context.freshness().isShared()
+    return sharesAdminChanges()
         && pinReplication.applyFromZone(
             zone,
             read.stream()
@@ -210,7 +241,9 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     states.forEach(
         (job, state) -> {
           // A marker of another version does not say which records are rollcall's.
-          if (job.entry != null && (state.marker() != null || state.markerSet().isEmpty())) {
+          if (job.entry != null
+              && !job.isPublic()
+              && (state.marker() != null || state.markerSet().isEmpty())) {
             guards
                 .newsAt(job.entry, state, job.markerIn(state, rulesFor(job)))
                 .ifPresent(found -> news.put(state, found));
@@ -251,6 +284,9 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
         if (ZoneClient.isConflict(rcode)) {
           job.inUse = false;
           retry(job);
+        } else if (job.isPublic()) {
+          // The audit that follows any change to the zone looks again.
+          zone.faults.failName(job.name, state.obstacle());
         } else if (rcode != Rcode.NOERROR && !zone.takesUpdates()) {
           // The host could not be published under another name either.
           queue.postpone(job);
@@ -296,6 +332,7 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     switch (result) {
       case DONE -> {
         job.guardCorrected |= plan.correctsGuard;
+        logPublicName(state, plan);
         if (plan.action != ForwardUpdatePlan.Action.REMOVE
             || (job.entry == null && plan.marker == null)) {
           onInSync(job, plan);
@@ -319,6 +356,17 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
         }
         retry(job);
       }
+    }
+  }
+
+  /** A new setting is no change to the table, so the Resolver does not log these. */
+  private static void logPublicName(NameOnServer state, ForwardUpdatePlan plan) {
+    boolean was = state.marker() != null && state.marker().isPublic();
+    if (was != (plan.marker != null && plan.marker.isPublic())) {
+      LOG.info(
+          "the public name {} is {}",
+          state.name().toString(true),
+          was ? "removed from DNS" : "in DNS");
     }
   }
 

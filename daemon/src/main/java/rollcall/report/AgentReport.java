@@ -27,11 +27,15 @@ public sealed interface AgentReport {
 
   /**
    * The prefixes in which the link's addresses may be published; fe80::/10 is one while it is up.
+   *
+   * @param deprecated the global IPv6 prefixes that the router has deprecated, and that still
+   *     overlap {@code prefixes}
    */
-  record LinkState(String link, List<IpPrefix> prefixes, Probing probing) implements AgentReport {
+  record LinkState(String link, List<IpPrefix> prefixes, Probing probing, List<IpPrefix> deprecated)
+      implements AgentReport {
     /** One that says nothing of probes. */
     public LinkState(String link, List<IpPrefix> prefixes) {
-      this(link, prefixes, Probing.UNKNOWN);
+      this(link, prefixes, Probing.UNKNOWN, List.of());
     }
   }
 

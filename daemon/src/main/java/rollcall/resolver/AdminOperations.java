@@ -97,6 +97,15 @@ public final class AdminOperations {
   /** Gives a MAC a name for good, whether or not it has been seen. */
   public void pin(Mac mac, HostLabel name, boolean keep) {
     refuseIfConfigured(mac);
+    Pin publicly = table.pins.withPublicLabel(name);
+    if (publicly != null) {
+      throw new AdminCommandException(
+          name
+              + " is the public_name of "
+              + publicly.name()
+              + "; change its [[resolver.host]] first.",
+          false);
+    }
     if (!addPin(mac, name, keep)) {
       Pin other = requireNonNull(table.pins.named(name));
       throw new AdminCommandException(
@@ -223,7 +232,9 @@ public final class AdminOperations {
     return key.mac()
         .map(mac -> table.machines(mac).stream())
         .or(() -> key.address().map(address -> withAddress(address, key)))
-        .orElseGet(() -> named(key))
+        .orElseGet(
+            () ->
+                Stream.concat(named(key), key.name().stream().flatMap(table.publicNames::hostsOf)))
         .distinct()
         .toList();
   }
@@ -268,6 +279,7 @@ public final class AdminOperations {
         table.rules.decisionsFor(host),
         table.policy,
         table.allocator,
+        table.publicNames,
         timeline,
         (name, address) -> Optional.empty());
   }
@@ -279,6 +291,7 @@ public final class AdminOperations {
         table.rules.decisionsFor(host),
         table.policy,
         table.allocator,
+        table.publicNames,
         timeline,
         table.allocator.emitter()::outcomeOf);
   }

@@ -30,15 +30,23 @@ public record HostView(
     Instant lastSeen,
     String reason,
     List<AddressView> addresses,
-    @Nullable String model) {
+    @Nullable String model,
+    @Nullable Name publicName) {
 
   /**
    * One of its addresses.
    *
    * @param name the name that has its AAAA or A, or null if it is not published
+   * @param own whether the host has it now, as the events say: it has not gone offline, and is no
+   *     proxy for it
    */
   public record AddressView(
-      IpAddress address, AddressKind kind, @Nullable Name name, LinkId linkId, String reason) {}
+      IpAddress address,
+      AddressKind kind,
+      @Nullable Name name,
+      LinkId linkId,
+      String reason,
+      boolean own) {}
 
   /** Its MAC, which further machines share with the first. */
   public Mac mac() {
@@ -61,6 +69,7 @@ public record HostView(
       List<AddressDecision> decisions,
       ResolverPolicy policy,
       NameAllocator allocator,
+      PublicNames publicNames,
       Timeline timeline,
       BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     NameAssignment assignment = mainAssignment(host).orElse(null);
@@ -85,15 +94,17 @@ public record HostView(
             ? NameReasons.whyNameless(host, policy, allocator)
             : NameReasons.why(assignment, allocator),
         decisions.stream()
-            .map(decision -> view(host, decision, inDns))
+            .map(decision -> view(host, decision, publicNames, inDns))
             .sorted(Comparator.comparing(AddressView::address))
             .toList(),
-        host.claims().get(ClaimSource.MODEL));
+        host.claims().get(ClaimSource.MODEL),
+        publicNames.nameOf(host, decisions));
   }
 
   private static AddressView view(
       Host host,
       AddressDecision decision,
+      PublicNames publicNames,
       BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
     Optional<NameAssignment> assignment =
         Optional.ofNullable(decision.assignmentIn(host)).filter(found -> decision.forward());
@@ -117,6 +128,26 @@ public record HostView(
             .map(NameAssignment::name)
             .orElse(null),
         decision.presence().linkId,
-        evidence.reason() + "; " + outcome);
+        evidence.reason() + "; " + outcome + publicOutcome(host, decision, publicNames, inDns),
+        !decision.presence().isGone() && evidence.isOwn());
+  }
+
+  private static String publicOutcome(
+      Host host,
+      AddressDecision decision,
+      PublicNames publicNames,
+      BiFunction<Name, IpAddress, Optional<DnsOutcome>> inDns) {
+    Name name = publicNames.nameFor(host, decision);
+    if (name == null || !decision.forward()) {
+      return "";
+    }
+    String whyNot = publicNames.whyNot(decision);
+    return "; public name: "
+        + (whyNot.isEmpty()
+            ? inDns
+                .apply(name, decision.address())
+                .map(DnsOutcome::text)
+                .orElse("published as " + name.toString(true))
+            : "not published, as " + whyNot);
   }
 }

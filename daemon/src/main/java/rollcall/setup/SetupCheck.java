@@ -26,6 +26,8 @@ import rollcall.config.ConfigException;
 import rollcall.config.KeyFile;
 import rollcall.config.Settings;
 import rollcall.config.WebSettings;
+import rollcall.hook.HookCommand;
+import rollcall.hook.HookLauncher;
 import rollcall.hostsfile.HostsFileWriter;
 import rollcall.leases.LeaseFileWatcher;
 import rollcall.net.Endpoint;
@@ -73,6 +75,7 @@ public final class SetupCheck {
             policy -> policy.subnets().forEach(subnet -> check.subnet(subnet, policy, devices)));
     settings.leaseFiles().forEach(check::leases);
     settings.hostsFile().ifPresent(check::hostsFile);
+    settings.hook().ifPresent(check::hook);
     otherChecks.accept(check.results, devices);
     check.ports();
     settings.web().ifPresent(check::webPassword);
@@ -119,6 +122,22 @@ public final class SetupCheck {
           Result.WARNING,
           "if dnsmasq is the DHCP server, list its lease file in agent.lease_files, or it may"
               + " refuse a lease its name");
+    }
+  }
+
+  private void hook(HookCommand command) {
+    try {
+      Path program = command.locate();
+      if (!results.isForService()) {
+        HookLauncher.check(command);
+      }
+      Path target = program.toRealPath();
+      if (results.isOpenToService(
+          "hook", user -> user.toRunning(program).or(() -> user.toRunning(target)))) {
+        results.add("hook", Result.OK, program + " can be run");
+      }
+    } catch (IOException e) {
+      results.add("hook", Result.FAILED, Text.cause(e));
     }
   }
 
@@ -308,6 +327,13 @@ public final class SetupCheck {
                         "zone " + zone.toString(true),
                         UpdatePermissionCheck.forward(
                             publishing.servers(), zone, settings.updates().get(), ipv4)));
+        settings
+            .publicNames()
+            .forEach(
+                name ->
+                    zone(
+                        "public name " + name.toString(true),
+                        UpdatePermissionCheck.publicName(publishing.servers(), name)));
         SitePrefixes.of(settings, devices)
             .forEach(
                 prefix ->

@@ -12,7 +12,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import rollcall.agent.LinkSettings;
+import rollcall.hook.HookCommand;
 import rollcall.net.HostLabel;
 import rollcall.resolver.Pin;
 import rollcall.resolver.ResolverPolicy;
@@ -114,6 +116,75 @@ class SettingsFileTest {
             r.toml:6: resolver.nameless must be one of "generate", "skip", not "ignore"
             r.toml:7: resolver.update.key_file is missing; it must be a path in quotes\
             """);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "nas||must be a full host name",
+        "*.example.com||must be a full host name",
+        "192.0.2.1||must be a full host name",
+        "a._rollcall.example.com||must be a full host name",
+        "1.2.0.192.in-addr.arpa||must be a full host name",
+        "nas.example.com|name = 'tv'; public_name = 'NAS.example.com.'|so is that of another pin",
+        "nas.example.com|name = 'nas'; public_name = 'tv.example.com'|differs from nas.example.com",
+        "nas.corp.example||the pin nas has on the LAN",
+        "tv.corp.example|name = 'tv'|the pin tv has on the LAN"
+      })
+  void aBadPublicNameIsRefusedWithItsCause(String name, String otherPin, String cause) {
+    String text =
+        SAMPLE
+            + "public_name = '"
+            + name
+            + "'\n"
+            + (otherPin == null
+                ? ""
+                : "[[resolver.host]]\naddress = '2001:db8::1'\n" + otherPin.replace("; ", "\n"))
+            + "\n[resolver.update]\nserver = '::1'\nkey_file = 'k'";
+    assertThatThrownBy(() -> read(text.getBytes(UTF_8)))
+        .hasMessageContainingAll("resolver.host.public_name", cause);
+  }
+
+  @Test
+  void aPublicNameNeedsAServerAndMayBeInAnyScript() throws Exception {
+    String text = SAMPLE + "public_name = 'Büro.Example.COM.'\n";
+    assertThatThrownBy(() -> read(text.getBytes(UTF_8)))
+        .hasMessageContaining("add [resolver.update]");
+    assertThat(
+            read((text + "[resolver.update]\nserver = '::1'\nkey_file = 'k'").getBytes(UTF_8))
+                .publicNames())
+        .hasToString("[xn--bro-hoa.example.com.]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "command = []",
+        "command = ['']",
+        "command = '/bin/echo hi'",
+        "command = ['/bin/echo', 1]",
+        "command = [['/bin/echo']]",
+        "command = ['x', \"\\u0000\"]"
+      })
+  void aBadHookIsRefusedWithAnExample(String line) {
+    assertThatThrownBy(() -> read((SAMPLE + "[hook]\n" + line).getBytes(UTF_8)))
+        .hasMessageContainingAll("hook.command", "each in quotes");
+  }
+
+  @Test
+  void aHooksArgumentsAreKeptExactlyAndItNeedsAResolver() throws Exception {
+    assertThat(
+            read((SAMPLE + "[hook]\ncommand = ['bin/x', '-v', '-v', '', ' a ']").getBytes(UTF_8))
+                .hook())
+        .contains(new HookCommand(folder + "/bin/x", List.of("-v", "-v", "", " a ")));
+    assertThat(read((SAMPLE + "[hook]\ncommand = 'logger'").getBytes(UTF_8)).hook())
+        .contains(new HookCommand("logger", List.of()));
+    assertThatThrownBy(
+            () -> read("[ans]\ninterfaces = 'wlan0'\n[hook]\ncommand = 'x'".getBytes(UTF_8)))
+        .hasMessageContaining("hook gets its events from a Resolver");
   }
 
   @Test

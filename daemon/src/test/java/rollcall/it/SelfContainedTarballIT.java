@@ -47,7 +47,7 @@ class SelfContainedTarballIT {
   }
 
   @Test
-  void itNamesHostsAndServesAgentsMetricsAndThePageWhereThereIsNoJava() throws IOException {
+  void everyPartWorksWhereThereIsNoJava() throws IOException {
     DebianContainer debian = new DebianContainer(net.router, packages);
     debian.sh("apt install libpcap0.8 bind9");
     assertThat(debian.sh("find / -xdev -name libjvm.so -o -name java -type f")).isEmpty();
@@ -64,7 +64,13 @@ class SelfContainedTarballIT {
         RealNetwork.fromManual(page, "[[resolver.agent]]")
                 .replace("br0", "br1")
                 .replace("sha256:BRANCH", branch.run("identity").orFail().strip())
-            + "[metrics]\nlisten = '[::1]'\n[dns]\n[web]\nlisten = '[::1]:9371'\n");
+            + "[metrics]\n"
+            + "listen = '[::1]'\n"
+            + "[dns]\n"
+            + "[hook]\n"
+            + "command = ['/usr/bin/tee', '-a', '/var/lib/rollcall/hook']\n"
+            + "[web]\n"
+            + "listen = '[::1]:9371'\n");
     debian.follow("docs/bind.md", "named.conf.local");
     debian.follow("docs/bind.md", "enable --now");
     branch
@@ -85,6 +91,8 @@ class SelfContainedTarballIT {
                 "curl -sf --compressed --noproxy '*' http://[::1]:9371/"
                     + " http://[::1]:9371/api/hosts"))
         .contains("<html", "nas.home.arpa");
+    RealNetwork.eventually(
+        () -> assertThat(debian.run("cat /var/lib/rollcall/hook").out()).contains("nas.home.arpa"));
     assertThat(net.router.sh("dig @::1 -p 5300 +short nas.home.arpa AAAA").lines())
         .containsExactlyElementsOf(near.addresses(false));
     assertThat(debian.sh("rollcall check; systemctl kill -s HUP rollcall; rollcall hosts"))
