@@ -28,11 +28,16 @@ final class AddressProbe {
     }
   }
 
+  private static final long FIRST_POSTPONEMENT = 50;
+  private static final long LONGEST_POSTPONEMENT = 3200;
+  private static final int POSTPONEMENT_LIMIT = 16;
+
   final Reason reason;
   final long start;
   private long due;
   private int attempts;
   private boolean refused;
+  private byte postponements;
 
   /** Taken from the link's budget, and given back if the address answers. */
   private int tokens;
@@ -76,6 +81,19 @@ final class AddressProbe {
       attempts++;
     }
     due = now + reason.waits[attempts++];
+  }
+
+  /**
+   * The budget is only lent out, so the attempt waits, for twice as long each time. Says whether it
+   * has any patience left.
+   */
+  boolean onPostponed(long now) {
+    if (postponements == POSTPONEMENT_LIMIT) {
+      return false;
+    }
+    refused = true;
+    due = now + Math.min(LONGEST_POSTPONEMENT, FIRST_POSTPONEMENT << postponements++);
+    return true;
   }
 
   /** Gives up its tokens, and says how many they were. */

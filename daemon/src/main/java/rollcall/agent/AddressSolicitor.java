@@ -26,7 +26,9 @@ final class AddressSolicitor {
     boolean free = !settings.probe() || tracked.isConfirmed();
     boolean fromBudget = !free && !host.isResponsive() && prober.takeToken();
     if (!free && !fromBudget && !takeAllowance(host, tracked)) {
-      probe.onRefused(timeline.now());
+      if (host.isResponsive() || !prober.isBeingAnswered() || !probe.onPostponed(timeline.now())) {
+        probe.onRefused(timeline.now());
+      }
       return;
     }
     if (settings.probe()) {

@@ -334,7 +334,7 @@ final class AddressVerifier {
       return;
     }
     tracked.onProbeAnswered(timeline.now());
-    tracked.host().wakeBy(timeline.now());
+    tracked.host().wakeFirst();
     TrackedAddress challenger = tracked.replaceChallenger(null);
     if (challenger != null) {
       drop(challenger);

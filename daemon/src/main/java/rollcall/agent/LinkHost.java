@@ -120,6 +120,14 @@ final class LinkHost implements Runnable {
     timer.setBy(moment);
   }
 
+  /**
+   * It has answered, and goes ahead of the hosts that wait to be asked. So in a burst the first
+   * names do not wait for the last probes.
+   */
+  void wakeFirst() {
+    timer.setBy(Timeline.LONG_AGO);
+  }
+
   void stopTimer() {
     timer.set(Timeline.NEVER);
   }

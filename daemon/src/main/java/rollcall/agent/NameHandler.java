@@ -51,7 +51,7 @@ final class NameHandler {
       return;
     }
     host.onNameClaimed(ClaimSource.NODE_INFO, reply.name());
-    host.wakeBy(link.now());
+    host.wakeFirst();
     NameDiscovery discovery = host.nameDiscovery();
     if (!link.isProbing() || discovery == null || !discovery.isFirstAnswer(ClaimSource.NODE_INFO)) {
       return;
@@ -94,7 +94,7 @@ final class NameHandler {
           .services()
           .onMessage(message, own.stream().map(Payload.Binding::name).collect(Collectors.toSet()));
     }
-    host.wakeBy(link.now());
+    host.wakeFirst();
   }
 
   private void onOwnBindings(

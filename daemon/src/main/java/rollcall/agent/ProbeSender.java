@@ -19,6 +19,7 @@ import rollcall.wire.Payload;
 final class ProbeSender {
   private static final Mac ALL_NODES = FrameBuilder.groupMac(IpAddress.ALL_NODES);
   private static final long FLOOD_ECHO_PACE = 2000;
+  private static final long ANSWERS_REMEMBERED = 5000;
   private static final long CONFLICT_DETECTION = 7000;
 
   private final Timeline timeline;
@@ -34,6 +35,10 @@ final class ProbeSender {
 
   private final TokenBucket reserveForActive = new TokenBucket(1024, 10);
 
+  /** It runs dry when new hosts answer faster than the budget refills. */
+  private final TokenBucket answers = new TokenBucket(256, 10);
+
+  private long manyAnswersAt = Timeline.LONG_AGO;
   private InterfaceState status = InterfaceState.DOWN;
   private IpAddress linkLocal = IpAddress.UNSPECIFIED;
   private List<InterfaceState.OwnAddress> ownIpv4 = List.of();
@@ -103,6 +108,17 @@ final class ProbeSender {
 
   void refund(int probes) {
     budget.refund(probes);
+    if (probes > 0 && !answers.take(timeline.now())) {
+      manyAnswersAt = timeline.now();
+    }
+  }
+
+  /**
+   * Whether hosts are answering by the hundred, so that an empty budget means probes in flight and
+   * not forged hosts.
+   */
+  boolean isBeingAnswered() {
+    return timeline.now() - manyAnswersAt < ANSWERS_REMEMBERED;
   }
 
   /** Asks a MAC for an address, by a solicitation or by ARP. */

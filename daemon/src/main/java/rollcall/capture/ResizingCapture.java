@@ -109,7 +109,11 @@ final class ResizingCapture implements AutoCloseable {
                 }
               });
       handedOver.release();
-      reading.capture().read(watched);
+      if (reading.frames() == sizes.large()) {
+        reading.capture().readInBatches(watched);
+      } else {
+        reading.capture().read(watched);
+      }
     }
   }
 

@@ -4,6 +4,7 @@ import com.google.gson.JsonObject;
 import java.io.PrintWriter;
 import java.io.Reader;
 import java.time.Clock;
+import java.time.Instant;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -48,12 +49,7 @@ final class HistoryCommand extends ControlCommand {
     List<JsonObject> spans = new ArrayList<>(TextOutput.list(answer, "presence"));
     spans.addAll(TextOutput.list(answer, "history"));
     if (spans.isEmpty()) {
-      out.println(
-          answer.get("kept_seconds").getAsLong() == 0
-              ? "no history is kept, as resolver.history is \"0s\""
-              : "the history has nothing on "
-                  + Text.printable(key.get())
-                  + (at.value().isEmpty() ? "" : " at that time"));
+      out.println(whyNothing(answer.get("kept_seconds").getAsLong()));
       return;
     }
     Collections.reverse(spans);
@@ -77,5 +73,18 @@ final class HistoryCommand extends ControlCommand {
     if (answer.get("truncated").getAsBoolean()) {
       out.println("older ones are left out; ask for them with --at");
     }
+  }
+
+  private String whyNothing(long keptSeconds) {
+    if (keptSeconds == 0) {
+      return "no history is kept, as resolver.history is \"0s\"";
+    }
+    String nothing = "the history has nothing on " + Text.printable(key.get());
+    return at.value().isEmpty()
+        ? nothing
+        : nothing
+            + " at that moment; what ended before "
+            + TextOutput.localTime(Instant.now().minusSeconds(keptSeconds))
+            + " is no longer kept";
   }
 }

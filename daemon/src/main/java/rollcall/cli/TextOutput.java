@@ -10,8 +10,8 @@ import java.io.Reader;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -46,8 +46,13 @@ final class TextOutput {
 
   /** A member that is a time, in this machine's time zone and as {@code --at} takes it. */
   static String localTime(JsonObject object, String key) {
-    return DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss", Locale.ROOT)
-        .format(Instant.parse(text(object, key)).atZone(ZoneId.systemDefault()));
+    return localTime(Instant.parse(text(object, key)));
+  }
+
+  static String localTime(Instant time) {
+    return DateTimeFormatter.ISO_LOCAL_DATE_TIME
+        .format(time.truncatedTo(ChronoUnit.SECONDS).atZone(ZoneId.systemDefault()))
+        .replace('T', ' ');
   }
 
   /** The link of an event or a span, as the log writes it. */

@@ -8,9 +8,11 @@ import java.time.ZoneId;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import org.xbill.DNS.Name;
 import rollcall.base.Text;
 import rollcall.loop.EventLoop;
 import rollcall.net.HostId;
+import rollcall.net.HostLabel;
 import rollcall.net.Mac;
 import rollcall.resolver.AdminOperations;
 import rollcall.resolver.HostSelector;
@@ -51,6 +53,10 @@ final class HistoryCommands {
   JsonOutput history(ControlRequest request) throws CommandFailure, IOException {
     String key = request.argument(0);
     Optional<Instant> at = time(request.argument(1));
+    if (at.isPresent() && at.get().isAfter(Instant.now().plusSeconds(60))) {
+      throw new CommandFailure(
+          CommandFailure.USAGE, at.get() + " is in the future, by this machine's clock.");
+    }
     Filter when = at.map(Filter::at).orElse(Filter.ALL);
     HostSelector selector = HostSelector.parse(key);
     Filter who =
@@ -132,7 +138,12 @@ final class HistoryCommands {
                         address ->
                             Filter.address(address)
                                 .and(selector.link().map(Filter::link).orElse(Filter.ALL))))
-        .or(() -> selector.name().map(Filter::name));
+        .or(() -> selector.name().filter(HistoryCommands::mayBeHostName).map(Filter::name));
+  }
+
+  /** Most text is a domain name, a mistyped address included. */
+  private static boolean mayBeHostName(Name name) {
+    return HostLabel.firstOf(name).isPresent() && !name.toString(true).matches("\\d+\\.[\\d./]+");
   }
 
   private static Optional<Instant> time(String text) throws CommandFailure {

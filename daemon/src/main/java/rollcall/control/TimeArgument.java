@@ -3,6 +3,7 @@ package rollcall.control;
 import java.time.Clock;
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeFormatter;
@@ -22,13 +23,16 @@ public final class TimeArgument {
   private TimeArgument() {}
 
   /**
-   * Reads a date with or without a time, RFC 3339, or how long ago, as in {@code 3d} or {@code
-   * 1h30m}.
+   * Reads "now", a date or a time of today or both, RFC 3339, or how long ago, as in {@code 3d} or
+   * {@code 1h30m}.
    *
    * @param clock its zone is that of a time with no offset
    */
   public static Instant parse(String typed, Clock clock) throws CommandFailure {
     String text = typed.strip();
+    if (text.equalsIgnoreCase("now")) {
+      return clock.instant();
+    }
     if (text.length() <= 64 && AGO.matcher(text).matches()) {
       return clock
           .instant()
@@ -42,6 +46,7 @@ public final class TimeArgument {
     }
     try {
       String iso = text.toUpperCase(Locale.ROOT).replaceFirst(" +", "T").replace(" ", "");
+      iso = iso.matches("\\d\\d:.*") ? LocalDate.now(clock) + "T" + iso : iso;
       TemporalAccessor parsed =
           DateTimeFormatter.ISO_DATE_TIME.parseBest(
               iso.contains("T") ? iso : iso + "T00:00", OffsetDateTime::from, LocalDateTime::from);

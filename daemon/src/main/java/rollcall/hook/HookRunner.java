@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,8 @@ public final class HookRunner implements EventSink, AutoCloseable {
   private static final String LOSS =
       "the hook is too slow, so events are lost; it gets a sync once it has caught up";
 
+  private static final Pattern TYPE = Pattern.compile("\"event\":\"([a-z-]+)\"");
+
   private final HookQueue queue;
   private final Duration timeLimit;
   private final Thread thread = Threads.make("hook", this::work);
@@ -43,7 +46,10 @@ public final class HookRunner implements EventSink, AutoCloseable {
   /** Whether the log has told of a failure since the last success. */
   private boolean failureLogged;
 
-  /** Why the last run failed, if it did. */
+  /** The type of event for which it last failed. */
+  private String failedType = "";
+
+  /** Why it last failed, while that counts. */
   private volatile @Nullable String failure;
 
   /** One that holds its events, behind a {@code sync}, until it is started. */
@@ -110,21 +116,29 @@ public final class HookRunner implements EventSink, AutoCloseable {
       while (!thread.isInterrupted()) {
         String event = queue.take().get();
         HookCommand current = command;
-        onOutcome(current, run.run(current, event));
+        onOutcome(current, typeOf(event), run.run(current, event));
       }
     } catch (InterruptedException e) {
       // The daemon is stopping, or has no hook any more.
     }
   }
 
-  private void onOutcome(HookCommand ran, HookRun.Outcome outcome) {
+  private static String typeOf(String event) {
+    return TYPE.matcher(event).results().map(found -> found.group(1)).findFirst().orElse("");
+  }
+
+  private void onOutcome(HookCommand ran, String type, HookRun.Outcome outcome) {
     if (outcome.result() == HookResult.OK) {
-      if (failureLogged) {
-        LOG.info("the hook works again");
+      // A hook succeeds with the events that it ignores, which shows nothing about the others.
+      if (type.equals(failedType) || type.equals("sync") || failedType.equals("sync")) {
+        if (failureLogged) {
+          LOG.info("the hook works again");
+        }
+        failureLogged = false;
+        failure = null;
       }
-      failureLogged = false;
-      failure = null;
     } else {
+      failedType = type;
       String problem =
           "the hook "
               + Text.printable(ran.program())

@@ -118,7 +118,20 @@ public final class DnsConfig {
 
   private void requireInterfaces() throws ConfigException {
     for (LinkSettings link : settings.links()) {
-      if (!SitePrefixes.of(link, devices).isEmpty()) {
+      List<IpPrefix> prefixes = SitePrefixes.of(link, devices);
+      // An IPv6 address counts only after its DAD, which needs a carrier.
+      if (!prefixes.isEmpty()
+          && prefixes.stream().allMatch(prefix -> prefix.base().isV4())
+          && holdsPrefixes()
+          && KernelInterfaces.named(link.name(), devices)
+              .filter(device -> !device.running())
+              .isPresent()) {
+        told.accept(
+            link.name()
+                + " is down or has no carrier, so its IPv6 prefixes are unknown and get no reverse"
+                + " zone; run this again when it is up.");
+      }
+      if (!prefixes.isEmpty()) {
         continue;
       }
       if (KernelInterfaces.named(link.name(), devices).isEmpty()) {

@@ -129,6 +129,18 @@ wait\
   }
 
   @Test
+  void successWithAnEventThatItIgnoresEndsNoFault() throws IOException {
+    start(script("! grep -q fails"), 10);
+    hook.add(() -> "{\"event\":\"new\",\"name\":\"fails\"}");
+    hook.add(() -> "{\"event\":\"address-added\"}");
+    awaitCount("ok", 2);
+    assertThat(hook.problems()).hasSize(1);
+    hook.add(() -> "{\"event\":\"new\"}");
+    awaitCount("ok", 3);
+    assertThat(hook.problems()).isEmpty();
+  }
+
+  @Test
   void aHookMayWriteMuchAndReadNothingButLeavesNothingRunning() throws IOException {
     start(
         script("exec <&-; head -c 3000000 /dev/zero | tee /dev/stderr; yes >&2 & echo $! >> pids"),

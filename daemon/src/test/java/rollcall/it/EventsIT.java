@@ -6,6 +6,7 @@ import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -141,8 +142,24 @@ class EventsIT {
             "rollcall_hosts_present 1.0",
             "rollcall_events_total{event=\"left\"} 1.0",
             "rollcall_history_lost_total 0.0");
-    assertThat(net.rollcall.run("history", "visitor", "--at", "tuesday"))
-        .matches(result -> result.status() == 2 && result.err().contains("is not a time"));
+    Map.of(
+            List.of("visitor", "--at", "tuesday"),
+            "is not a time",
+            List.of("visitor", "--at", "2999-01-01"),
+            "in the future",
+            List.of("192.0.2.999"),
+            "is not a name",
+            List.of("00:00:5e:00:53"),
+            "is not a name",
+            List.of("192.0.2.0/24"),
+            "is not a name")
+        .forEach(
+            (arguments, words) ->
+                assertThat(
+                        net.rollcall.run(
+                            Stream.concat(Stream.of("history"), arguments.stream())
+                                .toArray(String[]::new)))
+                    .matches(result -> result.status() == 2 && result.err().contains(words)));
     assertThat(net.rollcall.run("forget", "visitor").orFail())
         .isEqualTo("erased the history of " + host.mac() + "\n");
     assertThat(history(host.mac())).isEmpty();

@@ -178,6 +178,22 @@ class HostDiscoveryTest {
   }
 
   @Test
+  void moreRealHostsAtOnceThanTheBudgetCoversAreAllFound() {
+    List<SimulatedHost> hosts =
+        IntStream.range(0, 12_000)
+            .mapToObj(i -> new SimulatedHost(new Mac(0x020000000000L + i)))
+            .toList();
+    hosts.forEach(host -> site.lan.send(TestPackets.dad(host.mac, host.linkLocal)));
+    hosts.forEach(host -> site.lan.hosts.put(host.card, host));
+    for (SimulatedHost host : hosts) {
+      host.answersEcho = false;
+      host.addresses.add(host.linkLocal);
+    }
+    site.advance(4 * SECOND);
+    assertThat(site.admin().counts().count(true)).isEqualTo(hosts.size() + 2);
+  }
+
+  @Test
   void aHostKeepsAtMostSixteenAddresses() {
     SimulatedHost host = site.lan.join(site.host("nas"));
     IntStream.range(0, 40)

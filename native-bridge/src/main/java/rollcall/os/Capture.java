@@ -1,8 +1,11 @@
 package rollcall.os;
 
 import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.pcap4j.core.BpfProgram.BpfCompileMode;
 import org.pcap4j.core.NotOpenException;
@@ -19,6 +22,9 @@ import org.pcap4j.packet.namednumber.DataLinkType;
 public final class Capture implements AutoCloseable {
   /** A full frame with two VLAN tags. */
   public static final int WHOLE_FRAME = 1522;
+
+  private static final long BATCH_NANOS = 1_000_000;
+  private static final Duration CAUGHT_UP = Duration.ofNanos(200_000);
 
   private static final int PCAP_ERROR_PERM_DENIED = -8;
   private static final int PCAP_ERROR_PROMISC_PERM_DENIED = -11;
@@ -147,6 +153,21 @@ public final class Capture implements AutoCloseable {
             handle.setBlockingMode(PcapHandle.BlockingMode.BLOCKING);
           }
           return true;
+        });
+  }
+
+  /**
+   * As {@link #read}, for a flood, in which waking for each frame costs more than the frame does.
+   * Whenever it has caught up, it lets frames gather for a millisecond.
+   */
+  public void readInBatches(Receiver receiver) throws IOException {
+    read(
+        frame -> {
+          receiver.take(frame);
+          Duration age = Duration.between(handle.getTimestamp().toInstant(), Instant.now());
+          if (!age.isNegative() && age.compareTo(CAUGHT_UP) < 0) {
+            LockSupport.parkNanos(BATCH_NANOS);
+          }
         });
   }
 

@@ -24,6 +24,10 @@ public final class KernelMonitor {
   public KernelMonitor() throws IOException {
     socket =
         new NetlinkSocket(RTMGRP_LINK | RTMGRP_NEIGH | RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR);
+    try {
+      socket.ignoreBridgeEntries();
+    } catch (IOException e) { // They are then passed over here, which only takes longer.
+    }
   }
 
   /** Reports changes until {@link #stop}. */

@@ -1,7 +1,10 @@
 package rollcall.os;
 
 import com.sun.jna.LastErrorException;
+import com.sun.jna.Memory;
+import com.sun.jna.Native;
 import com.sun.jna.NativeLong;
+import com.sun.jna.Pointer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -20,6 +23,12 @@ final class NetlinkSocket implements AutoCloseable {
   private static final int AF_NETLINK = 16;
   private static final int SOCK_RAW = 3;
 
+  private static final int AF_BRIDGE = 7;
+  private static final int SOL_SOCKET = 1;
+  private static final int SO_ATTACH_FILTER = 26;
+  private static final int BPF_LOAD_BYTE = 0x30;
+  private static final int BPF_JUMP_IF_EQUAL = 0x15;
+  private static final int BPF_RETURN = 0x06;
   private static final int HEADER = 16;
   private static final int NLMSG_ERROR = 2;
   private static final int NLMSG_DONE = 3;
@@ -57,6 +66,39 @@ final class NetlinkSocket implements AutoCloseable {
       Libc.bind(socket.fd, address, address.length);
     } catch (LastErrorException e) {
       throw failure(e);
+    }
+  }
+
+  /**
+   * Has the kernel leave out the notices of a bridge's forwarding table, of which each new MAC
+   * makes one.
+   */
+  void ignoreBridgeEntries() throws IOException {
+    int lowByteOfType = ByteOrder.nativeOrder() == ByteOrder.LITTLE_ENDIAN ? 4 : 5;
+    int[][] program = {
+      {BPF_LOAD_BYTE, 0, 0, HEADER},
+      {BPF_JUMP_IF_EQUAL, 0, 3, AF_BRIDGE},
+      {BPF_LOAD_BYTE, 0, 0, lowByteOfType},
+      {BPF_JUMP_IF_EQUAL, 2, 0, KernelTables.RTM_NEWNEIGH},
+      {BPF_JUMP_IF_EQUAL, 1, 0, KernelTables.RTM_DELNEIGH},
+      {BPF_RETURN, 0, 0, -1},
+      {BPF_RETURN, 0, 0, 0}
+    };
+    try (Memory code = new Memory(8L * program.length)) {
+      ByteBuffer steps = code.getByteBuffer(0, code.size()).order(ByteOrder.nativeOrder());
+      for (int[] step : program) {
+        steps.putShort((short) step[0]).put((byte) step[1]).put((byte) step[2]).putInt(step[3]);
+      }
+      ByteBuffer filter =
+          Libc.struct(2 * Native.POINTER_SIZE)
+              .putShort((short) program.length)
+              .position(Native.POINTER_SIZE);
+      long address = Pointer.nativeValue(code);
+      byte[] option =
+          (Native.POINTER_SIZE == 8 ? filter.putLong(address) : filter.putInt((int) address))
+              .array();
+      socket.use(
+          () -> Libc.setsockopt(socket.fd, SOL_SOCKET, SO_ATTACH_FILTER, option, option.length));
     }
   }
 
