@@ -253,17 +253,6 @@ final class AddressVerifier {
     }
   }
 
-  private void onHolderTestUnanswered(TrackedAddress tracked, AddressProbe probe) {
-    if (HolderTest.showsProxy(tracked, probe.start)) {
-      onProxied(tracked);
-    } else {
-      if (!tracked.address.isV4()) {
-        tracked.onHolding(TrackedAddress.Holding.LIKELY);
-      }
-      accept(tracked);
-    }
-  }
-
   /** The address is asked for, with no suspicion, at the given moment. */
   void check(TrackedAddress tracked, long at) {
     check(tracked, Reason.ROUTINE, at);
@@ -285,14 +274,12 @@ final class AddressVerifier {
   /** Takes the step of a probe that is due. */
   void step(TrackedAddress tracked) {
     AddressProbe probe = requireNonNull(tracked.probe());
-    if (probe.reason == Reason.HOLDER && probe.isExhausted()) {
-      onHolderTestUnanswered(tracked, probe);
-    } else if (probe.reason == Reason.HOLDER) {
-      HolderTest.send(tracked, prober);
-      if (tracked.address.isV4() && probe.isFirstRepeat()) {
-        HolderTest.sendWithoutEcho(tracked, prober);
+    if (probe.reason == Reason.HOLDER) {
+      switch (HolderTest.step(tracked, probe, prober, timeline.now())) {
+        case PROXY -> onProxied(tracked);
+        case HOLDER -> accept(tracked);
+        case OPEN -> {}
       }
-      probe.onAttempt(timeline.now(), Timeline.NEVER, false);
     } else if (probe.isExhausted()) {
       onNoAnswer(tracked, probe);
     } else if (!settings.probe() && probe.reason == Reason.SIGN && tracked.didDad()) {

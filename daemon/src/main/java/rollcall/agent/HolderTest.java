@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
+import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.NameSource;
 import rollcall.net.ReverseName;
@@ -17,7 +18,33 @@ import rollcall.report.AddressEvidence;
 final class HolderTest {
   private static final int OTHERS_ASKED = 4;
 
+  /** What a test's silence has come to. */
+  enum Verdict {
+    OPEN,
+    HOLDER,
+    PROXY
+  }
+
   private HolderTest() {}
+
+  /** Takes the step that is due in a test that nothing has answered so far. */
+  static Verdict step(TrackedAddress tracked, AddressProbe probe, ProbeSender prober, long now) {
+    if (!probe.isExhausted()) {
+      send(tracked, prober);
+      if (tracked.address.isV4() && probe.isFirstRepeat()) {
+        sendWithoutEcho(tracked, prober);
+      }
+      probe.onAttempt(now, Timeline.NEVER, false);
+      return Verdict.OPEN;
+    }
+    if (showsProxy(tracked, probe.start)) {
+      return Verdict.PROXY;
+    }
+    if (!tracked.address.isV4()) {
+      tracked.onHolding(TrackedAddress.Holding.LIKELY);
+    }
+    return Verdict.HOLDER;
+  }
 
   /**
    * Whether an answer to a solicitation leaves it open. Taking an address from another host needs
@@ -42,7 +69,7 @@ final class HolderTest {
    * A second echo, to an address that is known to be the host's, shows whether it answers echoes at
    * all.
    */
-  static void send(TrackedAddress tracked, ProbeSender prober) {
+  private static void send(TrackedAddress tracked, ProbeSender prober) {
     prober.testHolder(tracked.host().mac, tracked.address);
     IpAddress known = tracked.host().first().queryAddress();
     if (known != null && !tracked.address.isV4() && !known.equals(tracked.address)) {
@@ -54,7 +81,7 @@ final class HolderTest {
    * For an IPv4 host that has ignored the echo. It may still say that the address is its own. And
    * it is no proxy if it has moved, and no longer answers for its other addresses.
    */
-  static void sendWithoutEcho(TrackedAddress tracked, ProbeSender prober) {
+  private static void sendWithoutEcho(TrackedAddress tracked, ProbeSender prober) {
     otherIpv4(tracked)
         .filter(other -> other.isConfirmed() || other.isProxied())
         .limit(OTHERS_ASKED)
@@ -79,7 +106,7 @@ final class HolderTest {
   }
 
   /** Whether the silence of a test that began then shows a proxy, and not just a firewall. */
-  static boolean showsProxy(TrackedAddress tracked, long start) {
+  private static boolean showsProxy(TrackedAddress tracked, long start) {
     if (tracked.address.isV4()) {
       // A firewall may treat the versions differently, so an IPv6 echo proves nothing here.
       return otherIpv4(tracked)

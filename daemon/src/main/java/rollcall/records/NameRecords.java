@@ -61,20 +61,6 @@ public record NameRecords(
         false);
   }
 
-  /** One with no link-local PTR. */
-  public NameRecords(
-      Name name,
-      List<Mac> owners,
-      NameSource source,
-      List<IpAddress> addresses,
-      List<IpAddress> pointers,
-      DhcpIdentities dhcp,
-      List<IpAddress> leased,
-      @Nullable String claimed,
-      @Nullable HostLabel wanted) {
-    this(name, owners, source, addresses, pointers, dhcp, leased, claimed, wanted, List.of());
-  }
-
   /** One with no leased IPv4 address and no other name. */
   public NameRecords(
       Name name,
@@ -83,7 +69,7 @@ public record NameRecords(
       List<IpAddress> addresses,
       List<IpAddress> pointers,
       DhcpIdentities dhcp) {
-    this(name, owners, source, addresses, pointers, dhcp, List.of(), null, null);
+    this(name, owners, source, addresses, pointers, dhcp, List.of(), null, null, List.of());
   }
 
   /** A pin's public name. */
@@ -110,7 +96,8 @@ public record NameRecords(
 
   /** This, under another name. */
   public NameRecords withName(Name other) {
-    return new NameRecords(other, owners, source, addresses, pointers, dhcp, leased, claimed, null);
+    return new NameRecords(
+        other, owners, source, addresses, pointers, dhcp, leased, claimed, null, List.of());
   }
 
   /** Whether the admin chose the name. */

@@ -20,13 +20,17 @@ final class IdleAndStartBenchmark {
       Threads.pause(30_000);
       LabProcess daemon = network.rollcall.daemon();
       double before = BenchmarkNetwork.cpuSeconds(daemon);
-      Set<FileTime> writes = new HashSet<>();
+      Set<List<FileTime>> writes = new HashSet<>();
       for (int second = 0; second < 600; second++) {
-        writes.add(Files.getLastModifiedTime(network.router.path("state/state.db-wal")));
+        writes.add(
+            List.of(
+                Files.getLastModifiedTime(network.router.path("state/state.db-wal")),
+                Files.getLastModifiedTime(network.router.path("state/history.db-wal"))));
         Threads.pause(1000);
       }
       Bench.print(
-          "250 hosts for ten minutes: %.3f%% of a core, state written %d times, %.0f MB resident",
+          "250 hosts for ten minutes: %.3f%% of a core, state or history written %d times, %.0f MB"
+              + " resident",
           (BenchmarkNetwork.cpuSeconds(daemon) - before) / 6,
           writes.size() - 1,
           BenchmarkNetwork.megabytes(daemon, "VmRSS"));

@@ -89,6 +89,8 @@ class EventsIT {
             "address-added vault " + temporary,
             "left vault");
     assertThat(lines(follower.log(), host)).isEqualTo(life);
+    String beforeRestart = net.rollcall.run("events", "--json").orFail();
+    assertThat(lines(beforeRestart, host)).isEqualTo(life);
     net.rollcall.daemon().stop("TERM");
     RealNetwork.eventually(
         () ->
@@ -110,7 +112,7 @@ class EventsIT {
         .containsPattern("nas +" + stable)
         .containsPattern("vault +.present. +" + host.mac());
     assertThat(net.rollcall.run("hosts").orFail()).containsPattern("vault.home.arpa .* online +no");
-    assertThat(lines(net.rollcall.run("events", "--json").orFail(), host)).isEqualTo(life);
+    assertThat(net.rollcall.run("events", "--json").orFail()).isEqualTo(beforeRestart);
 
     net.rollcall.run("forget", "vault").orFail();
     assertThat(net.router.sh("cat state/history.db* | tr -cd '[:print:]'"))

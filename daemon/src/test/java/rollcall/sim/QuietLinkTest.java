@@ -1,7 +1,6 @@
 package rollcall.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static rollcall.sim.SimulatedSite.HOUR;
 import static rollcall.sim.SimulatedSite.MINUTE;
 import static rollcall.sim.SimulatedSite.SECOND;
 
@@ -25,10 +24,10 @@ import rollcall.net.NameSource;
 
 /**
  * How little an idle link is sent, and that changes are noticed all the same after a long time of
- * that.
+ * that. Twelve sweeps stand for an hour.
  */
 class QuietLinkTest {
-  private static final long SWEEP = 5 * MINUTE;
+  private static final long SWEEP = MINUTE;
   private static final long LONG_IDLE = 200 * SWEEP;
   private static final long ULA = 0xfd00_0001_0000_0000L;
 
@@ -36,7 +35,7 @@ class QuietLinkTest {
   private int serial;
 
   private static SimulatedSite withUla(String settings) {
-    SimulatedSite site = new SimulatedSite(settings);
+    SimulatedSite site = new SimulatedSite("sweep_interval = '1m'\n" + settings);
     site.lan
         .withIpv4()
         .routerAddresses
@@ -180,10 +179,10 @@ class QuietLinkTest {
     IpAddress global = host.eui64(site.lan.prefix);
     site.advance(SWEEP);
     site.lan.probes.clear();
-    for (int minute = 0; minute < 120; minute++) {
+    for (int step = 0; step < 120; step++) {
       site.lan.send(TestPackets.syn(host.mac, global));
-      site.withAgent(agent -> agent.onReachable("br1", host.eui64(ULA), host.mac, 20_000));
-      site.advance(MINUTE);
+      site.withAgent(agent -> agent.onReachable("br1", host.eui64(ULA), host.mac, 2000));
+      site.advance(SWEEP / 5);
     }
     assertThat(site.lan.probes)
         .noneMatch(soliciting(global))
@@ -307,7 +306,7 @@ class QuietLinkTest {
     assertThat(site.view(host).present()).as("back with no frame").isTrue();
 
     host.awake = false;
-    site.advance(3 * HOUR);
+    site.advance(36 * SWEEP);
     host.awake = true;
     site.lan.send(host.dhcpRequest());
     site.advance(10);
@@ -345,12 +344,12 @@ class QuietLinkTest {
 
   @Test
   void aSweepThatDidNotAskIsNoSilence() {
-    site = withUla("[resolver]\noffline_after = '4m'");
+    site = withUla("[resolver]\noffline_after = '50s'");
     SimulatedHost host = eui64(site.host("nas"));
     site.dns.journal.clear();
     for (int i = 0; i < 30; i++) {
       host.addresses.forEach(address -> site.lan.send(TestPackets.syn(host.mac, address)));
-      site.advance(11 * MINUTE);
+      site.advance(SWEEP * 11 / 5);
     }
     assertThat(site.dns.journal).isEmpty();
   }
