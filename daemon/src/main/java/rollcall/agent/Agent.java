@@ -76,9 +76,9 @@ public final class Agent {
     watched.presence.onSender(frame.sender());
   }
 
-  /** The kernel has found a neighbour reachable, so many milliseconds ago. */
-  public void onReachable(String link, IpAddress address, Mac mac, long ago) {
-    link(link).presence.onReachable(address, mac, timeline.now() - ago);
+  /** The kernel found a neighbour reachable at this moment. */
+  public void onReachable(String link, IpAddress address, Mac mac, long moment) {
+    link(link).presence.onReachable(address, mac, moment);
   }
 
   /** The capture on a link has had no room for some frames. */

@@ -204,25 +204,26 @@ public final class CaptureSupervisor implements AutoCloseable {
                   capture.settings.name(),
                   new IpAddress(neighbour.high(), neighbour.low()),
                   new Mac(neighbour.mac())));
-      passIfReachable(capture, neighbour);
     }
   }
 
   private void passIfReachable(LinkCapture capture, Neighbour neighbour) {
     if (capture.index() == neighbour.deviceIndex() && neighbour.reachableAgo() >= 0) {
+      long moment = loop.millis() - neighbour.reachableAgo();
       loop.post(
           () ->
               agent.onReachable(
                   capture.settings.name(),
                   new IpAddress(neighbour.high(), neighbour.low()),
                   new Mac(neighbour.mac()),
-                  neighbour.reachableAgo()));
+                  moment));
     }
   }
 
   /**
-   * Tells the Agent, twice a sweep, what no notice does: that frames were dropped, and that a
-   * connection keeps a neighbour reachable.
+   * Tells the Agent, twice a sweep, that frames were dropped and which neighbours are reachable. A
+   * notice of that would not do: it may be read late, and a connection that keeps a neighbour
+   * reachable makes none.
    */
   private void poll(List<LinkCapture> probed) {
     long pace =

@@ -181,7 +181,8 @@ class QuietLinkTest {
     site.lan.probes.clear();
     for (int step = 0; step < 120; step++) {
       site.lan.send(TestPackets.syn(host.mac, global));
-      site.withAgent(agent -> agent.onReachable("br1", host.eui64(ULA), host.mac, 2000));
+      site.withAgent(
+          agent -> agent.onReachable("br1", host.eui64(ULA), host.mac, site.daemonTime() - 2000));
       site.advance(SWEEP / 5);
     }
     assertThat(site.lan.probes)

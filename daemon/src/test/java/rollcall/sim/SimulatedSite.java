@@ -234,6 +234,11 @@ public final class SimulatedSite implements SimulatedLink.Environment {
         new UpdateCounters());
   }
 
+  /** The running daemon's own clock. */
+  public long daemonTime() {
+    return daemon.timeline().now();
+  }
+
   public boolean isRunning() {
     return daemon != null;
   }
