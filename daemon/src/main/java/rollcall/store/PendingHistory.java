@@ -21,8 +21,10 @@ final class PendingHistory {
    */
   private static final long QUIET_MILLIS = 2000;
 
-  /** Or when its first item is this old, or it is half full. */
+  /** Or when its first item is this old, or it has this many events. */
   private static final long LONGEST_MILLIS = 10_000;
+
+  private static final int LARGEST_BATCH = 40_000;
 
   /** One thing to do. */
   sealed interface Item {}
@@ -56,7 +58,7 @@ final class PendingHistory {
     if (items.isEmpty()) {
       firstAt = lastAt;
     }
-    if (items.isEmpty() || size >= LIMIT / 2) {
+    if (items.isEmpty() || size >= LARGEST_BATCH) {
       notifyAll();
     }
     items.add(item);
@@ -77,7 +79,7 @@ final class PendingHistory {
   /** Waits until a batch is due, or for so long with none. */
   synchronized void awaitBatch(long idleMillis) throws InterruptedException {
     long idleUntil = now() + idleMillis;
-    while (size < LIMIT / 2) {
+    while (size < LARGEST_BATCH) {
       long left =
           (items.isEmpty() ? idleUntil : Math.min(lastAt + QUIET_MILLIS, firstAt + LONGEST_MILLIS))
               - now();
