@@ -11,6 +11,13 @@ public interface DnsServer {
   /** Sends requests and returns their authentic replies, in the same order. */
   List<Message> exchange(List<Message> requests) throws DnsServerException;
 
+  /** Starts an {@link #exchange}, and may return before its end. Any later call waits for that. */
+  default PendingReplies start(List<Message> requests) {
+    PendingReplies replies = new PendingReplies(this, requests);
+    replies.exchange();
+    return replies;
+  }
+
   /** Passes on every record of a zone; false if the server does not allow that. */
   boolean transfer(Name zone, Consumer<Record> records) throws DnsServerException;
 

@@ -137,8 +137,26 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
     }
     learnGuards(states);
     List<NameRecords> taken = new ArrayList<>();
-    UpdateBatch likely = new UpdateBatch(zone, barred::findInZone);
-    UpdateBatch mayConflict = new UpdateBatch(zone, barred::findInZone);
+    try {
+      write(batch, states, taken);
+    } finally {
+      if (!taken.isEmpty()) {
+        context.feedback().onNamesTaken(taken);
+      }
+    }
+    checkWantedNames(states.keySet());
+  }
+
+  /**
+   * Plans and sends each name's edit. Entries whose names are someone else's go to {@code taken}.
+   */
+  private void write(
+      List<ForwardNameState> batch,
+      Map<ForwardNameState, NameOnServer> states,
+      List<NameRecords> taken)
+      throws RetryLaterException {
+    UpdateBatch likely = new UpdateBatch(zone, context.journal(), barred::findInZone);
+    UpdateBatch mayConflict = new UpdateBatch(zone, context.journal(), barred::findInZone);
     for (ForwardNameState job : batch) {
       NameOnServer read = states.get(job);
       NameOnServer state = read == null ? NameOnServer.absent(zone, job.name) : read;
@@ -166,15 +184,8 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
                 });
       }
     }
-    try {
-      likely.send(context.journal());
-      mayConflict.send(context.journal());
-    } finally {
-      if (!taken.isEmpty()) {
-        context.feedback().onNamesTaken(taken);
-      }
-    }
-    checkWantedNames(states.keySet());
+    likely.finish();
+    mayConflict.finish();
   }
 
   private WriteRules rulesFor(ForwardNameState job) {

@@ -136,35 +136,34 @@ final class PinReplication {
 
   private void process(ZoneQueue<MacDigest> queue, List<MacDigest> owners)
       throws RetryLaterException {
-    UpdateBatch batch = new UpdateBatch(queue.zone);
-    read(queue.zone, owners)
-        .forEach(
-            (owner, records) -> {
-              WriteAheadEntry.AdminChange ours = requireNonNull(known.get(owner));
-              Optional<WriteAheadEntry.AdminChange> found = parse(owner, records);
-              if (found.filter(this::outranks).isPresent()) {
-                applyFromZone(found.get());
-              } else if (records.isEmpty()
-                  || found.filter(theirs -> !theirs.equals(ours)).isPresent()) {
-                Name name = nameFor(owner, queue.zone.base);
-                NameUpdate update = new NameUpdate();
-                if (records.isEmpty()) {
-                  update.requireNo(name, Type.TXT);
-                }
-                update.requireExactly(records);
-                records.forEach(update::delete);
-                update.add(new TXTRecord(name, DClass.IN, ttl, List.of(text(ours).split(" ", -1))));
-                batch.add(
-                    update,
-                    false,
-                    result -> {
-                      if (result == UpdateBatch.Result.CONFLICT) {
-                        queue.postpone(owner);
-                      }
-                    });
+    UpdateBatch batch = new UpdateBatch(queue.zone, journal);
+    for (Map.Entry<MacDigest, List<TXTRecord>> inZone : read(queue.zone, owners).entrySet()) {
+      MacDigest owner = inZone.getKey();
+      List<TXTRecord> records = inZone.getValue();
+      WriteAheadEntry.AdminChange ours = requireNonNull(known.get(owner));
+      Optional<WriteAheadEntry.AdminChange> found = parse(owner, records);
+      if (found.filter(this::outranks).isPresent()) {
+        applyFromZone(found.get());
+      } else if (records.isEmpty() || found.filter(theirs -> !theirs.equals(ours)).isPresent()) {
+        Name name = nameFor(owner, queue.zone.base);
+        NameUpdate update = new NameUpdate();
+        if (records.isEmpty()) {
+          update.requireNo(name, Type.TXT);
+        }
+        update.requireExactly(records);
+        records.forEach(update::delete);
+        update.add(new TXTRecord(name, DClass.IN, ttl, List.of(text(ours).split(" ", -1))));
+        batch.add(
+            update,
+            false,
+            result -> {
+              if (result == UpdateBatch.Result.CONFLICT) {
+                queue.postpone(owner);
               }
             });
-    batch.send(journal);
+      }
+    }
+    batch.finish();
   }
 
   private static Map<MacDigest, List<TXTRecord>> read(ZoneClient zone, List<MacDigest> owners)

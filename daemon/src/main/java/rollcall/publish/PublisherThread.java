@@ -3,7 +3,9 @@ package rollcall.publish;
 import static java.util.Objects.requireNonNull;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +19,8 @@ import rollcall.wire.TsigKey;
 public final class PublisherThread implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PublisherThread.class);
 
-  private final Map<UpdateSettings.Server, FailFastDnsServer> connections = new HashMap<>();
+  private final Map<UpdateSettings.Server, DnsServer> bySettings = new HashMap<>();
+  private final List<FailFastDnsServer> connections = new ArrayList<>();
   private final Map<Path, TsigKey> keys;
   private final ServersByZone servers;
   private @Nullable Thread thread;
@@ -29,11 +32,15 @@ public final class PublisherThread implements AutoCloseable {
     servers = new ServersByZone(connection(updates.defaultServer()), zones);
   }
 
-  private FailFastDnsServer connection(UpdateSettings.Server server) {
-    return connections.computeIfAbsent(
+  private DnsServer connection(UpdateSettings.Server server) {
+    return bySettings.computeIfAbsent(
         server,
-        same ->
-            new FailFastDnsServer(server.endpoint(), requireNonNull(keys.get(server.keyFile()))));
+        same -> {
+          FailFastDnsServer connection =
+              new FailFastDnsServer(server.endpoint(), requireNonNull(keys.get(server.keyFile())));
+          connections.add(connection);
+          return new BackgroundDnsServer(connection);
+        });
   }
 
   public ServersByZone servers() {
@@ -64,7 +71,7 @@ public final class PublisherThread implements AutoCloseable {
   /** An update in flight is not waited for: the journal covers either outcome. */
   @Override
   public void close() {
-    connections.values().forEach(FailFastDnsServer::close);
+    connections.forEach(FailFastDnsServer::close);
     if (thread != null) {
       thread.interrupt();
       Threads.await(thread);

@@ -199,8 +199,8 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
       batch.forEach(job -> queue.add(job, true));
       return;
     }
-    UpdateBatch likely = new UpdateBatch(queue.zone);
-    UpdateBatch mayConflict = new UpdateBatch(queue.zone);
+    UpdateBatch likely = new UpdateBatch(queue.zone, journal);
+    UpdateBatch mayConflict = new UpdateBatch(queue.zone, journal);
     for (PtrState job : batch) {
       if (job.alias != null && queue.equals(job.queue)) {
         job.alias.queue().add(job, !job.inSync);
@@ -230,8 +230,8 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
             .add(plan.update, seen == null, result -> onResult(queue, job, plan, result));
       }
     }
-    likely.send(journal);
-    mayConflict.send(journal);
+    likely.finish();
+    mayConflict.finish();
   }
 
   /** Whether another Resolver may know better, until the address's Agent has been heard. */

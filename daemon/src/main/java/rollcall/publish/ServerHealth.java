@@ -13,6 +13,7 @@ import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
@@ -74,9 +75,7 @@ final class ServerHealth {
 
   /** Makes a request; nothing if the server says BADKEY, which the caller must then judge. */
   <T> Optional<T> call(Call<T> call) throws RetryLaterException {
-    if (clock.getAsLong() < serverFault.retryAt()) {
-      throw new RetryLaterException(serverFault.retryAt());
-    }
+    requireRetryDue();
     Optional<T> result = Optional.empty();
     try {
       result = Optional.of(call.make(server));
@@ -91,6 +90,18 @@ final class ServerHealth {
     }
     end(serverFault);
     return result;
+  }
+
+  /** Starts an exchange, whose replies are then to be awaited in a {@link #call}. */
+  PendingReplies start(List<Message> requests) throws RetryLaterException {
+    requireRetryDue();
+    return server.start(requests);
+  }
+
+  private void requireRetryDue() throws RetryLaterException {
+    if (clock.getAsLong() < serverFault.retryAt()) {
+      throw new RetryLaterException(serverFault.retryAt());
+    }
   }
 
   void onKeyAccepted(Name apex) {

@@ -1,9 +1,12 @@
 package rollcall.publish;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Update;
 import rollcall.records.WriteAheadJournal;
@@ -11,6 +14,10 @@ import rollcall.records.WriteAheadJournal;
 /**
  * Sends many names' edits in few messages. A message is atomic, so one that fails is halved until
  * the edits at fault stand alone.
+ *
+ * <p>A full message goes while further edits are still being added, so that the server and the
+ * Publisher work at the same time. The server has one message at a time, and none before the
+ * journal has its edits on disk.
  */
 final class UpdateBatch {
   /** Servers gain little beyond this many. */
@@ -46,9 +53,26 @@ final class UpdateBatch {
 
   private record Item(NameUpdate edit, boolean unread, Callback onResult) {}
 
+  private record Sent(List<Item> items, PendingReplies replies) {}
+
   private final ZoneClient zone;
+  private final WriteAheadJournal journal;
   private final KindCheck kindCheck;
-  private final List<Item> items = new ArrayList<>();
+  private final Set<RecordKind> kinds = EnumSet.noneOf(RecordKind.class);
+
+  /** The edits of the message that is being filled, and their size. */
+  private List<Item> filling = new ArrayList<>();
+
+  private int bytes;
+
+  /** Full messages. So many of the first have their journal entries on disk. */
+  private final Deque<List<Item>> waiting = new ArrayDeque<>();
+
+  private int synced;
+
+  /** The message that the server has in hand. */
+  private @Nullable Sent sent;
+
   private final List<Item> refused = new ArrayList<>();
   private int refusal;
   private boolean policyTried;
@@ -58,75 +82,127 @@ final class UpdateBatch {
 
   private boolean kindBarred;
 
-  UpdateBatch(ZoneClient zone) {
-    this(zone, kinds -> false);
+  UpdateBatch(ZoneClient zone, WriteAheadJournal journal) {
+    this(zone, journal, any -> false);
   }
 
-  UpdateBatch(ZoneClient zone, KindCheck kindCheck) {
+  UpdateBatch(ZoneClient zone, WriteAheadJournal journal, KindCheck kindCheck) {
+    this.journal = journal;
     this.zone = zone;
     this.kindCheck = kindCheck;
   }
 
   /**
    * Adds an edit, which is {@code unread} if it rests on a guess about the zone and not on a read.
+   * Its journal entries must have been made. The results of earlier edits may come now.
    */
-  void add(NameUpdate update, boolean unread, Callback onResult) {
-    items.add(new Item(update, unread, onResult));
+  void add(NameUpdate update, boolean unread, Callback onResult) throws RetryLaterException {
+    int size = update.size(zone.apex());
+    if (filling.size() == EDITS_PER_MESSAGE
+        || (!filling.isEmpty() && bytes + size > BYTES_PER_MESSAGE)) {
+      waiting.add(filling);
+      filling = new ArrayList<>();
+      bytes = 0;
+    }
+    filling.add(new Item(update, unread, onResult));
+    bytes += size;
+    if (kinds.addAll(update.kinds())) {
+      policyTried = false;
+    }
+    if (!waiting.isEmpty()) {
+      syncNext();
+      if (sent == null || sent.replies().isDone()) {
+        startNext();
+      }
+    }
   }
 
-  void send(WriteAheadJournal journal) throws RetryLaterException {
-    if (items.isEmpty()) {
+  /** Sends the rest, and reports every edit's result. */
+  void finish() throws RetryLaterException {
+    if (filling.isEmpty()) {
       return;
     }
-    journal.sync();
-    int from = 0;
-    int bytes = 0;
-    for (int i = 0; i < items.size(); i++) {
-      int size = items.get(i).edit().size(zone.apex());
-      if (i > from && (i - from == EDITS_PER_MESSAGE || bytes + size > BYTES_PER_MESSAGE)) {
-        send(items.subList(from, i));
-        from = i;
-        bytes = 0;
+    if (waiting.isEmpty() && sent == null) {
+      journal.sync();
+      send(filling);
+    } else {
+      waiting.add(filling);
+      while (!waiting.isEmpty()) {
+        syncNext();
+        startNext();
       }
-      bytes += size;
+      if (sent != null) {
+        settle(sent.items(), zone.finishUpdate(sent.replies()));
+      }
     }
-    send(items.subList(from, items.size()));
     if (zoneTakesUpdates) {
       zone.faults.onUpdateAccepted();
       report(refused, Result.REFUSED);
     } else if (!refused.isEmpty()) {
-      throw zone.faults.refused(refusal, kinds());
+      throw zone.faults.refused(refusal, kinds);
+    }
+  }
+
+  /** The slower the disk or the server, the more messages one write of the journal covers. */
+  private void syncNext() {
+    if (synced == 0) {
+      journal.sync();
+      synced = waiting.size();
+    }
+  }
+
+  private void startNext() throws RetryLaterException {
+    List<Item> next = waiting.remove();
+    synced--;
+    Update update = updateOf(next);
+    Sent last = sent;
+    sent = null;
+    int rcode = last == null ? Rcode.NOERROR : zone.finishUpdate(last.replies());
+    // A failure may decide what becomes of the next message. A success can wait until that is away.
+    if (last != null && rcode != Rcode.NOERROR) {
+      settle(last.items(), rcode);
+    }
+    if (isWorthSending(next)) {
+      sent = new Sent(next, zone.startUpdate(update));
+    }
+    if (last != null && rcode == Rcode.NOERROR) {
+      settle(last.items(), rcode);
     }
   }
 
   private void send(List<Item> some) throws RetryLaterException {
-    if (!zoneTakesUpdates && refused.size() >= REFUSALS_TO_GIVE_UP) {
-      throw zone.faults.refused(refusal, kinds());
+    if (isWorthSending(some)) {
+      settle(some, zone.update(updateOf(some)));
     }
-    if (trySend(some)) {
-      return;
-    }
-    send(some.subList(0, some.size() / 2));
-    send(some.subList(some.size() / 2, some.size()));
   }
 
-  private boolean trySend(List<Item> some) throws RetryLaterException {
+  private boolean isWorthSending(List<Item> some) throws RetryLaterException {
+    if (!zoneTakesUpdates && refused.size() >= REFUSALS_TO_GIVE_UP) {
+      throw zone.faults.refused(refusal, kinds);
+    }
     if (kindBarred) {
       report(some, Result.KIND_BARRED);
-      return true;
     }
+    return !kindBarred;
+  }
+
+  private Update updateOf(List<Item> some) {
     Update update = new Update(zone.apex());
     some.forEach(item -> item.edit().writeTo(update));
-    int rcode = zone.update(update);
+    return update;
+  }
+
+  /** Acts on the server's answer to a message. */
+  private void settle(List<Item> some, int rcode) throws RetryLaterException {
     boolean conflict = ZoneClient.isConflict(rcode);
     if (rcode == Rcode.NOTIMP) {
-      throw zone.faults.refused(rcode, kinds());
+      throw zone.faults.refused(rcode, kinds);
     }
     if (ZoneClient.isPolicyRefusal(rcode) && !policyTried) {
       policyTried = true;
       boolean open = zone.takesUpdates();
       zoneTakesUpdates |= open;
-      kindBarred = open && kindCheck.findsBarred(kinds());
+      kindBarred = open && kindCheck.findsBarred(kinds);
     }
     if (kindBarred) {
       report(some, Result.KIND_BARRED);
@@ -136,20 +212,14 @@ final class UpdateBatch {
     } else if (conflict && some.stream().anyMatch(Item::unread)) {
       report(some, Result.UNSURE);
     } else if (some.size() > 1) {
-      return false;
+      send(some.subList(0, some.size() / 2));
+      send(some.subList(some.size() / 2, some.size()));
     } else if (conflict) {
       report(some, Result.CONFLICT);
     } else {
       refusal = rcode;
       refused.add(some.get(0));
     }
-    return true;
-  }
-
-  private Set<RecordKind> kinds() {
-    Set<RecordKind> kinds = EnumSet.noneOf(RecordKind.class);
-    items.forEach(item -> kinds.addAll(item.edit().kinds()));
-    return kinds;
   }
 
   private static void report(List<Item> some, Result result) throws RetryLaterException {

@@ -169,9 +169,23 @@ final class ZoneClient {
 
   /** Sends an update, and returns the reply's code. */
   int update(Message update) throws RetryLaterException {
+    return counted(server -> server.exchange(List.of(update)));
+  }
+
+  /** Sends an update, and may return before its reply. */
+  PendingReplies startUpdate(Message update) throws RetryLaterException {
+    return health.start(List.of(update));
+  }
+
+  /** Waits for the reply to such an update, and returns its code. */
+  int finishUpdate(PendingReplies started) throws RetryLaterException {
+    return counted(server -> started.await());
+  }
+
+  private int counted(ServerHealth.Call<List<Message>> update) throws RetryLaterException {
     UpdateCounters.Outcome outcome = UpdateCounters.Outcome.FAILED;
     try {
-      int rcode = send(update);
+      int rcode = rcodeOf(update);
       health.applied.merge(apex(), rcode == Rcode.NOERROR ? 1L : 0, Long::sum);
       if (rcode == Rcode.NOERROR) {
         faults.onWritten();
@@ -258,7 +272,11 @@ final class ZoneClient {
   }
 
   private int send(Message update) throws RetryLaterException {
-    Optional<List<Message>> replies = health.call(server -> server.exchange(List.of(update)));
+    return rcodeOf(server -> server.exchange(List.of(update)));
+  }
+
+  private int rcodeOf(ServerHealth.Call<List<Message>> update) throws RetryLaterException {
+    Optional<List<Message>> replies = health.call(update);
     if (replies.isPresent()) {
       return replies.get().get(0).getRcode();
     }

@@ -1,0 +1,70 @@
+package rollcall.publish;
+
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import rollcall.loop.Threads;
+
+/**
+ * Lets the Publisher go on working while a server has a request in hand. The server still gets one
+ * exchange at a time, in order.
+ */
+final class BackgroundDnsServer implements DnsServer {
+  /** The thread ends after this, as only a burst needs it. */
+  private static final long IDLE_SECONDS = 2;
+
+  private final DnsServer server;
+  private final Semaphore free = new Semaphore(1);
+  private final Executor thread =
+      new ThreadPoolExecutor(
+          0,
+          1,
+          IDLE_SECONDS,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          work -> Threads.make("dns-update", work));
+
+  BackgroundDnsServer(DnsServer server) {
+    this.server = server;
+  }
+
+  @Override
+  public PendingReplies start(List<Message> requests) {
+    PendingReplies replies = new PendingReplies(server, requests);
+    free.acquireUninterruptibly();
+    thread.execute(
+        () -> {
+          replies.exchange();
+          free.release();
+        });
+    return replies;
+  }
+
+  @Override
+  public List<Message> exchange(List<Message> requests) throws DnsServerException {
+    return whenFree().exchange(requests);
+  }
+
+  @Override
+  public boolean transfer(Name zone, Consumer<Record> records) throws DnsServerException {
+    return whenFree().transfer(zone, records);
+  }
+
+  private DnsServer whenFree() {
+    free.acquireUninterruptibly();
+    free.release();
+    return server;
+  }
+
+  @Override
+  public String address() {
+    return server.address();
+  }
+}
