@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import rollcall.base.Lists;
 import rollcall.net.IpAddress;
 import rollcall.report.AddressEvidence;
 
@@ -268,8 +269,7 @@ final class AddressClassifier {
 
   /** The host's addresses in the same /64, this one included while it is tracked. */
   static List<TrackedAddress> inSamePrefix(TrackedAddress tracked) {
-    return tracked.host().addresses().stream()
-        .filter(other -> other.address.high() == tracked.address.high())
-        .toList();
+    return Lists.filter(
+        tracked.host().addresses(), other -> other.address.high() == tracked.address.high());
   }
 }

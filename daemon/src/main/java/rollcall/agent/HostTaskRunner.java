@@ -1,5 +1,7 @@
 package rollcall.agent;
 
+import rollcall.base.Lists;
+
 /** Does what is due for each host of a link: its probes, its queries and its share of a sweep. */
 final class HostTaskRunner {
   /** Hosts that wait for a check after the link comes up get it at this rate. */
@@ -40,13 +42,13 @@ final class HostTaskRunner {
     }
     boolean firstRoutable =
         !tracked.address.isLinkLocal()
-            && host.addresses().stream()
-                    .filter(
+            && Lists.filter(
+                        host.addresses(),
                         other ->
                             other.isConfirmed()
                                 && !other.address.isLinkLocal()
                                 && other.address.isV4() == tracked.address.isV4())
-                    .count()
+                    .size()
                 == 1;
     if (first || firstRoutable) {
       host.openNameDiscovery().start(now, true);
@@ -56,9 +58,8 @@ final class HostTaskRunner {
     }
     boolean firstIpv6 =
         first
-            || host.addresses().stream()
-                    .filter(other -> other.isConfirmed() && !other.address.isV4())
-                    .count()
+            || Lists.filter(host.addresses(), other -> other.isConfirmed() && !other.address.isV4())
+                    .size()
                 == 1;
     if (!tracked.didDad() && (firstIpv6 || tracked.address.isLinkLocal())) {
       search.start(host);
@@ -79,7 +80,7 @@ final class HostTaskRunner {
       // Nothing can be learnt now, and the check when the link is back starts it all afresh.
       host.addresses().forEach(link.verifier::abandon);
     }
-    if (host.addresses().stream().allMatch(TrackedAddress::isProxied)) {
+    if (Lists.all(host.addresses(), TrackedAddress::isProxied)) {
       host.addresses().forEach(link.hosts::remove);
     }
     SharedMac shared = host.shared();
@@ -149,7 +150,7 @@ final class HostTaskRunner {
       if (shared.due() <= now
           || (!shared.isAsking()
               && !shared.hasSeveral()
-              && host.addresses().stream().noneMatch(tracked -> tracked.address.isLinkLocal()))) {
+              && !Lists.any(host.addresses(), tracked -> tracked.address.isLinkLocal()))) {
         link.sorter.step(shared);
       }
     } else if (host.isInSweeps()) {
@@ -167,16 +168,15 @@ final class HostTaskRunner {
       // It has had time for SLAAC, so any address that it has was added with no DAD.
       if (!wasDone
           && host.isNameDiscoveryDone()
-          && host.addresses().stream()
-              .allMatch(
-                  tracked ->
-                      tracked.address.isV4()
-                          || (tracked.address.isLinkLocal() && tracked.didDad()))) {
+          && Lists.all(
+              host.addresses(),
+              tracked ->
+                  tracked.address.isV4() || (tracked.address.isLinkLocal() && tracked.didDad()))) {
         search.start(host);
       }
     }
     SourceAddressTest test = host.sourceTest();
-    if (host.addresses().stream().anyMatch(TrackedAddress::isHeldBack)
+    if (Lists.any(host.addresses(), TrackedAddress::isHeldBack)
         && (test == null || !test.coversAllAddresses())) {
       host.startSourceTest(now);
       test = host.sourceTest();

@@ -6,6 +6,7 @@ import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import rollcall.base.Lists;
 import rollcall.loop.ExpiringMap;
 import rollcall.loop.Timeline;
 import rollcall.net.HostId;
@@ -174,9 +175,9 @@ final class MachineSorter {
 
   /** The host has its first address, and these are the DHCP clients that its MAC has had. */
   void onArrived(LinkHost first, List<DhcpClient> clients) {
-    if (clients.stream()
-        .anyMatch(
-            client -> client.card() != null || client.claims().isOtherClient(first.claims()))) {
+    if (Lists.any(
+        clients,
+        client -> client.card() != null || client.claims().isOtherClient(first.claims()))) {
       SharedMac shared = open(first);
       clients.stream()
           .filter(client -> !client.claims().dhcp4().labels().isEmpty())

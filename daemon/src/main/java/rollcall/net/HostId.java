@@ -3,6 +3,7 @@ package rollcall.net;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import rollcall.base.CompactMap;
 
 /**
@@ -60,6 +61,17 @@ public record HostId(long bits) implements Comparable<HostId>, CompactMap.Key {
   @Override
   public long seededHash(long seed) {
     return CompactMap.mix(seed ^ bits);
+  }
+
+  // Written out, as a record's own are slow without the optimising compiler.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof HostId that && bits == that.bits;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(bits);
   }
 
   /** The MAC, and for a further machine a slash and its number. */

@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TextParseException;
 import rollcall.base.CompactMap;
@@ -178,6 +179,17 @@ public record HostLabel(String text) implements CompactMap.Key {
       hash = CompactMap.mix(hash ^ text.charAt(i));
     }
     return hash;
+  }
+
+  // Written out, as a record's own are slow without the optimising compiler.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof HostLabel that && text.equals(that.text);
+  }
+
+  @Override
+  public int hashCode() {
+    return text.hashCode();
   }
 
   @Override

@@ -5,6 +5,7 @@ import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.ARecord;
 import org.xbill.DNS.Address;
@@ -12,6 +13,7 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import rollcall.base.CompactMap;
+import rollcall.base.Octets;
 
 /**
  * An address of either IP version, in 128 bits. For IPv6, {@code high} is the first 64 and {@code
@@ -112,7 +114,7 @@ public record IpAddress(long high, long low) implements Comparable<IpAddress>, C
 
   /** Its 4 or 16 octets. */
   public byte[] toBytes() {
-    return isV4() ? ByteBuffer.allocate(4).putInt((int) low).array() : toV6Bytes();
+    return isV4() ? Octets.put(new byte[4], 0, 4, low) : toV6Bytes();
   }
 
   /** Its A or AAAA record. */
@@ -124,7 +126,7 @@ public record IpAddress(long high, long low) implements Comparable<IpAddress>, C
 
   /** Its 16 octets, for a field that has room for IPv6 alone. */
   public byte[] toV6Bytes() {
-    return ByteBuffer.allocate(16).putLong(high).putLong(low).array();
+    return Octets.put(Octets.put(new byte[16], 0, 8, high), 8, 8, low);
   }
 
   /** One of its 32 hex digits, counted from the left. */
@@ -141,6 +143,17 @@ public record IpAddress(long high, long low) implements Comparable<IpAddress>, C
   @Override
   public long seededHash(long seed) {
     return CompactMap.mix(CompactMap.mix(seed ^ high) ^ low);
+  }
+
+  // Written out, as a record's own are slow without the optimising compiler.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof IpAddress that && high == that.high && low == that.low;
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * Long.hashCode(high) + Long.hashCode(low);
   }
 
   @Override

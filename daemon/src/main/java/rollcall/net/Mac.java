@@ -1,10 +1,11 @@
 package rollcall.net;
 
-import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import rollcall.base.CompactMap;
+import rollcall.base.Octets;
 
 /** A 48-bit hardware address. */
 public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
@@ -49,7 +50,7 @@ public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
 
   /** The six octets. */
   public byte[] toBytes() {
-    return ByteBuffer.allocate(6).putShort((short) (bits >>> 32)).putInt((int) bits).array();
+    return Octets.put(new byte[6], 0, 6, bits);
   }
 
   @Override
@@ -60,6 +61,17 @@ public record Mac(long bits) implements Comparable<Mac>, CompactMap.Key {
   @Override
   public long seededHash(long seed) {
     return CompactMap.mix(seed ^ bits);
+  }
+
+  // Written out, as a record's own are slow without the optimising compiler.
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Mac that && bits == that.bits;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(bits);
   }
 
   @Override

@@ -45,6 +45,11 @@ public final class ReverseName {
             Name.fromConstantString(Integer.toHexString(prefix.base().nibble(nibbles - 1))), whole);
   }
 
+  /** The same as {@link #of(IpAddress)} at half the cost, given the name of the address's /64. */
+  public static Name below(Name subnet, IpAddress address) {
+    return join(pairs(address, 8, 16), subnet);
+  }
+
   /** Joined by halves, as dnsjava copies a whole name for each label that it reads. */
   private static Name pairs(IpAddress address, int from, int to) {
     int middle = (from + to) / 2;

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
+import rollcall.base.Lists;
 import rollcall.net.IpAddress;
 import rollcall.net.MacDigest;
 import rollcall.net.NameSource;
@@ -66,11 +67,10 @@ final class ForwardUpdatePlan {
     name = job.name;
     update = seen.markerAsRead();
     OwnershipMarker found = job.markerIn(seen, rules);
-    own = found == null ? List.of() : seen.addresses().stream().filter(found::lists).toList();
+    own = found == null ? List.of() : Lists.filter(seen.addresses(), found::lists);
     marker = found;
     fixTtl =
-        !job.ttlChecked
-            && seen.markerSet().stream().anyMatch(record -> record.getTTL() != rules.ttl());
+        !job.ttlChecked && Lists.any(seen.markerSet(), record -> record.getTTL() != rules.ttl());
     Action due = decide(entry, found);
     action = Collections.disjoint(update.kinds(), rules.barred()) ? due : Action.BARRED;
   }
@@ -112,10 +112,9 @@ final class ForwardUpdatePlan {
     boolean leasedToAnother =
         !seen.guards().isEmpty()
             && seen.guardOf(null, entry) == null
-            && seen.addresses().stream()
-                .anyMatch(address -> address.isV4() && !own.contains(address));
+            && Lists.any(seen.addresses(), address -> address.isV4() && !own.contains(address));
     return !leasedToAnother
-        && own.stream().anyMatch(address -> !address.isV4() && entry.addresses().contains(address));
+        && Lists.any(own, address -> !address.isV4() && entry.addresses().contains(address));
   }
 
   private Action remove(OwnershipMarker found) {
@@ -204,14 +203,13 @@ final class ForwardUpdatePlan {
     }
     return found.pinned()
         || (!found.listsAnyGuard()
-            && entry.addresses().stream().anyMatch(IpAddress::isV4)
-            && seen.addresses().stream()
-                .anyMatch(address -> address.isV4() && !own.contains(address)));
+            && Lists.any(entry.addresses(), IpAddress::isV4)
+            && Lists.any(seen.addresses(), address -> address.isV4() && !own.contains(address)));
   }
 
   private void writeAddresses(AddressChanges changes, boolean creating) {
     addresses = changes;
-    if (!creating && changes.added.stream().anyMatch(IpAddress::isV4)) {
+    if (!creating && Lists.any(changes.added, IpAddress::isV4)) {
       // A DHCP server's A that comes in between must not be doubled.
       requireAsRead(Type.A);
     }
@@ -290,7 +288,7 @@ final class ForwardUpdatePlan {
   }
 
   private void deleteGuard(DhcpGuard guard) {
-    if (addresses.added.stream().noneMatch(IpAddress::isV4)) {
+    if (!Lists.any(addresses.added, IpAddress::isV4)) {
       requireAsRead(Type.A);
     }
     update.delete(guard.toRecord(name, 0));
@@ -346,6 +344,6 @@ final class ForwardUpdatePlan {
   }
 
   private void deleteMarker() {
-    seen.markerSet().stream().filter(OwnershipMarker::isMarker).forEach(update::delete);
+    Lists.filter(seen.markerSet(), OwnershipMarker::isMarker).forEach(update::delete);
   }
 }

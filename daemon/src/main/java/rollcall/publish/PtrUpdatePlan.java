@@ -7,6 +7,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
+import rollcall.base.Lists;
 
 /**
  * Works out the one edit that takes an address's PTRs from what the server holds to what is wanted.
@@ -31,34 +32,27 @@ final class PtrUpdatePlan {
     Name wanted = job.wanted == null || seen.hidden() ? null : job.wanted.name;
     List<Record> ours =
         seen.hidden()
-            ? job.claimedTargets().stream()
-                .<Record>map(target -> new PTRRecord(owner, DClass.IN, ttl, target))
-                .toList()
-            : seen.records().stream()
-                .filter(
-                    record ->
-                        record instanceof PTRRecord && job.has(PtrOnServer.targetOf(record), true))
-                .toList();
+            ? Lists.map(
+                job.claimedTargets(), target -> new PTRRecord(owner, DClass.IN, ttl, target))
+            : Lists.filter(
+                seen.records(),
+                record ->
+                    record instanceof PTRRecord && job.has(PtrOnServer.targetOf(record), true));
     foreign =
-        seen.records().stream()
-            .filter(record -> !ours.contains(record))
-            .map(PtrOnServer::targetOf)
-            .toList();
+        Lists.map(
+            Lists.filter(seen.records(), record -> !ours.contains(record)), PtrOnServer::targetOf);
     boolean fixTtl =
         !job.ttlChecked
             && !job.isWithheld()
             && foreign.isEmpty()
-            && ours.stream().anyMatch(record -> record.getTTL() != ttl);
+            && Lists.any(ours, record -> record.getTTL() != ttl);
     contested =
-        ours.isEmpty()
-            && !foreign.isEmpty()
-            && !foreign.stream().allMatch(name -> job.has(name, false));
-    boolean there = ours.stream().anyMatch(record -> PtrOnServer.targetOf(record).equals(wanted));
+        ours.isEmpty() && !foreign.isEmpty() && !Lists.all(foreign, name -> job.has(name, false));
+    boolean there = Lists.any(ours, record -> PtrOnServer.targetOf(record).equals(wanted));
     boolean write = there ? fixTtl : !job.isWithheld() && (foreign.isEmpty() || contested);
     added = write ? wanted : null;
     kept = write || there ? wanted : null;
-    ours.stream()
-        .filter(record -> fixTtl || !PtrOnServer.targetOf(record).equals(wanted))
+    Lists.filter(ours, record -> fixTtl || !PtrOnServer.targetOf(record).equals(wanted))
         .forEach(update::delete);
     if (added != null) {
       addPrerequisites(owner, ours, unread);

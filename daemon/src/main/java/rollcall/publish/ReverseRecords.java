@@ -286,18 +286,19 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
   }
 
   private void markInSync(PtrState job, @Nullable Name ours, List<Name> foreign) {
-    List<WriteAheadEntry.PtrSeen> kept =
-        job.wanted == null
-            ? List.of()
-            : Stream.concat(
-                    Stream.ofNullable(ours)
-                        .map(name -> new WriteAheadEntry.PtrSeen(job.address, name, true)),
-                    foreign.stream()
-                        .map(name -> new WriteAheadEntry.PtrSeen(job.address, name, false)))
-                .toList();
-    job.journaled().stream().filter(entry -> !kept.contains(entry)).forEach(journal::remove);
-    kept.stream().filter(entry -> !job.journaled().contains(entry)).forEach(journal::add);
-    job.setJournaled(kept);
+    List<WriteAheadEntry.PtrSeen> kept = new ArrayList<>();
+    if (job.wanted != null) {
+      if (ours != null) {
+        kept.add(new WriteAheadEntry.PtrSeen(job.address, ours, true));
+      }
+      foreign.forEach(name -> kept.add(new WriteAheadEntry.PtrSeen(job.address, name, false)));
+    }
+    List<WriteAheadEntry.PtrSeen> before = job.journaled();
+    if (!before.equals(kept)) {
+      Lists.filter(before, entry -> !kept.contains(entry)).forEach(journal::remove);
+      Lists.filter(kept, entry -> !before.contains(entry)).forEach(journal::add);
+      job.setJournaled(kept);
+    }
     job.inSync = !job.isWithheld();
     job.conflicts = 0;
     endFault(job);

@@ -17,6 +17,8 @@ record ReverseSubnet(IpPrefix prefix, Name base) {
   /** The first label of a classless zone, as in 64/26, 64-26 or 64-127 (RFC 2317, section 4). */
   private static final Pattern BLOCK = Pattern.compile("(\\d{1,3})([-/_])(\\d{1,3})");
 
+  private static final int LABELS_OF_SLASH_64 = 16 + ReverseName.IP6_ARPA.labels();
+
   /** The /64 or /24 of an address, unless one of the listed zones holds it. */
   static ReverseSubnet of(IpAddress address, List<ReverseSubnet> listed) {
     IpPrefix prefix = prefixOf(address, listed);
@@ -76,6 +78,9 @@ record ReverseSubnet(IpPrefix prefix, Name base) {
 
   /** The name of an address's PTR below a base, which in a classless zone is not the usual one. */
   static Name ownerIn(Name base, IpAddress address) {
+    if (!address.isV4() && base.labels() == LABELS_OF_SLASH_64) {
+      return ReverseName.below(base, address);
+    }
     Name usual = ReverseName.of(address);
     return !address.isV4() || usual.subdomain(base)
         ? usual

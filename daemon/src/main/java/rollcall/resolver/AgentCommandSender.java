@@ -4,6 +4,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import rollcall.base.Lists;
 import rollcall.net.HostId;
 import rollcall.report.AgentCommand;
 
@@ -28,8 +29,7 @@ final class AgentCommandSender {
 
   /** Sends a command about a host for each link that it is on. */
   void send(Host host, BiFunction<String, HostId, AgentCommand> command) {
-    host.presences().stream()
-        .filter(presence -> !presence.isGone())
+    Lists.filter(host.presences(), presence -> !presence.isGone())
         .forEach(presence -> send(presence.linkId, command.apply(presence.linkId.link(), host.id)));
   }
 }

@@ -57,7 +57,9 @@ public final class AgentSession {
     }
     links.add(report.link());
     if (report instanceof AgentReport.HostState state) {
-      unreported.remove(AgentReport.HostState.absent(state.link(), state.host()));
+      if (!unreported.isEmpty()) {
+        unreported.remove(AgentReport.HostState.absent(state.link(), state.host()));
+      }
       OptionalLong age =
           firstSeen != null && firstSeen.host().equals(state.host())
               ? OptionalLong.of(firstSeen.millis())

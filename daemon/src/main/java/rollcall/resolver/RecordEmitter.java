@@ -250,14 +250,21 @@ final class RecordEmitter {
     for (HostOnLink presence : cause.host().presences()) {
       links.add(presence.linkId.spelling());
     }
+    // Joined here, as filling in a pattern would be a tenth of the Resolver's work on a new host.
     LOG.info(
-        "{} name={} address={} mac={} link={} source={} reason=\"{}\"",
-        verb,
-        name.toString(true),
-        address,
-        mac,
-        links,
-        source,
-        cause.reason());
+        verb
+            + " name="
+            + name.toString(true)
+            + " address="
+            + address
+            + " mac="
+            + mac
+            + " link="
+            + links
+            + " source="
+            + source
+            + " reason=\""
+            + cause.reason()
+            + "\"");
   }
 }

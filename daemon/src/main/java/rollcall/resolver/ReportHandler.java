@@ -5,6 +5,7 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.loop.TokenBucket;
 import rollcall.net.HostId;
@@ -107,9 +108,8 @@ final class ReportHandler {
 
   /** An Agent sees another's host only once it has an address for it within its own prefixes. */
   private static boolean isUnprovenMove(Host host, LinkId linkId, AgentReport.HostState state) {
-    return state.addresses().stream().allMatch(seen -> seen.address().isLinkLocal())
-        && host.presences().stream()
-            .noneMatch(presence -> presence.linkId.agent().equals(linkId.agent()));
+    return Lists.all(state.addresses(), seen -> seen.address().isLinkLocal())
+        && !Lists.any(host.presences(), presence -> presence.linkId.agent().equals(linkId.agent()));
   }
 
   /** While the Agent that had a host first still has it, one on another link cannot rename it. */
@@ -121,8 +121,7 @@ final class ReportHandler {
             .map(ConfirmedAddress::address)
             .filter(address -> !address.isLinkLocal())
             .noneMatch(
-                address ->
-                    state.addresses().stream().anyMatch(seen -> seen.address().equals(address)));
+                address -> Lists.any(state.addresses(), seen -> seen.address().equals(address)));
   }
 
   private @Nullable Host admit(LinkId linkId, HostId id) {
@@ -277,13 +276,13 @@ final class ReportHandler {
   }
 
   void onHostTimer(Host host) {
-    if (host.presences().stream().anyMatch(HostOnLink::hasPendingReport)) {
+    if (Lists.any(host.presences(), HostOnLink::hasPendingReport)) {
       applyPendingReports(host);
     }
     if (table.allocator.isWaiting(host)) {
       table.review(host, "the host joined");
-    } else if (host.presences().stream()
-        .anyMatch(presence -> sessions.isBehind(presence.linkId.agent()))) {
+    } else if (Lists.any(
+        host.presences(), presence -> sessions.isBehind(presence.linkId.agent()))) {
       // For all that is known here, it is back.
       table.wake(host, timeline.now() + HOLD_RETRY);
     } else {

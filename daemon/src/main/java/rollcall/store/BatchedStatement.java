@@ -3,45 +3,55 @@ package rollcall.store;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Rows for one statement, sent many at a time, as each call into SQLite costs more than a row does.
  */
 final class BatchedStatement {
-  private static final int ROWS = 50;
+  /** Rows go in statements of these sizes, the last few in the smaller ones. */
+  private static final List<Integer> SIZES = List.of(48, 6, 1);
 
   private final Database database;
-  private final String one;
-  private final String many;
+  private final String sql;
   private final int width;
+  private final Map<Integer, String> bySize = new HashMap<>();
   private final List<@Nullable Object> waiting = new ArrayList<>();
   private int changed;
 
   /** For a statement that has {@code %s} where its rows of so many values go. */
   BatchedStatement(Database database, String sql, int width) {
     this.database = database;
+    this.sql = sql;
     this.width = width;
-    String row = "(" + "?,".repeat(width - 1) + "?)";
-    one = sql.replace("%s", row);
-    many = sql.replace("%s", String.join(",", Collections.nCopies(ROWS, row)));
   }
 
   void add(@Nullable Object... row) throws SQLException {
     Collections.addAll(waiting, row);
-    if (waiting.size() == ROWS * width) {
-      changed += database.update(many, waiting.toArray());
-      waiting.clear();
-    }
+    send(SIZES.get(0));
   }
 
   /** Sends the rest, and returns how many of the table's rows have changed in all. */
   int finish() throws SQLException {
-    for (int from = 0; from < waiting.size(); from += width) {
-      changed += database.update(one, waiting.subList(from, from + width).toArray());
+    for (int rows : SIZES) {
+      send(rows);
     }
-    waiting.clear();
     return changed;
+  }
+
+  private void send(int rows) throws SQLException {
+    while (waiting.size() >= rows * width) {
+      List<@Nullable Object> values = waiting.subList(0, rows * width);
+      changed += database.update(bySize.computeIfAbsent(rows, this::statement), values.toArray());
+      values.clear();
+    }
+  }
+
+  private String statement(int rows) {
+    return sql.replace(
+        "%s", String.join(",", Collections.nCopies(rows, "(" + "?,".repeat(width - 1) + "?)")));
   }
 }
