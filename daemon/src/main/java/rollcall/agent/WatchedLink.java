@@ -247,23 +247,21 @@ final class WatchedLink {
   }
 
   void reportAll(Consumer<AgentReport> resolver) {
-    resolver.accept(
-        new AgentReport.LinkState(
-            settings.name(),
-            prefixes.all(),
-            AgentReport.Probing.of(settings.probe()),
-            prefixes.deprecated()));
+    resolver.accept(linkState());
     self.reportAll(resolver);
     link.hosts.forEachConfirmed(host -> link.reporter.reportAgain(host, resolver));
   }
 
   private void reportPrefixes() {
-    reports.accept(
-        new AgentReport.LinkState(
-            settings.name(),
-            prefixes.all(),
-            AgentReport.Probing.of(settings.probe()),
-            prefixes.deprecated()));
+    reports.accept(linkState());
+  }
+
+  private AgentReport.LinkState linkState() {
+    return new AgentReport.LinkState(
+        settings.name(),
+        prefixes.all(),
+        AgentReport.Probing.of(settings.probe()),
+        prefixes.deprecated());
   }
 
   private void sweep() {

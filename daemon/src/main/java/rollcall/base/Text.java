@@ -118,14 +118,17 @@ public final class Text {
   /** How a constant is written in settings and JSON: {@code NODE_INFO} is {@code node-info}. */
   public static String spelling(Enum<?> constant) {
     return SPELLINGS.computeIfAbsent(
-        constant, same -> constant.name().toLowerCase(Locale.ROOT).replace('_', '-'));
+        constant, same -> same.name().toLowerCase(Locale.ROOT).replace('_', '-'));
   }
 
   /** The constant with that spelling, in any letter case. */
   public static <E extends Enum<E>> Optional<E> constant(Class<E> type, String spelling) {
-    return Arrays.stream(type.getEnumConstants())
-        .filter(constant -> spelling(constant).equalsIgnoreCase(spelling))
-        .findFirst();
+    for (E constant : type.getEnumConstants()) {
+      if (spelling(constant).equalsIgnoreCase(spelling)) {
+        return Optional.of(constant);
+      }
+    }
+    return Optional.empty();
   }
 
   /** Why an operation on a file or socket failed, in words; Java often gives only the path. */

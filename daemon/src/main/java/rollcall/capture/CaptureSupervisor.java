@@ -1,9 +1,7 @@
 package rollcall.capture;
 
-import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,6 +43,7 @@ public final class CaptureSupervisor implements AutoCloseable {
   private final Semaphore changes = new Semaphore(0);
   private final FaultState netlink = new FaultState(LOG);
   private final KernelMonitor monitor;
+  private final ReachabilityPoller reachability;
   private long retryAt = Timeline.NEVER;
   private String hostName = "";
   private volatile boolean listening = true;
@@ -63,6 +62,11 @@ public final class CaptureSupervisor implements AutoCloseable {
       captures.put(capture, new FaultState(LOG));
       agent.watch(link, capture::send);
     }
+    reachability =
+        new ReachabilityPoller(
+            captures.keySet().stream().filter(capture -> capture.settings.probe()).toList(),
+            loop,
+            agent);
   }
 
   public List<DaemonStatus.Link> links() {
@@ -81,11 +85,7 @@ public final class CaptureSupervisor implements AutoCloseable {
     refresh(true);
     Threads.start("interfaces", this::follow);
     Threads.start("netlink", this::listen);
-    List<LinkCapture> probed =
-        captures.keySet().stream().filter(capture -> capture.settings.probe()).toList();
-    if (!probed.isEmpty()) {
-      Threads.start("neighbours", () -> poll(probed));
-    }
+    reachability.start();
   }
 
   private void listen() {
@@ -207,48 +207,6 @@ public final class CaptureSupervisor implements AutoCloseable {
     }
   }
 
-  private void passIfReachable(LinkCapture capture, Neighbour neighbour) {
-    if (capture.index() == neighbour.deviceIndex() && neighbour.reachableAgo() >= 0) {
-      long moment = loop.millis() - neighbour.reachableAgo();
-      loop.post(
-          () ->
-              agent.onReachable(
-                  capture.settings.name(),
-                  new IpAddress(neighbour.high(), neighbour.low()),
-                  new Mac(neighbour.mac()),
-                  moment));
-    }
-  }
-
-  /**
-   * Tells the Agent, twice a sweep, that frames were dropped and which neighbours are reachable. A
-   * notice of that would not do: it may be read late, and a connection that keeps a neighbour
-   * reachable makes none.
-   */
-  private void poll(List<LinkCapture> probed) {
-    long pace =
-        probed.stream()
-            .mapToLong(capture -> capture.settings.sweepInterval().toMillis() / 2)
-            .min()
-            .orElseThrow();
-    Map<LinkCapture, Long> dropped = new HashMap<>();
-    while (Threads.pause(pace) && !closed) {
-      for (LinkCapture capture : probed) {
-        long count = capture.health().dropped();
-        if (count > requireNonNullElse(dropped.put(capture, count), 0L)) {
-          loop.post(() -> agent.onFramesDropped(capture.settings.name()));
-        }
-      }
-      try {
-        KernelTables.neighbours()
-            .forEach(neighbour -> probed.forEach(capture -> passIfReachable(capture, neighbour)));
-      } catch (IOException e) {
-        // Those neighbours are then solicited.
-        LOG.debug("{}", e.getMessage());
-      }
-    }
-  }
-
   private static InterfaceState status(Device device, boolean running, String hostName) {
     return new InterfaceState(
         running,
@@ -270,6 +228,7 @@ public final class CaptureSupervisor implements AutoCloseable {
     closed = true;
     changes.release();
     monitor.stop();
+    reachability.close();
     captures.keySet().forEach(LinkCapture::close);
   }
 }

@@ -124,10 +124,8 @@ final class ChannelMessageReader {
     JsonFields given = in.object("claims");
     Map<ClaimSource, String> claims = Map.of();
     for (ClaimSource claimSource : ClaimSource.values()) {
-      claims =
-          given.has(Text.spelling(claimSource))
-              ? claimSource.add(claims, given.text(Text.spelling(claimSource)))
-              : claims;
+      String key = Text.spelling(claimSource);
+      claims = given.has(key) ? claimSource.add(claims, given.text(key)) : claims;
     }
     return claims;
   }

@@ -139,50 +139,48 @@ public final class PrometheusEndpoint implements AutoCloseable {
   }
 
   private static void messages(PrometheusRegistry now, DaemonStatus health) {
-    CounterWithCallback.builder()
-        .name("rollcall_updates_total")
-        .help("DNS update messages, each for up to 250 names.")
-        .labelNames("result")
-        .callback(
-            out -> health.updates().forEach((result, count) -> out.call((double) count, result)))
-        .register(now);
-    CounterWithCallback.builder()
-        .name("rollcall_messages_total")
-        .help("Messages of ANS, AODV and the overlay.")
-        .labelNames("way", "fate")
-        .callback(
-            out ->
-                health
-                    .messages()
-                    .forEach(
-                        (method, outcomes) ->
-                            outcomes.forEach(
-                                (outcome, count) -> out.call((double) count, method, outcome))))
-        .register(now);
+    counter(
+        now,
+        "updates",
+        "DNS update messages, each for up to 250 names.",
+        out -> health.updates().forEach((result, count) -> out.call((double) count, result)),
+        "result");
+    counter(
+        now,
+        "messages",
+        "Messages of ANS, AODV and the overlay.",
+        out ->
+            health
+                .messages()
+                .forEach(
+                    (method, outcomes) ->
+                        outcomes.forEach(
+                            (outcome, count) -> out.call((double) count, method, outcome))),
+        "way",
+        "fate");
   }
 
   private static void events(PrometheusRegistry now, DaemonStatus.Events events) {
-    CounterWithCallback.builder()
-        .name("rollcall_events_total")
-        .help("Events of hosts.")
-        .labelNames("event")
-        .callback(out -> events.byType().forEach((type, count) -> out.call((double) count, type)))
-        .register(now);
-    CounterWithCallback.builder()
-        .name("rollcall_history_lost_total")
-        .help("Events that the history could not keep for their time.")
-        .callback(out -> out.call((double) events.lostToHistory()))
-        .register(now);
+    counter(
+        now,
+        "events",
+        "Events of hosts.",
+        out -> events.byType().forEach((type, count) -> out.call((double) count, type)),
+        "event");
+    counter(
+        now,
+        "history_lost",
+        "Events that the history could not keep for their time.",
+        out -> out.call((double) events.lostToHistory()));
   }
 
   private static void hook(PrometheusRegistry now, DaemonStatus.Hook hook) {
-    CounterWithCallback.builder()
-        .name("rollcall_hook_events_total")
-        .help("Events for the hook, by what became of them.")
-        .labelNames("result")
-        .callback(
-            out -> hook.results().forEach((result, count) -> out.call((double) count, result)))
-        .register(now);
+    counter(
+        now,
+        "hook_events",
+        "Events for the hook, by what became of them.",
+        out -> hook.results().forEach((result, count) -> out.call((double) count, result)),
+        "result");
     gauge(now, "hook_waiting", "Events in the hook's queue.", out -> out.call(hook.waiting()));
   }
 
@@ -209,22 +207,33 @@ public final class PrometheusEndpoint implements AutoCloseable {
         .register(into);
   }
 
+  private static void counter(
+      PrometheusRegistry into,
+      String name,
+      String help,
+      Consumer<CounterWithCallback.Callback> values,
+      String... labels) {
+    CounterWithCallback.builder()
+        .name("rollcall_" + name + "_total")
+        .help(help)
+        .labelNames(labels)
+        .callback(values)
+        .register(into);
+  }
+
   private static void perLink(
       PrometheusRegistry into,
       DaemonStatus health,
       String name,
       String help,
       ToLongFunction<DaemonStatus.Link> count) {
-    CounterWithCallback.builder()
-        .name("rollcall_" + name + "_total")
-        .help(help)
-        .labelNames("link")
-        .callback(
-            out ->
-                health
-                    .links()
-                    .forEach(link -> out.call((double) count.applyAsLong(link), link.name())))
-        .register(into);
+    counter(
+        into,
+        name,
+        help,
+        out ->
+            health.links().forEach(link -> out.call((double) count.applyAsLong(link), link.name())),
+        "link");
   }
 
   @Override

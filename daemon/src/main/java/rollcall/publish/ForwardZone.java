@@ -11,11 +11,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 import rollcall.loop.Timeline;
-import rollcall.net.HostLabel;
 import rollcall.net.MacDigest;
 import rollcall.net.NumberedName;
 import rollcall.records.NameRecords;
@@ -144,7 +142,10 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
         context.feedback().onNamesTaken(taken);
       }
     }
-    checkWantedNames(states.keySet());
+    List<WantedName> verdicts = WantedNameAudit.run(zone, barred, states.keySet(), names::has);
+    if (!verdicts.isEmpty()) {
+      context.feedback().onWantedNamesChecked(verdicts);
+    }
   }
 
   /**
@@ -425,21 +426,5 @@ final class ForwardZone implements ZoneQueue.Worker<ForwardNameState> {
       barred.onNotHeldUp(job);
     }
     names.markInSync(job, plan);
-  }
-
-  private void checkWantedNames(Set<ForwardNameState> read) throws RetryLaterException {
-    Map<NameRecords, Name> wanted = new LinkedHashMap<>();
-    for (ForwardNameState job : read) {
-      NameRecords entry = job.entry;
-      HostLabel label = entry == null ? null : entry.wanted();
-      if (entry != null && label != null && !names.has(label.in(zone.base))) {
-        wanted.put(entry, label.in(zone.base));
-      }
-    }
-    List<WantedName> verdicts =
-        wanted.isEmpty() ? List.of() : WantedNameAudit.run(zone, barred, wanted);
-    if (!verdicts.isEmpty()) {
-      context.feedback().onWantedNamesChecked(verdicts);
-    }
   }
 }

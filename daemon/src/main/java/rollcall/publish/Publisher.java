@@ -193,12 +193,12 @@ public final class Publisher implements RecordSink {
     long now = clock.getAsLong();
     for (boolean changesOnly : new boolean[] {true, false}) {
       List<ZoneQueue<?>> ready = queues().filter(queue -> queue.due(changesOnly) <= now).toList();
-      // While names pour in, each subnet's PTRs wait until they are worth a message.
+      // While names pour in, each subnet's PTRs wait until they are worth a round.
       boolean busy =
-          names.queues().stream().anyMatch(queue -> ready.contains(queue) && queue.isFull());
+          names.queues().stream().anyMatch(queue -> ready.contains(queue) && queue.fillsMessage());
       Set<ZoneQueue<?>> mayWait = busy ? Set.copyOf(reverse.queues()) : Set.of();
       for (ZoneQueue<?> queue : ready) {
-        if (queue.isFull() || !mayWait.contains(queue)) {
+        if (queue.fillsSeveralMessages() || !mayWait.contains(queue)) {
           queue.step();
           takeChanges();
         }

@@ -69,6 +69,7 @@ final class UpdateBatch {
   private final Deque<List<Item>> waiting = new ArrayDeque<>();
 
   private int synced;
+  private int nextSync = 1;
 
   /** The message that the server has in hand. */
   private @Nullable Sent sent;
@@ -109,11 +110,13 @@ final class UpdateBatch {
     if (kinds.addAll(update.kinds())) {
       policyTried = false;
     }
-    if (!waiting.isEmpty()) {
-      syncNext();
-      if (sent == null || sent.replies().isDone()) {
-        startNext();
-      }
+    // Each write of the journal covers twice as many messages as the last, as the disk may be slow.
+    if (synced == 0 && waiting.size() >= nextSync) {
+      nextSync = 2 * waiting.size();
+      sync();
+    }
+    if (synced > 0 && (sent == null || sent.replies().isDone())) {
+      startNext();
     }
   }
 
@@ -128,7 +131,9 @@ final class UpdateBatch {
     } else {
       waiting.add(filling);
       while (!waiting.isEmpty()) {
-        syncNext();
+        if (synced == 0) {
+          sync();
+        }
         startNext();
       }
       if (sent != null) {
@@ -143,12 +148,9 @@ final class UpdateBatch {
     }
   }
 
-  /** The slower the disk or the server, the more messages one write of the journal covers. */
-  private void syncNext() {
-    if (synced == 0) {
-      journal.sync();
-      synced = waiting.size();
-    }
+  private void sync() {
+    journal.sync();
+    synced = waiting.size();
   }
 
   private void startNext() throws RetryLaterException {

@@ -4,12 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
+import rollcall.net.HostLabel;
 import rollcall.net.MacDigest;
 import rollcall.records.NameRecords;
 import rollcall.records.WantedName;
@@ -30,11 +34,25 @@ final class WantedNameAudit {
   }
 
   /**
-   * Checks the wanted name of each of these entries. One that is another host's gets no verdict.
+   * Checks the name that each of these wants in place of its number. One that is in the table, or
+   * is another host's in DNS, gets no verdict.
    */
-  static List<WantedName> run(ZoneClient zone, BarredRecords barred, Map<NameRecords, Name> wanted)
+  static List<WantedName> run(
+      ZoneClient zone, BarredRecords barred, Set<ForwardNameState> jobs, Predicate<Name> inTable)
       throws RetryLaterException {
-    WantedNameAudit audit = new WantedNameAudit(zone, barred);
+    Map<NameRecords, Name> wanted = new LinkedHashMap<>();
+    for (ForwardNameState job : jobs) {
+      NameRecords entry = job.entry;
+      HostLabel label = entry == null ? null : entry.wanted();
+      if (entry != null && label != null && !inTable.test(label.in(zone.base))) {
+        wanted.put(entry, label.in(zone.base));
+      }
+    }
+    return wanted.isEmpty() ? List.of() : new WantedNameAudit(zone, barred).check(wanted);
+  }
+
+  private List<WantedName> check(Map<NameRecords, Name> wanted) throws RetryLaterException {
+
     Map<Name, NameOnServer> states = new HashMap<>();
     NameOnServer.read(zone, wanted.values().stream().distinct().toList())
         .forEach(state -> states.put(state.name(), state));
@@ -48,9 +66,9 @@ final class WantedNameAudit {
           || (marker != null
               && entry.owners().stream().map(MacDigest::of).anyMatch(marker.owner()::equals))) {
         boolean free =
-            (audit.isTheHosts(seen, entry)
-                    || ((!seen.exists() || NameOnServer.exists(anyName)) && audit.isUnused(seen)))
-                && !audit.isRefused(seen.name());
+            (isTheHosts(seen, entry)
+                    || ((!seen.exists() || NameOnServer.exists(anyName)) && isUnused(seen)))
+                && !isRefused(seen.name());
         verdicts.add(new WantedName(each.getKey(), free));
       }
     }

@@ -16,8 +16,8 @@ import rollcall.loop.Timeline;
  * serial moves, which is how records changed behind our back are found without a transfer.
  */
 final class ZoneQueue<J> {
-  /** Changes go in large rounds, as each round waits for the state to reach the disk. */
-  private static final int CHANGES_PER_BATCH = 1000;
+  /** Changes go in large rounds, as the server has nothing to do at the start of each. */
+  private static final int CHANGES_PER_BATCH = 2000;
 
   /** Reads go in small ones, as a change waits for the round that is under way. */
   static final int READS_PER_BATCH = 200;
@@ -132,8 +132,13 @@ final class ZoneQueue<J> {
   }
 
   /** Whether it has changes enough to fill a message. */
-  boolean isFull() {
+  boolean fillsMessage() {
     return urgent.size() >= READS_PER_BATCH;
+  }
+
+  /** Whether it has enough for several, of which each is planned while the server has the last. */
+  boolean fillsSeveralMessages() {
+    return urgent.size() >= CHANGES_PER_BATCH / 2;
   }
 
   int backlog() {

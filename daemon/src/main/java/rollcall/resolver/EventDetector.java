@@ -1,5 +1,6 @@
 package rollcall.resolver;
 
+
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -55,7 +56,7 @@ final class EventDetector {
   /** The host is about to leave the table. */
   void onRemoving(Host host) {
     if (host.announced() != null) {
-      announce(host, HostSnapshot.of(host).withPresence(false));
+      announce(host, HostSnapshot.of(host).with(HostSnapshot.Presence.OFFLINE));
     }
   }
 
@@ -79,12 +80,14 @@ final class EventDetector {
     HostSnapshot before = host.announced();
     if (before == null) {
       // Even one that has already left was here.
-      HostSnapshot joined = after.isPresent() ? after : after.withPresence(true);
+      HostSnapshot joined = after.isPresent() ? after : after.with(HostSnapshot.Presence.PRESENT);
       boolean known =
           !host.id.isFirst()
               || HostView.mainAssignment(host).map(NameAssignment::inheritedFrom).isPresent();
       compare(
-          after.withPresence(false), joined, known ? HostEvent.Type.ARRIVED : HostEvent.Type.NEW);
+          after.with(HostSnapshot.Presence.OFFLINE),
+          joined,
+          known ? HostEvent.Type.ARRIVED : HostEvent.Type.NEW);
       before = joined;
     }
     if (!before.equals(after)) {

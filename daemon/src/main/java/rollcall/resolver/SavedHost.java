@@ -43,11 +43,11 @@ public record SavedHost(
    * @param absent whether it has stopped answering there
    */
   public record SavedPresence(
-      LinkId linkId, List<ConfirmedAddress> addresses, long silence, boolean gone, boolean absent) {
-    boolean isPresent() {
-      return !gone && !absent;
-    }
-  }
+      LinkId linkId,
+      List<ConfirmedAddress> addresses,
+      long silence,
+      boolean gone,
+      boolean absent) {}
 
   /** One of its names. */
   public record SavedAssignment(
@@ -60,7 +60,7 @@ public record SavedHost(
       long idleSince,
       @Nullable Mac inheritedFrom) {}
 
-  static List<SavedPresence> presencesOf(Host host) {
+  private static List<SavedPresence> presencesOf(Host host) {
     List<SavedPresence> presences = List.of();
     for (HostOnLink presence : host.presences()) {
       presences =

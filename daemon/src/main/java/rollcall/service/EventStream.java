@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +28,7 @@ final class EventStream implements HostChangeSink, EventSource, AutoCloseable {
   private final EventLoop loop;
   private final List<EventSink> subscribers = new CopyOnWriteArrayList<>();
 
-  /** Only the loop uses it. */
-  private final Map<HostEvent.Type, Long> counts = new EnumMap<>(HostEvent.Type.class);
+  private final Map<HostEvent.Type, Long> counts = new ConcurrentHashMap<>();
 
   private volatile @Nullable HistoryStore history;
   private volatile @Nullable AdminOperations table;
@@ -88,7 +87,11 @@ final class EventStream implements HostChangeSink, EventSource, AutoCloseable {
     history().onForgotten(host);
   }
 
-  /** It is called on the loop. */
+  /** How many events there have been. */
+  long total() {
+    return counts.values().stream().mapToLong(Long::longValue).sum();
+  }
+
   DaemonStatus.Events status() {
     Map<String, Long> byType = new LinkedHashMap<>();
     for (HostEvent.Type type : HostEvent.Type.values()) {

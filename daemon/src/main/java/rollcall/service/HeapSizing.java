@@ -34,7 +34,7 @@ public final class HeapSizing {
   /** The room that stays when there is none; enough for a small site's sweeps and audits. */
   private static final long RESTING_ROOM_BYTES = 3 << 20;
 
-  /** The share that is free at least. */
+  /** The share that is free at least while there is work. */
   private static final int SPARE_PERCENT = 8;
 
   /** Less than this is not worth a full collection. */
@@ -82,10 +82,10 @@ public final class HeapSizing {
   private void run() throws InterruptedException {
 
     while (true) {
-      keepFree(used() > LARGE_HEAP_BYTES ? 0 : ROOM_BYTES);
+      keepFree(used() > LARGE_HEAP_BYTES ? 0 : ROOM_BYTES, SPARE_PERCENT);
       boolean grown = runtime.totalMemory() - restingSize >= WORTH_RETURNING_BYTES;
       if (!awaitCollection(grown ? QUIET_MILLIS : Long.MAX_VALUE)) {
-        keepFree(RESTING_ROOM_BYTES);
+        keepFree(RESTING_ROOM_BYTES, 1);
         System.gc();
         restingSize = runtime.totalMemory();
       }
@@ -107,8 +107,8 @@ public final class HeapSizing {
     return runtime.totalMemory() - runtime.freeMemory();
   }
 
-  private void keepFree(long bytes) {
-    long percent = Math.max(SPARE_PERCENT, 100 * bytes / (used() + bytes));
+  private void keepFree(long bytes, int leastPercent) {
+    long percent = Math.max(leastPercent, 100 * bytes / (used() + bytes));
     // The JVM refuses a least share above the greatest.
     options.setVMOption(MOST_FREE, "100");
     options.setVMOption(LEAST_FREE, String.valueOf(percent));

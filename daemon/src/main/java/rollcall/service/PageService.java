@@ -3,13 +3,11 @@ package rollcall.service;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import rollcall.config.WebSettings;
 import rollcall.control.CommandDispatcher;
 import rollcall.control.ControlledDaemon;
-import rollcall.control.EventSource;
 import rollcall.web.PageServer;
 
 /**
@@ -19,14 +17,14 @@ final class PageService implements AutoCloseable {
   private final ControlledDaemon daemon;
   private final LongSupplier clock;
   private final ListenSockets socket;
-  private final AtomicLong eventCount = new AtomicLong();
+  private final LongSupplier eventCount;
   private Optional<String> password = Optional.empty();
 
-  PageService(ControlledDaemon daemon, EventSource events, LongSupplier clock) {
+  PageService(ControlledDaemon daemon, LongSupplier eventCount, LongSupplier clock) {
     this.daemon = daemon;
     this.clock = clock;
     socket = new ListenSockets("web.listen", daemon);
-    events.subscribe(event -> eventCount.incrementAndGet());
+    this.eventCount = eventCount;
   }
 
   /** Runs under the daemon's lock. */
@@ -40,11 +38,7 @@ final class PageService implements AutoCloseable {
           List.of(settings.get().listen()),
           endpoint ->
               new PageServer(
-                  endpoint,
-                  newPassword,
-                  new CommandDispatcher(daemon)::answer,
-                  eventCount::get,
-                  clock));
+                  endpoint, newPassword, new CommandDispatcher(daemon)::answer, eventCount, clock));
     }
   }
 

@@ -76,7 +76,7 @@ public final class RunningDaemon implements ControlledDaemon, AutoCloseable {
   private final ListenSockets listeners = new ListenSockets("dns.listen", this);
   private final ListenSockets metrics = new ListenSockets("metrics.listen", this);
   private final ListenSockets overlayAddress = new ListenSockets("overlay.listen", this);
-  private final PageService page = new PageService(this, events, loop::millis);
+  private final PageService page = new PageService(this, events::total, loop::millis);
   private final ReloadablePart<HookFeed> hook = new ReloadablePart<>();
   private final ReloadFaults reloadFaults = new ReloadFaults();
   private final ReloadablePart<ControlServer> control = new ReloadablePart<>();

@@ -181,6 +181,7 @@ public final class HistoryStore implements HostChangeSink, AutoCloseable {
     database.transaction(
         () -> {
           HistoryWriter rows = new HistoryWriter(database);
+          rows.expect(changedHosts(batch));
           for (PendingHistory.Item item : batch) {
             if (room || !isAddition(item)) {
               write(item, rows);
@@ -214,6 +215,13 @@ public final class HistoryStore implements HostChangeSink, AutoCloseable {
     } else if (item instanceof PendingHistory.Mark mark) {
       mark.lastEventId().set(rows.lastEventId());
     }
+  }
+
+  private static List<HostId> changedHosts(List<PendingHistory.Item> batch) {
+    return batch.stream()
+        .filter(PendingHistory.Changed.class::isInstance)
+        .map(item -> ((PendingHistory.Changed) item).change().after().id())
+        .toList();
   }
 
   private static boolean isAddition(PendingHistory.Item item) {

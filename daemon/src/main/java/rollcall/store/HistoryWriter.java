@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.base.Lists;
 import rollcall.base.Text;
 import rollcall.net.HostId;
 import rollcall.records.HostEvent;
@@ -25,9 +26,13 @@ final class HistoryWriter {
   private final Database database;
   private final BatchedStatement events;
   private final BatchedStatement spans;
+  private final Map<Name, String> zones = new HashMap<>();
 
   /** The hosts with a new span that is still in {@link #spans}. */
   private final Set<HostId> unsent = new HashSet<>();
+
+  /** Hosts that are known to have no open span, which spares each of a burst a query. */
+  private final Set<HostId> withoutSpans = new HashSet<>();
 
   /** What a span is of. Any change to it starts a new one. */
   private record Subject(
@@ -52,6 +57,15 @@ final class HistoryWriter {
             database,
             "INSERT INTO span (since, host, name, zone, address, kind, link, agent) VALUES %s",
             8);
+  }
+
+  /** Finds out at once which of the hosts that are about to change have open spans. */
+  void expect(List<HostId> hosts) throws SQLException {
+    withoutSpans.addAll(hosts);
+    database.query(
+        "SELECT host FROM span WHERE host IN (SELECT value FROM json_each(?)) AND until IS NULL",
+        List.of(Lists.map(hosts, HostId::bits)),
+        row -> withoutSpans.remove(new HostId(row.getLong(1))));
   }
 
   void add(HostChangeSink.Change change) throws SQLException {
@@ -91,23 +105,8 @@ final class HistoryWriter {
   }
 
   private void updateSpans(HostSnapshot host, long time) throws SQLException {
-    if (unsent.contains(host.id())) {
-      finish();
-    }
-    Map<Subject, OpenSpan> open = new HashMap<>();
-    database.query(
-        "SELECT id, kind, name, zone, address, link, agent FROM span WHERE host = ? AND until IS"
-            + " NULL",
-        List.of(host.id().bits()),
-        row ->
-            open.put(
-                new Subject(
-                    row.getString(3),
-                    row.getString(4),
-                    row.getString(5),
-                    row.getString(6),
-                    row.getString(7)),
-                new OpenSpan(row.getLong(1), row.getString(2))));
+    Map<Subject, OpenSpan> open =
+        withoutSpans.remove(host.id()) ? new HashMap<>() : openSpans(host.id());
     if (host.isPresent()) {
       keepOpen(host, null, null, host.link(), time, open);
     }
@@ -117,6 +116,27 @@ final class HistoryWriter {
     for (OpenSpan ended : open.values()) {
       database.update("UPDATE span SET until = max(since, ?) WHERE id = ?", time, ended.id());
     }
+  }
+
+  private Map<Subject, OpenSpan> openSpans(HostId host) throws SQLException {
+    if (unsent.contains(host)) {
+      finish();
+    }
+    Map<Subject, OpenSpan> open = new HashMap<>();
+    database.query(
+        "SELECT id, kind, name, zone, address, link, agent FROM span WHERE host = ? AND until IS"
+            + " NULL",
+        List.of(host.bits()),
+        row ->
+            open.put(
+                new Subject(
+                    row.getString(3),
+                    row.getString(4),
+                    row.getString(5),
+                    row.getString(6),
+                    row.getString(7)),
+                new OpenSpan(row.getLong(1), row.getString(2))));
+    return open;
   }
 
   /** Takes the span out of {@code open}, or starts it if it is not there. */
@@ -152,8 +172,10 @@ final class HistoryWriter {
     }
   }
 
-  static @Nullable String spelling(@Nullable Name zone) {
-    return zone == null ? null : zone.canonicalize().toString(true);
+  private @Nullable String spelling(@Nullable Name zone) {
+    return zone == null
+        ? null
+        : zones.computeIfAbsent(zone, same -> zone.canonicalize().toString(true));
   }
 
   void erase(HostId host) throws SQLException {

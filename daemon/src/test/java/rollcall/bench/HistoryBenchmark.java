@@ -20,7 +20,6 @@ import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.HostChangeSink;
 import rollcall.resolver.HostSnapshot;
 import rollcall.resolver.LinkId;
-import rollcall.resolver.SavedHost;
 import rollcall.sim.TestPackets;
 import rollcall.store.HistoryStore;
 import rollcall.store.StateStore;
@@ -136,14 +135,10 @@ final class HistoryBenchmark {
                     id,
                     name,
                     zone,
-                    List.of(
-                        new SavedHost.SavedPresence(
-                            link,
-                            List.of(
-                                new ConfirmedAddress(temporary(serial), AddressEvidence.PICKED)),
-                            0,
-                            false,
-                            false))),
+                    HostSnapshot.Presence.PRESENT,
+                    link,
+                    List.of(new ConfirmedAddress(temporary(serial), AddressEvidence.PICKED)),
+                    List.of()),
                 List.of(
                     event.apply(HostEvent.Type.ADDRESS_ADDED, serial),
                     event.apply(HostEvent.Type.ADDRESS_REMOVED, serial - HOSTS))));

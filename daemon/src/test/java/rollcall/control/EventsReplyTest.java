@@ -23,7 +23,6 @@ import rollcall.records.HostEvent;
 import rollcall.resolver.HostChangeSink;
 import rollcall.resolver.HostSnapshot;
 import rollcall.resolver.LinkId;
-import rollcall.resolver.SavedHost;
 import rollcall.store.HistoryStore;
 
 class EventsReplyTest {
@@ -73,9 +72,10 @@ class EventsReplyTest {
                     new HostId(++serial),
                     null,
                     null,
-                    List.of(
-                        new SavedHost.SavedPresence(
-                            new LinkId("local", "br0"), List.of(), 0, true, false)));
+                    HostSnapshot.Presence.OFFLINE,
+                    new LinkId("local", "br0"),
+                    List.of(),
+                    List.of());
             HostEvent event =
                 new HostEvent(
                     Instant.now(),

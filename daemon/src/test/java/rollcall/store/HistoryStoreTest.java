@@ -29,7 +29,6 @@ import rollcall.report.ConfirmedAddress;
 import rollcall.resolver.HostChangeSink;
 import rollcall.resolver.HostSnapshot;
 import rollcall.resolver.LinkId;
-import rollcall.resolver.SavedHost;
 import rollcall.sim.TestPackets;
 import rollcall.store.HistoryReader.Filter;
 
@@ -60,18 +59,15 @@ class HistoryStoreTest {
         id,
         new HostLabel(name),
         ZONE,
-        List.of(
-            new SavedHost.SavedPresence(
-                new LinkId("local", "br0"),
-                Stream.of(addresses)
-                    .map(
-                        text ->
-                            new ConfirmedAddress(
-                                IpAddress.parse(text).orElseThrow(), AddressEvidence.PICKED))
-                    .toList(),
-                0,
-                false,
-                !present)));
+        present ? HostSnapshot.Presence.PRESENT : HostSnapshot.Presence.ABSENT,
+        new LinkId("local", "br0"),
+        Stream.of(addresses)
+            .map(
+                text ->
+                    new ConfirmedAddress(
+                        IpAddress.parse(text).orElseThrow(), AddressEvidence.PICKED))
+            .toList(),
+        List.of());
   }
 
   private HostEvent event(HostSnapshot host) {
