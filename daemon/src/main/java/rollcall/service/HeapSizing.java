@@ -29,7 +29,7 @@ public final class HeapSizing {
    * A heap that holds more than this gets only the spare share, as its peak matters more than its
    * collections.
    */
-  private static final long LARGE_HEAP_BYTES = 128 << 20;
+  private static final long LARGE_HEAP_BYTES = 160 << 20;
 
   /** The room that stays when there is none; enough for a small site's sweeps and audits. */
   private static final long RESTING_ROOM_BYTES = 3 << 20;
@@ -80,7 +80,6 @@ public final class HeapSizing {
   }
 
   private void run() throws InterruptedException {
-
     while (true) {
       keepFree(used() > LARGE_HEAP_BYTES ? 0 : ROOM_BYTES, SPARE_PERCENT);
       boolean grown = runtime.totalMemory() - restingSize >= WORTH_RETURNING_BYTES;
