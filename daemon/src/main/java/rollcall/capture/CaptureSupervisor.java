@@ -1,6 +1,5 @@
 package rollcall.capture;
 
-
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;

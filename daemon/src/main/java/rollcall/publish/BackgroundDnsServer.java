@@ -1,7 +1,10 @@
 package rollcall.publish;
 
 import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -31,20 +34,42 @@ final class BackgroundDnsServer implements DnsServer {
           new LinkedBlockingQueue<>(),
           work -> Threads.make("dns-update", work));
 
+  private record Started(FutureTask<List<Message>> exchange) implements PendingReplies {
+    @Override
+    public boolean isDone() {
+      return exchange.isDone();
+    }
+
+    @Override
+    public List<Message> await() throws DnsServerException {
+      try {
+        return exchange.get();
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new CancellationException("rollcall is stopping");
+      } catch (ExecutionException e) {
+        if (e.getCause() instanceof DnsServerException failure) {
+          throw failure;
+        }
+        throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+      }
+    }
+  }
+
   BackgroundDnsServer(DnsServer server) {
     this.server = server;
   }
 
   @Override
   public PendingReplies start(List<Message> requests) {
-    PendingReplies replies = new PendingReplies(server, requests);
+    FutureTask<List<Message>> exchange = new FutureTask<>(() -> server.exchange(requests));
     free.acquireUninterruptibly();
     thread.execute(
         () -> {
-          replies.exchange();
+          exchange.run();
           free.release();
         });
-    return replies;
+    return new Started(exchange);
   }
 
   @Override

@@ -11,11 +11,11 @@ public interface DnsServer {
   /** Sends requests and returns their authentic replies, in the same order. */
   List<Message> exchange(List<Message> requests) throws DnsServerException;
 
-  /** Starts an {@link #exchange}, and may return before its end. Any later call waits for that. */
+  /**
+   * Makes an {@link #exchange} in the background if it can, and else when the replies are awaited.
+   */
   default PendingReplies start(List<Message> requests) {
-    PendingReplies replies = new PendingReplies(this, requests);
-    replies.exchange();
-    return replies;
+    return () -> exchange(requests);
   }
 
   /** Passes on every record of a zone; false if the server does not allow that. */

@@ -1,6 +1,5 @@
 package rollcall.resolver;
 
-
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;

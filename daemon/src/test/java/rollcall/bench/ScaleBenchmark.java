@@ -17,34 +17,37 @@ final class ScaleBenchmark {
 
   private ScaleBenchmark() {}
 
+  /** Kea's runs alternate with rollcall's, as a machine's speed drifts. */
   static void burst() throws IOException {
     List<Double> kea = new ArrayList<>();
-    for (int run = 0; run < Math.min(3, RUNS); run++) {
+    Map<String, List<Double>> few = new LinkedHashMap<>();
+    for (int run = 0; run < RUNS; run++) {
       kea.add(10_000 / kea());
+      burst(10_000, few);
     }
     Bench.print("Kea DHCP-DDNS, 10,000 hosts: %s hosts/s", Bench.medianAndRange(kea, "%.0f"));
-    double few = burst(10_000, RUNS);
-    double many = burst(100_000, Math.min(3, RUNS));
+    print("rollcall, 10,000 hosts", few);
+    Map<String, List<Double>> many = new LinkedHashMap<>();
+    for (int run = 0; run < Math.min(3, RUNS); run++) {
+      burst(100_000, many);
+    }
+    print("rollcall, 100,000 hosts", many);
     Bench.print(
         "%.1f times Kea; 100,000 hosts take %.1f times as long as 10,000",
-        10_000 / few / Bench.median(kea), many / few);
+        Bench.median(few.get("hosts/s")) / Bench.median(kea),
+        Bench.median(many.get("s")) / Bench.median(few.get("s")));
   }
 
-  private static double burst(int hosts, int runs) throws IOException {
-    Map<String, List<Double>> samples = new LinkedHashMap<>();
-    for (int run = 0; run < runs; run++) {
-      try (BenchmarkNetwork network = new BenchmarkNetwork()) {
-        double seconds = network.join(hosts, () -> network.startDaemon(""));
-        LabProcess daemon = network.rollcall.daemon();
-        addSample(samples, "s", seconds);
-        addSample(samples, "hosts/s", hosts / seconds);
-        addSample(samples, "s of processor", BenchmarkNetwork.cpuSeconds(daemon));
-        addSample(samples, "MB resident", BenchmarkNetwork.megabytes(daemon, "VmRSS"));
-        addSample(samples, "MB at the peak", BenchmarkNetwork.megabytes(daemon, "VmHWM"));
-      }
+  private static void burst(int hosts, Map<String, List<Double>> samples) throws IOException {
+    try (BenchmarkNetwork network = new BenchmarkNetwork()) {
+      double seconds = network.join(hosts, () -> network.startDaemon(""));
+      LabProcess daemon = network.rollcall.daemon();
+      addSample(samples, "s", seconds);
+      addSample(samples, "hosts/s", hosts / seconds);
+      addSample(samples, "s of processor", BenchmarkNetwork.cpuSeconds(daemon));
+      addSample(samples, "MB resident", BenchmarkNetwork.megabytes(daemon, "VmRSS"));
+      addSample(samples, "MB at the peak", BenchmarkNetwork.megabytes(daemon, "VmHWM"));
     }
-    print("rollcall, %,d hosts".formatted(hosts), samples);
-    return Bench.median(samples.get("s"));
   }
 
   private static double kea() throws IOException {

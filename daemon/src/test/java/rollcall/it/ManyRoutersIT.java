@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import rollcall.lab.BindServer;
@@ -158,6 +159,7 @@ class ManyRoutersIT {
   }
 
   @Test
+  @Tag("slow")
   void eitherOfTwoResolversCarriesOnAlone() {
     List<LabDaemon> resolvers = List.of(startResolver(53), startResolver(54));
     startAgents(

@@ -35,6 +35,7 @@ import rollcall.net.IpAddress;
 import rollcall.net.ReverseName;
 import rollcall.publish.DnsServer;
 import rollcall.publish.DnsServerException;
+import rollcall.publish.PendingReplies;
 
 /** An authoritative server as RFC 2136 describes it, which also guards the records made by hand. */
 public final class SimulatedDnsServer implements DnsServer {
@@ -53,6 +54,9 @@ public final class SimulatedDnsServer implements DnsServer {
   public boolean refusing;
   public boolean allowsTransfer = true;
   public int updates;
+
+  /** Whether an update that is started has its reply at once, or only when that is awaited. */
+  public boolean quick = true;
 
   /** Changes that the policy bars, beside those at {@link #forbidden} names. */
   public Predicate<Record> barred = record -> false;
@@ -212,6 +216,31 @@ public final class SimulatedDnsServer implements DnsServer {
       replies.add(reply);
     }
     return replies;
+  }
+
+  @Override
+  public PendingReplies start(List<Message> requests) {
+    if (!quick) {
+      return DnsServer.super.start(requests);
+    }
+    try {
+      List<Message> replies = exchange(requests);
+      return new PendingReplies() {
+        @Override
+        public List<Message> await() {
+          return replies;
+        }
+
+        @Override
+        public boolean isDone() {
+          return true;
+        }
+      };
+    } catch (DnsServerException e) {
+      return () -> {
+        throw e;
+      };
+    }
   }
 
   private void finishUpdate() throws DnsServerException {

@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -410,6 +411,7 @@ class AnsTest {
   }
 
   @Test
+  @Tag("slow")
   void twoHundredNodesWithLossFindEachOtherAndRelayEachQueryOnce() {
     SimulatedAnsNetwork.Outcome outcome = SimulatedAnsNetwork.measureLookups(200, 100, 0.1, 4);
     assertThat(outcome.success()).isGreaterThan(0.97);

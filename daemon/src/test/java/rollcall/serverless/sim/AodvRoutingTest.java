@@ -271,6 +271,7 @@ class AodvRoutingTest {
   }
 
   @Test
+  @Tag("slow")
   void aHundredMovingNodesNeverLoopAndDeliverMostPackets() {
     assertThat(deliveredWhileMoving(1, 0.1)).isGreaterThan(0.85);
   }

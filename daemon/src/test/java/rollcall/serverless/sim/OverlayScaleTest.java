@@ -7,6 +7,7 @@ import org.junit.jupiter.api.Test;
 
 class OverlayScaleTest {
   @Test
+  @Tag("slow")
   void aThousandServersHoldTheBoundsAndRepair() {
     simulate(1000);
   }
