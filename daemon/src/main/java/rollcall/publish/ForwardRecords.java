@@ -2,6 +2,7 @@ package rollcall.publish;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -9,9 +10,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
+import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.DomainNames;
 import rollcall.net.IpAddress;
@@ -79,9 +80,9 @@ final class ForwardRecords {
   }
 
   List<ZoneQueue<ForwardNameState>> queues() {
-    return Stream.concat(zones.values().stream(), singleNames.values().stream())
-        .map(zone -> zone.queue)
-        .toList();
+    List<ForwardZone> all = new ArrayList<>(zones.values());
+    all.addAll(singleNames.values());
+    return Lists.map(all, zone -> zone.queue);
   }
 
   /** The queue for a public name, or for a name directly in one of our zones. */

@@ -18,6 +18,7 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
+import rollcall.base.Lists;
 import rollcall.net.IpAddress;
 import rollcall.records.MarkedName;
 import rollcall.records.NameRecords;
@@ -78,15 +79,16 @@ record NameOnServer(
       Message reply = first.get(2 * i + 1);
       List<Record> records = new ArrayList<>(ZoneClient.answers(reply, name, AAAARecord.class));
       for (int type : exists(reply) ? FURTHER_TYPES : List.<Integer>of()) {
-        ZoneClient.answers(second.next(), name, Record.class).stream()
-            .filter(record -> record.getType() == type)
-            .forEach(records::add);
+        records.addAll(
+            Lists.filter(
+                ZoneClient.answers(second.next(), name, Record.class),
+                record -> record.getType() == type));
       }
       states.add(
           new NameOnServer(
               name,
               markerName,
-              texts.stream().anyMatch(OwnershipMarker::isMarker) ? texts : List.of(),
+              Lists.any(texts, OwnershipMarker::isMarker) ? texts : List.of(),
               markers.size() == 1 ? markers.get(0) : null,
               exists(reply),
               !reply.getHeader().getFlag(Flags.AA)
@@ -145,7 +147,7 @@ record NameOnServer(
   }
 
   List<Record> set(int type) {
-    return records.stream().filter(record -> record.getType() == type).toList();
+    return Lists.filter(records, record -> record.getType() == type);
   }
 
   /** Those of its A and AAAA records. An AAAA with a mapped IPv4 address is nobody's. */

@@ -15,6 +15,7 @@ import java.util.stream.Stream;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TXTRecord;
+import rollcall.base.Lists;
 import rollcall.base.Sha256;
 import rollcall.base.Text;
 import rollcall.net.DomainNames;
@@ -141,7 +142,7 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
             .flatMap(text -> Text.constant(NameSource.class, text))
             .orElse(NameSource.DNS);
     List<String> records =
-        strings.stream().filter(text -> RECORD_FIELDS.stream().anyMatch(text::startsWith)).toList();
+        Lists.filter(strings, text -> Lists.any(RECORD_FIELDS, text::startsWith));
     return field(strings, "mac=")
         .flatMap(MacDigest::parse)
         .map(
@@ -150,10 +151,12 @@ record OwnershipMarker(MacDigest owner, NameSource source, String records) {
   }
 
   private static Optional<String> field(List<String> strings, String key) {
-    return strings.stream()
-        .filter(text -> text.startsWith(key))
-        .map(text -> text.substring(key.length()))
-        .findFirst();
+    for (String text : strings) {
+      if (text.startsWith(key)) {
+        return Optional.of(text.substring(key.length()));
+      }
+    }
+    return Optional.empty();
   }
 
   static String itemFor(IpAddress address) {

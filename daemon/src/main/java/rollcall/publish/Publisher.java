@@ -1,6 +1,7 @@
 package rollcall.publish;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -14,9 +15,8 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
-import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.xbill.DNS.Name;
+import rollcall.base.Lists;
 import rollcall.loop.Timeline;
 import rollcall.net.IpAddress;
 import rollcall.net.Mac;
@@ -192,10 +192,10 @@ public final class Publisher implements RecordSink {
     takeChanges();
     long now = clock.getAsLong();
     for (boolean changesOnly : new boolean[] {true, false}) {
-      List<ZoneQueue<?>> ready = queues().filter(queue -> queue.due(changesOnly) <= now).toList();
+      List<ZoneQueue<?>> ready = Lists.filter(queues(), queue -> queue.due(changesOnly) <= now);
       // While names pour in, each subnet's PTRs wait until they are worth a round.
       boolean busy =
-          names.queues().stream().anyMatch(queue -> ready.contains(queue) && queue.fillsMessage());
+          Lists.any(names.queues(), queue -> ready.contains(queue) && queue.fillsMessage());
       Set<ZoneQueue<?>> mayWait = busy ? Set.copyOf(reverse.queues()) : Set.of();
       for (ZoneQueue<?> queue : ready) {
         if (queue.fillsSeveralMessages() || !mayWait.contains(queue)) {
@@ -207,15 +207,20 @@ public final class Publisher implements RecordSink {
         return now;
       }
     }
-    orphanSweeps.values().stream()
-        .filter(sweep -> sweep.due() <= now)
-        .findFirst()
-        .ifPresent(OrphanSweep::run);
-    return LongStream.concat(
-            queues().mapToLong(queue -> queue.due(false)),
-            orphanSweeps.values().stream().mapToLong(OrphanSweep::due))
-        .min()
-        .orElse(Timeline.NEVER);
+    for (OrphanSweep sweep : orphanSweeps.values()) {
+      if (sweep.due() <= now) {
+        sweep.run();
+        break;
+      }
+    }
+    long next = Timeline.NEVER;
+    for (ZoneQueue<?> queue : queues()) {
+      next = Math.min(next, queue.due(false));
+    }
+    for (OrphanSweep sweep : orphanSweeps.values()) {
+      next = Math.min(next, sweep.due());
+    }
+    return next;
   }
 
   /** Waits for a moment on its clock, or until an entry changes. */
@@ -226,10 +231,11 @@ public final class Publisher implements RecordSink {
     }
   }
 
-  private Stream<ZoneQueue<?>> queues() {
-    return Stream.<Collection<? extends ZoneQueue<?>>>of(
-            pinReplication.queues(), names.queues(), reverse.queues())
-        .flatMap(Collection::stream);
+  private List<ZoneQueue<?>> queues() {
+    List<ZoneQueue<?>> all = new ArrayList<>(pinReplication.queues());
+    all.addAll(names.queues());
+    all.addAll(reverse.queues());
+    return all;
   }
 
   /** Takes in what the Resolver has said. What comes before the first call counts as restored. */
@@ -250,7 +256,11 @@ public final class Publisher implements RecordSink {
     if (returned) {
       queues().forEach(queue -> queue.resume(true));
     }
-    counters.backlog = queues().mapToInt(ZoneQueue::backlog).sum();
+    int backlog = 0;
+    for (ZoneQueue<?> queue : queues()) {
+      backlog += queue.backlog();
+    }
+    counters.backlog = backlog;
     started = true;
   }
 }

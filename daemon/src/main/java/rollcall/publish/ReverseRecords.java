@@ -64,7 +64,9 @@ final class ReverseRecords implements ZoneQueue.Worker<PtrState> {
   }
 
   List<ZoneQueue<PtrState>> queues() {
-    return Stream.concat(queues.values().stream(), aliasQueues.values().stream()).toList();
+    List<ZoneQueue<PtrState>> all = new ArrayList<>(queues.values());
+    all.addAll(aliasQueues.values());
+    return all;
   }
 
   void restore(WriteAheadEntry.PtrSeen entry) {

@@ -17,6 +17,7 @@ import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 import org.xbill.DNS.Update;
+import rollcall.base.Lists;
 import rollcall.net.HostLabel;
 import rollcall.net.IpPrefix;
 
@@ -155,11 +156,11 @@ final class ZoneClient {
 
   /** The reply's answers of one class of record, if they are at the name that was asked. */
   static <R extends Record> List<R> answers(Message reply, Name name, Class<R> type) {
-    return reply.getSection(Section.ANSWER).stream()
-        .filter(record -> record.getName().equals(name))
-        .filter(type::isInstance)
-        .map(type::cast)
-        .toList();
+    return Lists.map(
+        Lists.filter(
+            reply.getSection(Section.ANSWER),
+            record -> type.isInstance(record) && record.getName().equals(name)),
+        type::cast);
   }
 
   /** Passes on every record of the zone; false if the server does not allow that. */

@@ -1,7 +1,6 @@
 package rollcall.publish;
 
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.Flags;
@@ -61,17 +60,17 @@ record ZoneLocation(@Nullable SOARecord soa, @Nullable Name dname, int rcode) {
   }
 
   private static @Nullable SOARecord soaOf(Message reply, Name name) {
-    return Stream.concat(
-            reply.getSection(Section.ANSWER).stream(), reply.getSection(Section.AUTHORITY).stream())
-        .filter(SOARecord.class::isInstance)
-        .map(SOARecord.class::cast)
-        .filter(
-            found ->
-                reply.getHeader().getFlag(Flags.AA)
-                    && name.subdomain(found.getName())
-                    && !isPlaceholder(found))
-        .findFirst()
-        .orElse(null);
+    for (int section : new int[] {Section.ANSWER, Section.AUTHORITY}) {
+      for (Record record : reply.getSection(section)) {
+        if (record instanceof SOARecord soa
+            && reply.getHeader().getFlag(Flags.AA)
+            && name.subdomain(soa.getName())
+            && !isPlaceholder(soa)) {
+          return soa;
+        }
+      }
+    }
+    return null;
   }
 
   /** BIND answers for private and documentation prefixes from built-in empty zones (RFC 6303). */

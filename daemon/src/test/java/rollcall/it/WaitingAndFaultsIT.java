@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import rollcall.lab.CommandRunner;
 import rollcall.lab.LabDaemon;
 import rollcall.lab.LabHost;
 
@@ -142,6 +143,24 @@ class WaitingAndFaultsIT {
             assertThat(neighbour.run("export").orFail())
                 .contains("fe10:1\tnas.home.arpa")
                 .containsPattern("192.0.2.1\\d\\d\tnas.home.arpa"));
+  }
+
+  @Test
+  void dnsConfigSaysThatALinkWithNoCarrierGetsNoIpv6ReverseZone() {
+    net.router.sh(
+        "ip link add lan9 type veth peer name far9; ip address add 198.51.100.1/24 dev lan9;"
+            + " ip address add 2001:db8:9::1/64 dev lan9; ip link set lan9 up");
+    net.rollcall.configure("[agent]\ninterfaces = ['lan9']\nipv4 = true\n[dns]");
+    assertThat(net.rollcall.run("dns-config", "unbound").err())
+        .contains("lan9 is down or has no carrier");
+
+    net.router.sh("ip link set far9 up");
+    RealNetwork.eventually(
+        () -> {
+          CommandRunner.Result result = net.rollcall.run("dns-config", "unbound");
+          assertThat(result.orFail()).contains("9.0.0.0.8.b.d.0.1.0.0.2.ip6.arpa");
+          assertThat(result.err()).doesNotContain("no carrier");
+        });
   }
 
   @Test
