@@ -2,6 +2,7 @@ package rollcall.base;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
@@ -47,6 +48,15 @@ public final class Lists {
     List<R> results = new ArrayList<>(list.size());
     for (int i = 0; i < list.size(); i++) {
       results.add(function.apply(list.get(i)));
+    }
+    return results;
+  }
+
+  /** What a function makes of those items of which it makes anything. */
+  public static <T, R> List<R> mapPresent(List<T> list, Function<? super T, Optional<R>> function) {
+    List<R> results = new ArrayList<>(list.size());
+    for (int i = 0; i < list.size(); i++) {
+      function.apply(list.get(i)).ifPresent(results::add);
     }
     return results;
   }

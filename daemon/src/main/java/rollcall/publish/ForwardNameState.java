@@ -180,8 +180,7 @@ final class ForwardNameState {
   }
 
   boolean isOwnedBy(MacDigest owner) {
-    return entry != null
-        && entry.owners().stream().anyMatch(mac -> MacDigest.of(mac).equals(owner));
+    return entry != null && Lists.any(entry.owners(), mac -> MacDigest.of(mac).equals(owner));
   }
 
   boolean mayChange(OwnershipMarker marker) {

@@ -4,8 +4,6 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.AAAARecord;
 import org.xbill.DNS.ARecord;
@@ -51,34 +49,28 @@ record NameOnServer(
 
   /** Reads names of one zone, without needing a zone transfer. */
   static List<NameOnServer> read(ZoneClient zone, List<Name> names) throws RetryLaterException {
-    List<Message> first =
-        zone.ask(
-            names.stream()
-                .flatMap(
-                    name ->
-                        Stream.of(
-                            ZoneClient.question(zone.markerName(name), Type.TXT),
-                            ZoneClient.question(name, Type.AAAA)))
-                .toList());
-    Iterator<Message> second =
-        zone.ask(
-                IntStream.range(0, names.size())
-                    .filter(i -> exists(first.get(2 * i + 1)))
-                    .mapToObj(names::get)
-                    .flatMap(
-                        name -> FURTHER_TYPES.stream().map(type -> ZoneClient.question(name, type)))
-                    .toList())
-            .iterator();
+    List<Message> questions = new ArrayList<>();
+    for (Name name : names) {
+      questions.add(ZoneClient.question(zone.markerName(name), Type.TXT));
+      questions.add(ZoneClient.question(name, Type.AAAA));
+    }
+    List<Message> first = zone.ask(questions);
+    List<Message> further = new ArrayList<>();
+    for (int i = 0; i < names.size(); i++) {
+      for (int type : furtherTypes(first.get(2 * i + 1))) {
+        further.add(ZoneClient.question(names.get(i), type));
+      }
+    }
+    Iterator<Message> second = zone.ask(further).iterator();
     List<NameOnServer> states = new ArrayList<>();
     for (int i = 0; i < names.size(); i++) {
       Name name = names.get(i);
       Name markerName = zone.markerName(name);
       List<TXTRecord> texts = ZoneClient.answers(first.get(2 * i), markerName, TXTRecord.class);
-      List<OwnershipMarker> markers =
-          texts.stream().map(OwnershipMarker::parse).flatMap(Optional::stream).toList();
+      List<OwnershipMarker> markers = Lists.mapPresent(texts, OwnershipMarker::parse);
       Message reply = first.get(2 * i + 1);
       List<Record> records = new ArrayList<>(ZoneClient.answers(reply, name, AAAARecord.class));
-      for (int type : exists(reply) ? FURTHER_TYPES : List.<Integer>of()) {
+      for (int type : furtherTypes(reply)) {
         records.addAll(
             Lists.filter(
                 ZoneClient.answers(second.next(), name, Record.class),
@@ -96,6 +88,10 @@ record NameOnServer(
               records));
     }
     return states;
+  }
+
+  private static List<Integer> furtherTypes(Message reply) {
+    return exists(reply) ? FURTHER_TYPES : List.of();
   }
 
   /** A CNAME that leads nowhere comes with NXDOMAIN (RFC 6604). */
@@ -164,7 +160,7 @@ record NameOnServer(
   }
 
   List<DhcpGuard> guards() {
-    return records.stream().flatMap(record -> DhcpGuard.of(record).stream()).toList();
+    return Lists.mapPresent(records, DhcpGuard::of);
   }
 
   /** The guard that the marker lists, or else one that was made for the entry's host. */
@@ -173,15 +169,13 @@ record NameOnServer(
       return null;
     }
     List<DhcpGuard> guards = guards();
-    return guards.stream()
-        .filter(guard -> listing != null && listing.lists(guard))
-        .findFirst()
-        .or(
-            () ->
-                guards.stream()
-                    .filter(guard -> entry != null && !entry.isPublic() && guard.matches(entry))
-                    .findFirst())
-        .orElse(null);
+    List<DhcpGuard> fitting =
+        Lists.filter(guards, guard -> listing != null && listing.lists(guard));
+    if (fitting.isEmpty()) {
+      fitting =
+          Lists.filter(guards, guard -> entry != null && !entry.isPublic() && guard.matches(entry));
+    }
+    return fitting.isEmpty() ? null : fitting.get(0);
   }
 
   /** Whether it has an AAAA of the host's, as it does if the host registers itself. */
@@ -231,7 +225,7 @@ record NameOnServer(
 
   /** The addresses whose records rollcall wrote. */
   List<IpAddress> marked() {
-    return marker == null ? List.of() : addresses().stream().filter(marker::lists).toList();
+    return marker == null ? List.of() : Lists.filter(addresses(), marker::lists);
   }
 
   private Optional<MarkedName> asMarked() {

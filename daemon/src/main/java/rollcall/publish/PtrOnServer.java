@@ -11,6 +11,7 @@ import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
+import rollcall.base.Lists;
 
 /**
  * What a server holds where a PTR belongs.
@@ -23,7 +24,7 @@ record PtrOnServer(List<Record> records, boolean hidden) {
 
   static List<PtrOnServer> read(ZoneClient zone, List<Name> owners) throws RetryLaterException {
     List<Message> replies =
-        zone.ask(owners.stream().map(owner -> ZoneClient.question(owner, Type.PTR)).toList());
+        zone.ask(Lists.map(owners, owner -> ZoneClient.question(owner, Type.PTR)));
     return IntStream.range(0, owners.size())
         .mapToObj(i -> of(replies.get(i), owners.get(i)))
         .toList();
@@ -34,9 +35,9 @@ record PtrOnServer(List<Record> records, boolean hidden) {
     boolean hidden =
         answers.isEmpty()
             ? !reply.getHeader().getFlag(Flags.AA)
-            : answers.stream()
-                .anyMatch(
-                    record -> record.getType() == Type.DNAME && owner.subdomain(record.getName()));
+            : Lists.any(
+                answers,
+                record -> record.getType() == Type.DNAME && owner.subdomain(record.getName()));
     return new PtrOnServer(
         hidden ? List.of() : ZoneClient.answers(reply, owner, Record.class), hidden);
   }
