@@ -13,7 +13,8 @@ import rollcall.lab.LabProcess;
 
 /** Many hosts at once, from a link or from Agents. */
 final class ScaleBenchmark {
-  private static final int RUNS = Integer.getInteger("runs", 5);
+  /** Many, as single runs of 10,000 hosts differ by a quarter from their median. */
+  private static final int RUNS = Integer.getInteger("runs", 15);
 
   private ScaleBenchmark() {}
 
