@@ -7,6 +7,7 @@ import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -14,6 +15,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import rollcall.lab.LabDaemon;
 import rollcall.lab.LabHost;
@@ -26,7 +28,8 @@ import rollcall.loop.Threads;
  * connections.
  */
 public final class RoutingBenchmark {
-  private static final int RUNS = Integer.getInteger("runs", 11);
+  private static final int STREAM_RUNS = Integer.getInteger("runs", 41);
+  private static final int CONNECTION_RUNS = Integer.getInteger("runs", 21);
   private static final int CLIENTS = 8;
   private static final int PORT = 8000;
   private static final long SECOND = 1_000_000_000;
@@ -46,6 +49,7 @@ public final class RoutingBenchmark {
       server.machine().start("iperf3", "taskset", "-c", "0", "iperf3", "-s");
       compare(
           network,
+          STREAM_RUNS,
           "%.1f",
           "Gbit/s",
           () ->
@@ -58,6 +62,7 @@ public final class RoutingBenchmark {
       accepting.awaitReady(() -> accepting.log().contains("ready"));
       compare(
           network,
+          CONNECTION_RUNS,
           "%.0f",
           "connections/s",
           () -> Double.parseDouble(client.machine().run(onCore(1, address)).orFail()));
@@ -74,11 +79,11 @@ public final class RoutingBenchmark {
   }
 
   private static void compare(
-      BenchmarkNetwork network, String format, String unit, DoubleSupplier traffic) {
+      BenchmarkNetwork network, int runs, String format, String unit, DoubleSupplier traffic) {
     List<Double> bare = new ArrayList<>();
     List<Double> watched = new ArrayList<>();
     List<Double> busy = new ArrayList<>();
-    for (int run = 0; run < RUNS; run++) {
+    for (int run = 0; run < runs; run++) {
       Threads.pause(2000);
       bare.add(traffic.getAsDouble());
       LabProcess daemon = network.startDaemon("");
@@ -94,12 +99,24 @@ public final class RoutingBenchmark {
       daemon.stop("TERM");
     }
     Bench.print(
-        "no daemon: %s %s; watched: %s; %+.1f%%, and the daemon takes %.1f%% of a core",
+        "no daemon: %s %s; watched: %s; %s, and the daemon takes %.1f%% of a core",
         Bench.medianAndRange(bare, format),
         unit,
         Bench.medianAndRange(watched, format),
-        100 * (Bench.median(watched) / Bench.median(bare) - 1),
+        meanChange(bare, watched),
         Bench.median(busy));
+  }
+
+  /** The mean change within a pair of runs, and two standard errors of it. */
+  private static String meanChange(List<Double> before, List<Double> after) {
+    int pairs = before.size();
+    double[] changes =
+        IntStream.range(0, pairs)
+            .mapToDouble(run -> 100 * Math.log(after.get(run) / before.get(run)))
+            .toArray();
+    double mean = Arrays.stream(changes).sum() / pairs;
+    double squares = Arrays.stream(changes).map(change -> Math.pow(change - mean, 2)).sum();
+    return "%+.1f%% +/- %.1f".formatted(mean, 2 * Math.sqrt(squares / (pairs - 1) / pairs));
   }
 
   /** Accepts connections; or, given an address, keeps opening them and prints how many a second. */
