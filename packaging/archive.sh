@@ -1,8 +1,14 @@
 #!/bin/sh
-# Archives the classes that rollcall loads, for a faster start in less memory: archive.sh JAR [FOLDER]
+# Archives the classes that rollcall loads, for a faster start in less memory: archive.sh [JAR [FOLDER]]
+# The jar is by default the one beside this script.
 set -eu
 unset NOTIFY_SOCKET
-jar=$(readlink -f "$1")
+jar=${1:-$(dirname "$0")/rollcall.jar}
+if [ ! -f "$jar" ]; then
+  echo "rollcall: there is no $jar; give the path of rollcall.jar." >&2
+  exit 2
+fi
+jar=$(readlink -f "$jar")
 home=${jar%/*}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

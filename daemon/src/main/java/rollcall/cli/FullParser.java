@@ -6,9 +6,11 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
+import rollcall.base.Spelling;
 import rollcall.base.Version;
 import rollcall.control.CommandFailure;
 
@@ -135,9 +137,23 @@ final class FullParser {
       return main.fail(
           CommandFailure.USAGE, CommandName.noSuchCommand(unmatched.getUnmatched().get(0)));
     }
-    CommandLine.UnmatchedArgumentException.printSuggestions(problem, main.err());
     return main.fail(
         CommandFailure.USAGE,
-        problem.getMessage() + "; see " + command.getCommandSpec().qualifiedName() + " --help.");
+        problem.getMessage()
+            + nearestOption(problem)
+                .map(option -> "; did you mean " + option + "?")
+                .orElse("; see " + command.getCommandSpec().qualifiedName() + " --help."));
+  }
+
+  private static Optional<String> nearestOption(CommandLine.ParameterException problem) {
+    if (!(problem instanceof CommandLine.UnmatchedArgumentException unmatched)
+        || !unmatched.isUnknownOption()) {
+      return Optional.empty();
+    }
+    return Spelling.nearest(
+        unmatched.getUnmatched().get(0).split("=", 2)[0],
+        problem.getCommandLine().getCommandSpec().optionsMap().keySet().stream()
+            .filter(name -> name.startsWith("--"))
+            .toList());
   }
 }

@@ -125,7 +125,7 @@ public final class NeighbourTableCheck {
                         + " at most, so it may drop packets to the others"
                     : ", and the kernel keeps only "
                         + table.softLimit()
-                        + " for long, so it keeps asking for the others")
+                        + " (gc_thresh2), so it forgets the others and has to ask for them again")
                 + (settable
                     ? "; raise its limits"
                     : "; raise its limits outside this container or network namespace"),
