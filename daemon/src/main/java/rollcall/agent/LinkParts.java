@@ -51,6 +51,7 @@ final class LinkParts {
         new MachineSorter(
             hosts,
             verifier,
+            leases,
             local.settings.probe() ? prober : null,
             timeline,
             (mac, machine) -> new LinkHost(mac, machine, HostClaims.NONE, timeline, onTimer),

@@ -21,6 +21,7 @@ import rollcall.report.AddressEvidence;
 final class MachinePlacement {
   private final LinkHostTable hosts;
   private final AddressVerifier verifier;
+  private final SharedMacLeases leases;
   private final boolean probing;
   private final Timeline timeline;
   private final BiFunction<Mac, Integer, LinkHost> newMachine;
@@ -29,12 +30,14 @@ final class MachinePlacement {
   MachinePlacement(
       LinkHostTable hosts,
       AddressVerifier verifier,
+      Ipv4Leases leases,
       boolean probing,
       Timeline timeline,
       BiFunction<Mac, Integer, LinkHost> newMachine,
       Consumer<TrackedAddress> onPlaced) {
     this.hosts = hosts;
     this.verifier = verifier;
+    this.leases = new SharedMacLeases(hosts, leases, timeline);
     this.probing = probing;
     this.timeline = timeline;
     this.newMachine = newMachine;
@@ -60,6 +63,34 @@ final class MachinePlacement {
 
   /** Places what can be placed; {@code atLast} if all questions have had their time. */
   void place(SharedMac shared, boolean atLast) {
+    if (probing && (leases.showSeveral(shared) || answeredApart(shared))) {
+      shared.onSeveralShown();
+    }
+    if (shared.hasSeveral()) {
+      leases.sort(shared);
+    }
+    placeGroups(shared, atLast);
+    // A machine that has just got its client may hold another's lease.
+    if (shared.hasSeveral() && leases.sort(shared)) {
+      placeGroups(shared, atLast);
+    }
+  }
+
+  /** Whether two link-local addresses of no known machine have answered from two. */
+  private static boolean answeredApart(SharedMac shared) {
+    return groups(shared).stream()
+            .filter(
+                group ->
+                    Lists.any(
+                        group,
+                        tracked ->
+                            tracked.address.isLinkLocal()
+                                && shared.ties.hasAnswered(tracked.address)))
+            .count()
+        > 1;
+  }
+
+  private void placeGroups(SharedMac shared, boolean atLast) {
     for (List<TrackedAddress> group : groups(shared)) {
       List<LinkHost> tied =
           shared.machines().stream()

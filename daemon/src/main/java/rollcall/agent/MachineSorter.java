@@ -40,6 +40,7 @@ final class MachineSorter {
   MachineSorter(
       LinkHostTable hosts,
       AddressVerifier verifier,
+      Ipv4Leases leases,
       @Nullable ProbeSender prober,
       Timeline timeline,
       BiFunction<Mac, Integer, LinkHost> newMachine,
@@ -50,7 +51,8 @@ final class MachineSorter {
     this.timeline = timeline;
     this.newMachine = newMachine;
     placement =
-        new MachinePlacement(hosts, verifier, prober != null, timeline, newMachine, onPlaced);
+        new MachinePlacement(
+            hosts, verifier, leases, prober != null, timeline, newMachine, onPlaced);
     formerClients = new ExpiringMap<>(4096, timeline::now);
   }
 
@@ -130,7 +132,7 @@ final class MachineSorter {
             && (host.isUnplaced() || (host.machine == 0 && host.linkLocals().size() > 1));
     if (secondLinkLocal) {
       SharedMac shared = open(host.first());
-      if (!shared.hasSeveral()) {
+      if (!shared.hasSeveral() || isToldApartByLeasesAlone(shared, tracked)) {
         doubtSince(shared, tracked);
         // If the earlier ones are gone, it is one machine with a new link-local address.
         shared.members().stream()
@@ -143,6 +145,21 @@ final class MachineSorter {
     if (shared != null && tracked.host().isUnplaced()) {
       shared.startAsking(timeline.now());
     }
+  }
+
+  /**
+   * Whether only leases have shown the further machines, so that the first one's new IPv6 addresses
+   * and its DHCP client may be two machines'.
+   */
+  private static boolean isToldApartByLeasesAlone(SharedMac shared, TrackedAddress second) {
+    return !second.isRestored()
+        && shared.machines().stream().skip(1).allMatch(machine -> machine.linkLocals().isEmpty())
+        && Lists.any(
+            shared.first.linkLocals(),
+            own ->
+                !own.equals(second)
+                    && !own.isRestored()
+                    && own.firstSeen >= second.firstSeen - RECENT);
   }
 
   /** Takes from the first machine what may have come from the one with this link-local address. */

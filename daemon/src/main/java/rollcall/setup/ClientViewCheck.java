@@ -44,7 +44,8 @@ public final class ClientViewCheck {
   private static final int SAMPLE_LIMIT = 3;
 
   private static final String ADVICE =
-      "; run \"rollcall dns-config\" for that server, and restart it; if you just have, try again in half a minute";
+      "; run \"rollcall dns-config\" for that server, and restart it; if you just have, try again"
+          + " in half a minute";
 
   /** A published address. */
   public record Sample(Name name, IpAddress address) {}

@@ -6,7 +6,10 @@ import static rollcall.sim.SimulatedSite.HOUR;
 import static rollcall.sim.SimulatedSite.MINUTE;
 import static rollcall.sim.SimulatedSite.SECOND;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -115,6 +118,50 @@ class SharedMacTest {
     }
     renewBoth();
     assertEachHasItsOwn();
+  }
+
+  @Test
+  void machinesThatComeTogetherEndWithTheirOwnLeasesInAnyOrderOfEvents() {
+    List<String> wrong = new ArrayList<>();
+    for (int seed = 0; seed < 100; seed++) {
+      site = SimulatedSite.dualStack("ipv4 = true");
+      Random random = new Random(31L * seed);
+      List<SimulatedHost> both = List.of(behind("den-tv", 1), behind("den-console", 2));
+      both.forEach(host -> bootAtRandomPace(host, random));
+      site.advance(MINUTE);
+      for (SimulatedHost host : both) {
+        List<IpAddress> published = site.addressesOf(host.name);
+        if (!Set.copyOf(published).equals(Set.of(addressOf(host), leaseOf(host)))) {
+          wrong.add("seed " + seed + ": " + host.name + " has " + published);
+        }
+      }
+    }
+    assertThat(wrong).isEmpty();
+  }
+
+  private IpAddress leaseOf(SimulatedHost host) {
+    return site.lan.ipv4(100 + (int) (host.card.bits() & 0xf));
+  }
+
+  /** DAD and DHCP come in either order, and mDNS after both. */
+  private void bootAtRandomPace(SimulatedHost host, Random random) {
+    site.lan.addAlreadyUp(host).addresses.clear();
+    long linkLocalAt = random.nextInt(6000);
+    long globalAt = linkLocalAt + 1000 + random.nextInt(3000);
+    long leaseAt = random.nextInt(6000);
+    site.lan.configure(host, host.linkLocal, linkLocalAt);
+    site.lan.configure(host, addressOf(host), globalAt);
+    site.after(leaseAt, () -> site.lan.lease(host, leaseOf(host), 3600));
+    site.after(
+        Math.max(globalAt + 1000, leaseAt) + 1 + random.nextInt(4000),
+        () -> {
+          host.nameSources.add(NameSource.MDNS);
+          site.lan.send(
+              TestPackets.mdns(
+                  EXTENDER,
+                  addressOf(host),
+                  TestPackets.aaaa(host.name + ".local", addressOf(host))));
+        });
   }
 
   @Test
