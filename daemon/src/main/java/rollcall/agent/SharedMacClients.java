@@ -80,7 +80,10 @@ final class SharedMacClients {
                 only(
                         candidates,
                         candidate ->
-                            atLast && candidates.size() > 1 && joinedTogether(client, candidate))
+                            atLast
+                                && candidates.size() > 1
+                                && !cameWithAnother(client, candidates)
+                                && joinedTogether(client, candidate))
                     .filter(
                         candidate ->
                             waiting.stream().filter(any -> joinedTogether(any, candidate)).count()
@@ -102,6 +105,23 @@ final class SharedMacClients {
                                 && tracked.address.low() == card.eui64()
                                 && !card.equals(tracked.host().mac)))
         .isPresent();
+  }
+
+  /**
+   * Whether another client, whose IPv6 addresses are not known either, got its lease at about the
+   * same time.
+   */
+  private static boolean cameWithAnother(DhcpClient client, List<Candidate> candidates) {
+    return candidates.stream()
+        .filter(candidate -> candidate.claims().hasOtherName(client.claims()))
+        .anyMatch(
+            candidate ->
+                candidate.addresses().stream()
+                    .allMatch(
+                        tracked ->
+                            tracked.address.isV4()
+                                && Math.abs(tracked.firstSeen - client.firstHeard())
+                                    <= MachineSorter.RECENT));
   }
 
   private static boolean joinedTogether(DhcpClient client, Candidate candidate) {

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -120,18 +121,22 @@ class SharedMacTest {
     assertEachHasItsOwn();
   }
 
-  @Test
-  void machinesThatComeTogetherEndWithTheirOwnLeasesInAnyOrderOfEvents() {
+  /** Without mDNS, nothing ties their IPv6 addresses to their names. */
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void machinesThatComeTogetherEndWithTheirOwnLeasesInAnyOrderOfEvents(boolean mdns) {
     List<String> wrong = new ArrayList<>();
-    for (int seed = 0; seed < 100; seed++) {
+    // With the last seed, one link-local address is alone when the questions end.
+    for (int seed : IntStream.concat(IntStream.range(0, 50), IntStream.of(2911)).toArray()) {
       site = SimulatedSite.dualStack("ipv4 = true");
       Random random = new Random(31L * seed);
       List<SimulatedHost> both = List.of(behind("den-tv", 1), behind("den-console", 2));
-      both.forEach(host -> bootAtRandomPace(host, random));
+      both.forEach(host -> bootAtRandomPace(host, random, mdns));
       site.advance(MINUTE);
       for (SimulatedHost host : both) {
         List<IpAddress> published = site.addressesOf(host.name);
-        if (!Set.copyOf(published).equals(Set.of(addressOf(host), leaseOf(host)))) {
+        Set<IpAddress> own = mdns ? Set.of(addressOf(host), leaseOf(host)) : Set.of(leaseOf(host));
+        if (!Set.copyOf(published).equals(own)) {
           wrong.add("seed " + seed + ": " + host.name + " has " + published);
         }
       }
@@ -144,7 +149,7 @@ class SharedMacTest {
   }
 
   /** DAD and DHCP come in either order, and mDNS after both. */
-  private void bootAtRandomPace(SimulatedHost host, Random random) {
+  private void bootAtRandomPace(SimulatedHost host, Random random, boolean mdns) {
     site.lan.addAlreadyUp(host).addresses.clear();
     long linkLocalAt = random.nextInt(6000);
     long globalAt = linkLocalAt + 1000 + random.nextInt(3000);
@@ -152,6 +157,9 @@ class SharedMacTest {
     site.lan.configure(host, host.linkLocal, linkLocalAt);
     site.lan.configure(host, addressOf(host), globalAt);
     site.after(leaseAt, () -> site.lan.lease(host, leaseOf(host), 3600));
+    if (!mdns) {
+      return;
+    }
     site.after(
         Math.max(globalAt + 1000, leaseAt) + 1 + random.nextInt(4000),
         () -> {
