@@ -121,7 +121,12 @@ class FaultsIT {
     net.router.run("dd", "if=/dev/zero", "of=state/filler", "bs=1k");
     LabHost host = net.join("nas");
     net.expect("nas", host);
-    assertThat(net.log("WARN")).singleElement().asString().contains("cannot write", "full");
+    // The history has a warning of its own, once it next writes.
+    assertThat(net.log("WARN"))
+        .filteredOn(line -> !line.contains("history.db"))
+        .singleElement()
+        .asString()
+        .contains("cannot write", "full");
     assertThat(net.rollcall.run("pin", host.mac(), "vault").err())
         .contains("a restart would undo it");
 
